@@ -1,0 +1,37 @@
+// The camera, the clock and small helpers. World axes: +X east, +Y up, +Z south, in metres.
+
+const float PI = 3.14159265;
+// The distance of a pixel that shows no solid.
+const float NOTHING_M = 1e9;
+
+uniform vec3 u_eye;
+// Projects a point's offset from the eye.
+uniform mat4 u_clip_from_offset;
+uniform mat3 u_ray_from_clip;
+// The height of one pixel, in radians.
+uniform float u_pixel_angle;
+uniform float u_clock_s;
+// Far below everything when there is no sea.
+uniform float u_sea_level_m;
+
+float saturate(float x) { return clamp(x, 0.0, 1.0); }
+
+float luminance(vec3 color) { return dot(color, vec3(0.2126, 0.7152, 0.0722)); }
+
+// Uniform in [0, 1) for a lattice point.
+float hash(ivec2 point) {
+    uint bits = uint(point.x) * 0x9e3779b9u ^ uint(point.y) * 0x85ebca6bu;
+    bits = (bits ^ (bits >> 16)) * 0x7feb352du;
+    bits = (bits ^ (bits >> 15)) * 0x846ca68bu;
+    return float(bits >> 8) / 16777216.0;
+}
+
+// Value noise from 0 to 1, with its gradient in yz.
+vec3 value_noise(vec2 at) {
+    ivec2 cell = ivec2(floor(at));
+    vec2 f = fract(at), s = f * f * (3.0 - 2.0 * f);
+    float a = hash(cell), b = hash(cell + ivec2(1, 0)), c = hash(cell + ivec2(0, 1));
+    float twist = a - b - c + hash(cell + 1);
+    vec2 rise = vec2(b - a, c - a);
+    return vec3(a + dot(rise, s) + twist * s.x * s.y, 6.0 * f * (1.0 - f) * (rise + twist * s.yx));
+}

@@ -1,0 +1,24 @@
+// HDR light to sRGB bytes: a filmic curve, then dither, so that smooth skies do not band.
+#include "screen.glsl"
+
+#ifdef FRAGMENT
+uniform sampler2D u_scene_color;
+
+// A toe, a straight middle and a long shoulder, with 0.18 kept at 0.18.
+vec3 filmic(vec3 light) {
+    // Film's layers overlap, so very bright colours go to white and not to a primary.
+    light = mix(light, vec3(luminance(light)), 0.04);
+    vec3 lifted = pow(max(light, 0.0), vec3(1.3));
+    return lifted / (lifted + 0.49);
+}
+
+vec3 srgb_from_linear(vec3 color) {
+    return mix(12.92 * color, 1.055 * pow(color, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, color));
+}
+
+void main() {
+    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    vec3 color = srgb_from_linear(filmic(texelFetch(u_scene_color, pixel, 0).rgb));
+    o_light = vec4(color + (hash(pixel) - 0.5) / 255.0, 1.0);
+}
+#endif

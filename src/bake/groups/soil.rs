@@ -1,0 +1,47 @@
+//! `soil_*`: the displacement map, its colour and normals, and the distance field above it.
+
+use super::{Group, Maker};
+use crate::bake::job::Job;
+use crate::bake::manifest::FileEntry;
+use crate::bake::recipe::Section;
+use crate::error::Result;
+use crate::formats::ktx2;
+use crate::formats::png::Pixels;
+use crate::r#gen::soil::{self, distance};
+
+pub const GROUP: Group = Group {
+    name: "soil",
+    about: Some("Bake the soil's displacement, colour, normals and distance field"),
+    sections: &[Section::Soil, Section::Normals],
+    bytes: |world| {
+        world.soil.size.square().into_iter().product::<usize>() as u64 * (56 + world.soil.depth as u64)
+    },
+    maker: Maker::Alone(bake),
+};
+
+fn bake(job: &Job) -> Result<()> {
+    let params = &job.world.soil;
+    let soil = soil::surface(params, &job.loaded.inputs, job.world.normals.green, job.random(Section::Soil));
+    let write_field = || {
+        let content = "floor(255·d/depth), d being the distance in voxels to the soil; slice 0 is the bottom";
+        let entry = FileEntry::new("soil_distance.ktx2", content, "ktx2, R8_UNORM", soil.height.dim());
+        let entry = entry
+            .with("depth", params.depth)
+            .with("levels", 1)
+            .with("tile_m", params.tile_m)
+            .with("relief_m", params.relief_m);
+        job.write(entry, |sink| ktx2::write(sink, &distance::field(&soil.height, params.depth), &[]))
+    };
+    let write_maps = || {
+        job.write_png(
+            "soil_height.png",
+            "soil displacement",
+            &soil.height.mapv(u16::to_be_bytes),
+            Pixels::Grey16,
+        )?;
+        job.write_png("soil_normal.png", "soil normals, stored as 0.5·v + 0.5", &soil.normal, Pixels::Rgb8)?;
+        job.write_png("soil_color.png", "soil colour", &soil.color, Pixels::Srgb8)
+    };
+    let (field, maps) = rayon::join(write_field, write_maps);
+    field.and(maps)
+}

@@ -1,0 +1,54 @@
+//! The maps that are one picture of the terrain each: normals and tangents, snow, and the preview.
+
+use super::{Group, Maker, samples};
+use crate::bake::job::{Job, Surface};
+use crate::bake::manifest::FileEntry;
+use crate::bake::recipe::Section;
+use crate::error::Result;
+use crate::formats::png::{self, Pixels};
+use crate::r#gen::{normals, preview};
+
+pub const NORMALS: Group = Group {
+    name: "normals",
+    about: Some("Bake the normal and tangent maps"),
+    sections: &[Section::Terrain, Section::Normals],
+    bytes: |world| 3 * samples(world),
+    maker: Maker::FromLand(bake_normals),
+};
+
+pub const SNOW: Group = Group {
+    name: "snow",
+    about: Some("Bake the snow mask"),
+    sections: &[Section::Terrain, Section::Snow],
+    bytes: |world| 5 * samples(world),
+    maker: Maker::FromLand(|job, surface| {
+        job.write_png("snow.png", "snow cover: 0 is bare", surface.snow(), Pixels::Grey8)
+    }),
+};
+
+pub const PREVIEW: Group = Group {
+    name: "preview",
+    about: None,
+    sections: &[Section::Terrain, Section::Snow],
+    bytes: |world| 4 * samples(world),
+    maker: Maker::FromLand(|job, surface| {
+        job.write_png(
+            "preview.png",
+            "shaded relief",
+            &preview::picture(&surface.land, surface.snow()),
+            Pixels::Srgb8,
+        )
+    }),
+};
+
+fn bake_normals(job: &Job, Surface { land, .. }: &Surface) -> Result<()> {
+    let green = job.world.normals.green;
+    let entry =
+        |path, content| FileEntry::png(path, content, land.grid.shape(), Pixels::Rgb8).with("green", green);
+    job.write(entry("normal.png", "unit normals, stored as 0.5·v + 0.5"), |sink| {
+        png::write(sink, &normals::normal_map(&land.heights_m, &land.grid, green), Pixels::Rgb8)
+    })?;
+    job.write(entry("tangent.png", "unit tangents toward the east, stored as 0.5·v + 0.5"), |sink| {
+        png::write(sink, &normals::tangent_map(&land.heights_m, &land.grid), Pixels::Rgb8)
+    })
+}

@@ -1,0 +1,121 @@
+//! Reads the files that a preset names, and lets them decide the sizes that it leaves unset.
+
+use std::collections::BTreeMap;
+
+use super::recipe::Section;
+use super::{Event, Listener};
+use crate::error::{Error, Result};
+use crate::formats;
+use crate::r#gen::grid::Axis;
+use crate::r#gen::inputs::{Inputs, Raster, Scale};
+use crate::r#gen::param::{InputPath, Size};
+use crate::r#gen::terrain::ops::Op;
+use crate::r#gen::terrain::ops::file::IMAGE_RANGE_M;
+use crate::r#gen::terrain::{self, TerrainParams};
+use crate::r#gen::{soil, voids};
+use crate::preset::{Preset, Unset, World};
+
+pub struct Loaded {
+    /// The preset, with every size settled.
+    pub world: World,
+    pub inputs: Inputs,
+    pub hashes: BTreeMap<InputPath, blake3::Hash>,
+}
+
+pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener) -> Result<Loaded> {
+    let (mut inputs, mut hashes) = (Inputs::default(), BTreeMap::new());
+    let note =
+        |path: &InputPath, text: String| listener(Event::Note(&format!("{}: {text}", path.0.display())));
+    for section in [Section::Terrain, Section::Soil].into_iter().filter(|&section| needs(section)) {
+        for path in section.inputs(&preset.world) {
+            let bytes = std::fs::read(&path.0)
+                .map_err(|error| Error::reading(&path.0, format!("{error}. Check the path.")))?;
+            let mut raster = formats::read_raster(&bytes).map_err(|error| Error::reading(&path.0, error))?;
+            match raster.values.iter().filter(|value| value.is_nan()).count() {
+                0 => {}
+                all if all == raster.values.len() => {
+                    return Err(Error::reading(&path.0, "every sample is a void. Check its nodata value."));
+                }
+                count => note(path, format!("filled {count} voids from the ground around them")),
+            }
+            voids::fill(&mut raster.values);
+            inputs.rasters.insert(path.clone(), raster);
+            hashes.insert(path.clone(), blake3::hash(&bytes));
+        }
+    }
+
+    let mut world = preset.world.clone();
+    for (index, step) in preset.world.terrain.enabled_steps().enumerate().filter(|_| needs(Section::Terrain))
+    {
+        let Op::File(file) = &step.op else { continue };
+        let Some(path) = &file.path else { continue };
+        let raster = inputs.raster(path);
+        if raster.scale != Scale::Metres && file.range_m.is_none() {
+            let [low, high] = IMAGE_RANGE_M;
+            note(
+                path,
+                format!(
+                    "an image has no units, so black is {low} m and white {high} m; --range LO..HI changes that"
+                ),
+            );
+        }
+        if raster.scale == (Scale::Unit { bits: 8 }) {
+            note(
+                path,
+                "8 bits give only 256 heights, which will show as terraces; export 16 bits if you can".into(),
+            );
+        }
+        if index == 0 {
+            fit_terrain(&mut world.terrain, raster, preset.unset);
+            if raster.extent_m.is_none() && preset.unset.extent {
+                note(
+                    path,
+                    format!(
+                        "it has no cell size, so it is taken as {} m wide; --extent M changes that",
+                        world.terrain.extent_m
+                    ),
+                );
+            }
+        }
+    }
+    if let Some(path) = world.soil.file.as_ref().filter(|_| needs(Section::Soil)) {
+        let (rows, columns) = inputs.raster(path).values.dim();
+        world.soil.size = match world.soil.size {
+            _ if preset.unset.soil_size => {
+                fitted(columns.max(rows).min(soil::MAX_SIDE), [columns as f64, rows as f64], 0)
+            }
+            Size::Side(side) => fitted(side, [columns as f64, rows as f64], 0),
+            both => both,
+        };
+    }
+    Ok(Loaded { world, inputs, hashes })
+}
+
+/// A size with the proportions of `shape` and `longer` samples along its longer side. `ends` is
+/// how many more samples than cells a side has.
+fn fitted(longer: usize, shape: [f64; 2], ends: usize) -> Size {
+    let cells_a_unit = (longer - ends) as f64 / shape[0].max(shape[1]);
+    Size::Both(shape.map(|length| ((length * cells_a_unit).round() as usize + ends).max(2)))
+}
+
+/// Gives the terrain the file's extent and shape, with square cells.
+fn fit_terrain(terrain: &mut TerrainParams, raster: &Raster, unset: Unset) {
+    let (rows, columns) = raster.values.dim();
+    let cells = [columns - 1, rows - 1].map(|cells| cells as f64);
+    let ground = raster.extent_m.unwrap_or(cells);
+    terrain.size = match terrain.size {
+        // Where the file's cells are not square, the finer spacing wins, so that no detail is lost.
+        _ if unset.size => {
+            let cell = (ground[0] / cells[0]).min(ground[1] / cells[1]);
+            let longer = (ground[0].max(ground[1]) / cell).round() as usize + 1;
+            fitted(longer.min(terrain::MAX_SIDE), ground, 1)
+        }
+        Size::Side(side) => fitted(side, ground, 1),
+        both => both,
+    };
+    if let Some([east_west_m, _]) = raster.extent_m.filter(|_| unset.extent) {
+        // A tile of even size runs one cell past its last sample.
+        let axis = Axis::terrain(columns, 0.0, terrain.tileable);
+        terrain.extent_m = east_west_m * axis.cells as f64 / cells[0];
+    }
+}

@@ -1,0 +1,116 @@
+//! What a group of assets is given to do its work.
+
+use ndarray::Array2;
+
+use super::groups::Group;
+use super::import::Loaded;
+use super::manifest::{self, ColorSpace, FileEntry};
+use super::recipe::Section;
+use super::staging::Staging;
+use super::{Event, Listener};
+use crate::error::Result;
+use crate::formats::png::{self, Pixels};
+use crate::formats::{self, Sink};
+use crate::r#gen::random::Random;
+use crate::r#gen::snow;
+use crate::r#gen::terrain::Land;
+use crate::preset::World;
+
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub world: &'a World,
+    pub loaded: &'a Loaded,
+    pub group: &'a Group,
+    pub staging: &'a Staging,
+    pub listener: Listener<'a>,
+}
+
+impl Job<'_> {
+    pub fn starting(&self) -> &Self {
+        (self.listener)(Event::Started(self.group.name));
+        self
+    }
+
+    pub fn note(&self, text: &str) {
+        (self.listener)(Event::Note(text));
+    }
+
+    /// The random numbers of one part of the world.
+    pub fn random(&self, section: Section) -> Random {
+        Random::new(self.world.seed.0).named(&section.key())
+    }
+
+    /// Stages the file that `entry` describes, and fills in where it came from.
+    pub fn write(
+        &self,
+        mut entry: FileEntry,
+        write: impl FnOnce(&mut dyn Sink) -> formats::Result<()>,
+    ) -> Result<()> {
+        let digest = |section: &Section| (section.key(), section.digest(self.world, &self.loaded.hashes));
+        entry.group = self.group.name.into();
+        entry.seed = self.world.seed.0.to_string();
+        entry.made_from = self.group.sections.iter().map(digest).collect();
+        self.staging.write(entry, write)
+    }
+
+    /// Stages a PNG of an array whose elements are the pixels' bytes.
+    pub fn write_png<T: bytemuck::Pod + Sync>(
+        &self,
+        path: &str,
+        content: &str,
+        image: &Array2<T>,
+        pixels: Pixels,
+    ) -> Result<()> {
+        let entry = FileEntry::png(path, content, image.dim(), pixels);
+        self.write(entry, |sink| png::write(sink, image, pixels))
+    }
+}
+
+impl FileEntry {
+    pub(super) fn png(path: &str, content: &str, shape: (usize, usize), pixels: Pixels) -> Self {
+        let (encoding, color_space) = match pixels {
+            Pixels::Grey8 => ("png, 8-bit grey", ColorSpace::Linear),
+            Pixels::Grey16 => ("png, 16-bit grey", ColorSpace::Linear),
+            Pixels::Rgb8 => ("png, 8-bit RGB", ColorSpace::Linear),
+            Pixels::Srgb8 => ("png, 8-bit RGB", ColorSpace::Srgb),
+        };
+        Self { color_space, ..Self::new(path, content, encoding, shape) }
+    }
+}
+
+/// The terrain and the maps that more than one group needs, each made once.
+pub struct Surface {
+    pub land: Land,
+    /// The heights of 0 and 65535 in 16-bit files.
+    pub range_m: [f32; 2],
+    snow: Option<Array2<u8>>,
+}
+
+impl Surface {
+    pub fn make(job: &Job, needs: &dyn Fn(Section) -> bool) -> Self {
+        let terrain = &job.world.terrain;
+        let land = Land::shape(terrain, &job.loaded.inputs, job.random(Section::Terrain), |step| {
+            (job.listener)(Event::Started(&format!("terrain: {}", step.common.name)));
+        });
+        let snow =
+            needs(Section::Snow).then(|| snow::cover(&job.world.snow, &land, job.random(Section::Snow)));
+        Self { range_m: terrain.range_m.unwrap_or_else(|| land.range_m()), land, snow }
+    }
+
+    pub fn snow(&self) -> &Array2<u8> {
+        self.snow.as_ref().expect("a group that reads the snow lists its section")
+    }
+
+    pub fn summary(&self, world: &World) -> manifest::Terrain {
+        let (grid, [min_m, max_m]) = (self.land.grid, self.range_m);
+        manifest::Terrain {
+            width: grid.x.samples,
+            height: grid.y.samples,
+            cell_m: grid.x.cell_m(),
+            min_m,
+            max_m,
+            sea_level_m: world.terrain.sea_level_m,
+            tileable: world.terrain.tileable,
+        }
+    }
+}

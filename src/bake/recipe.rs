@@ -1,0 +1,61 @@
+//! Digests of the parts of a preset, by which a manifest knows which files belong together.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::r#gen::param::{InputPath, to_json};
+use crate::preset::{VERSION, World};
+
+/// A table of the preset that decides baked bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Section {
+    Terrain,
+    Normals,
+    Snow,
+    Clouds,
+    Soil,
+    Stars,
+}
+
+impl Section {
+    /// The table's name in a preset.
+    pub fn key(self) -> String {
+        to_json(&self).as_str().expect("a unit variant is a string").into()
+    }
+
+    /// The keys that decide bytes, leaving out those that only drawing reads.
+    pub fn baked_keys(self, world: &World) -> Value {
+        match self {
+            Self::Clouds => to_json(&world.clouds.baked()),
+            _ => to_json(world)[self.key()].take(),
+        }
+    }
+
+    /// The user's files that this table names.
+    pub fn inputs(self, world: &World) -> Vec<&InputPath> {
+        match self {
+            Self::Terrain => world.terrain.enabled_steps().filter_map(|step| step.op.get().input()).collect(),
+            Self::Soil => world.soil.file.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Changes whenever anything does that could change this table's part in a file.
+    pub fn digest(self, world: &World, hashes: &BTreeMap<InputPath, blake3::Hash>) -> String {
+        // Nothing in `[normals]` is random, and the soil shares it with the terrain.
+        let seed = if self == Self::Normals { 0 } else { world.seed.0 };
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(format!("{VERSION} {seed} {}", self.baked_keys(world)).as_bytes());
+        self.inputs(world).into_iter().for_each(|input| _ = hasher.update(hashes[input].as_bytes()));
+        hasher.finalize().to_hex()[..16].into()
+    }
+}
+
+/// Whether two presets differ only in keys that are read when drawing.
+pub fn same_assets(a: &World, b: &World) -> bool {
+    let mut sections = super::groups::ALL.iter().flat_map(|group| group.sections);
+    a.seed == b.seed && sections.all(|section| section.baked_keys(a) == section.baked_keys(b))
+}

@@ -1,0 +1,199 @@
+//! The command line: one definition feeds parsing, help and completions.
+
+use std::path::PathBuf;
+
+use clap::{Args, Command, CommandFactory, Parser, Subcommand};
+use terragen::Overrides;
+use terragen::cli::{GROUPS, Group};
+
+const EXAMPLES: &str = "\
+Examples:
+  terragen bake island                     a whole world, into out/island
+  terragen view out/island                 fly over it
+  terragen init && terragen bake           start a preset of your own
+  terragen bake island --from dem.tif      real land in place of the generated
+  terragen heightmap --size 4097 --format r16 --seed 9
+  terragen bake island --set snow.line=0.4 --set terrain.steps.spectral.exponent=1.7
+
+Exit codes: 0 done; 2 the arguments, preset or input are wrong; 3 the work failed.";
+
+/// Bakes a whole outdoor world from one TOML preset, to the same bytes on every machine.
+#[derive(Parser)]
+#[command(name = "terragen", version, after_help = EXAMPLES, arg_required_else_help = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub action: Action,
+}
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Bake every asset of a world
+    #[command(
+        display_order = 0,
+        after_help = "Examples:\n  terragen bake island --seed 3\n  terragen bake my.toml -o assets/world --format r16,exr\n  terragen bake island --from dem.tif"
+    )]
+    Bake(Bake),
+    /// Show a world in a window, or draw it to a PNG with no display
+    #[command(
+        after_help = "Examples:\n  terragen view out/island\n  terragen view island --seed 3 --camera shore --time 18.5 --screenshot dusk.png"
+    )]
+    View(View),
+    /// Write a commented terragen.toml to start from
+    Init {
+        /// The built-in preset to copy
+        #[arg(default_value = "island")]
+        name: String,
+    },
+    /// List the built-in presets
+    Presets {
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+    /// Describe a baked folder, a preset or a height map
+    Info {
+        path: PathBuf,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print the JSON Schema of a preset, for editors
+    Schema {
+        /// Print the reference page of every key instead
+        #[arg(long)]
+        markdown: bool,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// The whole command line, with a subcommand for each group of assets.
+pub fn command() -> Command {
+    let subcommand = |group: &Group| {
+        let name = group.name;
+        let examples = format!(
+            "Examples:\n  terragen {name} --size 512 --seed 3\n  terragen {name} island -o out/island"
+        );
+        Some(Bake::augment_args(Command::new(name)).about(group.about?).after_help(examples).display_order(1))
+    };
+    Cli::command().subcommands(GROUPS.iter().filter_map(subcommand))
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// The world's seed, 0 to 18446744073709551615
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    seed: Option<String>,
+    /// Set any preset key; may be repeated. Strings need no quotes
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Threads to use [default: all cores]. The bytes are the same for any number
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Print nothing but errors
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// Print one JSON object on stdout
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Common {
+    /// Adds `flags` as (flag, key, value), then `--seed` and `--set`, which therefore win.
+    pub fn add_to(&self, overrides: &mut Overrides, flags: &[(&'static str, &str, &Option<String>)]) {
+        for &(flag, key, value) in flags.iter().chain(&[("--seed", "seed", &self.seed)]) {
+            if let Some(value) = value {
+                overrides.flag(flag, key, value);
+            }
+        }
+        self.set.iter().for_each(|assignment| _ = overrides.set(assignment));
+    }
+}
+
+#[derive(Args)]
+pub struct Bake {
+    /// A TOML file or a built-in name [default: ./terragen.toml for `bake`, otherwise plain defaults]
+    pub preset: Option<PathBuf>,
+    /// The folder to bake into [default: out/<preset name>]
+    #[arg(short, long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Samples of the terrain, or of this command's own asset
+    #[arg(long, value_name = "N|WxH", allow_negative_numbers = true)]
+    size: Option<String>,
+    /// Height files to write, from png,exr,r16,r32,tif [default: png,exr]
+    #[arg(long, value_name = "LIST")]
+    format: Option<String>,
+    /// The terrain's width from west to east, in metres
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    extent: Option<String>,
+    #[command(flatten)]
+    pub common: Common,
+    /// Your own height map in place of the preset's steps; for `soil`, a displacement map
+    #[arg(long, value_name = "FILE", help_heading = "Importing")]
+    from: Option<PathBuf>,
+    /// The heights of black and white in that file, in metres [default: 0..1000]
+    #[arg(
+        long,
+        value_name = "LO..HI",
+        requires = "from",
+        allow_hyphen_values = true,
+        help_heading = "Importing"
+    )]
+    range: Option<String>,
+    /// Read that file's first row as the south edge
+    #[arg(long, requires = "from", help_heading = "Importing")]
+    flip_y: bool,
+}
+
+impl Bake {
+    /// The flags as changes to the preset. `table` is the one that `--size` and `--from` are about.
+    pub fn overrides(&self, table: &str) -> Result<Overrides, String> {
+        let unused = [
+            ("--format", self.format.is_some()),
+            ("--extent", self.extent.is_some()),
+            ("--range", self.range.is_some()),
+            ("--flip-y", self.flip_y),
+            ("--from", self.from.is_some() && table != "soil"),
+        ];
+        if let Some((flag, _)) = unused.into_iter().find(|&(_, given)| given && table != "terrain") {
+            return Err(format!(
+                "{flag} is about the terrain, and has no effect on `{table}`. Leave it out."
+            ));
+        }
+        let mut overrides = Overrides::new();
+        if let Some(file) = &self.from {
+            if table == "soil" {
+                overrides.path("soil.file", file)
+            } else {
+                overrides.import(file)
+            };
+        }
+        let flags = [
+            ("--size", &*format!("{table}.size"), &self.size),
+            ("--format", "output.formats", &self.format),
+            ("--extent", "terrain.extent_m", &self.extent),
+            ("--range", "terrain.steps.file.range_m", &self.range),
+            ("--flip-y", "terrain.steps.file.flip_y", &self.flip_y.then(|| "true".into())),
+        ];
+        self.common.add_to(&mut overrides, &flags);
+        Ok(overrides)
+    }
+}
+
+#[derive(Args)]
+pub struct View {
+    /// A baked folder, or a preset, which is baked to a cache
+    #[arg(value_name = "DIR|PRESET", default_value = "terragen.toml")]
+    pub source: PathBuf,
+    /// The time of day, 0 to 24
+    #[arg(long, value_name = "HOURS", allow_negative_numbers = true)]
+    pub time: Option<String>,
+    #[cfg(feature = "view")]
+    #[command(flatten)]
+    pub options: terragen::cli::ViewOptions,
+    #[cfg(not(feature = "view"))]
+    #[arg(hide = true, allow_hyphen_values = true)]
+    rest: Vec<String>,
+    #[command(flatten)]
+    pub common: Common,
+}

@@ -1,0 +1,150 @@
+//! The `terragen` command: arguments in, printing and exit codes out.
+
+mod args;
+mod progress;
+
+use std::io::Write;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::FromArgMatches;
+use serde_json::json;
+use terragen::{ErrorKind, Preset, cli};
+
+use self::args::{Action, Bake, Cli, Common, View};
+use self::progress::Progress;
+
+const WRONG_INPUT: u8 = 2;
+const WORK_FAILED: u8 = 3;
+
+struct Failure {
+    code: u8,
+    message: String,
+}
+
+impl From<terragen::Error> for Failure {
+    fn from(error: terragen::Error) -> Self {
+        Self {
+            code: if error.kind() == ErrorKind::Input { WRONG_INPUT } else { WORK_FAILED },
+            message: error.to_string(),
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let matches = args::command().get_matches();
+    let (name, own) = matches.subcommand().expect("clap asks for a subcommand");
+    let result = match cli::GROUPS.iter().find(|group| group.name == name) {
+        Some(group) => bake(&Bake::from_arg_matches(own).unwrap_or_else(|error| error.exit()), Some(group)),
+        None => act(Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).action),
+    };
+    let Err(Failure { code, message }) = result.and_then(|text| print(&text)) else {
+        return ExitCode::SUCCESS;
+    };
+    _ = writeln!(std::io::stderr(), "error: {message}");
+    if matches!(own.try_get_one("json"), Ok(Some(true))) {
+        _ = print(&format!("{}\n", json!({ "error": message, "exit_code": code })));
+    }
+    ExitCode::from(code)
+}
+
+fn print(text: &str) -> Result<(), Failure> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        // A reader such as `head` may leave early.
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Failure { code: WORK_FAILED, message: format!("cannot write to stdout: {error}") })
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Does what was asked, and returns what goes to stdout.
+fn act(action: Action) -> Result<String, Failure> {
+    Ok(match action {
+        Action::Bake(args) => bake(&args, None)?,
+        Action::View(args) => view(&args)?,
+        Action::Init { name } => {
+            cli::init(&name, Path::new("terragen.toml"))?;
+            Progress::new(false)
+                .say("Wrote terragen.toml. Edit it, then run `terragen bake` or `terragen view`.");
+            String::new()
+        }
+        Action::Presets { json: false } => {
+            cli::PRESETS.iter().map(|preset| format!("{:<8} {}\n", preset.name, preset.about())).collect()
+        }
+        Action::Presets { json: true } => {
+            let presets =
+                cli::PRESETS.iter().map(|preset| json!({ "name": preset.name, "about": preset.about() }));
+            format!("{}\n", json!({ "presets": presets.collect::<Vec<_>>() }))
+        }
+        Action::Info { path, json: false } => cli::describe(&path)?.text,
+        Action::Info { path, json: true } => format!("{}\n", cli::describe(&path)?.json),
+        Action::Schema { markdown: true } => cli::reference(),
+        Action::Schema { markdown: false } => cli::schema() + "\n",
+        Action::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut args::command(), "terragen", &mut script);
+            String::from_utf8_lossy(&script).into_owned()
+        }
+    })
+}
+
+fn start(common: &Common) -> Result<Progress, Failure> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(common.threads.unwrap_or(0).into()).build_global();
+    pool.map_err(|error| Failure {
+        code: WORK_FAILED,
+        message: format!("cannot start threads: {error}. Try a lower --threads."),
+    })?;
+    Ok(Progress::new(common.quiet))
+}
+
+fn bake(args: &Bake, group: Option<&cli::Group>) -> Result<String, Failure> {
+    let table = group.map_or("terrain".into(), cli::Group::sized_table);
+    let overrides = args.overrides(&table).map_err(|message| Failure { code: WRONG_INPUT, message })?;
+    let preset = match (&args.preset, group) {
+        (Some(source), _) => Preset::load(source, &overrides),
+        (None, None) => Preset::load("terragen.toml", &overrides),
+        (None, Some(_)) => Preset::defaults(&overrides),
+    }?;
+    let out = args.out.clone().unwrap_or_else(|| Path::new("out").join(preset.name()));
+    let progress = start(&args.common)?;
+    let report = cli::bake(&preset, group.map(|group| group.name), &out, &|event| progress.hear(event))?;
+    if !report.outdated.is_empty() {
+        progress
+            .say(&format!("note: now outdated, until they are baked again: {}", report.outdated.join(", ")));
+    }
+    let files =
+        if let [only] = &report.baked[..] { only.clone() } else { format!("{} files", report.baked.len()) };
+    progress.say(&format!("Baked {files} into {} in {:.2} s", out.display(), report.seconds));
+    Ok(if args.common.json {
+        serde_json::to_string(&report).expect("a report is JSON") + "\n"
+    } else {
+        String::new()
+    })
+}
+
+#[cfg(feature = "view")]
+fn view(args: &View) -> Result<String, Failure> {
+    let mut overrides = terragen::Overrides::new();
+    // A time of day moves the sun, even where the preset had fixed it.
+    let freed = args.time.as_ref().map(|_| "none".into());
+    let flags = [
+        ("--time", "sky.time_hours", &args.time),
+        ("--time", "sky.sun_elevation_deg", &freed),
+        ("--time", "sky.sun_azimuth_deg", &freed),
+    ];
+    args.common.add_to(&mut overrides, &flags);
+    let progress = start(&args.common)?;
+    let stats = cli::view(&args.source, &overrides, &args.options, &|event| progress.hear(event))?;
+    if args.common.json {
+        return Ok(serde_json::to_string(&stats).expect("statistics are JSON") + "\n");
+    }
+    progress.say(&stats.to_string());
+    Ok(String::new())
+}
+
+#[cfg(not(feature = "view"))]
+fn view(_: &View) -> Result<String, Failure> {
+    let message = "this terragen was built without its viewer. Build it again without --no-default-features.";
+    Err(Failure { code: WRONG_INPUT, message: message.into() })
+}

@@ -1,0 +1,110 @@
+//! OpenEXR: scan lines, ZIP-compressed in parallel and stored in order.
+
+use exr::block::writer::ChunksWriter;
+use exr::block::{BlockIndex, UncompressedBlock};
+use exr::meta::BlockDescription;
+use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
+use exr::meta::header::Header;
+use exr::prelude::{Compression, Vec2, f16};
+use ndarray::Array2;
+
+use super::{Error, Result, Sink, in_order};
+use crate::r#gen::color::Rgb;
+use crate::r#gen::math::row;
+
+impl From<exr::error::Error> for Error {
+    fn from(error: exr::error::Error) -> Self {
+        match error {
+            exr::error::Error::Io(error) => Self::Io(error),
+            exr::error::Error::NotSupported(what) => {
+                Self::Unsupported(format!("{what}. Save it with ZIP compression."))
+            }
+            other => Self::Invalid(other.to_string()),
+        }
+    }
+}
+
+/// One 32-bit float channel, named `R` because Godot loads no other single channel but `Y`.
+pub fn write_floats(sink: &mut dyn Sink, map: &Array2<f32>) -> Result<()> {
+    write(sink, map.dim(), &["R"], SampleType::F32, &|y, out| out.extend(bytemuck::cast_slice(row(map, y))))
+}
+
+/// Half-float colour. Values past the largest half are held at it.
+pub fn write_colors(sink: &mut dyn Sink, image: &Array2<Rgb>) -> Result<()> {
+    write(sink, image.dim(), &["B", "G", "R"], SampleType::F16, &|y, out| {
+        for channel in [2, 1, 0] {
+            out.extend(
+                row(image, y)
+                    .iter()
+                    .flat_map(|color| f16::from_f32(color[channel].min(65504.0)).to_ne_bytes()),
+            );
+        }
+    })
+}
+
+/// `append(y, bytes)` adds a row of each channel in turn; `channels` are in alphabetical order.
+fn write(
+    sink: &mut dyn Sink,
+    (height, width): (usize, usize),
+    channels: &[&str],
+    sample: SampleType,
+    append: &(dyn Fn(usize, &mut Vec<u8>) + Sync),
+) -> Result<()> {
+    const ROWS: usize = 16;
+    let channels = channels.iter().map(|&name| ChannelDescription::new(name, sample, true)).collect();
+    let mut header = Header::new("".into(), (width, height), channels).with_encoding(
+        Compression::ZIP16,
+        BlockDescription::ScanLines,
+        LineOrder::Increasing,
+    );
+    header.own_attributes.layer_name = None;
+    Ok(exr::block::write(sink, [header].into_iter().collect(), true, |meta, writer| {
+        let compress = |block: usize| {
+            let rows = block * ROWS..height.min((block + 1) * ROWS);
+            let (pixel_position, pixel_size) = (Vec2(0, rows.start), Vec2(width, rows.len()));
+            let mut data = Vec::new();
+            rows.for_each(|y| append(y, &mut data));
+            let index = BlockIndex { layer: 0, pixel_position, pixel_size, level: Vec2(0, 0) };
+            (block, UncompressedBlock { index, data }.compress_to_chunk(&meta.headers))
+        };
+        in_order(height.div_ceil(ROWS), compress, |(block, chunk)| Ok(writer.write_chunk(block, chunk?)?))
+            .map_err(|error| std::io::Error::other(error).into())
+    })?)
+}
+
+/// The channels called `names`, interleaved.
+pub fn read<const N: usize>(bytes: &[u8], names: [&str; N]) -> Result<Array2<[f32; N]>> {
+    use exr::prelude::{ReadChannels, ReadLayers};
+    let reader =
+        exr::prelude::read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer();
+    let layer = reader.all_attributes().from_buffered(std::io::Cursor::new(bytes))?.layer_data;
+    let mut image = Array2::from_elem((layer.size.height(), layer.size.width()), [0.0; N]);
+    for (index, name) in names.into_iter().enumerate() {
+        let channel = layer.channel_data.list.iter().find(|channel| channel.name == *name);
+        let channel = channel.ok_or_else(|| Error::Invalid(format!("it has no channel {name}")))?;
+        image
+            .iter_mut()
+            .zip(channel.sample_data.values_as_f32())
+            .for_each(|(pixel, value)| pixel[index] = value);
+    }
+    Ok(image)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use super::*;
+
+    #[test]
+    fn floats_come_back_exactly_and_colors_in_their_own_channels() {
+        let map = Array2::from_shape_fn((37, 21), |(y, x)| x as f32 / 3.0 - 1e3 * y as f32);
+        let mut file = Cursor::new(Vec::new());
+        write_floats(&mut file, &map).unwrap();
+        assert_eq!(read(file.get_ref(), ["R"]).unwrap(), map.mapv(|value| [value]));
+
+        let mut file = Cursor::new(Vec::new());
+        write_colors(&mut file, &Array2::from_elem((20, 3), [0.25, 2.0, 1e9])).unwrap();
+        assert_eq!(read(file.get_ref(), ["R", "G", "B"]).unwrap()[[19, 2]], [0.25, 2.0, 65504.0]);
+    }
+}

@@ -1,0 +1,84 @@
+//! File formats: bytes to arrays and back, one format a file. Nothing here knows of presets.
+
+pub mod exr;
+pub mod image;
+pub mod ktx2;
+pub mod png;
+pub mod raw;
+pub mod tiff;
+
+use std::io::{Seek, Write};
+
+use rayon::prelude::*;
+
+use crate::r#gen::inputs::Raster;
+use crate::r#gen::terrain::MAX_SIDE;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("it is damaged or cut short ({0}). Download or export it again.")]
+    Invalid(String),
+    /// Says what is not supported, and the way round it.
+    #[error("{0}")]
+    Unsupported(String),
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Where a writer puts its bytes.
+pub trait Sink: Write + Seek + Send {}
+impl<T: Write + Seek + Send> Sink for T {}
+
+type Reader = fn(&[u8]) -> Result<Raster>;
+
+/// The formats that hold heights, by the bytes that they start with.
+const READERS: [(&[u8], Reader); 5] = [
+    (b"\x89PNG", image::read_raster),
+    (b"II*\0", tiff::read),
+    (b"MM\0*", tiff::read),
+    (b"II+\0", tiff::read),
+    (b"MM\0+", tiff::read),
+];
+
+/// One channel of whatever format `bytes` is in. Voids are NaN.
+pub fn read_raster(bytes: &[u8]) -> Result<Raster> {
+    let unknown = || {
+        let what = if bytes.is_empty() { "it is empty" } else { "it is not a PNG or TIFF file" };
+        Error::Unsupported(format!("{what}. To convert other formats: gdal_translate INPUT heights.tif"))
+    };
+    READERS.iter().find(|(signature, _)| bytes.starts_with(signature)).ok_or_else(unknown)?.1(bytes)
+}
+
+/// Refuses a header's size before anything is allocated for it.
+fn admit(width: usize, height: usize, bytes_a_sample: u64) -> Result<()> {
+    let refuse = |why: String| Error::Unsupported(format!("it is {width}×{height}, which {why}."));
+    if width.max(height) > MAX_SIDE {
+        return Err(refuse(format!("is past the limit of {MAX_SIDE} a side. Crop or shrink it first")));
+    }
+    if width.min(height) < 2 {
+        return Err(refuse("is too small: a map needs at least 2×2 samples".into()));
+    }
+    crate::memory::admit((width * height) as u64 * bytes_a_sample).map_err(refuse)
+}
+
+/// Makes `count` pieces in parallel and hands them to `write` in order, while the next are made.
+/// Only a few are in memory at once.
+fn in_order<T: Send>(
+    count: usize,
+    make: impl Fn(usize) -> T + Sync,
+    mut write: impl FnMut(T) -> Result<()> + Send,
+) -> Result<()> {
+    let batch = 8 * rayon::current_num_threads();
+    let mut made = Vec::new();
+    for first in (0..count).step_by(batch) {
+        let (written, next) = rayon::join(
+            || made.into_iter().try_for_each(&mut write),
+            || (first..count.min(first + batch)).into_par_iter().with_max_len(1).map(&make).collect(),
+        );
+        written?;
+        made = next;
+    }
+    made.into_iter().try_for_each(write)
+}

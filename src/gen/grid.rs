@@ -1,0 +1,146 @@
+//! Where a map's samples lie on the ground, and what lies beyond its edges.
+
+use ndarray::Array2;
+
+use super::math::{flat_mut, lerp};
+
+/// Evenly spaced samples along one direction, the first at 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Axis {
+    pub samples: usize,
+    /// Cells in `length_m`. One fewer than `samples`, unless the axis wraps without repeating its
+    /// first sample.
+    pub cells: usize,
+    pub length_m: f64,
+    pub wraps: bool,
+}
+
+impl Axis {
+    /// A terrain's axis: when it wraps, an odd one repeats its first sample and an even one does not.
+    pub fn terrain(samples: usize, length_m: f64, wraps: bool) -> Self {
+        let cells = if wraps && samples.is_multiple_of(2) { samples } else { samples - 1 };
+        Self { samples, cells, length_m, wraps }
+    }
+
+    /// A texture's axis, which wraps and repeats no sample.
+    pub fn periodic(samples: usize, length_m: f64) -> Self {
+        Self { samples, cells: samples, length_m, wraps: true }
+    }
+
+    /// The same length cut into another number of cells, with no repeated sample.
+    pub fn with_cells(self, cells: usize) -> Self {
+        Self { samples: cells + usize::from(!self.wraps), cells, ..self }
+    }
+
+    pub fn cell_m(self) -> f64 {
+        self.length_m / self.cells as f64
+    }
+
+    /// The sample that stands for position `i`: wrapped round, or held at the edge.
+    #[inline(always)]
+    pub fn index(self, i: isize) -> usize {
+        if (0..self.cells as isize).contains(&i) {
+            i as usize
+        } else if self.wraps {
+            i.rem_euclid(self.cells as isize) as usize
+        } else {
+            i.clamp(0, self.cells as isize) as usize
+        }
+    }
+
+    /// The samples before and after `i`, and one over the distance between them in metres.
+    #[inline(always)]
+    pub fn neighbours(self, i: usize) -> (usize, usize, f32) {
+        let (before, after) = (self.index(i as isize - 1), self.index(i as isize + 1));
+        let cells = if self.wraps { 2 } else { after - before };
+        (before, after, (1.0 / (cells as f64 * self.cell_m())) as f32)
+    }
+}
+
+/// Columns run west to east along `x`, rows north to south along `y`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    pub x: Axis,
+    pub y: Axis,
+}
+
+impl Grid {
+    /// A terrain's grid: square cells, `extent_m` from west to east.
+    pub fn terrain([width, height]: [usize; 2], extent_m: f64, tileable: bool) -> Self {
+        let (x, y) = (Axis::terrain(width, extent_m, tileable), Axis::terrain(height, 0.0, tileable));
+        Self { x, y: Axis { length_m: extent_m * y.cells as f64 / x.cells as f64, ..y } }
+    }
+
+    /// A tiling texture's grid: square texels, `tile_m` wide.
+    pub fn texture([width, height]: [usize; 2], tile_m: f64) -> Self {
+        Self {
+            x: Axis::periodic(width, tile_m),
+            y: Axis::periodic(height, tile_m * height as f64 / width as f64),
+        }
+    }
+
+    /// The same ground with `cells` along its longer side, and cells as near square as can be.
+    pub fn with_cells(&self, cells: usize) -> Self {
+        let cut = |axis: Axis| {
+            axis.with_cells(((cells as f64 * axis.length_m / self.longer_m()).round() as usize).max(4))
+        };
+        Self { x: cut(self.x), y: cut(self.y) }
+    }
+
+    /// (rows, columns), as ndarray has it.
+    pub fn shape(&self) -> (usize, usize) {
+        (self.y.samples, self.x.samples)
+    }
+
+    pub fn cell_m(&self) -> f32 {
+        self.x.cell_m() as f32
+    }
+
+    pub fn longer_m(&self) -> f64 {
+        self.x.length_m.max(self.y.length_m)
+    }
+
+    /// Copies the first row and column over the last, on each axis that repeats them.
+    pub fn seal<T: Copy>(&self, map: &mut Array2<T>) {
+        let (width, values) = (self.x.samples, flat_mut(map));
+        if self.x.wraps && width > self.x.cells {
+            values.chunks_exact_mut(width).for_each(|row| row[width - 1] = row[0]);
+        }
+        if self.y.wraps && self.y.samples > self.y.cells {
+            values.copy_within(..width, self.y.cells * width);
+        }
+    }
+
+    /// The value between samples, at a position counted in cells.
+    #[inline]
+    pub fn bilinear(&self, map: &Array2<f32>, x: f32, y: f32) -> f32 {
+        let (left, top) = (x.floor(), y.floor());
+        let [x0, x1] = [0, 1].map(|step| self.x.index(left as isize + step));
+        let [y0, y1] = [0, 1].map(|step| self.y.index(top as isize + step));
+        lerp(
+            lerp(map[[y0, x0]], map[[y0, x1]], x - left),
+            lerp(map[[y1, x0]], map[[y1, x1]], x - left),
+            y - top,
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_even_tileable_map_has_as_many_cells_as_samples() {
+        let cell_m = |width, tileable| Grid::terrain([width, 33], 1280.0, tileable).cell_m();
+        assert_eq!([cell_m(129, false), cell_m(129, true), cell_m(128, true)], [10.0; 3]);
+        assert_eq!(cell_m(128, false), 1280.0 / 127.0);
+    }
+
+    #[test]
+    fn a_repeated_edge_has_the_neighbours_of_the_first_sample() {
+        let axis = Axis::terrain(9, 8.0, true);
+        assert_eq!(axis.neighbours(8), (7, 1, 0.5));
+        assert_eq!(axis.neighbours(0), (7, 1, 0.5));
+        assert_eq!(Axis::terrain(9, 8.0, false).neighbours(0), (0, 1, 1.0));
+    }
+}

@@ -1,0 +1,186 @@
+//! Arithmetic that gives the same bits on every CPU, written so that loops over it vectorise.
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+/// Compiles a block once for each SIMD level and runs the best one that the CPU has. Rust never
+/// fuses or reorders float operations, so every level gives the same bits. Only code inlined into
+/// the block is affected.
+macro_rules! vectorized {
+    ($body:expr) => {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), _ => $body)
+    };
+}
+pub(crate) use vectorized;
+
+#[inline(always)]
+pub fn lerp(a: f32, b: f32, t: f32) -> f32 {
+    a + (b - a) * t
+}
+
+/// Rises smoothly from 0 at `from` to 1 at `to`. The two may be in either order, or equal.
+#[inline(always)]
+pub fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
+    let span = if to == from { f32::MIN_POSITIVE } else { to - from };
+    let t = ((x - from) / span).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
+/// Adding this leaves a small number's nearest integer in the low bits of the mantissa.
+const ROUNDER: f32 = 12_582_912.0;
+
+/// `x` from 0..=1 as the nearest of 0..=`max`. Unlike a saturating cast, this vectorises.
+#[inline(always)]
+pub fn quantize(x: f32, max: f32) -> u32 {
+    (x.clamp(0.0, 1.0) * max + ROUNDER).to_bits() & 0x003f_ffff
+}
+
+#[inline(always)]
+pub fn to_u8(x: f32) -> u8 {
+    quantize(x, 255.0) as u8
+}
+
+#[inline(always)]
+pub fn to_u16(x: f32) -> u16 {
+    quantize(x, 65535.0) as u16
+}
+
+/// Base-2 logarithm of a positive number, by the series for artanh around a mantissa of 1.
+#[inline(always)]
+pub fn log2(x: f32) -> f32 {
+    let exponent = (x.to_bits() as i32).wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let mantissa = f32::from_bits((x.to_bits() as i32).wrapping_sub(exponent << 23) as u32);
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    let z = s * s;
+    exponent as f32 + 2.0 * std::f32::consts::LOG2_E * s * (1.0 + z * (1.0 / 3.0 + z * (0.2 + z / 7.0)))
+}
+
+/// 2 to the power `x`, by Taylor's series around the nearest integer. Stays a normal float.
+#[inline(always)]
+pub fn exp2(x: f32) -> f32 {
+    let x = x.clamp(-125.0, 126.0);
+    let shifted = x + ROUNDER;
+    let t = (x - (shifted - ROUNDER)) * std::f32::consts::LN_2;
+    let series =
+        1.0 + t * (1.0 + t * (0.5 + t * (1.0 / 6.0 + t * (1.0 / 24.0 + t * (1.0 / 120.0 + t / 720.0)))));
+    series * f32::from_bits(shifted.to_bits().wrapping_add(127) << 23)
+}
+
+#[inline(always)]
+pub fn exp(x: f32) -> f32 {
+    exp2(x * std::f32::consts::LOG2_E)
+}
+
+/// `x` to the power `y`, for `x` ≥ 0.
+#[inline(always)]
+pub fn pow(x: f32, y: f32) -> f32 {
+    if x > 0.0 { exp2(y * log2(x)) } else { 0.0 }
+}
+
+/// Rise over run of a slope in degrees.
+pub fn gradient_of(slope_deg: f32) -> f32 {
+    libm::tanf(slope_deg.clamp(0.0, 89.9).to_radians())
+}
+
+/// The unit vector (east, south) of an azimuth in degrees clockwise from north.
+pub fn heading(azimuth_deg: f32) -> [f32; 2] {
+    let (sin, cos) = libm::sincosf(azimuth_deg.to_radians());
+    [sin, -cos]
+}
+
+/// The least and greatest of some finite values.
+pub fn extremes(values: &[f32]) -> [f32; 2] {
+    // As integers, floats have one total order (−0 before +0), and the loop vectorises.
+    let flip = |bits: i32| bits ^ ((bits >> 31) as u32 >> 1) as i32;
+    let widest = |a: [i32; 2], b: [i32; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+    let none = [flip(f32::MAX.to_bits() as i32), flip(f32::MIN.to_bits() as i32)];
+    let of_chunk = |chunk: &[f32]| {
+        vectorized!({
+            let [mut low, mut high] = none;
+            for value in chunk {
+                let key = flip(value.to_bits() as i32);
+                (low, high) = (low.min(key), high.max(key));
+            }
+            [low, high]
+        })
+    };
+    values
+        .par_chunks(1 << 16)
+        .map(of_chunk)
+        .reduce(|| none, widest)
+        .map(|key| f32::from_bits(flip(key) as u32))
+}
+
+/// The elements of an array that was built in row order, as all of ours are.
+pub fn flat<T, D: ndarray::Dimension>(array: &ndarray::Array<T, D>) -> &[T] {
+    array.as_slice().expect("arrays are built in row order")
+}
+
+pub fn flat_mut<T, D: ndarray::Dimension>(array: &mut ndarray::Array<T, D>) -> &mut [T] {
+    array.as_slice_mut().expect("arrays are built in row order")
+}
+
+#[inline(always)]
+pub fn row<T>(map: &Array2<T>, y: usize) -> &[T] {
+    &flat(map)[y * map.ncols()..][..map.ncols()]
+}
+
+/// Calls `work(y, row)` for every row, in parallel.
+pub fn for_rows<T: Send>(map: &mut Array2<T>, work: impl Fn(usize, &mut [T]) + Sync) {
+    let width = map.ncols();
+    let rows = flat_mut(map).par_chunks_mut(width).with_min_len((8192 / width).max(1));
+    rows.enumerate().for_each(|(y, row)| work(y, row));
+}
+
+/// A map of `shape` (rows, columns) whose rows `fill(y, row)` writes, in parallel.
+pub fn from_rows<T: bytemuck::Zeroable + Send>(
+    shape: (usize, usize),
+    fill: impl Fn(usize, &mut [T]) + Sync,
+) -> Array2<T> {
+    let zeros = bytemuck::zeroed_vec(shape.0 * shape.1);
+    let mut map = Array2::from_shape_vec(shape, zeros).expect("the length is the shape's product");
+    for_rows(&mut map, fill);
+    map
+}
+
+/// A map of `shape` (rows, columns) with `value(x, y)` at each sample, in parallel.
+pub fn from_fn<T: bytemuck::Zeroable + Send>(
+    shape: (usize, usize),
+    value: impl Fn(usize, usize) -> T + Sync,
+) -> Array2<T> {
+    from_rows(shape, |y, row| row.iter_mut().enumerate().for_each(|(x, out)| *out = value(x, y)))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(512))]
+
+        #[test]
+        fn polynomials_agree_with_libm(x in -60.0f32..60.0) {
+            let exact = libm::exp2(x.into());
+            prop_assert!((f64::from(exp2(x)) / exact - 1.0).abs() < 1e-6);
+            prop_assert!((log2(exact as f32) - x).abs() < 1e-5);
+        }
+
+        #[test]
+        fn quantizing_picks_the_nearest_level(x in -0.5f32..1.5) {
+            prop_assert_eq!(f32::from(to_u16(x)), (x.clamp(0.0, 1.0) * 65535.0).round_ties_even());
+        }
+
+        #[test]
+        fn extremes_are_the_least_and_greatest(values in prop::collection::vec(-1e6f32..1e6, 1..200)) {
+            let obvious = [f32::min, f32::max].map(|pick| values.iter().copied().reduce(pick).unwrap());
+            prop_assert_eq!(extremes(&values), obvious);
+        }
+    }
+
+    #[test]
+    fn a_smoothstep_of_no_width_is_a_step() {
+        assert_eq!([0.9, 1.0, 1.1].map(|x| smoothstep(1.0, 1.0, x)), [0.0, 0.0, 1.0]);
+    }
+}

@@ -1,0 +1,23 @@
+//! Generators: parameters in, arrays out. Nothing here touches a file or OpenGL, and every result
+//! is the same bits for any thread count and CPU.
+
+pub mod clouds;
+pub mod color;
+pub mod fft;
+pub mod fractal;
+pub mod grid;
+pub mod inputs;
+pub mod math;
+pub mod morphology;
+pub mod normals;
+pub mod param;
+pub mod preview;
+pub mod random;
+pub mod resample;
+pub mod sky;
+pub mod snow;
+pub mod soil;
+pub mod stars;
+pub mod terrain;
+pub mod voids;
+pub mod volume;

@@ -1,0 +1,235 @@
+//! One definition for each parameter: its doc comment, default and range. Validation, the JSON
+//! Schema and the reference page all read the [`Kind`] that [`params!`] derives from it.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
+
+/// The least and greatest value allowed, inclusive.
+pub type Bounds = [f64; 2];
+
+/// What a key accepts.
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Bool,
+    Integer(Bounds),
+    Number(Bounds),
+    Seed,
+    Text,
+    Path,
+    Color,
+    Choice(Vec<&'static str>),
+    Size(Bounds),
+    Interval(Bounds),
+    /// The inner kind, or `"none"`.
+    Optional(Box<Kind>),
+    List(Box<Kind>),
+    Table(Vec<Field>),
+    /// A list of tables that merge by name. Each has `fields`, and those of its `op` if there are ops.
+    Named {
+        fields: Vec<Field>,
+        ops: Vec<Field>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: &'static str,
+    pub doc: &'static str,
+    pub default: Value,
+    pub kind: Kind,
+}
+
+/// A fault that no single key's range shows, such as two limits in the wrong order.
+#[derive(Debug)]
+pub struct Conflict {
+    /// The key to point at, dotted.
+    pub key: String,
+    pub message: String,
+}
+
+impl Conflict {
+    /// Fails with `message` at `key` unless `holds`.
+    pub fn unless(holds: bool, key: &str, message: impl Into<String>) -> Result<(), Self> {
+        if holds { Ok(()) } else { Err(Self { key: key.into(), message: message.into() }) }
+    }
+
+    pub fn inside(self, table: &str) -> Self {
+        Self { key: format!("{table}.{}", self.key), ..self }
+    }
+}
+
+/// A type that a preset key can have.
+pub trait Param {
+    fn kind(bounds: Bounds) -> Kind;
+}
+
+/// The keys of a type made by [`params!`].
+pub trait Table {
+    const DOC: &'static str;
+    fn fields() -> Vec<Field>;
+}
+
+/// Goes through text so that an `f32` 1.9 stays 1.9 and does not widen to 1.899999976.
+pub fn to_json(value: &impl Serialize) -> Value {
+    let text = serde_json::to_string(value).expect("parameters have only string keys");
+    serde_json::from_str(&text).expect("serde_json reads what it wrote")
+}
+
+/// Defines a table of parameters, each as `name: Type = default, least..=greatest;`.
+macro_rules! params {
+    (
+        $(#[doc = $about:literal])+
+        pub struct $name:ident {
+            $(
+                $(#[doc = $doc:literal])+
+                $field:ident: $type:ty = $default:expr $(, $min:literal..=$max:literal)?;
+            )*
+        }
+    ) => {
+        $(#[doc = $about])+
+        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(default)]
+        pub struct $name {
+            $($(#[doc = $doc])+ pub $field: $type,)*
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self { $($field: $default,)* }
+            }
+        }
+
+        impl $crate::r#gen::param::Table for $name {
+            const DOC: &'static str = concat!($($about),+).trim_ascii();
+
+            fn fields() -> Vec<$crate::r#gen::param::Field> {
+                let defaults = Self::default();
+                vec![$($crate::r#gen::param::Field {
+                    name: stringify!($field),
+                    doc: concat!($($doc),+).trim_ascii(),
+                    default: $crate::r#gen::param::to_json(&defaults.$field),
+                    kind: <$type as $crate::r#gen::param::Param>::kind(
+                        $crate::r#gen::param::params!(@bounds $($min, $max)?)
+                    ),
+                },)*]
+            }
+        }
+
+        impl $crate::r#gen::param::Param for $name {
+            fn kind(_: $crate::r#gen::param::Bounds) -> $crate::r#gen::param::Kind {
+                $crate::r#gen::param::Kind::Table(<Self as $crate::r#gen::param::Table>::fields())
+            }
+        }
+    };
+    (@bounds) => { [f64::NEG_INFINITY, f64::INFINITY] };
+    (@bounds $min:literal, $max:literal) => { [f64::from($min), f64::from($max)] };
+}
+
+/// Defines a key that takes one of a few words, each as `Variant = "word"`.
+macro_rules! choice {
+    ($(#[$about:meta])* pub enum $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+        pub enum $name {
+            $($(#[$doc])* #[serde(rename = $word)] $variant,)+
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str(match self { $(Self::$variant => $word,)+ })
+            }
+        }
+
+        impl $crate::r#gen::param::Param for $name {
+            fn kind(_: $crate::r#gen::param::Bounds) -> $crate::r#gen::param::Kind {
+                $crate::r#gen::param::Kind::Choice(vec![$($word),+])
+            }
+        }
+    };
+}
+pub(crate) use {choice, params};
+
+macro_rules! kinds {
+    ($($type:ty => |$bounds:pat_param| $kind:expr,)+) => {
+        $(impl Param for $type {
+            fn kind($bounds: Bounds) -> Kind {
+                $kind
+            }
+        })+
+    };
+}
+
+kinds! {
+    bool => |_| Kind::Bool,
+    usize => |bounds| Kind::Integer(bounds),
+    f32 => |bounds| Kind::Number(bounds),
+    f64 => |bounds| Kind::Number(bounds),
+    [f32; 2] => |bounds| Kind::Interval(bounds),
+    String => |_| Kind::Text,
+    Seed => |_| Kind::Seed,
+    Size => |bounds| Kind::Size(bounds),
+    InputPath => |_| Kind::Path,
+    super::color::Srgb => |_| Kind::Color,
+}
+
+impl<T: Param> Param for Option<T> {
+    fn kind(bounds: Bounds) -> Kind {
+        Kind::Optional(Box::new(T::kind(bounds)))
+    }
+}
+
+impl<T: Param> Param for Vec<T> {
+    fn kind(bounds: Bounds) -> Kind {
+        match T::kind(bounds) {
+            named @ Kind::Named { .. } => named,
+            item => Kind::List(Box::new(item)),
+        }
+    }
+}
+
+/// A seed is a string in JSON, where many readers would round a large number to 53 bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Seed(pub u64);
+
+impl Serialize for Seed {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Seed {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map(Self).map_err(serde::de::Error::custom)
+    }
+}
+
+/// Samples along one side, or width and height.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Size {
+    Side(usize),
+    Both([usize; 2]),
+}
+
+impl Size {
+    /// Width and height, a single number meaning a square.
+    pub fn square(self) -> [usize; 2] {
+        match self {
+            Self::Side(side) => [side, side],
+            Self::Both(both) => both,
+        }
+    }
+}
+
+/// A file that a preset names. Only its name is written to a manifest, so that the same bake made
+/// in two places gives the same bytes.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+pub struct InputPath(pub PathBuf);
+
+impl Serialize for InputPath {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.0.file_name().unwrap_or_default().to_string_lossy())
+    }
+}

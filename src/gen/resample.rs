@@ -1,0 +1,191 @@
+//! Separable filtering from one grid to another that starts at the same corner.
+
+use ndarray::Array2;
+
+use super::grid::{Axis, Grid};
+use super::math::{exp, flat, from_rows, row, vectorized};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kernel {
+    /// Linear: never overshoots.
+    Tent,
+    /// Cubic through the samples: keeps them sharp.
+    CatmullRom,
+    /// Cubic near the samples, with continuous curvature: no lattice shows in its shading.
+    BSpline,
+    /// A blur with this standard deviation in source cells, at least about half a cell.
+    Gaussian(f32),
+}
+
+impl Kernel {
+    fn reach(self) -> f64 {
+        match self {
+            Self::Tent => 1.0,
+            Self::CatmullRom | Self::BSpline => 2.0,
+            Self::Gaussian(sigma) => (3.5 * f64::from(sigma)).max(1.0),
+        }
+    }
+
+    fn weight(self, x: f32) -> f32 {
+        let cube = |v: f32| v * v * v;
+        match self {
+            Self::Tent => 1.0 - x,
+            Self::CatmullRom if x < 1.0 => (1.5 * x - 2.5) * x * x + 1.0,
+            Self::CatmullRom => ((2.5 - 0.5 * x) * x - 4.0) * x + 2.0,
+            Self::BSpline => (cube(2.0 - x) - 4.0 * cube((1.0 - x).max(0.0))) / 6.0,
+            Self::Gaussian(sigma) => exp(-0.5 * (x / sigma) * (x / sigma)),
+        }
+    }
+}
+
+/// For each output sample, the source samples that make it and their weights.
+pub struct Taps {
+    starts: Vec<usize>,
+    taps: Vec<(u32, f32)>,
+}
+
+impl Taps {
+    pub fn new(from: Axis, to: Axis, kernel: Kernel) -> Self {
+        Self::shifted(from, to, kernel, 0.0)
+    }
+
+    /// As [`Taps::new`], with the first output sample `shift` source cells along.
+    pub fn shifted(from: Axis, to: Axis, kernel: Kernel, shift: f64) -> Self {
+        let step = to.length_m / from.length_m * from.cells as f64 / to.cells as f64;
+        // Shrinking widens the kernel, or detail would alias.
+        let width = if matches!(kernel, Kernel::Gaussian(_)) { 1.0 } else { step.max(1.0) };
+        let reach = kernel.reach() * width;
+        let (mut starts, mut taps) = (vec![0], Vec::new());
+        let mut weights = Vec::new();
+        for output in 0..to.samples {
+            let centre = to.index(output as isize) as f64 * step + shift;
+            weights.clear();
+            for i in (centre - reach).ceil() as isize..=(centre + reach).floor() as isize {
+                weights.push((i, kernel.weight(((i as f64 - centre).abs() / width) as f32)));
+            }
+            let total: f32 = weights.iter().map(|&(_, weight)| weight).sum();
+            for &(i, weight) in weights.iter().filter(|&&(_, weight)| weight != 0.0) {
+                let edge = from.index(i);
+                if from.wraps || edge as isize == i {
+                    taps.push((edge as u32, weight / total));
+                } else {
+                    // Mirroring through the edge sample carries a slope on, and keeps the corners.
+                    taps.push((edge as u32, 2.0 * weight / total));
+                    taps.push((from.index(2 * edge as isize - i) as u32, -weight / total));
+                }
+            }
+            starts.push(taps.len());
+        }
+        Self { starts, taps }
+    }
+
+    #[inline(always)]
+    fn of(&self, output: usize) -> &[(u32, f32)] {
+        &self.taps[self.starts[output]..self.starts[output + 1]]
+    }
+
+    /// Adds output row `output` to `sum`, from `source` rows of the same length.
+    #[inline(always)]
+    pub fn add_rows(&self, output: usize, source: &[f32], sum: &mut [f32]) {
+        let n = sum.len();
+        let line = |index: u32| &source[index as usize * n..][..n];
+        let (quads, rest) = self.of(output).as_chunks();
+        for &[(a, wa), (b, wb), (c, wc), (d, wd)] in quads {
+            let (a, b, c, d) = (line(a), line(b), line(c), line(d));
+            for i in 0..n {
+                sum[i] += (a[i] * wa + b[i] * wb) + (c[i] * wc + d[i] * wd);
+            }
+        }
+        for &(index, weight) in rest {
+            sum.iter_mut().zip(line(index)).for_each(|(sum, value)| *sum += value * weight);
+        }
+    }
+
+    pub fn along_x(&self, source: &Array2<f32>) -> Array2<f32> {
+        from_rows((source.nrows(), self.starts.len() - 1), |y, out| {
+            let line = row(source, y);
+            for (x, out) in out.iter_mut().enumerate() {
+                *out =
+                    self.of(x).iter().fold(0.0, |sum, &(index, weight)| sum + line[index as usize] * weight);
+            }
+        })
+    }
+
+    pub fn along_y(&self, source: &Array2<f32>) -> Array2<f32> {
+        let shape = (self.starts.len() - 1, source.ncols());
+        from_rows(shape, |y, out| vectorized!(self.add_rows(y, flat(source), out)))
+    }
+}
+
+/// `source`, which lies on `from`, filtered onto `to`.
+pub fn resample(source: &Array2<f32>, from: &Grid, to: &Grid, kernel: Kernel) -> Array2<f32> {
+    let (across, down) = (Taps::new(from.x, to.x, kernel), Taps::new(from.y, to.y, kernel));
+    // Filtering along a row cannot vectorise, so it gets whichever side has fewer rows.
+    if from.y.samples < to.y.samples {
+        down.along_y(&across.along_x(source))
+    } else {
+        across.along_x(&down.along_y(source))
+    }
+}
+
+/// A whole image stretched over `to`, corner to corner. One of the right size is kept exactly.
+pub fn stretch(image: &Array2<f32>, to: &Grid, kernel: Kernel) -> Array2<f32> {
+    if image.dim() == to.shape() {
+        return image.clone();
+    }
+    let over = |samples: usize, axis: Axis| match axis.samples == axis.cells {
+        true => Axis::periodic(samples, axis.length_m),
+        false => Axis::terrain(samples, axis.length_m, axis.wraps),
+    };
+    resample(image, &Grid { x: over(image.ncols(), to.x), y: over(image.nrows(), to.y) }, to, kernel)
+}
+
+/// A Gaussian blur with a standard deviation of `sigma_m`.
+pub fn blur(source: &Array2<f32>, grid: &Grid, sigma_m: f32) -> Array2<f32> {
+    let sigma = sigma_m / grid.cell_m();
+    if sigma < 4.0 {
+        return resample(source, grid, grid, Kernel::Gaussian(sigma.max(0.05)));
+    }
+    // A wide blur needs few samples: half a sigma apart, where the spline adds a twelfth of the variance.
+    let coarse = grid.with_cells((2.0 * grid.longer_m() / f64::from(sigma_m)).ceil() as usize);
+    let small = resample(source, grid, &coarse, Kernel::Gaussian(sigma * (11.0f32 / 12.0).sqrt()));
+    resample(&small, &coarse, grid, Kernel::BSpline)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::r#gen::math::from_fn;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(48))]
+
+        #[test]
+        fn a_plane_stays_a_plane_out_to_the_corners(from in 9usize..70, to in 9usize..70) {
+            let plane = |n: usize| from_fn((n, n), |x, y| (30.0 * x as f32 - 50.0 * y as f32) / (n - 1) as f32);
+            let result = stretch(&plane(from), &Grid::terrain([to, to], 1.0, false), Kernel::CatmullRom);
+            prop_assert!((&result - &plane(to)).iter().all(|error| error.abs() < 0.1));
+            prop_assert!((result[[to - 1, to - 1]] + 20.0).abs() < 1e-3);
+        }
+    }
+
+    #[test]
+    fn shrinking_averages_detail_away_instead_of_aliasing_it() {
+        let stripes = from_fn((64, 64), |x, _| (x % 2) as f32);
+        let small = stretch(&stripes, &Grid::texture([16, 16], 1.0), Kernel::CatmullRom);
+        assert!(small.iter().all(|value| (value - 0.5).abs() < 0.01));
+    }
+
+    #[test]
+    fn a_blur_spreads_a_point_by_its_sigma_on_either_path() {
+        let grid = Grid::texture([128, 128], 128.0);
+        for sigma in [2.0, 9.0] {
+            let spread = blur(&from_fn((128, 128), |x, y| f32::from(x == 64 && y == 64)), &grid, sigma);
+            let variance: f32 =
+                spread.indexed_iter().map(|((_, x), v)| v * (x.abs_diff(64).pow(2)) as f32).sum();
+            assert!((variance.sqrt() / sigma - 1.0).abs() < 0.03, "{sigma}: {}", variance.sqrt());
+        }
+    }
+}

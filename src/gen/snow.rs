@@ -1,0 +1,161 @@
+//! Snow cover: random specks, likelier higher up, gathered into fields by closing and opening.
+//!
+//! The specks lie on a lattice measured in metres, so the fields are the same at any map size.
+
+use ndarray::Array2;
+
+use super::math::{from_rows, gradient_of, heading, lerp, row, smoothstep, to_u8};
+use super::morphology::close_then_open;
+use super::normals::Slopes;
+use super::param::params;
+use super::random::Random;
+use super::resample::{Kernel, resample};
+use super::terrain::Land;
+
+params! {
+    /// Snow cover.
+    pub struct SnowParams {
+        /// The snow line, as a share of the height from the lowest dry land (0) to the summit (1).
+        /// Half the ground is white there. Above 1 the summit is bare.
+        line: f32 = 0.65, -1..=2;
+        /// The depth of the band round the snow line in which cover goes from none to full, in the same share.
+        blend: f32 = 0.25, 0..=1;
+        /// The share of the ground that is white above that band. 0 gives no snow.
+        coverage: f32 = 1.0, 0..=1;
+        /// Snow slides off slopes steeper than this.
+        slope_limit_deg: f32 = 48.0, 0..=90;
+        /// The width of the smallest patches. They are never less than 1/400 of the map.
+        patch_size_m: f32 = 40.0, 0.01..=100_000;
+        /// How far the snow line drops on a steep shaded slope, and rises on a sunny one.
+        shade: f32 = 0.15, 0..=1;
+        /// The direction that shaded slopes face: 0 north of the equator, 180 south of it.
+        shade_azimuth_deg: f32 = 0.0, 0..=360;
+    }
+}
+
+/// The lattice cells across the morphological disc, and so across the smallest patch.
+const CELLS_A_PATCH: f64 = 5.0;
+const MOST_CELLS: f64 = 2000.0;
+/// Snow thins over this many degrees below the slope limit.
+const SHEDDING_DEG: f32 = 10.0;
+
+/// The chance of a speck that leaves `cover` of the ground white once the specks are gathered.
+/// Closing makes whole fields from a fifth of the cells, so it is far below `cover`. The table is
+/// that relation, measured at each tenth.
+fn speck_chance(cover: f32) -> f32 {
+    const CHANCE: [f32; 11] = [0.035, 0.07, 0.085, 0.097, 0.108, 0.12, 0.133, 0.147, 0.167, 0.197, 0.3];
+    let at = cover.clamp(0.0, 1.0) * 10.0;
+    let below = (at as usize).min(9);
+    // The ends are exact: no stray patch below the band, and no stray hole above it.
+    if cover <= 0.0 || cover >= 1.0 {
+        cover
+    } else {
+        lerp(CHANCE[below], CHANCE[below + 1], at - below as f32)
+    }
+}
+
+/// The snow mask at the land's size: 0 is bare, 255 is covered.
+pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
+    let grid = &land.grid;
+    let cells = (CELLS_A_PATCH * grid.longer_m() / f64::from(params.patch_size_m)).clamp(8.0, MOST_CELLS);
+    let lattice = grid.with_cells(cells as usize);
+    let heights = resample(&land.heights_m, grid, &lattice, Kernel::Tent);
+    let [lowest_m, summit_m] = land.dry_range_m();
+    let per_m = if summit_m > lowest_m { 1.0 / (summit_m - lowest_m) } else { 0.0 };
+    let [shade_east, shade_south] = heading(params.shade_azimuth_deg);
+    let limit = gradient_of(params.slope_limit_deg);
+    let holds = gradient_of(params.slope_limit_deg - SHEDDING_DEG);
+
+    let specks = from_rows(lattice.shape(), |y, out| {
+        let slopes = Slopes::of_row(&heights, &lattice, y);
+        for (x, (out, height_m)) in out.iter_mut().zip(row(&heights, y)).enumerate() {
+            let steepness = slopes.steepness(x);
+            let facing = -(slopes.east[x] * shade_east + slopes.south[x] * shade_south);
+            let shaded = facing / (0.25 + steepness * steepness).sqrt();
+            let above_line = (height_m - lowest_m) * per_m + params.shade * shaded - params.line;
+            let cover = params.coverage * smoothstep(-0.5 * params.blend, 0.5 * params.blend, above_line);
+            *out = u8::from(random.unit(x as u32, y as u32) < speck_chance(cover));
+        }
+    });
+    let fields = close_then_open(&specks, &lattice).mapv(f32::from);
+    // Wide enough to round the lattice's corners, and to average it when the map is the coarser.
+    let sigma = 1.3f32.max(0.5 * grid.cell_m() / lattice.cell_m());
+    let soft = resample(&fields, &lattice, grid, Kernel::Gaussian(sigma));
+
+    let shore_m = land.sea_level_m.unwrap_or(f32::MIN);
+    from_rows(grid.shape(), |y, out| {
+        let slopes = Slopes::of_row(&land.heights_m, grid, y);
+        for (x, (out, (&soft, &height_m))) in
+            out.iter_mut().zip(row(&soft, y).iter().zip(row(&land.heights_m, y))).enumerate()
+        {
+            let kept = 1.0 - smoothstep(holds, limit, slopes.steepness(x));
+            *out = if height_m > shore_m { to_u8(smoothstep(0.1, 0.9, soft) * kept) } else { 0 };
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::{ArrayView2, s};
+
+    use super::*;
+    use crate::r#gen::grid::Grid;
+    use crate::r#gen::math::from_fn;
+
+    fn snow_on(params: SnowParams, height_m: impl Fn(f32, f32) -> f32 + Sync) -> Array2<u8> {
+        let grid = Grid::terrain([401, 401], 4000.0, false);
+        let heights = from_fn(grid.shape(), |x, y| height_m(10.0 * x as f32, 10.0 * y as f32));
+        cover(&params, &Land::new(grid, heights, None), Random::new(1))
+    }
+
+    fn share(mask: ArrayView2<u8>) -> f32 {
+        (mask.mapv(f64::from).mean().unwrap() / 255.0) as f32
+    }
+
+    #[test]
+    fn cover_goes_from_none_to_full_across_the_snow_line() {
+        let mask = snow_on(SnowParams { line: 0.5, blend: 0.4, ..Default::default() }, |x, _| 0.2 * x);
+        assert_eq!(share(mask.slice(s![.., ..110])), 0.0);
+        assert!((share(mask.slice(s![.., 190..211])) - 0.5).abs() < 0.08);
+        assert_eq!(share(mask.slice(s![.., 290..])), 1.0);
+        assert!(mask.iter().any(|value| (64..192).contains(value)), "the edge is soft");
+    }
+
+    #[test]
+    fn coverage_is_the_share_of_high_ground_that_is_white() {
+        for coverage in [0.0, 0.1, 0.3, 0.5, 0.7, 0.9] {
+            let found =
+                share(snow_on(SnowParams { line: -1.0, coverage, ..Default::default() }, |_, _| 0.0).view());
+            assert!((found - coverage).abs() < 0.04, "{coverage}: {found}");
+        }
+    }
+
+    #[test]
+    fn snow_slides_off_a_slope_past_the_limit() {
+        let params = SnowParams { line: -1.0, slope_limit_deg: 40.0, ..Default::default() };
+        let mask = snow_on(params, |x, _| (x - 2000.0).max(0.0));
+        assert_eq!([share(mask.slice(s![.., ..195])), share(mask.slice(s![.., 205..]))], [1.0, 0.0]);
+    }
+
+    #[test]
+    fn the_shaded_side_of_a_ridge_keeps_more_snow() {
+        let mask = snow_on(SnowParams::default(), |_, y| -0.5 * (y - 2000.0).abs());
+        assert!(share(mask.slice(s![..200, ..])) > share(mask.slice(s![201.., ..])) + 0.15);
+    }
+
+    #[test]
+    fn patches_grow_with_the_patch_size() {
+        let borders = |patch_size_m| {
+            let mask = snow_on(
+                SnowParams { line: -1.0, coverage: 0.5, patch_size_m, ..Default::default() },
+                |_, _| 0.0,
+            );
+            mask.windows((1, 2))
+                .into_iter()
+                .filter(|pair| (pair[[0, 0]] > 127) != (pair[[0, 1]] > 127))
+                .count()
+        };
+        let ratio = borders(50.0) as f32 / borders(200.0) as f32;
+        assert!((3.2..4.8).contains(&ratio), "{ratio}");
+    }
+}

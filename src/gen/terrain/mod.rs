@@ -1,0 +1,102 @@
+//! The terrain: a stack of steps applied in order to a map of heights in metres.
+
+pub mod ops;
+pub mod step;
+
+use ndarray::Array2;
+
+use self::ops::{Context, Op};
+use self::step::Step;
+use super::grid::Grid;
+use super::inputs::Inputs;
+use super::math::{extremes, flat};
+use super::param::{Conflict, Size, params};
+use super::random::Random;
+
+/// The most samples along a side, generated or imported.
+pub const MAX_SIDE: usize = 32769;
+
+params! {
+    /// The height map.
+    pub struct TerrainParams {
+        /// Samples along each side, or `[width, height]`. If this is not set and the first step
+        /// is a `file`, that file's own size.
+        size: Size = Size::Side(1025), 17..=32769;
+        /// The distance from the west edge to the east edge. Cells are square. If this is not set
+        /// and the first step is a georeferenced `file`, that file's own extent.
+        extent_m: f64 = 8000.0, 0.01..=40_000_000;
+        /// The height of the sea, or `"none"` for no sea.
+        sea_level_m: Option<f32> = None, -100_000..=100_000;
+        /// The heights that 0 and 65535 stand for in 16-bit files, so that an engine's scale
+        /// survives edits. With `"none"`, the lowest and highest found.
+        range_m: Option<[f32; 2]> = None, -100_000..=100_000;
+        /// Makes opposite edges meet. An odd size then repeats its first row and column as its
+        /// last, as terrains want; an even size does not, as textures want.
+        tileable: bool = false;
+        /// The steps that shape the land, applied in order to level ground at 0 m.
+        steps: Vec<Step> = vec![Step::new(Op::Spectral(Default::default()))];
+    }
+}
+
+impl TerrainParams {
+    pub fn grid(&self) -> Grid {
+        Grid::terrain(self.size.square(), self.extent_m, self.tileable)
+    }
+
+    pub fn enabled_steps(&self) -> impl Iterator<Item = &Step> {
+        self.steps.iter().filter(|step| step.common.enabled)
+    }
+
+    pub fn check(&self) -> Result<(), Conflict> {
+        self.enabled_steps().try_for_each(|step| {
+            step.op
+                .get()
+                .check(self)
+                .map_err(|conflict| conflict.inside(&format!("steps.{}", step.common.name)))
+        })
+    }
+
+    /// The most memory that shaping the land takes, in bytes a sample.
+    pub fn bytes_a_sample(&self) -> u64 {
+        // The first step's result becomes the map; later ones are made beside it.
+        let costs = self
+            .enabled_steps()
+            .enumerate()
+            .map(|(i, step)| step.op.get().bytes_a_sample() + 4 * u64::from(i > 0));
+        costs.max().unwrap_or(4)
+    }
+}
+
+/// A terrain, finished or part-way through its steps.
+pub struct Land {
+    pub grid: Grid,
+    pub heights_m: Array2<f32>,
+    pub sea_level_m: Option<f32>,
+}
+
+impl Land {
+    pub fn new(grid: Grid, heights_m: Array2<f32>, sea_level_m: Option<f32>) -> Self {
+        Self { grid, heights_m, sea_level_m }
+    }
+
+    /// Runs the steps, calling `starting` before each.
+    pub fn shape(params: &TerrainParams, inputs: &Inputs, random: Random, starting: impl Fn(&Step)) -> Self {
+        let grid = params.grid();
+        let mut land = Self::new(grid, Array2::zeros(grid.shape()), params.sea_level_m);
+        for (index, step) in params.enabled_steps().enumerate() {
+            starting(step);
+            step.apply(&mut land, &Context { inputs, random: random.named(&step.common.name) }, index == 0);
+            grid.seal(&mut land.heights_m);
+        }
+        land
+    }
+
+    pub fn range_m(&self) -> [f32; 2] {
+        extremes(flat(&self.heights_m))
+    }
+
+    /// The lowest and highest ground that is not under the sea.
+    pub fn dry_range_m(&self) -> [f32; 2] {
+        self.range_m().map(|height_m| height_m.max(self.sea_level_m.unwrap_or(f32::MIN)))
+    }
+}

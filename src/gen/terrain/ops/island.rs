@@ -1,0 +1,91 @@
+//! The `island` step: sinks the land into the sea along an irregular coast.
+
+use ndarray::Array2;
+
+use super::{Context, Operation, Role};
+use crate::r#gen::fractal::Fractal;
+use crate::r#gen::math::{exp, for_rows, pow, row, smoothstep};
+use crate::r#gen::param::params;
+use crate::r#gen::terrain::Land;
+
+params! {
+    /// Keeps the land in the middle of the map, and lets it down to beaches and a sea bed. The
+    /// coast is at `terrain.sea_level_m`, or at 0 m if there is no sea.
+    pub struct Island {
+        /// The island's mean radius, as a share of the way from the middle to the edge.
+        radius: f32 = 0.7, 0.05..=1;
+        /// How far bays and headlands stray from an oval.
+        irregularity: f32 = 0.6, 0..=1;
+        /// Height added toward the middle.
+        peak_m: f32 = 300.0, 0..=100_000;
+        /// The depth of the sea at the map's edge.
+        depth_m: f32 = 80.0, 0.01..=100_000;
+        /// The height of the beaches and low ground behind the shore.
+        beach_m: f32 = 6.0, 0..=1000;
+    }
+}
+
+impl Operation for Island {
+    fn role(&self) -> Role {
+        Role::Filter
+    }
+
+    fn run(&self, land: &Land, context: &Context) -> Array2<f32> {
+        let grid = &land.grid;
+        let sea_m = land.sea_level_m.unwrap_or(0.0);
+        let diameter_m = self.radius * grid.longer_m() as f32;
+        let wander = 0.8 * self.irregularity;
+        let mut result =
+            Fractal::below(0.9 * diameter_m, 2.05, context.random).field(grid, [-wander, wander]);
+        for_rows(&mut result, |y, out| {
+            let v = 2.0 * y as f32 / grid.y.cells as f32 - 1.0;
+            for (x, (out, height_m)) in out.iter_mut().zip(row(&land.heights_m, y)).enumerate() {
+                let u = 2.0 * x as f32 / grid.x.cells as f32 - 1.0;
+                let outward = (u * u + v * v + 0.004).sqrt() / self.radius;
+                // The coast's noise is weaker in the middle, so that there is always an interior.
+                let inland = 1.0 - outward + *out * (0.35 + 0.65 * smoothstep(0.0, 0.8, outward));
+                // Whatever the noise does, the land ends before the map does.
+                let edge = smoothstep(0.8, 1.0, pow(pow(u.abs(), 5.0) + pow(v.abs(), 5.0), 0.2));
+                let inland = inland - edge * (inland.max(0.0) + 0.3);
+                *out = sea_m + self.profile(inland, edge, (height_m - sea_m).max(0.0));
+            }
+        });
+        result
+    }
+
+    fn bytes_a_sample(&self) -> u64 {
+        5
+    }
+}
+
+impl Island {
+    /// Height above the sea, `inland` being 0 at the coast and about 1 in the middle.
+    fn profile(&self, inland: f32, edge: f32, hills_m: f32) -> f32 {
+        if inland < 0.0 {
+            // A shelf of shallows that steepens into open water.
+            let fall = 0.15 * (1.0 - exp(6.0 * inland)) + 0.85 * smoothstep(0.0, -0.5, inland);
+            return -self.depth_m * (fall + (1.0 - fall) * edge * edge * smoothstep(0.0, -0.3, inland));
+        }
+        let beach = 1.0 - exp(-25.0 * inland);
+        self.beach_m * beach + hills_m * smoothstep(0.0, 0.85, inland) + self.peak_m * inland * inland
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::land_of;
+
+    #[test]
+    fn on_any_seed_the_middle_is_dry_and_the_whole_edge_is_deep_sea() {
+        for seed in 0..12 {
+            let land = land_of(&format!(
+                "seed = {seed}\n[terrain]\nsize = [65, 49]\nsea_level_m = 10\n\
+                 steps = [{{ op = 'spectral' }}, {{ op = 'island', radius = 0.9, irregularity = 1 }}]"
+            ));
+            let heights = &land.heights_m;
+            assert!(heights[[24, 32]] > 10.0);
+            let edges = [heights.row(0), heights.row(48), heights.column(0), heights.column(64)];
+            assert!(edges.iter().flatten().all(|height_m| (height_m + 70.0).abs() < 0.01));
+        }
+    }
+}

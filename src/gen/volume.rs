@@ -1,0 +1,88 @@
+//! Mip chains of 8-bit volumes, indexed `[z, y, x]`.
+
+use ndarray::Array3;
+use rayon::prelude::*;
+
+use super::math::{flat, flat_mut, to_u8, vectorized};
+
+/// Every smaller level down to 1×1×1, each halving all three axes.
+pub fn mips(base: &Array3<u8>) -> Vec<Array3<u8>> {
+    let mut levels: Vec<Array3<u8>> = Vec::new();
+    loop {
+        let last = levels.last().unwrap_or(base);
+        if last.len() == 1 {
+            return levels;
+        }
+        let even = last.shape().iter().all(|side| side.is_multiple_of(2));
+        levels.push(if even { halve_even(last) } else { halve(last) });
+    }
+}
+
+fn halve_even(level: &Array3<u8>) -> Array3<u8> {
+    let (depth, height, width) = level.dim();
+    let mut half = Array3::zeros((depth / 2, height / 2, width / 2));
+    flat_mut(&mut half).par_chunks_mut(height * width / 4).enumerate().for_each(|(z, slice)| {
+        vectorized!(for (y, out) in slice.chunks_exact_mut(width / 2).enumerate() {
+            let pairs =
+                |dz, dy| flat(level)[((2 * z + dz) * height + 2 * y + dy) * width..][..width].as_chunks().0;
+            let sum = |pair: [u8; 2]| (u16::from_le_bytes(pair) & 255) + (u16::from_le_bytes(pair) >> 8);
+            let (a, b, c, d) = (pairs(0, 0), pairs(0, 1), pairs(1, 0), pairs(1, 1));
+            for x in 0..out.len() {
+                // Ties go to the even value, or each level would be brighter than the last.
+                let total = sum(a[x]) + sum(b[x]) + sum(c[x]) + sum(d[x]);
+                out[x] = ((total + 3 + ((total >> 3) & 1)) >> 3) as u8;
+            }
+        })
+    });
+    half
+}
+
+/// A box filter for any size: along an odd axis, a voxel covers parts of three.
+fn halve(level: &Array3<u8>) -> Array3<u8> {
+    let boxes = |side: usize| -> Vec<Vec<(usize, f32)>> {
+        let half = (side / 2).max(1);
+        let overlap = |i: usize, j: usize| ((j + 1) * half).min((i + 1) * side) - (j * half).max(i * side);
+        let sources = |i: usize| i * side / half..((i + 1) * side).div_ceil(half);
+        (0..half).map(|i| sources(i).map(|j| (j, overlap(i, j) as f32 / side as f32)).collect()).collect()
+    };
+    let (depth, height, width) = level.dim();
+    let (zs, ys, xs) = (boxes(depth), boxes(height), boxes(width));
+    let mut half = Array3::zeros((zs.len(), ys.len(), xs.len()));
+    ndarray::Zip::indexed(&mut half).par_for_each(|(z, y, x), out| {
+        let mut sum = 0.0;
+        for &(z, wz) in &zs[z] {
+            for &(y, wy) in &ys[y] {
+                sum += xs[x].iter().map(|&(x, wx)| wz * wy * wx * f32::from(level[[z, y, x]])).sum::<f32>();
+            }
+        }
+        *out = to_u8(sum / 255.0);
+    });
+    half
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::r#gen::random::Random;
+
+    fn noise(shape: (usize, usize, usize)) -> Array3<u8> {
+        Array3::from_shape_fn(shape, |(z, y, x)| Random::new(z as u64).bits(x as u32, y as u32) as u8)
+    }
+
+    #[test]
+    fn the_fast_halving_equals_the_general_one() {
+        let volume = noise((6, 10, 70));
+        assert!(halve_even(&volume).iter().zip(&halve(&volume)).all(|(a, b)| a.abs_diff(*b) <= 1));
+    }
+
+    #[test]
+    fn a_chain_halves_every_axis_down_to_the_mean() {
+        let volume = noise((5, 12, 27));
+        let chain = mips(&volume);
+        assert_eq!(
+            chain.iter().map(Array3::dim).collect::<Vec<_>>(),
+            [(2, 6, 13), (1, 3, 6), (1, 1, 3), (1, 1, 1)]
+        );
+        assert!((f32::from(chain[3][[0, 0, 0]]) - volume.mapv(f32::from).mean().unwrap()).abs() < 1.0);
+    }
+}

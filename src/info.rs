@@ -1,0 +1,110 @@
+//! `terragen info`: what a baked folder, a preset or a height map is.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::bake::manifest::{self, Manifest};
+use crate::error::{Error, Result};
+use crate::formats;
+use crate::r#gen::inputs::Scale;
+use crate::r#gen::math::extremes;
+use crate::r#gen::param::to_json;
+use crate::preset::{Overrides, Preset};
+
+/// The same facts for a person and for a script.
+pub struct Info {
+    pub text: String,
+    pub json: Value,
+}
+
+pub fn describe(path: &Path) -> Result<Info> {
+    if path.is_dir() {
+        return folder(path);
+    }
+    let parent = path.parent().unwrap_or(Path::new(""));
+    let name = path.file_name().unwrap_or_default();
+    if !path.exists() || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+        return preset(path);
+    }
+    if name == manifest::NAME {
+        return folder(parent);
+    }
+    let baked = Manifest::read(parent).ok().and_then(|manifest| manifest.file(name.to_str()?).cloned());
+    match baked {
+        Some(entry) => Ok(listed(to_json(&entry))),
+        None => raster(path),
+    }
+}
+
+/// One line for each key of a JSON object.
+fn listed(json: Value) -> Info {
+    let line = |(key, value): (&String, &Value)| {
+        format!("{key:<14}{}\n", value.as_str().map_or(value.to_string(), str::to_owned))
+    };
+    Info {
+        text: json
+            .as_object()
+            .into_iter()
+            .flatten()
+            .filter(|(_, value)| !value.is_null())
+            .map(line)
+            .collect(),
+        json,
+    }
+}
+
+fn folder(path: &Path) -> Result<Info> {
+    let manifest = Manifest::read(path)?;
+    let mut text = format!("baked by terragen {}, seed {}\n", manifest.version, manifest.preset.seed.0);
+    if let Some(manifest::Terrain { width, height, cell_m, min_m, max_m, sea_level_m, .. }) = manifest.terrain
+    {
+        let sea = sea_level_m.map_or("no sea".into(), |level| format!("sea at {level} m"));
+        text += &format!(
+            "terrain {width}×{height}, cells of {cell_m:.3} m, heights {min_m:.1} to {max_m:.1} m, {sea}\n"
+        );
+    }
+    for file in &manifest.files {
+        let missing = !path.join(&file.path).is_file();
+        let state = if missing {
+            "  MISSING"
+        } else if file.outdated {
+            "  OUTDATED"
+        } else {
+            ""
+        };
+        let depth = file.details.get("depth").map_or(String::new(), |depth| format!("×{depth}"));
+        let size = format!("{}×{}{depth}", file.width, file.height);
+        text += &format!(
+            "  {:<28}{size:<13}{:>8} kB  {}{state}\n",
+            file.path,
+            file.bytes.div_ceil(1000),
+            file.encoding
+        );
+    }
+    Ok(Info { text, json: to_json(&manifest) })
+}
+
+fn preset(path: &Path) -> Result<Info> {
+    let world = Preset::load(path, &Overrides::new())?.world;
+    let text = toml::to_string(&crate::preset::schema::as_written(&to_json(&world)));
+    Ok(Info { text: text.expect("a preset is TOML"), json: to_json(&world) })
+}
+
+fn raster(path: &Path) -> Result<Info> {
+    let bytes = std::fs::read(path).map_err(|error| Error::reading(path, error))?;
+    let raster = formats::read_raster(&bytes).map_err(|error| Error::reading(path, error))?;
+    let valid: Vec<f32> = raster.values.iter().copied().filter(|value| !value.is_nan()).collect();
+    let units = match raster.scale {
+        Scale::Metres => "metres".into(),
+        Scale::Unit { bits } => format!("0 to 1, from {bits} bits"),
+    };
+    Ok(listed(json!({
+        "width": raster.values.ncols(),
+        "height": raster.values.nrows(),
+        "extent_m": raster.extent_m,
+        "units": units,
+        "range": to_json(&(!valid.is_empty()).then(|| extremes(&valid))),
+        "voids": raster.values.len() - valid.len(),
+    })))
+}

@@ -1,0 +1,45 @@
+//! Bakes a whole outdoor world from one TOML preset, to the same bytes on every machine.
+//!
+//! ```
+//! use terragen::{Overrides, Preset};
+//!
+//! # let out = tempfile::tempdir().unwrap();
+//! let preset = Preset::load("island", Overrides::new().set("seed=3").set("terrain.size=129"))?;
+//! let manifest = terragen::bake(&preset, &out)?;
+//! assert_eq!(manifest.terrain.unwrap().cell_m, 62.5);
+//! # Ok::<(), terragen::Error>(())
+//! ```
+
+#![deny(unsafe_code)]
+// Some of what the generators offer is only there for the viewer.
+#![cfg_attr(not(feature = "view"), allow(dead_code))]
+
+mod bake;
+mod error;
+mod formats;
+mod r#gen;
+mod info;
+mod memory;
+mod preset;
+#[cfg(test)]
+mod testing;
+#[cfg(feature = "view")]
+mod view;
+
+pub use bake::bake;
+pub use bake::manifest::{FileEntry, Manifest, Terrain};
+pub use error::{Error, ErrorKind};
+pub use preset::{Overrides, Preset};
+
+/// What the `terragen` binary needs beyond the API. None of it is stable.
+#[doc(hidden)]
+pub mod cli {
+    pub use crate::bake::groups::{ALL as GROUPS, Group};
+    pub use crate::bake::{Event, Report, run as bake};
+    pub use crate::info::describe;
+    pub use crate::preset::builtin::{ALL as PRESETS, init};
+    pub use crate::preset::reference::page as reference;
+    pub use crate::preset::schema::text as schema;
+    #[cfg(feature = "view")]
+    pub use crate::view::{Options as ViewOptions, run as view};
+}

@@ -1,0 +1,49 @@
+//! The presets that are compiled in, and `terragen init`, which starts a file from one.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::validate::suggest;
+use crate::error::{Error, Result};
+
+pub struct Builtin {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! builtins {
+    ($($name:literal),+) => {
+        &[$(Builtin { name: $name, text: include_str!(concat!("../../presets/", $name, ".toml")) }),+]
+    };
+}
+
+pub const ALL: &[Builtin] = builtins!("island");
+
+impl Builtin {
+    /// The preset's first line, which is a comment.
+    pub fn about(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches(['#', ' '])
+    }
+}
+
+pub(super) fn names() -> String {
+    ALL.iter().map(|preset| preset.name).collect::<Vec<_>>().join(", ")
+}
+
+/// Writes the built-in preset `name` to `path`, which must not exist.
+pub fn init(name: &str, path: &Path) -> Result<()> {
+    let preset = ALL.iter().find(|preset| preset.name == name).ok_or_else(|| {
+        Error::input(format!(
+            "there is no built-in preset `{name}`: {}",
+            suggest(name, ALL.iter().map(|preset| preset.name))
+        ))
+    })?;
+    let written = std::fs::File::create_new(path).and_then(|mut file| file.write_all(preset.text.as_bytes()));
+    written.map_err(|error| match error.kind() {
+        std::io::ErrorKind::AlreadyExists => Error::input(format!(
+            "{} already exists and was left as it is. Rename or delete it first.",
+            path.display()
+        )),
+        _ => Error::writing(path, error),
+    })
+}

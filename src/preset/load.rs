@@ -1,0 +1,110 @@
+//! Finds a preset's layers, merges them and checks the result.
+
+use std::path::{Path, PathBuf};
+
+use super::tree::{Node, Source, Value};
+use super::{FORMAT, Overrides, Preset, Unset, VERSION, World, builtin, text, validate};
+use crate::error::{Error, Result};
+use crate::r#gen::param::Table;
+
+/// No preset is this long; a height map given by mistake is.
+const MOST_BYTES: u64 = 1 << 20;
+
+/// The preset that `source` names, merged over all that it extends.
+pub fn layers(source: &Path) -> Result<Node> {
+    let (found, id) = find(source, Path::new(""), &[])
+        .map_err(|remedy| Error::input(format!("cannot load the preset {}: {remedy}", source.display())))?;
+    extended(found, &mut vec![id])
+}
+
+/// `chain` identifies the presets being loaded, outermost first.
+fn extended(source: Source, chain: &mut Vec<PathBuf>) -> Result<Node> {
+    let folder = source.folder.clone();
+    let mut node = Node::parse(source)?;
+    // First, because a newer format's keys would otherwise be reported as misspelt.
+    if let Some(Node { value: Value::Integer(format), place }) = node.get("format")
+        && *format > FORMAT as i128
+    {
+        let remedy = format!("terragen {VERSION} reads format {FORMAT}: upgrade terragen");
+        return Err(place.error(&format!("this preset is in the newer format {format}"), &remedy));
+    }
+    let mut merged = Node::empty();
+    if let Some(extends) = node.remove("extends").filter(|extends| extends.as_str() != Some("none")) {
+        let fail = |remedy: &str| extends.place.error("cannot load the preset that this extends", remedy);
+        let name = extends.as_str().ok_or_else(|| fail("give a built-in name or a path, in quotes"))?;
+        let (parent, id) =
+            find(Path::new(&name.replace('\\', "/")), &folder, chain).map_err(|remedy| fail(&remedy))?;
+        let again = chain.contains(&id);
+        chain.push(id);
+        if again {
+            let names: Vec<_> =
+                chain.iter().map(|id| id.file_name().unwrap_or_default().to_string_lossy()).collect();
+            let remedy = format!("break the circle: {}", names.join(" → "));
+            return Err(extends.place.error("`extends` goes round in a cycle", &remedy));
+        }
+        merged = extended(parent, chain)?;
+    }
+    merged.merge(node);
+    merged.reorder()?;
+    Ok(merged)
+}
+
+/// A preset's text and identity. A built-in name wins, so that it means the same in every folder.
+fn find(name: &Path, folder: &Path, chain: &[PathBuf]) -> Result<(Source, PathBuf), String> {
+    if let Some(found) =
+        builtin::ALL.iter().find(|preset| Path::new(preset.name).as_os_str() == name.as_os_str())
+    {
+        let source = Source {
+            name: format!("{} (built in)", found.name),
+            text: found.text.into(),
+            ..Default::default()
+        };
+        return Ok((source, found.name.into()));
+    }
+    let path = folder.join(name);
+    let metadata = std::fs::metadata(&path).map_err(|error| match error.kind() {
+        std::io::ErrorKind::NotFound if chain.is_empty() && name == Path::new("terragen.toml") => {
+            format!(
+                "there is no such file here. Start one with `terragen init`, or name a built-in preset: {}",
+                builtin::names()
+            )
+        }
+        std::io::ErrorKind::NotFound => {
+            format!("there is no file {}, and the built-in presets are: {}", path.display(), builtin::names())
+        }
+        _ => error.to_string(),
+    })?;
+    if metadata.is_dir() {
+        return Err("it is a folder; name a .toml file".into());
+    }
+    let not_text = || "it is not a TOML file. To import a height map, use --from FILE".to_string();
+    if metadata.len() > MOST_BYTES {
+        return Err(not_text());
+    }
+    let text = text::decode(&std::fs::read(&path).map_err(|error| error.to_string())?);
+    if text.contains('\0') {
+        return Err(not_text());
+    }
+    let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+    let source = Source { name: path.display().to_string(), text, folder, from_flag: false };
+    Ok((source, path.canonicalize().unwrap_or(path)))
+}
+
+pub fn finish(name: String, mut tree: Node, overrides: &Overrides) -> Result<Preset> {
+    overrides.apply(&mut tree)?;
+    let json = validate::table(&tree, &World::fields(), "")?;
+    let world: World =
+        serde_json::from_value(json).map_err(|error| Error::input(format!("preset {name}: {error}")))?;
+    world.check().map_err(|conflict| {
+        tree.nearest(&conflict.key).error(&format!("`{}` cannot be used", conflict.key), &conflict.message)
+    })?;
+    // A file given by a flag outranks the preset's own size and extent, but not another flag's.
+    let imported = |key: &str| tree.find(key).is_some_and(|node| node.place.source.from_flag);
+    let unset = |key: &str, file: &str| tree.find(key).is_none() || (imported(file) && !imported(key));
+    let unset = Unset {
+        size: unset("terrain.size", "terrain.steps.file.path"),
+        extent: unset("terrain.extent_m", "terrain.steps.file.path"),
+        soil_size: unset("soil.size", "soil.file"),
+    };
+    Ok(Preset { name, world, unset })
+}

@@ -1,0 +1,140 @@
+//! Presets: loading, `extends`, `--set`, and errors that point at the line at fault.
+//!
+//! Each layer (a preset, what it extends, each override) is parsed into a tree that remembers where
+//! every value came from. The trees are merged, and the result is checked against the parameter
+//! definitions before serde sees it.
+
+pub mod builtin;
+mod load;
+mod overrides;
+pub mod reference;
+pub mod schema;
+mod text;
+mod tree;
+mod validate;
+
+use std::path::Path;
+
+pub use self::overrides::Overrides;
+use crate::error::Result;
+use crate::r#gen::clouds::CloudParams;
+use crate::r#gen::normals::NormalParams;
+use crate::r#gen::param::{Conflict, Seed, choice, params};
+use crate::r#gen::sky::SkyParams;
+use crate::r#gen::snow::SnowParams;
+use crate::r#gen::soil::SoilParams;
+use crate::r#gen::stars::StarParams;
+use crate::r#gen::terrain::TerrainParams;
+
+/// The newest preset and manifest format that this version reads, and the one it writes.
+pub const FORMAT: usize = 1;
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+choice! {
+    pub enum HeightFormat {
+        Png = "png",
+        Exr = "exr",
+        R16 = "r16",
+        R32 = "r32",
+        Tif = "tif",
+    }
+}
+
+params! {
+    /// Which files to write.
+    pub struct OutputParams {
+        /// The height files. `--format` sets this.
+        formats: Vec<HeightFormat> = vec![HeightFormat::Png, HeightFormat::Exr];
+    }
+}
+
+params! {
+    /// A terragen preset.
+    pub struct World {
+        /// The version of the preset format.
+        format: usize = FORMAT, 1..=1;
+        /// A built-in name or a path to start from. Tables merge, and steps merge by name.
+        extends: Option<String> = None;
+        /// Refuses to bake with any other version of terragen: "0.1" takes any 0.1.x.
+        requires: Option<String> = None;
+        /// Picks one world of the many that the preset describes.
+        seed: Seed = Seed(1);
+        /// The height map.
+        terrain: TerrainParams = Default::default();
+        /// Normal and tangent maps: R east, G north, B up, stored as 0.5·v + 0.5.
+        normals: NormalParams = Default::default();
+        /// Snow cover.
+        snow: SnowParams = Default::default();
+        /// The cloud volume, and how it is drawn.
+        clouds: CloudParams = Default::default();
+        /// Soil seen from close by, for per-pixel displacement.
+        soil: SoilParams = Default::default();
+        /// The time and place of the light.
+        sky: SkyParams = Default::default();
+        /// The star map.
+        stars: StarParams = Default::default();
+        /// Which files to write.
+        output: OutputParams = Default::default();
+    }
+}
+
+impl World {
+    fn check(&self) -> Result<(), Conflict> {
+        if let Some(wanted) = &self.requires {
+            let matches =
+                VERSION.strip_prefix(wanted).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
+            let message = format!(
+                "this is terragen {VERSION}: install {wanted}, or change this key and accept new bytes"
+            );
+            Conflict::unless(matches, "requires", message)?;
+        }
+        Conflict::unless(!self.output.formats.is_empty(), "output.formats", "name at least one format")?;
+        self.terrain.check().map_err(|conflict| conflict.inside("terrain"))
+    }
+}
+
+/// Keys that nobody set, and that an imported file may therefore decide.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Unset {
+    pub size: bool,
+    pub extent: bool,
+    pub soil_size: bool,
+}
+
+/// A checked description of a world, ready to [`bake`](crate::bake()).
+#[derive(Clone, Debug)]
+pub struct Preset {
+    name: String,
+    pub(crate) world: World,
+    pub(crate) unset: Unset,
+}
+
+impl Preset {
+    /// Loads a TOML file or a built-in preset such as `island`, and applies `overrides`.
+    pub fn load(source: impl AsRef<Path>, overrides: &Overrides) -> Result<Self> {
+        let source = source.as_ref();
+        let name = source.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        load::finish(name, load::layers(source)?, overrides)
+    }
+
+    /// The preset in which every key has its default, with `overrides` applied.
+    pub fn defaults(overrides: &Overrides) -> Result<Self> {
+        load::finish("default".into(), tree::Node::empty(), overrides)
+    }
+
+    /// The built-in name, or the file's name without its extension.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl World {
+    /// A manifest's resolved preset with `overrides` applied.
+    pub fn with(&self, overrides: &Overrides) -> Result<Preset> {
+        let base = tree::Node::from_json(&crate::r#gen::param::to_json(self));
+        load::finish("baked".into(), base, overrides)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,175 @@
+//! Changes laid over a preset from outside it: `--set`, and the flags that are short for it.
+
+use std::ops::Range;
+use std::path::Path;
+use std::rc::Rc;
+
+use toml::de::DeValue;
+
+use super::World;
+use super::tree::{Node, Place, Source, Value};
+use super::validate::suggest;
+use crate::error::Result;
+use crate::r#gen::param::{Field, Kind, Table};
+
+/// Changes to a preset, applied in order.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    changes: Vec<Change>,
+}
+
+#[derive(Clone, Debug)]
+enum Change {
+    /// `KEY=VALUE`, and the flag to blame for it.
+    Set { flag: &'static str, text: String, literal: bool },
+    /// Takes out a key, with everything inherited under it.
+    Remove(&'static str),
+}
+
+impl Overrides {
+    /// No changes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets one key, as `--set` does: `"terrain.steps.spectral.exponent=1.5"`.
+    pub fn set(&mut self, assignment: &str) -> &mut Self {
+        self.changes.push(Change::Set { flag: "--set", text: assignment.into(), literal: false });
+        self
+    }
+
+    /// Sets `key` on behalf of `flag`, which errors then name.
+    #[doc(hidden)]
+    pub fn flag(&mut self, flag: &'static str, key: &str, value: &str) -> &mut Self {
+        self.changes.push(Change::Set { flag, text: format!("{key}={value}"), literal: false });
+        self
+    }
+
+    /// Sets `key` to a path, whatever it may look like to TOML.
+    #[doc(hidden)]
+    pub fn path(&mut self, key: &str, path: &Path) -> &mut Self {
+        self.changes.push(Change::Set {
+            flag: "--from",
+            text: format!("{key}={}", path.display()),
+            literal: true,
+        });
+        self
+    }
+
+    /// Replaces the terrain's steps by a height map, as `--from` does.
+    pub fn import(&mut self, path: impl AsRef<Path>) -> &mut Self {
+        self.changes.push(Change::Remove("terrain.steps"));
+        self.flag("--from", "terrain.steps", "[{op='file'}]").path("terrain.steps.file.path", path.as_ref())
+    }
+
+    pub(super) fn apply(&self, tree: &mut Node) -> Result<()> {
+        for change in &self.changes {
+            match change {
+                Change::Remove(key) => drop(tree.remove(key)),
+                Change::Set { flag, text, literal } => {
+                    let source = Source {
+                        name: (*flag).into(),
+                        text: text.clone(),
+                        from_flag: true,
+                        ..Default::default()
+                    };
+                    let layer = Assignment(Rc::new(source)).layer(tree, *literal)?;
+                    tree.merge(layer);
+                    tree.reorder()?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Assignment(Rc<Source>);
+
+impl Assignment {
+    fn place(&self, span: Range<usize>) -> Place {
+        Place { source: self.0.clone(), span }
+    }
+
+    /// The span without the spaces at its ends.
+    fn trimmed(&self, span: Range<usize>) -> Range<usize> {
+        let text = &self.0.text[span.clone()];
+        let start = span.start + text.len() - text.trim_start().len();
+        start..start + text.trim().len()
+    }
+
+    fn layer(&self, tree: &Node, literal: bool) -> Result<Node> {
+        let text = &self.0.text;
+        let equals = text.find('=').ok_or_else(|| {
+            self.place(0..text.len()).error("--set takes KEY=VALUE", "write it like --set terrain.size=513")
+        })?;
+        let span = if literal { equals + 1..text.len() } else { self.trimmed(equals + 1..text.len()) };
+        // Strings need no quotes, so whatever is not TOML is a string.
+        let value = match DeValue::parse(&text[span.clone()]) {
+            Ok(value) if !literal => Node::from_toml(&value, &self.0, span.start),
+            _ => Node { value: Value::String(text[span.clone()].into()), place: self.place(span) },
+        };
+        let key = self.trimmed(0..equals);
+        if &text[key.clone()] == "extends" {
+            return Err(self
+                .place(key)
+                .error("`extends` cannot be set from outside", "write it in a preset file"));
+        }
+        self.nest(key, value, &World::fields(), Some(tree))
+    }
+
+    /// Wraps `value` in the tables that the dotted key in `span` passes through.
+    fn nest(
+        &self,
+        span: Range<usize>,
+        value: Node,
+        fields: &[Field],
+        existing: Option<&Node>,
+    ) -> Result<Node> {
+        let Some((head, rest)) = self.split(span.clone()) else {
+            return Ok(Node::table(&self.0.text[span.clone()], self.place(span), value));
+        };
+        let key = &self.0.text[head.clone()];
+        let existing = existing.and_then(|node| node.get(key));
+        let inner = match fields.iter().find(|field| field.name == key) {
+            Some(field @ Field { kind: Kind::Named { .. }, .. }) => {
+                self.item(rest, value, field, existing)?
+            }
+            Some(Field { kind: Kind::Table(fields), .. }) => self.nest(rest, value, fields, existing)?,
+            _ => self.nest(rest, value, &[], None)?,
+        };
+        Ok(Node::table(key, self.place(head), inner))
+    }
+
+    /// A list that changes one named item: `span` is `NAME.KEY`.
+    fn item(&self, span: Range<usize>, value: Node, list: &Field, existing: Option<&Node>) -> Result<Node> {
+        let (head, rest) = self.split(span.clone()).ok_or_else(|| {
+            self.place(span.clone())
+                .error("this names no key", &format!("write {}.NAME.KEY=VALUE", list.name))
+        })?;
+        let name = &self.0.text[head.clone()];
+        let defaults = Node::from_json(&list.default);
+        let current = existing.unwrap_or(&defaults);
+        let takes_op = matches!(&list.kind, Kind::Named { ops, .. } if !ops.is_empty());
+        if takes_op && current.get(name).is_none() && &self.0.text[rest.clone()] != "op" {
+            let items = if let Value::Array(items) = &current.value { &items[..] } else { &[] };
+            let choices = suggest(name, items.iter().filter_map(Node::name));
+            let remedy = format!("{choices} To add one, first set {}.{name}.op", list.name);
+            return Err(self.place(head).error(&format!("there is no step named `{name}`"), &remedy));
+        }
+        let named = Node { value: Value::String(name.into()), place: self.place(head.clone()) };
+        let mut item = Node::table("name", self.place(head.clone()), named);
+        item.merge(self.nest(rest, value, &[], None)?);
+        let change = Node { value: Value::Array(vec![item]), place: self.place(head) };
+        if existing.is_some() {
+            return Ok(change);
+        }
+        let mut list = defaults;
+        list.merge(change);
+        Ok(list)
+    }
+
+    fn split(&self, span: Range<usize>) -> Option<(Range<usize>, Range<usize>)> {
+        let dot = span.start + self.0.text[span.clone()].find('.')?;
+        Some((span.start..dot, dot + 1..span.end))
+    }
+}

@@ -1,0 +1,248 @@
+//! TOML values that remember where they were written, and the rules by which layers merge.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{Error, Result};
+
+/// One layer's text: a file, a built-in preset, or a flag's value.
+#[derive(Debug, Default)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    /// What relative paths in it start from.
+    pub folder: PathBuf,
+    pub from_flag: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Place {
+    pub source: Rc<Source>,
+    pub span: Range<usize>,
+}
+
+impl Place {
+    /// An error that shows this place, with `remedy` beside it.
+    pub fn error(&self, cause: &str, remedy: &str) -> Error {
+        if self.source.text.is_empty() {
+            return Error::input(format!("{cause}: {remedy}"));
+        }
+        let mark = AnnotationKind::Primary.span(self.span.clone()).label(remedy);
+        let snippet = Snippet::source(&self.source.text).path(&self.source.name).annotation(mark);
+        let report = [Level::ERROR.no_name().primary_title(cause).element(snippet)];
+        Error::input(Renderer::plain().term_width(400).render(&report))
+    }
+
+    pub fn text(&self) -> &str {
+        self.source.text.get(self.span.clone()).unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Bool(bool),
+    /// Wide enough for any seed.
+    Integer(i128),
+    Float(f64),
+    String(String),
+    Array(Vec<Node>),
+    Table(Vec<Entry>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub value: Value,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub key: String,
+    pub key_place: Place,
+    pub node: Node,
+}
+
+impl Node {
+    pub fn empty() -> Self {
+        Self { value: Value::Table(Vec::new()), place: Place::default() }
+    }
+
+    pub fn parse(source: Source) -> Result<Self> {
+        let source = Rc::new(source);
+        let table = DeTable::parse(&source.text).map_err(|error| {
+            let place = Place { source: source.clone(), span: error.span().unwrap_or(0..0) };
+            let line = source.text[..place.span.start].rsplit('\n').next().unwrap_or_default();
+            let hint = if line.contains('\\') { "; write paths with / or in 'single quotes'" } else { "" };
+            place.error("this is not valid TOML", &format!("{}{hint}", error.message()))
+        })?;
+        let table = Spanned::new(0..0, DeValue::Table(table.into_inner()));
+        Ok(Self::from_toml(&table, &source, 0))
+    }
+
+    /// `offset` is where the parsed text starts in `source`.
+    pub fn from_toml(value: &Spanned<DeValue>, source: &Rc<Source>, offset: usize) -> Self {
+        let place = |span: Range<usize>| Place {
+            source: source.clone(),
+            span: span.start + offset..span.end + offset,
+        };
+        let entry = |(key, value): (&Spanned<toml::de::DeString>, _)| Entry {
+            key: key.get_ref().to_string(),
+            key_place: place(key.span()),
+            node: Self::from_toml(value, source, offset),
+        };
+        let converted = match value.get_ref() {
+            DeValue::Boolean(flag) => Value::Bool(*flag),
+            // Too large even for this is out of every key's range, and is reported as that.
+            DeValue::Integer(n) => {
+                Value::Integer(i128::from_str_radix(n.as_str(), n.radix()).unwrap_or(i128::MAX))
+            }
+            DeValue::Float(x) => Value::Float(x.as_str().parse().unwrap_or(f64::NAN)),
+            DeValue::String(text) => Value::String(text.to_string()),
+            DeValue::Datetime(date) => Value::String(date.to_string()),
+            DeValue::Array(items) => {
+                Value::Array(items.iter().map(|item| Self::from_toml(item, source, offset)).collect())
+            }
+            DeValue::Table(table) => Value::Table(table.iter().map(entry).collect()),
+        };
+        Self { value: converted, place: place(value.span()) }
+    }
+
+    /// A layer with no text behind it: defaults, or a manifest's preset.
+    pub fn from_json(json: &serde_json::Value) -> Self {
+        use serde_json::Value as Json;
+        let entry = |(key, json): (&String, _)| Entry {
+            key: key.clone(),
+            key_place: Place::default(),
+            node: Self::from_json(json),
+        };
+        let value = match json {
+            Json::Null => Value::String("none".into()),
+            Json::Bool(flag) => Value::Bool(*flag),
+            Json::Number(n) => {
+                n.as_i128().map_or(Value::Float(n.as_f64().unwrap_or(f64::NAN)), Value::Integer)
+            }
+            Json::String(text) => Value::String(text.clone()),
+            Json::Array(items) => Value::Array(items.iter().map(Self::from_json).collect()),
+            Json::Object(table) => Value::Table(table.iter().map(entry).collect()),
+        };
+        Self { value, place: Place::default() }
+    }
+
+    /// A table of one key.
+    pub fn table(key: &str, key_place: Place, node: Self) -> Self {
+        Self {
+            place: key_place.clone(),
+            value: Value::Table(vec![Entry { key: key.into(), key_place, node }]),
+        }
+    }
+
+    pub fn as_str(&self) -> Option<&str> {
+        if let Value::String(text) = &self.value { Some(text) } else { None }
+    }
+
+    /// A table's key, or a list's item of that name.
+    pub fn get(&self, key: &str) -> Option<&Self> {
+        match &self.value {
+            Value::Table(entries) => entries.iter().find(|entry| entry.key == key).map(|entry| &entry.node),
+            Value::Array(items) => items.iter().find(|item| item.name() == Some(key)),
+            _ => None,
+        }
+    }
+
+    pub fn find(&self, dotted: &str) -> Option<&Self> {
+        dotted.split('.').try_fold(self, Self::get)
+    }
+
+    /// The place of a dotted key, or of the nearest table round it that was written.
+    pub fn nearest(&self, dotted: &str) -> &Place {
+        let parent = || dotted.rsplit_once('.').map_or(&self.place, |(parent, _)| self.nearest(parent));
+        self.find(dotted).map_or_else(parent, |node| &node.place)
+    }
+
+    pub fn remove(&mut self, dotted: &str) -> Option<Self> {
+        let Value::Table(entries) = &mut self.value else { return None };
+        let (key, rest) = dotted.split_once('.').map_or((dotted, None), |(key, rest)| (key, Some(rest)));
+        let index = entries.iter().position(|entry| entry.key == key)?;
+        match rest {
+            Some(rest) => entries[index].node.remove(rest),
+            None => Some(entries.remove(index).node),
+        }
+    }
+
+    /// What an item of a list is called.
+    pub fn name(&self) -> Option<&str> {
+        self.get("name").or(self.get("op"))?.as_str()
+    }
+
+    /// Lays `over` on top: tables merge by key, lists of tables by name, and the rest is replaced.
+    pub fn merge(&mut self, over: Self) {
+        match (&mut self.value, over.value) {
+            (Value::Table(entries), Value::Table(others)) => {
+                for other in others {
+                    match entries.iter_mut().find(|entry| entry.key == other.key) {
+                        Some(entry) => entry.node.merge(other.node),
+                        None => entries.push(other),
+                    }
+                }
+            }
+            (Value::Array(items), Value::Array(others))
+                if others.iter().any(|other| other.name().is_some()) =>
+            {
+                let mut unmerged: Vec<_> = items.iter().map(|item| item.name().map(str::to_owned)).collect();
+                for other in others {
+                    // A name that one layer uses twice is appended the second time, and refused later.
+                    let index =
+                        unmerged.iter().position(|name| name.is_some() && name.as_deref() == other.name());
+                    let Some(index) = index else {
+                        items.push(other);
+                        continue;
+                    };
+                    unmerged[index] = None;
+                    let op = |item: &Self| item.get("op").and_then(Self::as_str).map(str::to_owned);
+                    // Another op takes other keys, so it keeps nothing but the place in the list.
+                    if op(&other).is_some_and(|new| Some(new) != op(&items[index])) {
+                        items[index] = other;
+                    } else {
+                        items[index].merge(other);
+                    }
+                }
+            }
+            (_, value) => *self = Self { value, place: over.place },
+        }
+    }
+
+    /// Moves each list item that has a `before` key in front of the item that it names, and drops the key.
+    pub fn reorder(&mut self) -> Result<()> {
+        match &mut self.value {
+            Value::Table(entries) => entries.iter_mut().try_for_each(|entry| entry.node.reorder()),
+            Value::Array(items) => {
+                while let Some((index, before)) = items
+                    .iter_mut()
+                    .enumerate()
+                    .find_map(|(index, item)| Some((index, item.remove("before")?)))
+                {
+                    let item = items.remove(index);
+                    let target = items
+                        .iter()
+                        .position(|other| other.name().is_some() && other.name() == before.as_str());
+                    let target =
+                        target.or((before.as_str() == Some("none")).then_some(index)).ok_or_else(|| {
+                            let names: Vec<_> = items.iter().filter_map(Self::name).collect();
+                            before.place.error(
+                                "`before` names nothing else in its list",
+                                &format!("choose from: {}", names.join(", ")),
+                            )
+                        })?;
+                    items.insert(target, item);
+                }
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+}

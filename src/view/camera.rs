@@ -1,0 +1,59 @@
+//! Where the eye is and which way it looks.
+
+use glam::{Mat4, Vec2, Vec3, Vec3Swizzles};
+
+use super::scene::Scene;
+
+pub const EYE_HEIGHT_M: f32 = 1.7;
+pub const VERTICAL_FOV_DEG: f32 = 48.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Camera {
+    pub position: Vec3,
+    /// Radians clockwise from north.
+    pub azimuth: f32,
+    /// Radians above the horizontal.
+    pub pitch: f32,
+}
+
+impl Camera {
+    pub fn looking_at(position: Vec3, target: Vec3) -> Self {
+        let to = target - position;
+        Self { position, azimuth: to.x.atan2(-to.z), pitch: to.y.atan2(to.xz().length()) }
+    }
+
+    pub fn forward(&self) -> Vec3 {
+        let level = Vec2::from_angle(self.azimuth) * self.pitch.cos();
+        Vec3::new(level.y, self.pitch.sin(), -level.x)
+    }
+
+    pub fn right(&self) -> Vec3 {
+        Vec3::new(self.azimuth.cos(), 0.0, self.azimuth.sin())
+    }
+
+    pub fn altitude_m(&self, scene: &Scene) -> f32 {
+        self.position.y - scene.surface_m(self.position.xz())
+    }
+
+    /// Projects offsets from the eye, in world axes. Leaving the position out keeps what is near precise.
+    pub fn clip_from_offset(&self, aspect: f32, near_m: f32) -> Mat4 {
+        use glam::camera::rh::{proj::opengl, view};
+        opengl::perspective(VERTICAL_FOV_DEG.to_radians(), aspect, near_m, 4e6 * near_m)
+            * view::look_to_mat4(Vec3::ZERO, self.forward(), Vec3::Y)
+    }
+
+    /// Turns by radians to the right and upward, stopping short of the zenith.
+    pub fn turn(&mut self, by: Vec2) {
+        self.azimuth += by.x;
+        self.pitch = (self.pitch + by.y).clamp(-1.55, 1.55);
+    }
+
+    /// Flies along `wish` (right, up, forward) for `seconds`: faster higher up, and never underground.
+    pub fn fly(&mut self, scene: &Scene, wish: Vec3, seconds: f32) {
+        let speed = (4.0 + 0.8 * self.altitude_m(scene)).min(20_000.0);
+        self.position +=
+            (self.right() * wish.x + Vec3::Y * wish.y + self.forward() * wish.z) * speed * seconds;
+        self.position.y =
+            self.position.y.max(scene.surface_m(self.position.xz()) + 0.3).min(scene.range_m[1] + 50_000.0);
+    }
+}

@@ -1,0 +1,89 @@
+//! Reads a baked folder's files through its manifest, checking each against its hash.
+
+use std::path::{Path, PathBuf};
+
+use ndarray::{Array2, Array3};
+
+use crate::bake::manifest::{FileEntry, Manifest};
+use crate::bake::{Event, Listener};
+use crate::error::{Error, Result};
+use crate::formats;
+use crate::r#gen::math::lerp;
+
+pub struct Folder<'a> {
+    path: PathBuf,
+    pub manifest: Manifest,
+    pub listener: Listener<'a>,
+}
+
+impl<'a> Folder<'a> {
+    pub fn open(path: &Path, listener: Listener<'a>) -> Result<Self> {
+        let manifest = Manifest::read(path)?;
+        let outdated: Vec<_> =
+            manifest.files.iter().filter(|file| file.outdated).map(|file| &*file.path).collect();
+        if !outdated.is_empty() {
+            listener(Event::Note(&format!("outdated, and so not drawn: {}", outdated.join(", "))));
+        }
+        Ok(Self { path: path.into(), manifest, listener })
+    }
+
+    /// `None` if the folder has no current file of that name.
+    pub fn read<T>(
+        &self,
+        name: &str,
+        decode: impl FnOnce(&[u8], &FileEntry) -> formats::Result<T>,
+    ) -> Result<Option<T>> {
+        let Some(entry) = self.manifest.file(name).filter(|entry| !entry.outdated) else { return Ok(None) };
+        let path = self.path.join(name);
+        let bytes = std::fs::read(&path)
+            .map_err(|error| Error::reading(&path, format!("{error}. Bake the folder again.")))?;
+        let decoded = decode(&bytes, entry).map_err(|error| Error::reading(&path, error))?;
+        if blake3::hash(&bytes).to_hex().as_str() != entry.blake3 {
+            (self.listener)(Event::Note(&format!("{} has been changed since it was baked", path.display())));
+        }
+        Ok(Some(decoded))
+    }
+
+    /// The first `N` of red, green, blue and alpha.
+    pub fn image<const N: usize>(&self, name: &str) -> Result<Option<Array2<[u8; N]>>> {
+        self.read(name, |bytes, _| {
+            let image = formats::image::decode(bytes)?.into_rgba8();
+            let pixel = |(y, x)| std::array::from_fn(|channel| image.get_pixel(x as u32, y as u32)[channel]);
+            Ok(Array2::from_shape_fn((image.height() as usize, image.width() as usize), pixel))
+        })
+    }
+
+    pub fn volume(&self, name: &str) -> Result<Option<Vec<Array3<u8>>>> {
+        self.read(name, |bytes, _| formats::ktx2::read(bytes))
+    }
+
+    /// Heights in metres, from the most exact file there is.
+    pub fn heights(&self) -> Result<Option<Array2<f32>>> {
+        let Some(terrain) = self.manifest.terrain else { return Ok(None) };
+        let shape = (terrain.height, terrain.width);
+        let metres = |unit: f32| lerp(terrain.min_m, terrain.max_m, unit);
+        for format in ["exr", "r32", "tif", "r16", "png"] {
+            let found = self.read(&format!("height.{format}"), |bytes, _| {
+                let heights = match format {
+                    "exr" => formats::exr::read(bytes, ["R"])?.mapv(|[height_m]| height_m),
+                    "r32" => formats::raw::read(bytes, shape, f32::from_le_bytes)?,
+                    "tif" => formats::tiff::read(bytes)?.values,
+                    "r16" => formats::raw::read(bytes, shape, |level| {
+                        metres(f32::from(u16::from_le_bytes(level)) / 65535.0)
+                    })?,
+                    _ => formats::image::read_raster(bytes)?.values.mapv(metres),
+                };
+                let sound = heights.dim() == shape
+                    && shape.0.min(shape.1) > 1
+                    && heights.iter().all(|height| height.is_finite());
+                sound.then_some(heights).ok_or_else(|| {
+                    formats::Error::Invalid("it is not the map that the manifest describes".into())
+                })
+            })?;
+            if found.is_some() {
+                return Ok(found);
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,104 @@
+//! A thin, safe layer over OpenGL 4.1 core, and the only `unsafe` in the crate.
+//!
+//! Safety: a [`Gl`] is made from a context that is current on this thread, cannot leave the thread,
+//! and keeps that context alive. Every object holds a `Gl`, so each call has its context; and the
+//! calls that take memory check its length first.
+
+#![allow(unsafe_code)]
+
+mod context;
+mod mesh;
+mod program;
+mod source;
+mod target;
+mod texture;
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use glow::HasContext;
+
+pub use self::context::Screen;
+pub use self::mesh::Mesh;
+pub use self::program::{Program, Uniforms};
+pub(crate) use self::source::{Shader, shader};
+pub use self::target::{Blend, Target};
+pub use self::texture::{Format, Texture, Wrap};
+use crate::error::{Error, Result};
+
+#[derive(Clone)]
+pub struct Gl(Rc<Shared>);
+
+struct Shared {
+    api: glow::Context,
+    /// Bound for draws that need no vertex data: core GL insists on one.
+    no_vertices: glow::VertexArray,
+    drawn: Cell<Drawn>,
+    context: glutin::context::PossiblyCurrentContext,
+}
+
+/// What has been drawn since it was last asked for.
+#[derive(Clone, Copy, Default)]
+pub struct Drawn {
+    pub triangles: usize,
+    pub calls: usize,
+}
+
+impl Gl {
+    fn api(&self) -> &glow::Context {
+        &self.0.api
+    }
+
+    pub fn renderer(&self) -> String {
+        unsafe { self.api().get_parameter_string(glow::RENDERER) }
+    }
+
+    pub fn max_texture_side(&self) -> usize {
+        unsafe { self.api().get_parameter_i32(glow::MAX_TEXTURE_SIZE) as usize }
+    }
+
+    /// Waits for everything drawn so far.
+    pub fn finish(&self) {
+        unsafe { self.api().finish() }
+    }
+
+    pub fn take_drawn(&self) -> Drawn {
+        self.0.drawn.take()
+    }
+
+    fn count(&self, triangles: usize) {
+        self.0.drawn.update(|drawn| Drawn { triangles: drawn.triangles + triangles, calls: drawn.calls + 1 });
+    }
+
+    /// Fails if any call since the last check did, with KHR_debug's account of it where there is one.
+    pub fn check(&self, doing: &str) -> Result<()> {
+        let code = unsafe { self.api().get_error() };
+        if code == glow::NO_ERROR {
+            return Ok(());
+        }
+        let log = if self.api().supports_debug() {
+            unsafe { self.api().get_debug_message_log(8) }
+        } else {
+            Vec::new()
+        };
+        let remedy = if code == glow::OUT_OF_MEMORY {
+            " It is out of memory: use a smaller --window or a smaller bake."
+        } else {
+            ""
+        };
+        Err(Error::failed(format!("OpenGL reported error {code:#x} in {doing}.{remedy} {log:?}")))
+    }
+
+    /// One triangle that covers the target.
+    pub fn draw_screen(&self) {
+        self.count(1);
+        unsafe {
+            self.api().bind_vertex_array(Some(self.0.no_vertices));
+            self.api().draw_arrays(glow::TRIANGLES, 0, 3);
+        }
+    }
+}
+
+fn refused(what: String) -> Error {
+    Error::failed(format!("OpenGL could not create an object: {what}"))
+}

@@ -1,0 +1,106 @@
+//! Shader text: `#include`, and compiler messages traced back to the file and line.
+
+use crate::error::{Error, Result};
+
+/// A file under `shaders/`, compiled into the binary.
+#[derive(Clone, Copy)]
+pub struct Shader {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! shader {
+    ($name:literal) => {
+        $crate::view::gl::Shader {
+            name: concat!("shaders/", $name),
+            text: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", $name)),
+        }
+    };
+}
+pub(crate) use shader;
+
+const INCLUDES: &[Shader] = &[
+    shader!("include/frame.glsl"),
+    shader!("include/screen.glsl"),
+    shader!("include/land.glsl"),
+    shader!("include/soil.glsl"),
+    shader!("include/light.glsl"),
+    shader!("include/cloud_layer.glsl"),
+];
+
+/// A shader with its includes in place.
+pub struct Expanded {
+    pub text: String,
+    /// The file and line of each line of `text`. Drivers disagree about `#line`, so it is not used.
+    origins: Vec<(&'static str, usize)>,
+}
+
+impl Expanded {
+    pub fn new(shader: Shader, defines: &[String]) -> Result<Self> {
+        let mut expanded = Self { text: String::new(), origins: Vec::new() };
+        expanded.push("#version 410 core", shader.name, 0);
+        defines.iter().for_each(|define| expanded.push(&format!("#define {define}"), shader.name, 0));
+        expanded.append(shader, &mut Vec::new())?;
+        Ok(expanded)
+    }
+
+    fn push(&mut self, line: &str, file: &'static str, number: usize) {
+        self.text.extend([line, "\n"]);
+        self.origins.push((file, number));
+    }
+
+    /// Each file is included once, however often it is asked for.
+    fn append(&mut self, shader: Shader, included: &mut Vec<&'static str>) -> Result<()> {
+        for (line, number) in shader.text.lines().zip(1..) {
+            let Some(wanted) = line.trim().strip_prefix("#include") else {
+                self.push(line, shader.name, number);
+                continue;
+            };
+            let wanted = format!("shaders/include/{}", wanted.trim().trim_matches('"'));
+            let found = INCLUDES.iter().find(|include| include.name == wanted);
+            let found = found.ok_or_else(|| {
+                Error::failed(format!("{}:{number}: there is no {wanted} to include", shader.name))
+            })?;
+            if !included.contains(&found.name) {
+                included.push(found.name);
+                self.append(*found, included)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Rewrites the places in a log: Mesa's `0:12(5)`, NVIDIA's `0(12)`, AMD's and Apple's `0:12:`.
+    pub fn locate(&self, log: &str) -> String {
+        let rewrite = |line: &str| {
+            let start = ["0:", "0("].iter().filter_map(|mark| line.find(mark)).min()?;
+            let rest = &line[start + 2..];
+            let digits = rest.find(|c: char| !c.is_ascii_digit())?;
+            let (file, number) = self.origins.get(rest[..digits].parse::<usize>().ok()?.checked_sub(1)?)?;
+            Some(format!("{}{file}:{number}{}", &line[..start], rest[digits..].trim_start_matches(')')))
+        };
+        log.lines().map(|line| rewrite(line).unwrap_or_else(|| line.into())).collect::<Vec<_>>().join("\n")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::view::gl::{Gl, Program};
+
+    const BROKEN: Shader =
+        Shader { name: "broken.glsl", text: "#include \"screen.glsl\"\n\nfloat x = nothing;\n" };
+
+    #[test]
+    fn the_real_compilers_error_names_the_file_and_line() {
+        let error = Gl::offscreen(|gl| Program::new(gl, BROKEN, &["A 1".into()]).map(drop)).unwrap_err();
+        assert!(error.to_string().contains("broken.glsl:3"), "{error}");
+    }
+
+    #[test]
+    fn other_vendors_logs_are_located_too() {
+        let expanded = Expanded::new(BROKEN, &[]).unwrap();
+        let last = expanded.origins.len();
+        assert_eq!(expanded.locate(&format!("0({last}) : error C1008")), "broken.glsl:3 : error C1008");
+        assert_eq!(expanded.locate("ERROR: 0:2: bad"), "ERROR: shaders/include/screen.glsl:1: bad");
+    }
+}

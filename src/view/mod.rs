@@ -1,0 +1,64 @@
+//! `terragen view`: draws a baked folder, read back through its manifest, in a window or to a file.
+
+// A picture need not be the same bits on every machine, so std's maths is allowed here.
+#![allow(clippy::disallowed_methods)]
+
+mod camera;
+mod folder;
+mod gl;
+mod options;
+mod passes;
+mod renderer;
+mod scene;
+mod still;
+mod viewpoints;
+mod window;
+
+use std::path::Path;
+
+use self::folder::Folder;
+pub use self::options::Options;
+use self::scene::Scene;
+use self::still::Cost;
+use crate::bake::{self, Event, Listener};
+use crate::error::{Error, Result};
+use crate::preset::{Overrides, Preset};
+
+/// Shows `source`, a baked folder or a preset, and says what the frames cost.
+pub fn run(source: &Path, overrides: &Overrides, options: &Options, listener: Listener) -> Result<Cost> {
+    if let Some(both) = options.on.iter().find(|effect| options.off.contains(effect)) {
+        return Err(Error::input(
+            format!("`{both:?}` is in both --on and --off. Take it out of one.").to_lowercase(),
+        ));
+    }
+    let load = || load(source, overrides, listener).map(|scene| scene.showing(&options.on));
+    if options.screenshot.is_some() || options.frames.is_some() {
+        still::run(options, load)
+    } else {
+        window::run(options, load, listener)
+    }
+}
+
+fn load(source: &Path, overrides: &Overrides, listener: Listener) -> Result<Scene> {
+    if !source.is_dir() {
+        return from_preset(&Preset::load(source, overrides)?, listener);
+    }
+    let folder = Folder::open(source, listener)?;
+    let preset = folder.manifest.preset.with(overrides)?;
+    if bake::recipe::same_assets(&folder.manifest.preset, &preset.world) {
+        return Scene::load(&folder, preset.world);
+    }
+    listener(Event::Note(
+        "these settings change baked assets, so the folder's preset is baked again elsewhere",
+    ));
+    from_preset(&preset, listener)
+        .map_err(|error| Error::input(format!("{error}\nView the preset itself, in place of the folder.")))
+}
+
+fn from_preset(preset: &Preset, listener: Listener) -> Result<Scene> {
+    let cache = tempfile::TempDir::with_prefix("terragen-")
+        .map_err(|error| Error::writing(&std::env::temp_dir(), error))?;
+    bake::run(preset, None, cache.path(), listener)?;
+    let folder = Folder::open(cache.path(), listener)?;
+    Scene::load(&folder, folder.manifest.preset.clone())
+}

@@ -1,0 +1,34 @@
+//! The land's own shadow, as a map seen from above. It is drawn again only when the light moves.
+
+use super::{Frame, Made, Pass, Setup};
+use crate::error::Result;
+use crate::view::gl::{Blend, Format, Program, Target, Texture, Wrap, shader};
+use crate::view::options::Effect;
+
+struct Shadow {
+    program: Program,
+    target: Target,
+    drawn_for: Option<[f64; 3]>,
+}
+
+pub fn new(setup: &mut Setup) -> Made {
+    if !setup.settings.shows(Effect::Shadows) {
+        return Ok(None);
+    }
+    let side = [384, 768, 1024][setup.settings.quality as usize];
+    let map = Texture::empty(setup.gl, Format::R8, [side, side], Wrap::Clamp)?;
+    let target = Target::new(setup.gl, &[&map], None)?;
+    setup.uniforms.set("u_land_shadow", map);
+    Ok(Some(Box::new(Shadow { program: setup.program(shader!("shadow.glsl"))?, target, drawn_for: None })))
+}
+
+impl Pass for Shadow {
+    fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        let sun = frame.scene.world.sky.sun_direction();
+        if self.drawn_for.replace(sun) == Some(sun) {
+            Ok(())
+        } else {
+            frame.fill(&self.target, Blend::Replace, &self.program)
+        }
+    }
+}

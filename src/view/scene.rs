@@ -1,0 +1,139 @@
+//! Everything that the viewer draws, in memory. What a folder lacks gets a plain stand-in.
+
+use glam::{Vec2, Vec3};
+use ndarray::{Array2, Array3};
+
+use super::folder::Folder;
+use super::options::Effect;
+use crate::bake::Event;
+use crate::error::Result;
+use crate::formats;
+use crate::r#gen::color::{self, Rgb};
+use crate::r#gen::grid::Grid;
+use crate::r#gen::normals::{self, Green};
+use crate::r#gen::terrain::Land;
+use crate::preset::World;
+
+pub struct Scene {
+    pub world: World,
+    /// World x and z start at the map's north-west corner.
+    pub land: Land,
+    pub range_m: [f32; 2],
+    pub beyond: Beyond,
+    /// With green toward the north, whichever way the file had it.
+    pub normals: Array2<[u8; 3]>,
+    pub tangents: Array2<[u8; 3]>,
+    pub snow: Array2<[u8; 1]>,
+    pub soil: Soil,
+    pub clouds: Option<Vec<Array3<u8>>>,
+    pub stars: Option<Array2<Rgb>>,
+}
+
+pub struct Soil {
+    pub color: Array2<[u8; 3]>,
+    pub normal: Array2<[u8; 3]>,
+    pub height: Array2<[u8; 1]>,
+    pub distance: Vec<Array3<u8>>,
+}
+
+/// What is drawn past the map's edges, so that the land does not end in mid-air.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Beyond {
+    /// The whole edge is under the sea.
+    Sea,
+    Tiles,
+    Mirror,
+}
+
+fn plain<T: Clone>(texel: T) -> Array2<T> {
+    Array2::from_elem((1, 1), texel)
+}
+
+impl Scene {
+    pub fn load(folder: &Folder, world: World) -> Result<Self> {
+        let heights = folder.heights()?.unwrap_or_else(|| {
+            (folder.listener)(Event::Note("the folder has no current height map, so the ground is level"));
+            Array2::zeros((17, 17))
+        });
+        let grid =
+            Grid::terrain([heights.ncols(), heights.nrows()], world.terrain.extent_m, world.terrain.tileable);
+        let mut land = Land::new(grid, heights, world.terrain.sea_level_m);
+        let range_m = land.range_m();
+        // A sea that no land dips into would only be a sheet far below it.
+        land.sea_level_m = land.sea_level_m.filter(|&sea_m| sea_m > range_m[0]);
+
+        let flip = world.normals.green == Green::DirectX;
+        let normal_map = |name| -> Result<_> {
+            Ok(folder.image(name)?.map(|map| map.mapv(|[x, y, z]| [x, if flip { 255 - y } else { y }, z])))
+        };
+        let soil = Soil {
+            color: folder
+                .image("soil_color.png")?
+                .unwrap_or_else(|| plain(color::encode(world.soil.color.linear()))),
+            normal: normal_map("soil_normal.png")?.unwrap_or_else(|| plain([128, 128, 255])),
+            height: folder.image("soil_height.png")?.unwrap_or_else(|| plain([128])),
+            distance: folder.volume("soil_distance.ktx2")?.unwrap_or_else(|| vec![Array3::zeros((2, 1, 1))]),
+        };
+        Ok(Self {
+            normals: normal_map("normal.png")?
+                .unwrap_or_else(|| normals::normal_map(&land.heights_m, &grid, Green::OpenGl)),
+            tangents: folder
+                .image("tangent.png")?
+                .unwrap_or_else(|| normals::tangent_map(&land.heights_m, &grid)),
+            snow: folder.image("snow.png")?.unwrap_or_else(|| plain([0])),
+            clouds: folder.volume("clouds.ktx2")?,
+            stars: folder.read("stars.exr", |bytes, _| formats::exr::read(bytes, ["R", "G", "B"]))?,
+            beyond: Beyond::of(&land),
+            soil,
+            range_m,
+            land,
+            world,
+        })
+    }
+
+    /// Gives each of `effects` a visible strength, where the preset leaves it none.
+    pub fn showing(mut self, effects: &[Effect]) -> Self {
+        if effects.contains(&Effect::Clouds) && self.world.clouds.cover < 0.2 {
+            self.world.clouds.cover = 0.45;
+        }
+        if effects.contains(&Effect::Water) && self.land.sea_level_m.is_none() {
+            self.land.sea_level_m = Some(0.7 * self.range_m[0] + 0.3 * self.range_m[1]);
+        }
+        self
+    }
+
+    pub fn size_m(&self) -> Vec2 {
+        Vec2::new(self.land.grid.x.length_m as f32, self.land.grid.y.length_m as f32)
+    }
+
+    /// The height of the ground as it is drawn, on the map or beyond it.
+    pub fn ground_m(&self, at: Vec2) -> f32 {
+        let size = self.size_m();
+        let at =
+            if self.beyond == Beyond::Mirror { size - (at.rem_euclid(2.0 * size) - size).abs() } else { at };
+        let cell = at / self.land.grid.cell_m();
+        self.land.grid.bilinear(&self.land.heights_m, cell.x, cell.y)
+    }
+
+    /// The height of the ground, or of the water over it.
+    pub fn surface_m(&self, at: Vec2) -> f32 {
+        self.ground_m(at).max(self.land.sea_level_m.unwrap_or(f32::MIN))
+    }
+
+    pub fn above(&self, at: Vec2, height_m: f32) -> Vec3 {
+        Vec3::new(at.x, self.surface_m(at) + height_m, at.y)
+    }
+}
+
+impl Beyond {
+    fn of(Land { heights_m, grid, sea_level_m }: &Land) -> Self {
+        let (rows, columns) = heights_m.dim();
+        let edges =
+            [heights_m.row(0), heights_m.row(rows - 1), heights_m.column(0), heights_m.column(columns - 1)];
+        match sea_level_m {
+            _ if grid.x.wraps => Self::Tiles,
+            Some(sea_m) if edges.iter().flatten().all(|height_m| height_m < sea_m) => Self::Sea,
+            _ => Self::Mirror,
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The named cameras, placed by searching the terrain so that they suit any seed or imported map.
+
+use glam::{Vec2, Vec3, Vec3Swizzles};
+
+use super::camera::{Camera, EYE_HEIGHT_M};
+use super::options::Viewpoint;
+use super::scene::{Beyond, Scene};
+
+/// Places tried along each side of the map.
+const CANDIDATES: usize = 96;
+
+pub fn place(scene: &Scene, viewpoint: Viewpoint) -> Camera {
+    match viewpoint {
+        Viewpoint::Overview => overview(scene),
+        Viewpoint::Ground => ground(scene),
+        Viewpoint::Shore => shore(scene),
+        Viewpoint::Sky => sky(scene),
+    }
+}
+
+/// The place with the highest score, away from the map's edges.
+fn best(scene: &Scene, score: impl Fn(Vec2) -> f32) -> Vec2 {
+    let spot =
+        |(y, x)| scene.size_m() * (0.06 + 0.88 * Vec2::new(x as f32, y as f32) / (CANDIDATES - 1) as f32);
+    let scored = ndarray::indices((CANDIDATES, CANDIDATES)).into_iter().map(spot).map(|at| (score(at), at));
+    scored.max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are candidates").1
+}
+
+fn relief_m(scene: &Scene) -> f32 {
+    (scene.range_m[1] - scene.range_m[0]).max(1e-3)
+}
+
+/// A high point, for preference a central one.
+fn summit(scene: &Scene) -> Vec3 {
+    let height =
+        |at: Vec2| scene.surface_m(at) / relief_m(scene) - 0.6 * (at / scene.size_m() - 0.5).length();
+    scene.above(best(scene, height), 0.0)
+}
+
+fn steepness(scene: &Scene, at: Vec2) -> f32 {
+    let step = scene.land.grid.cell_m();
+    let rise = |along: Vec2| scene.ground_m(at + along * step) - scene.ground_m(at - along * step);
+    Vec2::new(rise(Vec2::X), rise(Vec2::Y)).length() / (2.0 * step)
+}
+
+/// How far the ground in the first half of the way to `target` rises into view, as rise over run.
+fn foreground(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
+    let rise = |step: i32| {
+        let at = eye.xz().lerp(target, 0.5 * 0.75f32.powi(step));
+        (scene.surface_m(at) - eye.y) / at.distance(eye.xz()).max(1e-3)
+    };
+    (0..20).map(rise).fold(f32::MIN, f32::max)
+}
+
+/// From the south-south-east, where an afternoon sun crosses the slopes.
+fn overview(scene: &Scene) -> Camera {
+    let (size, top_m) = (scene.size_m(), scene.range_m[1]);
+    let (back, up) = if scene.beyond == Beyond::Sea { (0.62, 0.06) } else { (0.42, 0.04) };
+    let span_m = (size.x * size.y).sqrt();
+    let from = 0.5 * size + Vec2::new(0.35, 0.94) * back * size;
+    let middle_m = 0.5 * (scene.surface_m(0.5 * size) + scene.surface_m(from)) - 0.03 * span_m;
+    Camera::looking_at(
+        Vec3::new(from.x, top_m + up * span_m, from.y),
+        Vec3::new(0.5 * size.x, middle_m, 0.5 * size.y),
+    )
+}
+
+/// On gentle, open ground, facing the summit with the sun to one side.
+fn ground(scene: &Scene) -> Camera {
+    let summit = summit(scene);
+    let span_m = scene.size_m().max_element();
+    let score = |at: Vec2| {
+        let eye = scene.above(at, EYE_HEIGHT_M);
+        let to = summit.xz() - at;
+        let elevation = (summit.y - eye.y) / to.length().max(1e-3);
+        let dryness =
+            (scene.ground_m(at) - scene.land.sea_level_m.unwrap_or(f32::MIN)) / (0.02 * relief_m(scene));
+        let clear = (elevation - foreground(scene, eye, summit.xz())).min(0.2);
+        10.0 * dryness.min(1.0) + 8.0 * clear
+            - 4.0 * steepness(scene, at)
+            - 3.0 * (elevation - 0.25).abs()
+            - 2.0 * (to.length() / span_m - 0.25).abs()
+            - 0.4 * to.normalize_or_zero().y
+    };
+    let camera = Camera::looking_at(scene.above(best(scene, score), EYE_HEIGHT_M), summit);
+    // Low enough to show the ground underfoot, if that leaves the summit in the picture.
+    Camera { pitch: (camera.pitch - 0.3).max(-0.1), ..camera }
+}
+
+/// At the water's edge, looking across it to the land. With no water, low over the lowest ground.
+fn shore(scene: &Scene) -> Camera {
+    let (summit, span_m) = (summit(scene), scene.size_m().max_element());
+    let wet = |at: Vec2| f32::from(scene.surface_m(at) > scene.ground_m(at));
+    let score = |at: Vec2| {
+        let toward = (summit.xz() - at).normalize_or_zero();
+        let ahead = |share: f32| at + toward * share * span_m;
+        let beside = [1.0, -1.0].map(|side| 1.0 - wet(ahead(0.015) + toward.perp() * side * 0.012 * span_m));
+        let water = 4.0 * wet(at) + wet(ahead(0.006)) + wet(ahead(0.015)) + 1.0 - wet(ahead(0.04))
+            + beside[0].max(beside[1]);
+        water
+            - (scene.ground_m(at) - scene.range_m[0].max(scene.surface_m(at) - 3.0)).abs() / relief_m(scene)
+            - 0.5 * toward.y
+            - 2.0 * (scene.surface_m(at) - scene.range_m[0]) / relief_m(scene)
+    };
+    let camera = Camera::looking_at(scene.above(best(scene, score), EYE_HEIGHT_M + 0.0012 * span_m), summit);
+    Camera { pitch: (camera.pitch - 0.25).max(0.0), ..camera }
+}
+
+/// Looking up from above the summit, toward the sun's side of the sky, with the horizon low in the picture.
+fn sky(scene: &Scene) -> Camera {
+    let sun = scene.world.sky.sun_direction();
+    let position = summit(scene).with_y(scene.range_m[1] + EYE_HEIGHT_M + 0.01 * relief_m(scene));
+    Camera { position, azimuth: sun[0].atan2(-sun[2]) as f32 + 0.3, pitch: 0.3 }
+}
