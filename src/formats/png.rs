@@ -119,7 +119,10 @@ fn paeth(left: u8, up: u8, corner: u8) -> u8 {
 }
 
 fn deflate(data: &[u8], last: bool) -> Vec<u8> {
-    let config = DeflateConfig { level: 1, window_bits: -15, strategy: Strategy::Rle, ..Default::default() };
+    // Looking for runs takes most of the time, and pays only in an image with flat parts.
+    let flat_words = data.as_chunks::<16>().0.iter().filter(|&&word| word == [0; 16]).count();
+    let strategy = if 16 * flat_words > data.len() / 32 { Strategy::Rle } else { Strategy::HuffmanOnly };
+    let config = DeflateConfig { level: 1, window_bits: -15, mem_level: 9, strategy, ..Default::default() };
     let mut stream = Deflate::new_with_config(config);
     let mut out = vec![0; zlib_rs::compress_bound(data.len()) + 16];
     let flush = if last { DeflateFlush::Finish } else { DeflateFlush::SyncFlush };

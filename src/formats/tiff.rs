@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use ndarray::Array2;
+use ndarray::{Array2, s};
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::encoder::{TiffEncoder, TiffKind, colortype};
 use tiff::tags::Tag;
@@ -52,16 +52,22 @@ pub fn read(bytes: &[u8]) -> Result<Raster> {
         ColorType::RGBA(bits) if bits >= 8 => (4, bits),
         other => return Err(Error::Unsupported(format!("its pixels are {other:?}. {CONVERT}"))),
     };
-    admit(shape.1, shape.0, 4 + channels as u64 * u64::from(bits) / 8)?;
+    let (tile_width, tile_height) = decoder.chunk_dimensions();
+    let tile = ((tile_height as usize).min(shape.0), tile_width as usize);
+    let pixel_bytes = channels * usize::from(bits) / 8;
+    admit(shape.1.max(tile.1), shape.0, 8 + pixel_bytes as u64)?;
+    if channels > 1 && decoder.find_tag_unsigned(Tag::PlanarConfiguration)? == Some(2u16) {
+        return Err(Error::Unsupported(format!("its bands are in separate planes. {CONVERT}")));
+    }
     let place = Georeference::read(&mut decoder, shape)?;
     let nodata = decoder.find_tag(Tag::GdalNodata)?.and_then(|value| value.into_string().ok());
     let nodata: Option<f64> = nodata.and_then(|text| text.trim_matches(['\0', ' ']).parse().ok());
 
-    let pixels = decoder.with_limits(limits).read_image()?;
-    let unsigned = matches!(pixels, DecodingResult::U8(_) | DecodingResult::U16(_) | DecodingResult::U32(_));
+    let format = decoder.find_tag_unsigned_vec::<u16>(Tag::SampleFormat)?;
+    let unsigned = format.is_none_or(|formats| formats.first() == Some(&1));
     let image = unsigned && (place.is_none() || channels > 2 || bits == 8);
     let unit = if image {
-        1.0 / ((1u64 << bits) - 1) as f64
+        1.0 / ((1u128 << bits.min(64)) - 1) as f64
     } else {
         place.as_ref().map_or(1.0, |p| p.height_unit_m)
     };
@@ -71,19 +77,30 @@ pub fn read(bytes: &[u8]) -> Result<Raster> {
             nodata.is_some_and(|nodata| nodata as f32 == raw as f32) || raw == -32768.0 || raw.abs() > 1e38;
         if void { f64::NAN } else { raw * unit }
     };
-    macro_rules! convert {
-        ($($variant:ident)+) => {
-            match pixels {
-                $(DecodingResult::$variant(samples) if samples.len() == shape.0 * shape.1 * channels => {
-                    mean_of_colors(&samples, shape, channels, |raw| value(raw.into()))
-                })+
-                _ => return Err(Error::Unsupported(format!("its bands are in separate planes or of 64-bit integers. {CONVERT}"))),
-            }
-        };
+    // Each strip or tile is decoded in one piece, padding included. Asked for the whole image, the
+    // crate reads tiles by the row, and its LZW reader then fails on some sound files.
+    let mut decoder = decoder.with_limits(limits);
+    let (mut values, mut pixels) = (Array2::zeros(shape), DecodingResult::U8(Vec::new()));
+    let corners =
+        (0..shape.0).step_by(tile.0).flat_map(|y| (0..shape.1).step_by(tile.1).map(move |x| (y, x)));
+    for (index, (top, left)) in (0..).zip(corners) {
+        decoder.read_chunk_to_buffer(&mut pixels, index, tile.1 * pixel_bytes)?;
+        let (rows, columns) = (tile.0.min(shape.0 - top), tile.1.min(shape.1 - left));
+        macro_rules! convert {
+            ($($variant:ident)+) => {
+                match &pixels {
+                    $(DecodingResult::$variant(samples) if samples.len() == rows * tile.1 * channels => {
+                        mean_of_colors(samples, (rows, tile.1), channels, |raw| value(raw.into()))
+                    })+
+                    _ => return Err(Error::Unsupported(format!("its samples are not plain numbers. {CONVERT}"))),
+                }
+            };
+        }
+        let part = convert!(U8 U16 U32 I8 I16 I32 F16 F32 F64);
+        values.slice_mut(s![top..top + rows, left..left + columns]).assign(&part.slice(s![.., ..columns]));
     }
-    let mut values = convert!(U8 U16 U32 I8 I16 I32 F16 F32 F64);
     if place.as_ref().is_some_and(|place| place.south_first) {
-        values = values.slice(ndarray::s![..;-1, ..]).as_standard_layout().into_owned();
+        values = values.slice(s![..;-1, ..]).as_standard_layout().into_owned();
     }
     let scale = if image { Scale::Unit { bits } } else { Scale::Metres };
     Ok(Raster { values, scale, extent_m: place.map(|place| place.extent_m) })

@@ -98,18 +98,18 @@ impl FromPrimitive for Lanes {
     }
 }
 
-/// The coefficients of [`STRIPE`] neighbouring x frequencies.
+/// One row of [`STRIPE`] neighbouring columns.
 #[derive(Clone, Copy, Default)]
 pub struct Stripe {
     pub re: [f32; STRIPE],
     pub im: [f32; STRIPE],
 }
 
-/// The signed frequency of the `index`th of `n` coefficients. `None` is the Nyquist frequency,
-/// which stays empty: it has no phase, so a finer grid could not reproduce it.
+/// The signed frequency of the `index`th of `n` coefficients.
 #[inline(always)]
-pub fn frequency(index: usize, n: usize) -> Option<i32> {
-    (2 * index != n).then_some(index as i32 - if 2 * index < n { 0 } else { n as i32 })
+pub fn frequency(index: usize, n: usize) -> i32 {
+    let (index, n) = (index as i32, n as i32);
+    if 2 * index < n { index } else { index - n }
 }
 
 /// A planned inverse transform of one length, without the 1/n factor.
@@ -119,6 +119,8 @@ pub struct Inverse(Arc<dyn Fft<Lanes>>);
 /// One thread's working memory for an [`Inverse`].
 pub struct Workspace {
     plan: Inverse,
+    /// The real and the imaginary parts of [`LANES`] columns, before they are interleaved.
+    parts: Vec<f32>,
     lines: Vec<Complex<Lanes>>,
     scratch: Vec<Complex<Lanes>>,
 }
@@ -131,6 +133,7 @@ impl Inverse {
     pub fn workspace(&self) -> Workspace {
         Workspace {
             plan: self.clone(),
+            parts: vec![0.0; 2 * LANES * self.0.len()],
             lines: vec![Complex::zero(); self.0.len() * STRIPE / LANES],
             scratch: vec![Complex::zero(); self.0.get_inplace_scratch_len()],
         }
@@ -138,15 +141,29 @@ impl Inverse {
 }
 
 impl Workspace {
-    /// Transforms [`STRIPE`] columns, given their coefficients row by row, and yields their rows.
-    #[inline(always)]
-    pub fn columns(&mut self, coefficients: impl Fn(usize) -> Stripe) -> impl Iterator<Item = Stripe> {
+    /// Transforms `count` columns, at most [`STRIPE`], and yields their rows. `fill(column, re, im)`
+    /// writes each column's coefficients. The Nyquist one is dropped: it has no phase, so a finer
+    /// grid could not reproduce it.
+    pub fn columns(
+        &mut self,
+        count: usize,
+        fill: impl Fn(usize, &mut [f32], &mut [f32]),
+    ) -> impl Iterator<Item = Stripe> {
         let n = self.plan.0.len();
-        for index in 0..n {
-            let stripe = coefficients(index);
-            let quads = stripe.re.as_chunks().0.iter().zip(stripe.im.as_chunks().0);
-            for (group, (re, im)) in quads.enumerate() {
-                self.lines[group * n + index] = Complex::new(Lanes(*re), Lanes(*im));
+        for (group, line) in self.lines.chunks_exact_mut(n).enumerate() {
+            for (column, parts) in (group * LANES..count).zip(self.parts.chunks_exact_mut(2 * n)) {
+                let (re, im) = parts.split_at_mut(n);
+                fill(column, re, im);
+            }
+            let parts: [&[f32]; 2 * LANES] = std::array::from_fn(|part| &self.parts[part * n..][..n]);
+            for (i, out) in line.iter_mut().enumerate() {
+                let lanes = |first: usize| {
+                    Lanes([parts[first][i], parts[first + 2][i], parts[first + 4][i], parts[first + 6][i]])
+                };
+                *out = Complex::new(lanes(0), lanes(1));
+            }
+            if n.is_multiple_of(2) {
+                line[n / 2] = Complex::zero();
             }
         }
         self.plan.0.process_with_scratch(&mut self.lines, &mut self.scratch);
@@ -198,14 +215,14 @@ impl Workspace {
     }
 }
 
-/// The real field on `grid` whose half spectrum is given by `coefficients(first kx, row index)`.
+/// The real field on `grid` whose half spectrum `fill(kx, re, im)` writes, a column at a time.
 /// It has the period of the grid's cells, so a last row or column beyond them repeats the first.
 /// `finish(y, row)` sees each row while it is still in the cache.
 ///
 /// The half spectrum is held in the output array itself, so this needs 4 bytes a sample.
 pub fn real_field(
     grid: &Grid,
-    coefficients: impl Fn(usize, usize) -> Stripe + Sync,
+    fill: impl Fn(usize, &mut [f32], &mut [f32]) + Sync,
     finish: impl Fn(usize, &mut [f32]) + Sync,
 ) -> Array2<f32> {
     let (nx, ny) = (grid.x.cells, grid.y.cells);
@@ -218,7 +235,9 @@ pub fn real_field(
     let stripes = spectrum.axis_chunks_iter_mut(Axis(1), 2 * STRIPE).into_par_iter().enumerate();
     stripes.with_min_len(4).for_each_init(
         || down.workspace(),
-        |work, (index, out)| store(work.columns(|y| coefficients(index * STRIPE, y)), out),
+        |work, (index, out)| {
+            store(work.columns(out.ncols() / 2, |column, re, im| fill(index * STRIPE + column, re, im)), out)
+        },
     );
     let values = flat_mut(&mut field);
     if grid.y.samples > ny {
@@ -261,9 +280,8 @@ mod tests {
         let random = Random::new(1);
         let coefficient =
             |kx: usize, row: usize| [0, 99].map(|part| random.normal(kx as u32, row as u32 + part));
-        let stripe = |first: usize, row: usize| Stripe {
-            re: std::array::from_fn(|i| coefficient(first + i, row)[0]),
-            im: std::array::from_fn(|i| coefficient(first + i, row)[1]),
+        let column = |kx: usize, re: &mut [f32], im: &mut [f32]| {
+            (0..re.len()).for_each(|row| [re[row], im[row]] = coefficient(kx, row));
         };
         let grids = [
             Grid::terrain([33, 17], 1.0, false),
@@ -273,11 +291,13 @@ mod tests {
         ];
         for grid in grids {
             let (nx, ny) = (grid.x.cells, grid.y.cells);
-            let field = real_field(&grid, stripe, |_, _| ());
+            let field = real_field(&grid, column, |_, _| ());
             assert_eq!(field.dim(), grid.shape());
             for ((y, x), &fast) in field.indexed_iter() {
                 let mut slow = 0.0;
-                for (row, kx) in ndarray::indices((ny, nx.div_ceil(2))) {
+                for (row, kx) in
+                    ndarray::indices((ny, nx.div_ceil(2))).into_iter().filter(|(row, _)| 2 * row != ny)
+                {
                     let turns = (kx * x) as f64 / nx as f64 + (row * y) as f64 / ny as f64;
                     let (sin, cos) = libm::sincos(std::f64::consts::TAU * turns);
                     let [re, im] = coefficient(kx, row).map(f64::from);

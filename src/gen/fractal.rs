@@ -5,7 +5,7 @@
 
 use ndarray::Array2;
 
-use super::fft::{self, STRIPE, Stripe};
+use super::fft;
 use super::grid::{Axis, Grid};
 use super::math::{exp2, extremes, flat, log2, smoothstep, vectorized};
 use super::random::Random;
@@ -107,44 +107,39 @@ impl Fractal {
             Band::Low => (1.0, -1.0),
             Band::High => (0.0, 1.0),
         };
-        let untouched = (lowest * ROLL_OFF).max(to)..highest / ROLL_OFF;
+        let last = if band == Band::Low { to.min(highest) } else { highest };
         let (real, imaginary) = (self.random.named("re"), self.random.named("im"));
         let half_exponent = -0.5 * self.exponent;
 
-        let stripe = |first: usize, index: usize| {
-            let mut out = Stripe::default();
-            let Some(ky) = fft::frequency(index, grid.y.cells) else { return out };
-            let fy = ky as f32 * step_y;
-            let squared = |i: usize| {
-                let fx = (first + i) as i32 as f32 * step_x;
-                fx * fx + fy * fy
-            };
-            if squared(0).sqrt() > if band == Band::Low { to } else { highest } {
-                return out;
+        let column = move |kx: usize, re: &mut [f32], im: &mut [f32]| {
+            let (n, fx) = (re.len(), kx as f32 * step_x);
+            if fx >= last {
+                re.fill(0.0);
+                return im.fill(0.0);
             }
-            let plain =
-                band != Band::Low && [0, STRIPE - 1].iter().all(|&i| untouched.contains(&squared(i).sqrt()));
             vectorized!({
-                for i in 0..STRIPE {
+                let squared = |index: usize| {
+                    let fy = fft::frequency(index, n) as f32 * step_y;
+                    fx * fx + fy * fy
+                };
+                for (index, (re, im)) in re.iter_mut().zip(im.iter_mut()).enumerate() {
                     // The floor keeps the constant term finite until its weight removes it.
-                    let amplitude = patch * exp2(half_exponent * log2(squared(i).max(1e-6)));
-                    out.re[i] = amplitude * real.normal((first + i) as u32, ky as u32);
-                    out.im[i] = amplitude * imaginary.normal((first + i) as u32, ky as u32);
+                    let amplitude = patch * exp2(half_exponent * log2(squared(index).max(1e-6)));
+                    *re = amplitude * real.normal(kx as u32, fft::frequency(index, n) as u32);
+                    *im = amplitude * imaginary.normal(kx as u32, fft::frequency(index, n) as u32);
                 }
-                if !plain {
-                    for i in 0..STRIPE {
-                        let f = squared(i).sqrt();
+                if fx < to.max(lowest * ROLL_OFF) || self.min_wavelength_m.is_some() {
+                    for (index, (re, im)) in re.iter_mut().zip(im.iter_mut()).enumerate() {
+                        let f = squared(index).sqrt();
                         let weight = smoothstep(lowest, lowest * ROLL_OFF, f)
                             * smoothstep(highest, highest / ROLL_OFF, f)
                             * (share_below + share_rise * smoothstep(from, to, f)).sqrt();
-                        out.re[i] *= weight;
-                        out.im[i] *= weight;
+                        (*re, *im) = (*re * weight, *im * weight);
                     }
                 }
-            });
-            out
+            })
         };
-        fft::real_field(grid, stripe, finish)
+        fft::real_field(grid, column, finish)
     }
 }
 

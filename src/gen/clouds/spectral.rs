@@ -11,46 +11,49 @@ use crate::r#gen::random::Random;
 
 pub fn field(params: &CloudParams, random: Random) -> Array3<f32> {
     let (depth, height, width) = params.shape();
-    let stripes = width.div_ceil(2).div_ceil(STRIPE);
     // Below the largest forms the spectrum is level, or one wave would fill the tile and show the repeat.
     let knee = 0.25 * (params.cells * params.cells) as f32;
     let blur = -2.0 * (std::f32::consts::PI * params.blur) * (std::f32::consts::PI * params.blur);
-    let coefficients = |first: usize, ky: i32, kz: i32| {
-        let (real, imaginary) =
-            (random.numbered(2 * (kz + 4096) as usize), random.numbered(2 * (kz + 4096) as usize + 1));
-        let mut out = Stripe::default();
-        vectorized!(for i in 0..STRIPE {
-            let [x, y, z] = [(first + i) as i32 as f32, ky as f32, kz as f32];
+    let through_time = |kx: usize, ky: i32, re: &mut [f32], im: &mut [f32]| {
+        let (real, imaginary) = (random.numbered(2 * kx), random.numbered(2 * kx + 1));
+        // A wave with no extent in x and y would only make whole slices pulse.
+        let gain = f32::from((kx, ky) != (0, 0));
+        vectorized!(for (index, (re, im)) in re.iter_mut().zip(im).enumerate() {
+            let kz = fft::frequency(index, depth);
+            let [x, y, z] = [kx as f32, ky as f32, kz as f32];
             let [u, v, w] = [x / width as f32, y / height as f32, z / depth as f32];
             let falloff = pow((x * x + y * y + z * z).max(knee), -0.5 * params.exponent);
             // The floor keeps a wide blur from filling the transform with slow subnormal numbers.
-            let amplitude = falloff * exp((blur * (u * u + v * v + w * w)).max(-40.0));
-            // A wave with no extent in x and y would only make whole slices pulse.
-            let amplitude = if x == 0.0 && y == 0.0 { 0.0 } else { amplitude };
-            out.re[i] = amplitude * real.normal((first + i) as u32, ky as u32);
-            out.im[i] = amplitude * imaginary.normal((first + i) as u32, ky as u32);
-        });
-        out
+            let amplitude = gain * falloff * exp((blur * (u * u + v * v + w * w)).max(-40.0));
+            *re = amplitude * real.normal(ky as u32, kz as u32);
+            *im = amplitude * imaginary.normal(ky as u32, kz as u32);
+        })
     };
 
     // Along time first, which leaves each slice as the half spectrum of a 2D field.
-    let mut spectra = Array3::from_elem((height, stripes, depth), Stripe::default());
-    let in_time = Inverse::new(depth);
+    let stripes = height.div_ceil(STRIPE);
+    let mut spectra = Array3::from_elem((width.div_ceil(2), stripes, depth), Stripe::default());
+    let inverse = Inverse::new(depth);
     flat_mut(&mut spectra).par_chunks_mut(depth).enumerate().for_each_init(
-        || in_time.workspace(),
+        || inverse.workspace(),
         |work, (index, out)| {
-            let Some(ky) = fft::frequency(index / stripes, height) else { return };
-            let first = index % stripes * STRIPE;
-            let column = work.columns(|z| {
-                fft::frequency(z, depth).map_or_else(Stripe::default, |kz| coefficients(first, ky, kz))
-            });
-            out.iter_mut().zip(column).for_each(|(out, stripe)| *out = stripe);
+            let (kx, first) = (index / stripes, index % stripes * STRIPE);
+            let fill = |column, re: &mut _, im: &mut _| {
+                through_time(kx, fft::frequency(first + column, height), re, im)
+            };
+            out.iter_mut().zip(work.columns(STRIPE, fill)).for_each(|(out, stripe)| *out = stripe);
         },
     );
     let grid = Grid::texture([width, height], 1.0);
     let mut volume = Array3::zeros((depth, height, width));
     volume.axis_iter_mut(Axis(0)).into_par_iter().enumerate().for_each(|(z, mut slice)| {
-        slice.assign(&fft::real_field(&grid, |first, y| spectra[[y, first / STRIPE, z]], |_, _| ()));
+        let column = |kx: usize, re: &mut [f32], im: &mut [f32]| {
+            for (index, (re, im)) in re.chunks_mut(STRIPE).zip(im.chunks_mut(STRIPE)).enumerate() {
+                re.copy_from_slice(&spectra[[kx, index, z]].re[..re.len()]);
+                im.copy_from_slice(&spectra[[kx, index, z]].im[..im.len()]);
+            }
+        };
+        slice.assign(&fft::real_field(&grid, column, |_, _| ()));
     });
     volume
 }
