@@ -1,0 +1,144 @@
+"""Times terragen beside its peers, and prints Markdown tables. Run it through scripts/bench.
+
+terragen's time is the whole process, with its files written to a new folder. A peer's is compute
+alone unless its row says otherwise. The two sides take turns, and each figure is a median.
+"""
+
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import edt
+import numpy as np
+import scipy.fft
+import tifffile
+from numpy.typing import NDArray
+from PIL import Image
+
+THREADS = 2
+TARGET = Path(__file__).resolve().parent.parent / "target"
+SCRATCH = TARGET / "bench"
+OUT = SCRATCH / "out"
+Timer = Callable[[], float]
+
+
+def timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def command(words: str) -> list[str]:
+    shutil.rmtree(OUT, ignore_errors=True)
+    return [str(TARGET / "release/terragen"), *words.split(), f"--threads={THREADS}", "--quiet", "-o", "out"]
+
+
+def ours(words: str) -> Timer:
+    def run() -> float:
+        arguments = command(words)
+        return timed(lambda: subprocess.run(arguments, check=True))
+
+    return run
+
+
+def compare(work: str, peer: str, us: Timer, them: Timer, target: int, rounds: int = 9) -> None:
+    pairs = [(us(), them()) for _ in range(rounds)]
+    our_s, their_s = (statistics.median(side) for side in zip(*pairs, strict=True))
+    verdict = "met" if their_s / our_s >= target else "**missed**"
+    ratio = f"{their_s / our_s:.1f}× | {target}×, {verdict}"
+    print(f"| {work} | {our_s:.3f} s | {peer} | {their_s:.2f} s | {ratio} |", flush=True)
+
+
+def numpy_heightmap() -> NDArray[np.float32]:
+    """The same field as terragen's, from the half spectrum, at the transform's best size."""
+    n = 4096
+    fy = scipy.fft.fftfreq(n, 1 / n).astype(np.float32)[:, None]
+    fx = scipy.fft.rfftfreq(n, 1 / n).astype(np.float32)
+    squared = fx * fx + fy * fy
+    squared[0, 0] = np.inf
+    spectrum = np.random.default_rng(1).standard_normal((n, n + 2), np.float32).view(np.complex64)
+    spectrum *= squared ** np.float32(-0.95)
+    field = scipy.fft.irfft2(spectrum, (n, n), workers=THREADS, overwrite_x=True)
+    heights: NDArray[np.float32] = np.pad(field, (0, 1), mode="wrap")
+    heights -= heights.min()
+    heights /= heights.max()
+    return heights
+
+
+def heightmap() -> list[str]:
+    us = ours("heightmap --size 4097 --format r16")
+    compare("4097² height map, r16", "numpy and scipy.fft", us, lambda: timed(numpy_heightmap), 2)
+
+    # oiiotool gets terragen's own heights, so that the two files hold the same picture.
+    ours("heightmap --size 4097 --format tif")()
+    heights = tifffile.imread(OUT / "height.tif")
+    tifffile.imwrite("unit.tif", (heights - heights.min()) / np.ptp(heights))
+    convert = f"oiiotool --threads {THREADS} unit.tif -d uint16 -o peer.png".split()
+
+    def them() -> float:
+        return timed(numpy_heightmap) + timed(lambda: subprocess.run(convert, check=True))
+
+    us = ours("heightmap --size 4097 --format png")
+    compare("4097² height map, png", "the same, then oiiotool to a 16-bit PNG", us, them, 12, rounds=5)
+    ratio = (OUT / "height.png").stat().st_size / Path("peer.png").stat().st_size
+    return [f"| That PNG's size beside oiiotool's | {ratio:.2f}× | at most 1.2× |"]
+
+
+def clouds() -> list[str]:
+    def them() -> float:
+        return float(subprocess.check_output(TARGET / "release/examples/noise_fbm"))
+
+    us = ours("clouds --size 256 --set clouds.octaves=5")
+    compare("256³ value clouds, 5 octaves", "the `noise` crate under rayon", us, them, 12)
+    return []
+
+
+def soil() -> list[str]:
+    ours("soil --size 512")()
+    shutil.copy(OUT / "soil_height.png", "displacement.png")
+    height = np.asarray(Image.open("displacement.png")) / 65535
+    air = np.arange(16)[:, None, None] > np.round(height * 15)
+
+    def them() -> float:
+        return timed(lambda: edt.edt(air, parallel=THREADS))
+
+    compare("512²×16 soil field", "`edt`", ours("soil --from displacement.png"), them, 4)
+    return []
+
+
+def peak(words: str, side: int) -> tuple[float, float]:
+    """Seconds, and the most resident memory in bytes a sample."""
+    measure = ["time", "-f", "%e %M", "-o", "peak.txt"]
+    subprocess.run([*measure, *command(f"{words} --size {side}")], check=True)
+    seconds, kibibytes = map(float, Path("peak.txt").read_text().split())
+    return seconds, kibibytes * 1024 / side**2
+
+
+def memory() -> list[str]:
+    rows = []
+    for side in (4097, 16385):
+        seconds, bytes_each = peak("heightmap", side)
+        figures = f"{bytes_each:.1f} bytes a sample, {seconds:.1f} s"
+        rows.append(f"| {side}² spectral height map, png and exr | {figures} | under 12 bytes |")
+    return rows
+
+
+def main() -> None:
+    os.environ["RAYON_NUM_THREADS"] = str(THREADS)
+    SCRATCH.mkdir(exist_ok=True)
+    os.chdir(SCRATCH)
+    print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
+    benches = [heightmap, clouds, soil, memory]
+    chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
+    rows = [row for bench in chosen for row in bench()]
+    print("\n| Measure | Result | Target |\n|---|---|---|", *rows, sep="\n")
+    shutil.rmtree(SCRATCH)
+
+
+if __name__ == "__main__":
+    main()

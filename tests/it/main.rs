@@ -1,0 +1,14 @@
+//! Runs the real binary in scratch folders.
+
+#![allow(clippy::disallowed_methods)]
+
+mod bad_input;
+mod baking;
+mod commands;
+mod importing;
+mod readers;
+mod real_data;
+mod same_bytes;
+mod scratch;
+#[cfg(feature = "view")]
+mod viewer;

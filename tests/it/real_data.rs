@@ -1,0 +1,60 @@
+//! Real files from `../shared/data`, which is not part of the repository.
+
+use crate::scratch::*;
+
+pub fn data(path: &str) -> std::path::PathBuf {
+    in_repository("../shared/data").join(path)
+}
+
+#[test]
+#[ignore = "needs ../shared/data"]
+fn every_png_and_tiff_height_map_reads_as_gdal_and_openimageio_read_it() {
+    let scratch = Scratch::new();
+    let table = std::fs::read_to_string(data("expected.csv")).unwrap();
+    let rows: Vec<Vec<&str>> = table.lines().skip(1).map(|line| line.split(',').collect()).collect();
+    let ours = |row: &&Vec<&str>| {
+        (row[0].ends_with(".png") || row[0].ends_with(".tif")) && !row[1].contains("--encoding")
+    };
+    assert_eq!(rows.iter().filter(ours).count(), 16);
+    for row in rows.iter().filter(ours) {
+        let notes = text(
+            succeeds(
+                scratch
+                    .command(BINARY, &format!("heightmap --format r32 -o w {} --from", row[1]))
+                    .arg(data(row[0])),
+            )
+            .stderr,
+        );
+        let terrain = scratch.manifest("w")["terrain"].take();
+        let [width, height, cell_m, min_m, max_m] =
+            ["width", "height", "cell_m", "min_m", "max_m"].map(|key| number(&terrain[key]));
+        let heights = ndarray::Array2::from_shape_vec(
+            (height as usize, width as usize),
+            scratch.floats("w/height.r32"),
+        )
+        .unwrap()
+        .mapv(f64::from);
+        let north_west =
+            heights.slice(ndarray::s![..height as usize / 2, ..width as usize / 2]).mean().unwrap();
+        // Resampling moves the figures a little, and so do the filled voids.
+        let slack = (max_m - min_m) * if row[2].is_empty() || row[10] != "0" { 0.01 } else { 1e-4 };
+        let (east_west_m, north_south_m) = (cell_m * (width - 1.0), cell_m * (height - 1.0));
+        let found = [
+            (width, 0.0),
+            (height, 0.0),
+            (east_west_m, 0.005 * east_west_m),
+            (north_south_m, 0.005 * north_south_m),
+        ];
+        let found = found
+            .into_iter()
+            .chain([min_m, max_m, heights.mean().unwrap(), north_west].map(|value| (value, slack)));
+        for ((value, slack), expected) in found.zip(&row[2..]).filter(|(_, expected)| !expected.is_empty()) {
+            assert!(
+                (value - expected.parse::<f64>().unwrap()).abs() <= slack,
+                "{}: {value} against {expected}",
+                row[0]
+            );
+        }
+        assert_eq!(notes.contains(&format!("filled {} voids", row[10])), row[10] != "0", "{}", row[0]);
+    }
+}

@@ -1,0 +1,46 @@
+//! The same preset gives the same bytes.
+
+use crate::scratch::*;
+
+/// Between them these reach every generator, at sizes that take each of the transform's paths.
+const BAKES: [&str; 2] = [
+    "bake island --size 300x212 --format png,exr,r16,r32,tif --set clouds.size=40 --set soil.size=96 --set stars.size=256 --set stars.count=2000",
+    "bake island --size 129 --set terrain.tileable=true --set clouds.kind=spectral --set clouds.size=37 --set clouds.bake_cover=true \
+     --set soil.size=33 --set stars.size=64 --set stars.count=100",
+];
+
+#[test]
+fn the_bytes_are_the_same_with_1_2_and_7_threads() {
+    let scratch = Scratch::new();
+    for (index, bake) in BAKES.iter().enumerate() {
+        let [one, two, seven] = [1, 2, 7].map(|threads| {
+            scratch.run(&format!("{bake} --threads {threads} -o {index}-{threads}"));
+            scratch.hashes(&format!("{index}-{threads}"))
+        });
+        assert_eq!(one, two);
+        assert_eq!(one, seven);
+    }
+}
+
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn the_bytes_are_the_same_on_a_cpu_with_no_avx() {
+    let scratch = Scratch::new();
+    for (index, bake) in BAKES.iter().enumerate() {
+        scratch.run(&format!("{bake} -o native{index}"));
+        let mut emulated = scratch.command("qemu-x86_64", "-cpu Nehalem");
+        succeeds(emulated.arg(BINARY).args(format!("{bake} -o old{index}").split_whitespace()));
+        assert_eq!(scratch.hashes(&format!("native{index}")), scratch.hashes(&format!("old{index}")));
+    }
+}
+
+#[test]
+fn the_bytes_do_not_depend_on_where_the_preset_and_its_input_are() {
+    let [here, there] = [Scratch::new(), Scratch::new()].map(|scratch| {
+        scratch.run("heightmap --size 33 --format tif -o in");
+        let mut bake = scratch.command(BINARY, &format!("bake island {SMALL} -o w --from"));
+        succeeds(bake.arg(scratch.path("in/height.tif")));
+        scratch.hashes("w")
+    });
+    assert_eq!(here, there);
+}

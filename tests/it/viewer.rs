@@ -1,0 +1,168 @@
+//! The viewer, headless and in a real window.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Stdio};
+use std::time::{Duration, Instant};
+
+use image::RgbImage;
+
+use crate::scratch::*;
+
+pub fn baked(flags: &str) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.run(&format!("bake island {SMALL} --set terrain.size=129 --set clouds.size=32 --set stars.size=1024 --set stars.count=9000 {flags} -o w"));
+    scratch
+}
+
+pub fn shot(scratch: &Scratch, flags: &str) -> RgbImage {
+    scratch.run(&format!("view --window 192x108 --screenshot shot.png {flags}"));
+    scratch.image("shot.png").into_rgb8()
+}
+
+/// The share of the pixels in `rows` that differ visibly.
+pub fn changed(a: &RgbImage, b: &RgbImage, rows: std::ops::Range<u32>) -> f32 {
+    let differs = |&(x, y): &(u32, u32)| a[(x, y)].0.iter().zip(b[(x, y)].0).any(|(a, b)| a.abs_diff(b) > 3);
+    let pixels = rows.clone().flat_map(|y| (0..a.width()).map(move |x| (x, y)));
+    pixels.filter(differs).count() as f32 / (a.width() as f32 * rows.len() as f32)
+}
+
+#[test]
+fn a_screenshot_needs_no_display_and_equal_arguments_give_an_equal_picture() {
+    let scratch = baked("");
+    let picture = shot(&scratch, "w --off clouds");
+    let ([sky_red, _, sky_blue], [_, land_green, land_blue]) = (picture[(96, 1)].0, picture[(96, 75)].0);
+    assert!(sky_blue > sky_red && land_green > land_blue, "sky is over land");
+    assert!(shot(&scratch, "w --at 9") == shot(&scratch, "w --at 9"));
+    assert!(shot(&scratch, "w --at 9") != shot(&scratch, "w --at 40"));
+}
+
+#[test]
+fn every_asset_of_the_folder_shows_in_some_picture() {
+    let scratch = baked("");
+    let manifest = scratch.manifest("w");
+    let assets = [
+        ("snow.png", ""),
+        ("clouds.ktx2", "--camera sky"),
+        ("stars.exr", "--camera sky --time 0"),
+        ("soil_color.png", "--camera ground"),
+        ("soil_normal.png", "--camera ground"),
+        ("soil_distance.ktx2", "--camera ground"),
+    ];
+    for (path, flags) in assets {
+        let mut without = manifest.clone();
+        without["files"].as_array_mut().unwrap().retain(|file| file["path"] != path);
+        let [with, without] = [&manifest, &without].map(|manifest| {
+            scratch.write("w/manifest.json", manifest.to_string());
+            shot(&scratch, &format!("w {flags}"))
+        });
+        assert!(changed(&with, &without, 0..108) > 0.002, "{path}");
+    }
+}
+
+#[test]
+fn the_ground_is_lit_through_the_baked_normal_map_in_either_convention() {
+    let scratch = baked("");
+    let picture = shot(&scratch, "w");
+    assert!(changed(&picture, &shot(&baked("--set normals.green=directx"), "w"), 0..108) < 0.002);
+    RgbImage::from_pixel(129, 129, [128, 128, 255].into()).save(scratch.path("w/normal.png")).unwrap();
+    assert!(changed(&picture, &shot(&scratch, "w"), 0..108) > 0.05);
+}
+
+#[test]
+fn a_preset_is_baked_out_of_the_way_and_looks_like_its_folder() {
+    let scratch = baked("");
+    let sizes = "--set terrain.size=129 --set clouds.size=32 --set stars.size=1024 --set stars.count=9000";
+    assert!(shot(&scratch, &format!("island {SMALL} {sizes}")) == shot(&scratch, "w"));
+    let before = scratch.hashes("w");
+    assert!(changed(&shot(&scratch, "w"), &shot(&scratch, "w --seed 2"), 0..108) > 0.1);
+    assert!(!scratch.path("out").exists() && scratch.hashes("w") == before);
+}
+
+#[test]
+fn every_shader_compiles_at_every_quality_and_a_lone_height_file_is_enough() {
+    let scratch = baked("");
+    scratch.run("heightmap --size 40x20 --format r16 -o lone");
+    for flags in [
+        "w --quality low",
+        "w --quality high --camera shore",
+        "w --off textures,bump,soil,shadows,water,sky,clouds,stars,haze",
+        "lone",
+    ] {
+        let cost: serde_json::Value =
+            serde_json::from_str(&scratch.run(&format!("view {flags} --window 64x36 --frames 2 --json")))
+                .unwrap();
+        assert!(number(&cost["triangles"]) > 500.0 && number(&cost["draw_calls"]) >= 2.0);
+        assert!(number(&cost["frame_ms"]) >= number(&cost["passes"]["terrain"]));
+    }
+}
+
+#[test]
+fn with_no_gl_view_says_what_to_install_and_baking_goes_on() {
+    let scratch = Scratch::new();
+    let without_gl = |words: &str| {
+        let mut command = scratch.command(BINARY, words);
+        command.env("__EGL_VENDOR_LIBRARY_FILENAMES", "/nowhere.json");
+        command
+    };
+    succeeds(&mut without_gl("heightmap --size 33 -o w"));
+    fails(&mut without_gl("view w --screenshot a.png"), 3, &["apt install libegl1"]);
+    fails(&mut without_gl("view w"), 3, &["--screenshot"]);
+    scratch.write("w/height.exr", &scratch.read("w/height.exr")[..400]);
+    scratch.refuses("view w --screenshot a.png", &["height.exr"]);
+    scratch.refuses("view . --screenshot a.png", &["no manifest.json"]);
+}
+
+/// Kills its process when the test ends, however it ends.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+#[track_caller]
+fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !holds() {
+        assert!(started.elapsed() < Duration::from_secs(120), "never happened: {what}");
+        std::thread::sleep(Duration::from_millis(100));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_real_window_shows_the_screenshots_picture_flies_and_quits() {
+    let scratch = baked("");
+    let still = "--off clouds,water --quality low";
+    let expected = shot(&scratch, &format!("w {still}"));
+    let mut server = Running(
+        scratch
+            .command("Xvfb", "-displayfd 1 -nolisten tcp -screen 0 192x108x24")
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap(),
+    );
+    let display =
+        format!(":{}", BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap());
+    let on_display = |program: &str, words: &str| {
+        let mut command = scratch.command(program, words);
+        command.env("DISPLAY", &display);
+        command
+    };
+    let mut viewer =
+        Running(on_display(BINARY, &format!("view w --window 192x108 {still}")).spawn().unwrap());
+    let differs = || {
+        succeeds(&mut on_display("import", "-window root png24:screen.png"));
+        changed(&scratch.image("screen.png").into_rgb8(), &expected, 0..108)
+    };
+    eventually("the window shows the world", || differs() < 0.01);
+    succeeds(&mut on_display("xdotool", "search --name terragen windowfocus keydown w"));
+    eventually("the camera flies", || differs() > 0.2);
+    succeeds(&mut on_display("xdotool", "keyup w key 1"));
+    eventually("1 returns to the overview", || differs() < 0.01);
+    succeeds(&mut on_display("xdotool", "key Escape"));
+    eventually("Escape quits", || viewer.0.try_wait().unwrap().is_some());
+    assert!(viewer.0.wait().unwrap().success());
+}
