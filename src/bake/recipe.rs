@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::r#gen::param::{InputPath, to_json};
+use crate::r#gen::terrain::step::Step;
 use crate::preset::{VERSION, World};
 
 /// A table of the preset that decides baked bytes.
@@ -37,7 +38,7 @@ impl Section {
     /// The user's files that this table names.
     pub fn inputs(self, world: &World) -> Vec<&InputPath> {
         match self {
-            Self::Terrain => world.terrain.enabled_steps().filter_map(|step| step.op.get().input()).collect(),
+            Self::Terrain => world.terrain.enabled_steps().flat_map(Step::inputs).collect(),
             Self::Soil => world.soil.file.iter().collect(),
             _ => Vec::new(),
         }

@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::math::{flat_mut, lerp};
+use super::math::{flat_mut, lerp, row};
 
 /// Evenly spaced samples along one direction, the first at 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -122,6 +122,35 @@ impl Grid {
             lerp(map[[y1, x0]], map[[y1, x1]], x - left),
             y - top,
         )
+    }
+
+    /// As [`Grid::bilinear`], through a Catmull-Rom spline, which leaves no facets.
+    #[inline]
+    pub fn bicubic(&self, map: &Array2<f32>, x: f32, y: f32) -> f32 {
+        let spline = |[a, b, c, d]: [f32; 4], t: f32| {
+            b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
+        };
+        let (left, top) = (x.floor(), y.floor());
+        let columns = [-1, 0, 1, 2].map(|step| self.x.index(left as isize + step));
+        let across = [-1, 0, 1, 2].map(|step| {
+            let line = row(map, self.y.index(top as isize + step));
+            spline(columns.map(|column| line[column]), x - left)
+        });
+        spline(across, y - top)
+    }
+
+    /// The value at a position in metres east and south of the north-west corner.
+    pub fn at_m(&self, map: &Array2<f32>, [east_m, south_m]: [f32; 2]) -> f32 {
+        self.bilinear(map, east_m / self.x.cell_m() as f32, south_m / self.y.cell_m() as f32)
+    }
+
+    /// Metres east and south from a position to a sample, the short way round if the map wraps.
+    #[inline(always)]
+    pub fn offset_m(&self, from_m: [f32; 2], x: usize, y: usize) -> [f32; 2] {
+        [(self.x, x, from_m[0]), (self.y, y, from_m[1])].map(|(axis, index, from_m)| {
+            let (offset_m, length_m) = (index as f32 * axis.cell_m() as f32 - from_m, axis.length_m as f32);
+            if axis.wraps { offset_m - length_m * (offset_m / length_m).round() } else { offset_m }
+        })
     }
 }
 

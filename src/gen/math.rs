@@ -26,6 +26,18 @@ pub fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
     t * t * (3.0 - 2.0 * t)
 }
 
+/// 1 inside `range` and 0 outside, over a soft border `blend` wide.
+#[inline(always)]
+pub fn band([low, high]: [f32; 2], blend: f32, x: f32) -> f32 {
+    smoothstep(-0.5 * blend, 0.5 * blend, (x - low).min(high - x))
+}
+
+/// A [`band`] of slopes in degrees. One that starts at level or ends at sheer has no border there.
+#[inline(always)]
+pub fn slope_band([low, high]: [f32; 2], blend_deg: f32, slope_deg: f32) -> f32 {
+    band([if low > 0.0 { low } else { -1e3 }, if high < 90.0 { high } else { 1e3 }], blend_deg, slope_deg)
+}
+
 /// Adding this leaves a small number's nearest integer in the low bits of the mantissa.
 const ROUNDER: f32 = 12_582_912.0;
 
@@ -82,23 +94,43 @@ pub fn gradient_of(slope_deg: f32) -> f32 {
     libm::tanf(slope_deg.clamp(0.0, 89.9).to_radians())
 }
 
+/// The slope in degrees of a rise over run that is not negative (Abramowitz and Stegun 4.4.47).
+#[inline(always)]
+pub fn degrees_of(gradient: f32) -> f32 {
+    let t = (gradient - 1.0) / (gradient + 1.0);
+    let z = t * t;
+    let radians = t * (0.999_866 + z * (-0.330_299_5 + z * (0.180_141 + z * (-0.085_133 + z * 0.020_835_1))));
+    (45.0 + radians.to_degrees()).max(0.0)
+}
+
 /// The unit vector (east, south) of an azimuth in degrees clockwise from north.
 pub fn heading(azimuth_deg: f32) -> [f32; 2] {
     let (sin, cos) = libm::sincosf(azimuth_deg.to_radians());
     [sin, -cos]
 }
 
+/// An integer that sorts as `value` does, with −0 before +0.
+#[inline(always)]
+pub fn ordered(value: f32) -> i32 {
+    flip(value.to_bits() as i32)
+}
+
+/// Its own inverse.
+#[inline(always)]
+fn flip(bits: i32) -> i32 {
+    bits ^ ((bits >> 31) as u32 >> 1) as i32
+}
+
 /// The least and greatest of some finite values.
 pub fn extremes(values: &[f32]) -> [f32; 2] {
-    // As integers, floats have one total order (−0 before +0), and the loop vectorises.
-    let flip = |bits: i32| bits ^ ((bits >> 31) as u32 >> 1) as i32;
+    // As integers, floats have one total order, and the loop vectorises.
     let widest = |a: [i32; 2], b: [i32; 2]| [a[0].min(b[0]), a[1].max(b[1])];
-    let none = [flip(f32::MAX.to_bits() as i32), flip(f32::MIN.to_bits() as i32)];
+    let none = [ordered(f32::MAX), ordered(f32::MIN)];
     let of_chunk = |chunk: &[f32]| {
         vectorized!({
             let [mut low, mut high] = none;
             for value in chunk {
-                let key = flip(value.to_bits() as i32);
+                let key = ordered(*value);
                 (low, high) = (low.min(key), high.max(key));
             }
             [low, high]
@@ -165,6 +197,7 @@ mod tests {
             let exact = libm::exp2(x.into());
             prop_assert!((f64::from(exp2(x)) / exact - 1.0).abs() < 1e-6);
             prop_assert!((log2(exact as f32) - x).abs() < 1e-5);
+            prop_assert!((degrees_of(x.abs()) - libm::atanf(x.abs()).to_degrees()).abs() < 1e-3);
         }
 
         #[test]

@@ -3,6 +3,7 @@
 
 pub mod clouds;
 pub mod color;
+pub mod drainage;
 pub mod fft;
 pub mod fractal;
 pub mod grid;
@@ -10,6 +11,7 @@ pub mod inputs;
 pub mod math;
 pub mod morphology;
 pub mod normals;
+pub mod octave;
 pub mod param;
 pub mod preview;
 pub mod random;

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::grid::Grid;
-use super::math::{from_rows, row, to_u8, vectorized};
+use super::math::{degrees_of, from_rows, row, to_u8, vectorized};
 use super::param::{choice, params};
 
 choice! {
@@ -51,6 +51,11 @@ impl Slopes {
     #[inline(always)]
     pub fn steepness(&self, x: usize) -> f32 {
         (self.east[x] * self.east[x] + self.south[x] * self.south[x]).sqrt()
+    }
+
+    #[inline(always)]
+    pub fn degrees(&self, x: usize) -> f32 {
+        degrees_of(self.steepness(x))
     }
 }
 

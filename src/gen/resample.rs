@@ -119,7 +119,19 @@ impl Taps {
 
 /// `source`, which lies on `from`, filtered onto `to`.
 pub fn resample(source: &Array2<f32>, from: &Grid, to: &Grid, kernel: Kernel) -> Array2<f32> {
-    let (across, down) = (Taps::new(from.x, to.x, kernel), Taps::new(from.y, to.y, kernel));
+    resample_shifted(source, from, to, kernel, [0.0; 2])
+}
+
+/// As [`resample`], with the first sample of `to` lying `shift` source cells east and south.
+pub fn resample_shifted(
+    source: &Array2<f32>,
+    from: &Grid,
+    to: &Grid,
+    kernel: Kernel,
+    shift: [f64; 2],
+) -> Array2<f32> {
+    let (across, down) =
+        (Taps::shifted(from.x, to.x, kernel, shift[0]), Taps::shifted(from.y, to.y, kernel, shift[1]));
     // Filtering along a row cannot vectorise, so it gets whichever side has fewer rows.
     if from.y.samples < to.y.samples {
         down.along_y(&across.along_x(source))

@@ -17,7 +17,7 @@ macro_rules! builtins {
     };
 }
 
-pub const ALL: &[Builtin] = builtins!("island");
+pub const ALL: &[Builtin] = builtins!("island", "alpine");
 
 impl Builtin {
     /// The preset's first line, which is a comment.

@@ -126,7 +126,7 @@ impl Scene {
 }
 
 impl Beyond {
-    fn of(Land { heights_m, grid, sea_level_m }: &Land) -> Self {
+    fn of(Land { heights_m, grid, sea_level_m, .. }: &Land) -> Self {
         let (rows, columns) = heights_m.dim();
         let edges =
             [heights_m.row(0), heights_m.row(rows - 1), heights_m.column(0), heights_m.column(columns - 1)];

@@ -1,12 +1,15 @@
 //! The terrain: a stack of steps applied in order to a map of heights in metres.
 
+mod mask;
 pub mod ops;
 pub mod step;
+pub mod water;
 
 use ndarray::Array2;
 
 use self::ops::{Context, Op};
 use self::step::Step;
+use self::water::Basin;
 use super::grid::Grid;
 use super::inputs::Inputs;
 use super::math::{extremes, flat};
@@ -15,6 +18,8 @@ use super::random::Random;
 
 /// The most samples along a side, generated or imported.
 pub const MAX_SIDE: usize = 32769;
+/// Cells along the longer side of [`Context::sketch`].
+const SKETCH_CELLS: usize = 256;
 
 params! {
     /// The height map.
@@ -58,35 +63,51 @@ impl TerrainParams {
 
     /// The most memory that shaping the land takes, in bytes a sample.
     pub fn bytes_a_sample(&self) -> u64 {
-        // The first step's result becomes the map; later ones are made beside it.
-        let costs = self
-            .enabled_steps()
-            .enumerate()
-            .map(|(i, step)| step.op.get().bytes_a_sample() + 4 * u64::from(i > 0));
+        // The first step's result becomes the map. Later ones are made beside it, its sediment and its diggings.
+        let costs = self.enabled_steps().enumerate().map(|(i, step)| {
+            step.op.get().bytes_a_sample()
+                + 4 * i.min(3) as u64
+                + 9 * u64::from(step.common.mask.limits_anything())
+        });
         costs.max().unwrap_or(4)
     }
 }
 
 /// A terrain, finished or part-way through its steps.
+#[derive(Clone)]
 pub struct Land {
     pub grid: Grid,
     pub heights_m: Array2<f32>,
     pub sea_level_m: Option<f32>,
+    /// The loose material that steps have laid down, if any has.
+    pub sediment_m: Option<Array2<f32>>,
+    /// The depth that steps have dug, if any has.
+    pub dug_m: Option<Array2<f32>>,
+    pub basins: Vec<Basin>,
 }
 
 impl Land {
     pub fn new(grid: Grid, heights_m: Array2<f32>, sea_level_m: Option<f32>) -> Self {
-        Self { grid, heights_m, sea_level_m }
+        Self { grid, heights_m, sea_level_m, sediment_m: None, dug_m: None, basins: Vec::new() }
     }
 
     /// Runs the steps, calling `starting` before each.
     pub fn shape(params: &TerrainParams, inputs: &Inputs, random: Random, starting: impl Fn(&Step)) -> Self {
-        let grid = params.grid();
-        let mut land = Self::new(grid, Array2::zeros(grid.shape()), params.sea_level_m);
-        for (index, step) in params.enabled_steps().enumerate() {
+        let level = |grid: Grid| Self::new(grid, Array2::zeros(grid.shape()), params.sea_level_m);
+        let steps: Vec<_> = params.enabled_steps().collect();
+        let last_reader = steps.iter().rposition(|step| step.op.get().reads_sketch());
+        let mut land = level(params.grid());
+        let mut sketch = last_reader.map(|_| level(land.grid.with_cells(SKETCH_CELLS)));
+        for (index, step) in steps.into_iter().enumerate() {
             starting(step);
-            step.apply(&mut land, &Context { inputs, random: random.named(&step.common.name) }, index == 0);
-            grid.seal(&mut land.heights_m);
+            let before = sketch.clone().filter(|_| step.op.get().reads_sketch());
+            let context =
+                Context { inputs, random: random.named(&step.common.name), sketch: before.as_ref() };
+            let apply = |land: &mut Self| step.apply(land, &context, index == 0);
+            rayon::join(
+                || apply(&mut land),
+                || sketch.as_mut().filter(|_| Some(index) < last_reader).map(apply),
+            );
         }
         land
     }

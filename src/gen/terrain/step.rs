@@ -1,11 +1,23 @@
 //! One entry of the terrain's stack: an operation, and the keys that every operation shares.
 
-use ndarray::Zip;
+use ndarray::{Array2, Zip};
 use serde::{Deserialize, Serialize};
 
 use super::Land;
+use super::mask::Mask;
 use super::ops::{Context, Op, Role};
-use crate::r#gen::param::{Bounds, Kind, Param, Table, params};
+use crate::r#gen::math::{for_rows, lerp, row};
+use crate::r#gen::param::{Bounds, InputPath, Kind, Param, Table, choice, params};
+
+choice! {
+    pub enum Blend {
+        Add = "add",
+        Multiply = "multiply",
+        Min = "min",
+        Max = "max",
+        Replace = "replace",
+    }
+}
 
 params! {
     /// The keys of every step.
@@ -15,6 +27,12 @@ params! {
         name: String = String::new();
         /// `false` skips the step, such as one that is inherited.
         enabled: bool = true;
+        /// How the step's heights meet the land's. With `"none"`, `spectral`, `noise`, `dunes` and
+        /// `file` add, and the rest replace.
+        blend: Option<Blend> = None;
+        /// Limits the step to part of the map. Heights and slopes are those before the step, and
+        /// where several limits are set, all must hold.
+        mask: Mask = Mask::default();
     }
 }
 
@@ -37,14 +55,63 @@ impl Step {
         Self { common: Common { name: op.name().into(), ..Default::default() }, op }
     }
 
+    /// The user's files that this step reads.
+    pub fn inputs(&self) -> impl Iterator<Item = &InputPath> {
+        self.op.get().input().into_iter().chain(&self.common.mask.image)
+    }
+
     /// `level` says that the land is still all zeros, so that a first step needs no second map.
     pub fn apply(&self, land: &mut Land, context: &Context, level: bool) {
         let op = self.op.get();
-        let result = op.run(land, context);
-        if op.role() == Role::Source && !level {
-            Zip::from(&mut land.heights_m).and(&result).par_for_each(|height, added| *height += added);
-        } else {
-            land.heights_m = result;
+        let mut shaped = op.run(land, context);
+        let weights = self.common.mask.weights(land, context);
+        let blend =
+            self.common.blend.unwrap_or(if op.role() == Role::Source { Blend::Add } else { Blend::Replace });
+        if weights.is_some() || !(blend == Blend::Replace || (blend == Blend::Add && level)) {
+            for_rows(&mut shaped.heights_m, |y, out| {
+                let weights = weights.as_ref().map(|weights| row(weights, y));
+                for (x, (new, &old)) in out.iter_mut().zip(row(&land.heights_m, y)).enumerate() {
+                    let blended = blend.of(old, *new);
+                    *new = weights.map_or(blended, |weights| lerp(old, blended, weights[x]));
+                }
+            });
         }
+        land.grid.seal(&mut shaped.heights_m);
+
+        if op.role() == Role::Excavation {
+            accumulate(
+                &mut land.dug_m,
+                (&land.heights_m - &shaped.heights_m).mapv_into(|depth_m| depth_m.max(0.0)),
+            );
+        }
+        if let Some(mut sediment_m) = shaped.sediment_m {
+            weights.iter().for_each(|weights| sediment_m *= weights);
+            land.grid.seal(&mut sediment_m);
+            accumulate(&mut land.sediment_m, sediment_m);
+        }
+        let unmasked = |at_m| weights.as_ref().is_none_or(|weights| land.grid.at_m(weights, at_m) > 0.5);
+        land.basins.extend(shaped.basins.into_iter().filter(|basin| unmasked(basin.centre_m)));
+        land.heights_m = shaped.heights_m;
+    }
+}
+
+impl Blend {
+    #[inline(always)]
+    fn of(self, land: f32, step: f32) -> f32 {
+        match self {
+            Self::Add => land + step,
+            // Bounded, so that no stack of products can reach infinity.
+            Self::Multiply => (land * step).clamp(-1e9, 1e9),
+            Self::Min => land.min(step),
+            Self::Max => land.max(step),
+            Self::Replace => step,
+        }
+    }
+}
+
+fn accumulate(total: &mut Option<Array2<f32>>, more: Array2<f32>) {
+    match total {
+        Some(total) => Zip::from(total).and(&more).par_for_each(|total, more| *total += more),
+        None => *total = Some(more),
     }
 }

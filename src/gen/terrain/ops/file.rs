@@ -1,8 +1,8 @@
 //! The `file` step: the user's own heights, stretched over the map.
 
-use ndarray::{Array2, s};
+use ndarray::s;
 
-use super::{Context, Operation, Role};
+use super::{Context, Operation, Role, Shaped};
 use crate::r#gen::inputs::Scale;
 use crate::r#gen::math::{extremes, flat};
 use crate::r#gen::param::{Conflict, InputPath, params};
@@ -30,7 +30,7 @@ impl Operation for File {
         Role::Source
     }
 
-    fn run(&self, land: &Land, context: &Context) -> Array2<f32> {
+    fn run(&self, land: &Land, context: &Context) -> Shaped {
         let raster = context.inputs.raster(self.path.as_ref().expect("`check` asks for a path"));
         let mut heights = stretch(&raster.values, &land.grid, Kernel::CatmullRom);
         if self.flip_y {
@@ -42,7 +42,7 @@ impl Operation for File {
         if let Some([low, high]) = self.range_m.or((raster.scale != Scale::Metres).then_some(IMAGE_RANGE_M)) {
             heights.par_mapv_inplace(|value| low + value * (high - low));
         }
-        heights
+        heights.into()
     }
 
     fn bytes_a_sample(&self) -> u64 {

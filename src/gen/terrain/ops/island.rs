@@ -1,8 +1,6 @@
 //! The `island` step: sinks the land into the sea along an irregular coast.
 
-use ndarray::Array2;
-
-use super::{Context, Operation, Role};
+use super::{Context, Operation, Role, Shaped};
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::math::{exp, for_rows, pow, row, smoothstep};
 use crate::r#gen::param::params;
@@ -30,7 +28,7 @@ impl Operation for Island {
         Role::Filter
     }
 
-    fn run(&self, land: &Land, context: &Context) -> Array2<f32> {
+    fn run(&self, land: &Land, context: &Context) -> Shaped {
         let grid = &land.grid;
         let sea_m = land.sea_level_m.unwrap_or(0.0);
         let diameter_m = self.radius * grid.longer_m() as f32;
@@ -50,7 +48,7 @@ impl Operation for Island {
                 *out = sea_m + self.profile(inland, edge, (height_m - sea_m).max(0.0));
             }
         });
-        result
+        result.into()
     }
 
     fn bytes_a_sample(&self) -> u64 {

@@ -3,6 +3,7 @@
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
+use super::water::Basin;
 use super::{Land, TerrainParams};
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::param::{Conflict, Field, InputPath, Kind, Table};
@@ -12,6 +13,29 @@ pub struct Context<'a> {
     pub inputs: &'a Inputs,
     /// This step's own random numbers.
     pub random: Random,
+    pub(super) sketch: Option<&'a Land>,
+}
+
+impl Context<'_> {
+    /// The land so far at a small, fixed size. It is the same whatever size is being baked, so
+    /// whatever is decided from it holds for a preview and a final bake alike.
+    pub fn sketch(&self) -> &Land {
+        self.sketch.expect("an operation that reads the sketch says so")
+    }
+}
+
+/// What an operation made.
+pub struct Shaped {
+    pub heights_m: Array2<f32>,
+    /// The loose material that it laid down.
+    pub sediment_m: Option<Array2<f32>>,
+    pub basins: Vec<Basin>,
+}
+
+impl From<Array2<f32>> for Shaped {
+    fn from(heights_m: Array2<f32>) -> Self {
+        Self { heights_m, sediment_m: None, basins: Vec::new() }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,12 +44,19 @@ pub enum Role {
     Source,
     /// Reshapes the land, and replaces it.
     Filter,
+    /// A filter whose lowering of the land is recorded as digging.
+    Excavation,
 }
 
 pub trait Operation {
     fn role(&self) -> Role;
 
-    fn run(&self, land: &Land, context: &Context) -> Array2<f32>;
+    fn run(&self, land: &Land, context: &Context) -> Shaped;
+
+    /// Whether `run` calls [`Context::sketch`].
+    fn reads_sketch(&self) -> bool {
+        false
+    }
 
     /// The most memory that `run` holds, its result included.
     fn bytes_a_sample(&self) -> u64;
@@ -70,12 +101,30 @@ macro_rules! ops {
     };
 }
 
+pub mod curve;
+pub mod dig;
+pub mod dunes;
+pub mod erode;
 pub mod file;
 pub mod island;
+pub mod lake;
+pub mod noise;
+pub mod smooth;
 pub mod spectral;
+pub mod terrace;
+pub mod warp;
 
 ops! {
     "spectral" => spectral::Spectral,
+    "noise" => noise::Noise,
     "island" => island::Island,
     "file" => file::File,
+    "warp" => warp::Warp,
+    "terrace" => terrace::Terrace,
+    "curve" => curve::Curve,
+    "smooth" => smooth::Smooth,
+    "dunes" => dunes::Dunes,
+    "dig" => dig::Dig,
+    "erode" => erode::Erode,
+    "lake" => lake::Lake,
 }

@@ -1,8 +1,6 @@
 //! The `spectral` step: a 1/f field in metres.
 
-use ndarray::Array2;
-
-use super::{Context, Operation, Role};
+use super::{Context, Operation, Role, Shaped};
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::param::{Conflict, params};
 use crate::r#gen::terrain::{Land, TerrainParams};
@@ -28,10 +26,10 @@ impl Operation for Spectral {
         Role::Source
     }
 
-    fn run(&self, land: &Land, context: &Context) -> Array2<f32> {
+    fn run(&self, land: &Land, context: &Context) -> Shaped {
         let Self { exponent, min_wavelength_m, max_wavelength_m, .. } = *self;
         let fractal = Fractal { exponent, min_wavelength_m, max_wavelength_m, random: context.random };
-        fractal.field(&land.grid, [self.base_m, self.base_m + self.relief_m])
+        fractal.field(&land.grid, [self.base_m, self.base_m + self.relief_m]).into()
     }
 
     fn bytes_a_sample(&self) -> u64 {

@@ -1,0 +1,76 @@
+//! Where on the map a step applies.
+
+use ndarray::{Array2, Zip};
+
+use super::Land;
+use super::ops::Context;
+use crate::r#gen::fractal::Fractal;
+use crate::r#gen::math::{band, for_rows, row, slope_band, smoothstep};
+use crate::r#gen::normals::Slopes;
+use crate::r#gen::param::{InputPath, params};
+use crate::r#gen::resample::{Kernel, stretch};
+
+params! {
+    /// Limits a step to part of the map. Heights and slopes are those before the step, and where
+    /// several limits are set, all must hold.
+    pub struct Mask {
+        /// Only ground between these heights.
+        height_m: Option<[f32; 2]> = None, -100_000..=100_000;
+        /// The width of the soft border of `height_m`.
+        height_blend_m: f32 = 50.0, 0..=100_000;
+        /// Only ground between these slopes.
+        slope_deg: Option<[f32; 2]> = None, 0..=90;
+        /// The width of the soft border of `slope_deg`.
+        slope_blend_deg: f32 = 8.0, 0..=90;
+        /// Only random patches, up to about this wide.
+        noise_m: Option<f32> = None, 0.01..=40_000_000;
+        /// About the share of the map that those patches cover.
+        noise_cover: f32 = 0.5, 0..=1;
+        /// The softness of their borders.
+        noise_blend: f32 = 0.3, 0..=1;
+        /// Only where this painted image is white. It is stretched over the map.
+        image: Option<InputPath> = None;
+        /// Applies the step where the limits do not hold.
+        invert: bool = false;
+    }
+}
+
+impl Mask {
+    pub fn limits_anything(&self) -> bool {
+        self.height_m.is_some() || self.slope_deg.is_some() || self.noise_m.is_some() || self.image.is_some()
+    }
+
+    /// The step's weight at each sample, 0 to 1, or `None` if it applies everywhere.
+    pub fn weights(&self, land: &Land, context: &Context) -> Option<Array2<f32>> {
+        if !self.limits_anything() {
+            return None;
+        }
+        let grid = &land.grid;
+        let mut weights = match &self.image {
+            Some(path) => stretch(&context.inputs.raster(path).values, grid, Kernel::Tent),
+            None => Array2::ones(grid.shape()),
+        };
+        if let Some(width_m) = self.noise_m {
+            let noise =
+                Fractal::below(2.0 * width_m, 2.2, context.random.named("mask")).field(grid, [-1.0, 1.0]);
+            // The noise is nearly normal, and this is nearly that distribution's quantile.
+            let threshold = 0.2 * libm::logf((1.0 - self.noise_cover) / self.noise_cover).clamp(-20.0, 20.0);
+            Zip::from(&mut weights).and(&noise).par_for_each(|weight, noise| {
+                *weight *= smoothstep(-self.noise_blend, self.noise_blend, noise - threshold);
+            });
+        }
+        for_rows(&mut weights, |y, weights| {
+            let slopes = Slopes::of_row(&land.heights_m, grid, y);
+            for (x, (weight, &height_m)) in weights.iter_mut().zip(row(&land.heights_m, y)).enumerate() {
+                let kept = weight.clamp(0.0, 1.0)
+                    * self.height_m.map_or(1.0, |range| band(range, self.height_blend_m, height_m))
+                    * self
+                        .slope_deg
+                        .map_or(1.0, |range| slope_band(range, self.slope_blend_deg, slopes.degrees(x)));
+                *weight = if self.invert { 1.0 - kept } else { kept };
+            }
+        });
+        grid.seal(&mut weights);
+        Some(weights)
+    }
+}

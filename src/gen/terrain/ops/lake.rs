@@ -1,0 +1,83 @@
+//! The `lake` step: sinks a basin where a lake would lie, and fills it.
+
+use super::{Context, Operation, Role, Shaped};
+use crate::r#gen::math::{ordered, smoothstep};
+use crate::r#gen::param::params;
+use crate::r#gen::resample::blur;
+use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::water::Basin;
+
+params! {
+    /// A lake, a pond or an oasis. Its shore follows the land, and it fills until it spills or is full.
+    pub struct Lake {
+        /// About half its length. With `"none"`, 1/16 of the map.
+        radius_m: Option<f32> = None, 0.01..=10_000_000;
+        /// Its greatest depth. With `"none"`, 1/12 of the radius.
+        depth_m: Option<f32> = None, 0.01..=10_000;
+        /// Its middle, as a share of the way from the west edge to the east. With `"none"`, it
+        /// finds a low, wide valley toward the middle of the map.
+        east: Option<f32> = None, 0..=1;
+        /// The same from the north edge to the south.
+        south: Option<f32> = None, 0..=1;
+    }
+}
+
+impl Operation for Lake {
+    fn role(&self) -> Role {
+        Role::Filter
+    }
+
+    fn run(&self, land: &Land, context: &Context) -> Shaped {
+        let grid = &land.grid;
+        let radius_m = self.radius_m.unwrap_or(grid.longer_m() as f32 / 16.0);
+        let depth_m = self.depth_m.unwrap_or(radius_m / 12.0);
+        let [east, south] = self.site(context.sketch(), radius_m, depth_m);
+        let basin = Basin {
+            centre_m: [east * grid.x.length_m as f32, south * grid.y.length_m as f32],
+            radius_m,
+            depth_m,
+        };
+        let mut heights_m = land.heights_m.clone();
+        basin.sink(&mut heights_m, grid);
+        Shaped { basins: vec![basin], ..heights_m.into() }
+    }
+
+    fn reads_sketch(&self) -> bool {
+        true
+    }
+
+    fn bytes_a_sample(&self) -> u64 {
+        4
+    }
+}
+
+impl Lake {
+    /// The middle, as shares of the map.
+    fn site(&self, land: &Land, radius_m: f32, depth_m: f32) -> [f32; 2] {
+        let grid = &land.grid;
+        let around_m = blur(&land.heights_m, grid, 0.4 * radius_m.min(grid.longer_m() as f32));
+        let [lowest_m, highest_m] = land.range_m();
+        let dry_m = land.sea_level_m.map_or(f32::MIN, |sea_m| sea_m + 1.2 * depth_m);
+        let shares =
+            |(y, x): (usize, usize)| [x as f32 / grid.x.cells as f32, y as f32 / grid.y.cells as f32];
+        let cost = |(at @ (y, x), &height_m): ((usize, usize), &f32)| {
+            let [east, south] = shares(at);
+            let stray = |wanted: Option<f32>, share: f32| {
+                wanted.map_or(0.0, |wanted| 1000.0 * (share - wanted).abs())
+            };
+            let taken = land.basins.iter().any(|other| {
+                grid.offset_m(other.centre_m, x, y)
+                    .iter()
+                    .all(|offset_m| offset_m.abs() < 2.0 * (other.radius_m + radius_m))
+            });
+            (0.5 * (height_m + around_m[at]) - lowest_m) / (highest_m - lowest_m).max(1e-6)
+                + smoothstep(0.12, 0.5, (east - 0.5).abs().max((south - 0.5).abs()))
+                + 4.0 * f32::from(taken || height_m < dry_m)
+                + stray(self.east, east)
+                + stray(self.south, south)
+        };
+        let best = land.heights_m.indexed_iter().min_by_key(|&sample| ordered(cost(sample)));
+        let [east, south] = best.map_or([0.5; 2], |(at, _)| shares(at));
+        [self.east.unwrap_or(east), self.south.unwrap_or(south)]
+    }
+}

@@ -1,0 +1,46 @@
+//! The `warp` step: pushes the land sideways.
+
+use super::{Context, Operation, Role, Shaped};
+use crate::r#gen::fractal::Fractal;
+use crate::r#gen::grid::Axis;
+use crate::r#gen::math::{from_fn, smoothstep};
+use crate::r#gen::param::params;
+use crate::r#gen::terrain::Land;
+
+params! {
+    /// Pushes the land sideways by smooth noise, so that ridges and coasts bend and fold.
+    pub struct Warp {
+        /// The farthest that ground moves. With `"none"`, a fifth of the wavelength.
+        distance_m: Option<f32> = None, 0..=10_000_000;
+        /// The length of the longest bends. With `"none"`, a quarter of the map.
+        wavelength_m: Option<f32> = None, 0.01..=40_000_000;
+    }
+}
+
+impl Operation for Warp {
+    fn role(&self) -> Role {
+        Role::Filter
+    }
+
+    fn run(&self, land: &Land, context: &Context) -> Shaped {
+        let grid = &land.grid;
+        let wavelength_m = self.wavelength_m.unwrap_or(0.25 * grid.longer_m() as f32);
+        let reach = self.distance_m.unwrap_or(0.2 * wavelength_m) / grid.cell_m();
+        let [east, south] = ["east", "south"].map(|name| {
+            Fractal::below(wavelength_m, 2.8, context.random.named(name)).field(grid, [-reach, reach])
+        });
+        // There is no ground beyond an open edge to pull in.
+        let moved = |axis: Axis, at: usize, push: f32| {
+            let room = if axis.wraps { f32::MAX } else { at.min(axis.cells - at) as f32 };
+            at as f32 + push * smoothstep(0.0, 2.0 * reach, room)
+        };
+        from_fn(grid.shape(), |x, y| {
+            grid.bicubic(&land.heights_m, moved(grid.x, x, east[[y, x]]), moved(grid.y, y, south[[y, x]]))
+        })
+        .into()
+    }
+
+    fn bytes_a_sample(&self) -> u64 {
+        13
+    }
+}

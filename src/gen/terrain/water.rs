@@ -1,0 +1,109 @@
+//! Standing water: basins sunk into the land, and the lakes that fill them.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+
+use super::Land;
+use crate::r#gen::drainage::NEIGHBOURS;
+use crate::r#gen::grid::Grid;
+use crate::r#gen::math::{for_rows, from_fn, ordered, smoothstep};
+
+/// A lake may reach this many radii from its basin's middle.
+const REACH: f32 = 2.2;
+
+/// A place that holds a lake. Its level is found once all steps have run.
+#[derive(Clone, Copy, Debug)]
+pub struct Basin {
+    pub centre_m: [f32; 2],
+    pub radius_m: f32,
+    pub depth_m: f32,
+}
+
+/// A body of standing water above the sea.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Lake {
+    pub level_m: f32,
+    /// The first and last column, and the first and last row, that it covers.
+    pub columns: [usize; 2],
+    pub rows: [usize; 2],
+}
+
+pub struct Water {
+    pub lakes: Vec<Lake>,
+    /// Of the sea and the lakes; 0 on dry land.
+    pub depth_m: Array2<f32>,
+}
+
+impl Basin {
+    /// Lets the land down in a wide bowl. It keeps its shape, so the shore follows its valleys and spurs.
+    pub fn sink(&self, heights_m: &mut Array2<f32>, grid: &Grid) {
+        for_rows(heights_m, |y, out| {
+            for (x, height_m) in out.iter_mut().enumerate() {
+                *height_m -= self.depth_m * smoothstep(1.6, 0.2, self.radii_to(grid, x, y));
+            }
+        });
+    }
+
+    fn radii_to(&self, grid: &Grid, x: usize, y: usize) -> f32 {
+        let [east_m, south_m] = grid.offset_m(self.centre_m, x, y);
+        (east_m * east_m + south_m * south_m).sqrt() / self.radius_m
+    }
+
+    /// Raises water from the basin's lowest point until it spills, is `depth_m` deep, or meets
+    /// other water. Returns its level and the samples, as (row, column), that it has run over.
+    fn flood(&self, land: &Land, wet_m: &Array2<f32>) -> Option<(f32, Vec<(usize, usize)>)> {
+        let (grid, heights_m) = (&land.grid, &land.heights_m);
+        let near = (0.6f32).max(grid.cell_m() / self.radius_m);
+        let middle = heights_m.indexed_iter().filter(|&((y, x), _)| self.radii_to(grid, x, y) <= near);
+        let (start, &bottom_m) = middle.min_by_key(|&(_, &height_m)| ordered(height_m))?;
+        let mut seen = Array2::from_elem(grid.shape(), false);
+        seen[start] = true;
+        let mut shore = BinaryHeap::from([Reverse((0, start))]);
+        let (mut covered, mut held, mut level_m) = (Vec::new(), 0, bottom_m);
+        while let Some(Reverse((_, at @ (y, x)))) = shore.pop() {
+            if heights_m[at] >= level_m {
+                (held, level_m) = (covered.len(), heights_m[at].min(bottom_m + self.depth_m));
+            }
+            let on_edge = !grid.x.wraps && (x == 0 || y == 0 || x == grid.x.cells || y == grid.y.cells);
+            if on_edge
+                || level_m >= bottom_m + self.depth_m
+                || wet_m[at] > 0.0
+                || self.radii_to(grid, x, y) > REACH
+            {
+                break;
+            }
+            covered.push(at);
+            for [east, south] in NEIGHBOURS {
+                let next = (grid.y.index(y as isize + south), grid.x.index(x as isize + east));
+                if !std::mem::replace(&mut seen[next], true) {
+                    shore.push(Reverse((ordered(heights_m[next]), next)));
+                }
+            }
+        }
+        covered.truncate(held);
+        (level_m > bottom_m).then_some((level_m, covered))
+    }
+}
+
+impl Water {
+    pub fn on(land: &Land) -> Self {
+        let sea_m = land.sea_level_m.unwrap_or(f32::MIN);
+        let mut depth_m = from_fn(land.grid.shape(), |x, y| (sea_m - land.heights_m[[y, x]]).max(0.0));
+        let mut lakes = Vec::new();
+        for basin in &land.basins {
+            let Some((level_m, covered)) = basin.flood(land, &depth_m) else { continue };
+            let mut lake = Lake { level_m, columns: [usize::MAX, 0], rows: [usize::MAX, 0] };
+            for at @ (y, x) in covered {
+                depth_m[at] = level_m - land.heights_m[at];
+                lake.columns = [lake.columns[0].min(x), lake.columns[1].max(x)];
+                lake.rows = [lake.rows[0].min(y), lake.rows[1].max(y)];
+            }
+            lakes.push(lake);
+        }
+        land.grid.seal(&mut depth_m);
+        Self { lakes, depth_m }
+    }
+}
