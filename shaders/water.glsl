@@ -1,4 +1,4 @@
-// The sea: a plane to the horizon, laid over the ground that shows through it.
+// The sea and the lakes: planes laid over the ground that shows through them.
 #include "screen.glsl"
 #include "light.glsl"
 
@@ -25,7 +25,7 @@ vec3 ripples(vec2 world_xz, float pixel_m) {
 
 void main() {
     vec3 ray = view_ray();
-    float bed_m = solid_distance_m(), surface_m = sea_distance_m(ray);
+    float bed_m = solid_distance_m(), surface_m = water_distance_m(ray);
     if (surface_m >= bed_m) discard;
     vec3 world = u_eye + ray * surface_m;
     float depth_m = min((bed_m - surface_m) * -ray.y, 1e3);

@@ -1,6 +1,7 @@
 // Soil underfoot: sphere tracing of the baked distance field (Donnelly 2005).
 
 uniform sampler2D u_soil_color;
+uniform vec3 u_soil_mean;
 uniform sampler2D u_soil_normal;
 uniform sampler2D u_soil_height;
 uniform sampler3D u_soil_distance;
@@ -19,4 +20,13 @@ vec2 trace_soil(vec2 uv, vec3 ray) {
         at += stride * textureLod(u_soil_distance, at, 0.0).r;
     }
     return at.xy;
+}
+
+// Mixes `share` of the soil into a material's colour over its mean, height and normal.
+void soil_at(vec2 offset_m, vec2 dx_m, vec2 dy_m, vec3 ray, float share, inout vec4 color, inout vec4 normal) {
+    vec2 uv = trace_soil(u_soil_origin + offset_m / u_soil_size_m.xy, ray);
+    vec2 dx = dx_m / u_soil_size_m.xy, dy = dy_m / u_soil_size_m.xy;
+    vec3 shade = textureGrad(u_soil_color, uv, dx, dy).rgb / max(u_soil_mean, 1e-4);
+    color = mix(color, vec4(shade, textureGrad(u_soil_height, uv, dx, dy).r), share);
+    normal.xyz = mix(normal.xyz, textureGrad(u_soil_normal, uv, dx, dy).rgb, share);
 }

@@ -24,12 +24,24 @@ pub struct Loaded {
 
 pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener) -> Result<Loaded> {
     let (mut inputs, mut hashes) = (Inputs::default(), BTreeMap::new());
+    let mut read = |path: &InputPath| {
+        let bytes = std::fs::read(&path.0)
+            .map_err(|error| Error::reading(&path.0, format!("{error}. Check the path.")))?;
+        hashes.insert(path.clone(), blake3::hash(&bytes));
+        Ok::<_, Error>(bytes)
+    };
     let note =
         |path: &InputPath, text: String| listener(Event::Note(&format!("{}: {text}", path.0.display())));
-    for section in [Section::Terrain, Section::Soil].into_iter().filter(|&section| needs(section)) {
-        for path in section.inputs(&preset.world) {
-            let bytes = std::fs::read(&path.0)
-                .map_err(|error| Error::reading(&path.0, format!("{error}. Check the path.")))?;
+    for section in
+        [Section::Terrain, Section::Layers, Section::Soil].into_iter().filter(|&section| needs(section))
+    {
+        for path in section.photos(&preset.world) {
+            let photo =
+                formats::image::read_photo(&read(path)?).map_err(|error| Error::reading(&path.0, error))?;
+            inputs.photos.insert(path.clone(), photo);
+        }
+        for path in section.rasters(&preset.world) {
+            let bytes = read(path)?;
             let mut raster = formats::read_raster(&bytes).map_err(|error| Error::reading(&path.0, error))?;
             match raster.values.iter().filter(|value| value.is_nan()).count() {
                 0 => {}
@@ -40,7 +52,6 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
             }
             voids::fill(&mut raster.values);
             inputs.rasters.insert(path.clone(), raster);
-            hashes.insert(path.clone(), blake3::hash(&bytes));
         }
     }
 

@@ -11,9 +11,12 @@ use super::{Event, Listener};
 use crate::error::Result;
 use crate::formats::png::{self, Pixels};
 use crate::formats::{self, Sink};
+use crate::r#gen::layers;
+use crate::r#gen::masks::{Masks, Sources};
 use crate::r#gen::random::Random;
 use crate::r#gen::snow;
 use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::water::Water;
 use crate::preset::World;
 
 #[derive(Clone, Copy)]
@@ -83,7 +86,9 @@ pub struct Surface {
     pub land: Land,
     /// The heights of 0 and 65535 in 16-bit files.
     pub range_m: [f32; 2],
+    water: Water,
     snow: Option<Array2<u8>>,
+    masks: Option<Masks>,
 }
 
 impl Surface {
@@ -94,7 +99,34 @@ impl Surface {
         });
         let snow =
             needs(Section::Snow).then(|| snow::cover(&job.world.snow, &land, job.random(Section::Snow)));
-        Self { range_m: terrain.range_m.unwrap_or_else(|| land.range_m()), land, snow }
+        // Without lakes, only the masks need to know where the water is.
+        let water = if needs(Section::Masks) || !land.basins.is_empty() {
+            Water::on(&land)
+        } else {
+            Water::default()
+        };
+        let masks = snow.as_ref().filter(|_| needs(Section::Masks)).map(|snow| {
+            Masks::new(&Sources {
+                params: &job.world.masks,
+                land: &land,
+                water: &water,
+                snow,
+                layers: layers::enabled(&job.world.layers)
+                    .map(|layer| (layer, layer.mean_color(&job.loaded.inputs)))
+                    .collect(),
+                horizons: job.world.soil_horizons.iter().filter(|horizon| horizon.enabled).collect(),
+                random: job.random(Section::Masks),
+            })
+        });
+        Self { range_m: terrain.range_m.unwrap_or_else(|| land.range_m()), land, water, snow, masks }
+    }
+
+    pub fn water(&self) -> &Water {
+        &self.water
+    }
+
+    pub fn masks(&self) -> &Masks {
+        self.masks.as_ref().expect("a group that reads the masks lists their section")
     }
 
     pub fn snow(&self) -> &Array2<u8> {
@@ -111,6 +143,7 @@ impl Surface {
             max_m,
             sea_level_m: world.terrain.sea_level_m,
             tileable: world.terrain.tileable,
+            lakes: self.water.lakes.clone(),
         }
     }
 }

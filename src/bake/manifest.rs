@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 
 use crate::error::{Error, Result};
 use crate::r#gen::param::to_json;
+use crate::r#gen::terrain::water::Lake;
 use crate::preset::{FORMAT, VERSION, World};
 
 pub const NAME: &str = "manifest.json";
@@ -31,7 +32,7 @@ pub struct Manifest {
 }
 
 /// The size and scale of a baked terrain.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Terrain {
     /// Samples from west to east.
@@ -48,6 +49,8 @@ pub struct Terrain {
     pub sea_level_m: Option<f32>,
     /// Whether opposite edges meet.
     pub tileable: bool,
+    #[serde(default)]
+    pub(crate) lakes: Vec<Lake>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -160,7 +163,7 @@ impl Manifest {
             format: FORMAT,
             version: VERSION.into(),
             preset: world.clone(),
-            terrain,
+            terrain: terrain.clone(),
             digests,
             files: baked,
         };

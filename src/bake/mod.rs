@@ -92,7 +92,7 @@ pub fn run(preset: &Preset, only: Option<&str>, out: &Path, listener: Listener) 
 
     let files = staging.files();
     let baked = files.iter().map(|file| file.path.clone()).collect();
-    let manifest = Manifest::after_bake(previous, world, terrain, files, out);
+    let manifest = Manifest::after_bake(previous, world, terrain.clone(), files, out);
     staging.commit(&manifest, loaded.hashes.keys().map(|input| input.0.as_path()))?;
     listener(Event::Finished);
     let outdated = manifest.files.iter().filter(|file| file.outdated).map(|file| file.path.clone()).collect();

@@ -5,17 +5,22 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::r#gen::layers;
 use crate::r#gen::param::{InputPath, to_json};
 use crate::r#gen::terrain::step::Step;
 use crate::preset::{VERSION, World};
 
 /// A table of the preset that decides baked bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub enum Section {
     Terrain,
     Normals,
     Snow,
+    Layers,
+    SoilHorizons,
+    Masks,
+    Materials,
     Clouds,
     Soil,
     Stars,
@@ -35,8 +40,17 @@ impl Section {
         }
     }
 
-    /// The user's files that this table names.
-    pub fn inputs(self, world: &World) -> Vec<&InputPath> {
+    /// The photographs that this table names.
+    pub fn photos(self, world: &World) -> Vec<&InputPath> {
+        match self {
+            Self::Layers => layers::enabled(&world.layers).flat_map(|layer| &layer.photo).collect(),
+            Self::Soil => world.soil.photo.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The height maps and masks that this table names.
+    pub fn rasters(self, world: &World) -> Vec<&InputPath> {
         match self {
             Self::Terrain => world.terrain.enabled_steps().flat_map(Step::inputs).collect(),
             Self::Soil => world.soil.file.iter().collect(),
@@ -50,7 +64,10 @@ impl Section {
         let seed = if self == Self::Normals { 0 } else { world.seed.0 };
         let mut hasher = blake3::Hasher::new();
         hasher.update(format!("{VERSION} {seed} {}", self.baked_keys(world)).as_bytes());
-        self.inputs(world).into_iter().for_each(|input| _ = hasher.update(hashes[input].as_bytes()));
+        self.rasters(world)
+            .into_iter()
+            .chain(self.photos(world))
+            .for_each(|input| _ = hasher.update(hashes[input].as_bytes()));
         hasher.finalize().to_hex()[..16].into()
     }
 }

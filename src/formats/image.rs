@@ -6,6 +6,7 @@ use image::{DynamicImage, ImageDecoder, ImageError, ImageReader};
 use ndarray::Array2;
 
 use super::{Error, Result, admit};
+use crate::r#gen::color::{self, Rgb};
 use crate::r#gen::inputs::{Raster, Scale};
 use crate::r#gen::math::from_fn;
 
@@ -38,6 +39,20 @@ pub fn read_raster(bytes: &[u8]) -> Result<Raster> {
         _ => return Err(Error::Unsupported("its pixels are floats. Save it as a TIFF.".into())),
     };
     Ok(Raster { values, scale: Scale::Unit { bits }, extent_m: None })
+}
+
+/// An sRGB picture in linear light.
+pub fn read_photo(bytes: &[u8]) -> Result<Array2<Rgb>> {
+    let image = decode(bytes)?.into_rgb16();
+    let (width, height) = (image.width() as usize, image.height() as usize);
+    if width.min(height) < 8 {
+        return Err(Error::Unsupported(format!(
+            "it is only {width}×{height}. Use a picture of at least 8×8."
+        )));
+    }
+    Ok(from_fn((height, width), |x, y| {
+        image.get_pixel(x as u32, y as u32).0.map(|value| color::decode(f32::from(value) / 65535.0))
+    }))
 }
 
 /// The first of one or two interleaved channels, or the mean of the first three of more.

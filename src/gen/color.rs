@@ -57,6 +57,11 @@ pub fn scaled(color: Rgb, gain: f32) -> Rgb {
     [color[0] * gain, color[1] * gain, color[2] * gain]
 }
 
+pub fn mean(image: &ndarray::Array2<Rgb>) -> Rgb {
+    let sum = image.iter().fold([0.0; 3], |sum, color| [0, 1, 2].map(|i| sum[i] + f64::from(color[i])));
+    sum.map(|sum| (sum / image.len() as f64) as f32)
+}
+
 pub fn luminance([red, green, blue]: Rgb) -> f32 {
     0.2126 * red + 0.7152 * green + 0.0722 * blue
 }

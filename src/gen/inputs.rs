@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use ndarray::Array2;
 
+use super::color::Rgb;
 use super::param::InputPath;
 
 /// One channel of a user's file, with its voids filled.
@@ -27,9 +28,15 @@ pub enum Scale {
 #[derive(Default)]
 pub struct Inputs {
     pub rasters: BTreeMap<InputPath, Raster>,
+    /// In linear light.
+    pub photos: BTreeMap<InputPath, Array2<Rgb>>,
 }
 
 impl Inputs {
+    pub fn photo(&self, path: &InputPath) -> &Array2<Rgb> {
+        self.photos.get(path).expect("a bake loads every file that its preset names")
+    }
+
     pub fn raster(&self, path: &InputPath) -> &Raster {
         self.rasters.get(path).expect("a bake loads every file that its preset names")
     }

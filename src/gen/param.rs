@@ -77,10 +77,12 @@ pub fn to_json(value: &impl Serialize) -> Value {
     serde_json::from_str(&text).expect("serde_json reads what it wrote")
 }
 
-/// Defines a table of parameters, each as `name: Type = default, least..=greatest;`.
+/// Defines a table of parameters, each as `name: Type = default, least..=greatest;`. With
+/// `@named`, it is an entry of a list whose entries merge by name.
 macro_rules! params {
     (
         $(#[doc = $about:literal])+
+        $(@$named:ident)?
         pub struct $name:ident {
             $(
                 $(#[doc = $doc:literal])+
@@ -119,10 +121,13 @@ macro_rules! params {
 
         impl $crate::r#gen::param::Param for $name {
             fn kind(_: $crate::r#gen::param::Bounds) -> $crate::r#gen::param::Kind {
-                $crate::r#gen::param::Kind::Table(<Self as $crate::r#gen::param::Table>::fields())
+                let fields = <Self as $crate::r#gen::param::Table>::fields();
+                $crate::r#gen::param::params!(@kind fields $($named)?)
             }
         }
     };
+    (@kind $fields:ident) => { $crate::r#gen::param::Kind::Table($fields) };
+    (@kind $fields:ident named) => { $crate::r#gen::param::Kind::Named { fields: $fields, ops: Vec::new() } };
     (@bounds) => { [f64::NEG_INFINITY, f64::INFINITY] };
     (@bounds $min:literal, $max:literal) => { [f64::from($min), f64::from($max)] };
 }

@@ -4,12 +4,13 @@
 
 use ndarray::Array2;
 
+use super::grid::Grid;
 use super::math::{from_rows, gradient_of, heading, lerp, row, smoothstep, to_u8};
 use super::morphology::close_then_open;
 use super::normals::Slopes;
 use super::param::params;
 use super::random::Random;
-use super::resample::{Kernel, resample};
+use super::resample::{Kernel, blur, resample};
 use super::terrain::Land;
 
 params! {
@@ -26,7 +27,7 @@ params! {
         slope_limit_deg: f32 = 48.0, 0..=90;
         /// The width of the smallest patches. They are never less than 1/400 of the map.
         patch_size_m: f32 = 40.0, 0.01..=100_000;
-        /// How far the snow line drops on a steep shaded slope, and rises on a sunny one.
+        /// How far the snow line drops on a steep shaded slope or in a gully, and rises on a sunny one or a crest.
         shade: f32 = 0.15, 0..=1;
         /// The direction that shaded slopes face: 0 north of the equator, 180 south of it.
         shade_azimuth_deg: f32 = 0.0, 0..=360;
@@ -54,6 +55,13 @@ fn speck_chance(cover: f32) -> f32 {
     }
 }
 
+/// From −1 on a crest to 1 in a gully, at the scale of `reach_m`.
+fn hollowness(heights_m: &Array2<f32>, grid: &Grid, reach_m: f32) -> Array2<f32> {
+    let mut hollows = blur(heights_m, grid, reach_m) - heights_m;
+    hollows.par_mapv_inplace(|below_m| below_m / (below_m.abs() + 0.08 * reach_m));
+    hollows
+}
+
 /// The snow mask at the land's size: 0 is bare, 255 is covered.
 pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
     let grid = &land.grid;
@@ -66,13 +74,15 @@ pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
     let limit = gradient_of(params.slope_limit_deg);
     let holds = gradient_of(params.slope_limit_deg - SHEDDING_DEG);
 
+    let hollows = hollowness(&heights, &lattice, 0.004 * grid.longer_m() as f32);
     let specks = from_rows(lattice.shape(), |y, out| {
         let slopes = Slopes::of_row(&heights, &lattice, y);
         for (x, (out, height_m)) in out.iter_mut().zip(row(&heights, y)).enumerate() {
             let steepness = slopes.steepness(x);
             let facing = -(slopes.east[x] * shade_east + slopes.south[x] * shade_south);
             let shaded = facing / (0.25 + steepness * steepness).sqrt();
-            let above_line = (height_m - lowest_m) * per_m + params.shade * shaded - params.line;
+            let above_line =
+                (height_m - lowest_m) * per_m + params.shade * (shaded + 0.6 * hollows[[y, x]]) - params.line;
             let cover = params.coverage * smoothstep(-0.5 * params.blend, 0.5 * params.blend, above_line);
             *out = u8::from(random.unit(x as u32, y as u32) < speck_chance(cover));
         }
@@ -82,6 +92,8 @@ pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
     let sigma = 1.3f32.max(0.5 * grid.cell_m() / lattice.cell_m());
     let soft = resample(&fields, &lattice, grid, Kernel::Gaussian(sigma));
 
+    // At a field's edge, snow runs out along the gullies and ribs of rock reach in.
+    let hollows = hollowness(&land.heights_m, grid, 1.5 * lattice.cell_m());
     let shore_m = land.sea_level_m.unwrap_or(f32::MIN);
     from_rows(grid.shape(), |y, out| {
         let slopes = Slopes::of_row(&land.heights_m, grid, y);
@@ -89,7 +101,11 @@ pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
             out.iter_mut().zip(row(&soft, y).iter().zip(row(&land.heights_m, y))).enumerate()
         {
             let kept = 1.0 - smoothstep(holds, limit, slopes.steepness(x));
-            *out = if height_m > shore_m { to_u8(smoothstep(0.1, 0.9, soft) * kept) } else { 0 };
+            *out = if height_m > shore_m {
+                to_u8(smoothstep(0.1, 0.9, soft + 2.2 * soft * (1.0 - soft) * hollows[[y, x]]) * kept)
+            } else {
+                0
+            };
         }
     })
 }
@@ -99,7 +115,6 @@ mod tests {
     use ndarray::{ArrayView2, s};
 
     use super::*;
-    use crate::r#gen::grid::Grid;
     use crate::r#gen::math::from_fn;
 
     fn snow_on(params: SnowParams, height_m: impl Fn(f32, f32) -> f32 + Sync) -> Array2<u8> {

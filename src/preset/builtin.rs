@@ -17,7 +17,7 @@ macro_rules! builtins {
     };
 }
 
-pub const ALL: &[Builtin] = builtins!("island", "alpine");
+pub const ALL: &[Builtin] = builtins!("island", "alpine", "desert", "meadow", "quarry");
 
 impl Builtin {
     /// The preset's first line, which is a comment.

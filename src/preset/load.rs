@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::tree::{Node, Source, Value};
 use super::{FORMAT, Overrides, Preset, Unset, VERSION, World, builtin, text, validate};
 use crate::error::{Error, Result};
-use crate::r#gen::param::Table;
+use crate::r#gen::param::{Kind, Table};
 
 /// No preset is this long; a height map given by mistake is.
 const MOST_BYTES: u64 = 1 << 20;
@@ -15,6 +15,12 @@ pub fn layers(source: &Path) -> Result<Node> {
     let (found, id) = find(source, Path::new(""), &[])
         .map_err(|remedy| Error::input(format!("cannot load the preset {}: {remedy}", source.display())))?;
     extended(found, &mut vec![id])
+}
+
+/// What every preset starts from: the lists whose default entries it can change by name.
+pub fn inherited() -> Node {
+    let lists = World::fields().into_iter().filter(|field| matches!(field.kind, Kind::Named { .. }));
+    Node::from_json(&lists.map(|field| (field.name, field.default)).collect())
 }
 
 /// `chain` identifies the presets being loaded, outermost first.
@@ -28,7 +34,7 @@ fn extended(source: Source, chain: &mut Vec<PathBuf>) -> Result<Node> {
         let remedy = format!("terragen {VERSION} reads format {FORMAT}: upgrade terragen");
         return Err(place.error(&format!("this preset is in the newer format {format}"), &remedy));
     }
-    let mut merged = Node::empty();
+    let mut merged = inherited();
     if let Some(extends) = node.remove("extends").filter(|extends| extends.as_str() != Some("none")) {
         let fail = |remedy: &str| extends.place.error("cannot load the preset that this extends", remedy);
         let name = extends.as_str().ok_or_else(|| fail("give a built-in name or a path, in quotes"))?;

@@ -18,6 +18,9 @@ use std::path::Path;
 pub use self::overrides::Overrides;
 use crate::error::Result;
 use crate::r#gen::clouds::CloudParams;
+use crate::r#gen::layers::{self, Layer, SoilHorizon};
+use crate::r#gen::masks::MaskParams;
+use crate::r#gen::materials::MaterialParams;
 use crate::r#gen::normals::NormalParams;
 use crate::r#gen::param::{Conflict, Seed, choice, params};
 use crate::r#gen::sky::SkyParams;
@@ -65,6 +68,16 @@ params! {
         normals: NormalParams = Default::default();
         /// Snow cover.
         snow: SnowParams = Default::default();
+        /// The kinds of ground, each painted over those before it; the first lies under all the rest.
+        /// Every preset starts with `grass`, `soil`, `sand`, `cliff` and `snow`.
+        layers: Vec<Layer> = layers::default_layers();
+        /// What digging lays bare, from the surface down. Every preset starts with `topsoil`,
+        /// `subsoil`, `weathered` and `bedrock`.
+        soil_horizons: Vec<SoilHorizon> = layers::default_horizons();
+        /// The maps under `masks/`.
+        masks: MaskParams = Default::default();
+        /// The textures under `materials/`, four for each layer.
+        materials: MaterialParams = Default::default();
         /// The cloud volume, and how it is drawn.
         clouds: CloudParams = Default::default();
         /// Soil seen from close by, for per-pixel displacement.
@@ -89,6 +102,7 @@ impl World {
             Conflict::unless(matches, "requires", message)?;
         }
         Conflict::unless(!self.output.formats.is_empty(), "output.formats", "name at least one format")?;
+        layers::check(&self.layers)?;
         self.terrain.check().map_err(|conflict| conflict.inside("terrain"))
     }
 }
@@ -119,7 +133,7 @@ impl Preset {
 
     /// The preset in which every key has its default, with `overrides` applied.
     pub fn defaults(overrides: &Overrides) -> Result<Self> {
-        load::finish("default".into(), tree::Node::empty(), overrides)
+        load::finish("default".into(), load::inherited(), overrides)
     }
 
     /// The built-in name, or the file's name without its extension.

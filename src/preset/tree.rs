@@ -68,10 +68,6 @@ pub struct Entry {
 }
 
 impl Node {
-    pub fn empty() -> Self {
-        Self { value: Value::Table(Vec::new()), place: Place::default() }
-    }
-
     pub fn parse(source: Source) -> Result<Self> {
         let source = Rc::new(source);
         let table = DeTable::parse(&source.text).map_err(|error| {

@@ -53,13 +53,21 @@ impl<'a> Folder<'a> {
         })
     }
 
+    /// A 16-bit mask in metres.
+    pub fn depths(&self, name: &str) -> Result<Option<Array2<f32>>> {
+        self.read(name, |bytes, entry| {
+            let max_m = entry.details.get("max_m").and_then(|max_m| max_m.as_f64()).unwrap_or(0.0);
+            Ok(formats::image::read_raster(bytes)?.values * max_m as f32)
+        })
+    }
+
     pub fn volume(&self, name: &str) -> Result<Option<Vec<Array3<u8>>>> {
         self.read(name, |bytes, _| formats::ktx2::read(bytes))
     }
 
     /// Heights in metres, from the most exact file there is.
     pub fn heights(&self) -> Result<Option<Array2<f32>>> {
-        let Some(terrain) = self.manifest.terrain else { return Ok(None) };
+        let Some(terrain) = &self.manifest.terrain else { return Ok(None) };
         let shape = (terrain.height, terrain.width);
         let metres = |unit: f32| lerp(terrain.min_m, terrain.max_m, unit);
         for format in ["exr", "r32", "tif", "r16", "png"] {

@@ -4,6 +4,7 @@
 #![allow(clippy::disallowed_methods)]
 
 mod camera;
+mod cover;
 mod folder;
 mod gl;
 mod options;

@@ -3,15 +3,17 @@
 use glam::{Vec2, Vec3};
 use ndarray::{Array2, Array3};
 
+use super::cover::Cover;
 use super::folder::Folder;
 use super::options::Effect;
 use crate::bake::Event;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats;
 use crate::r#gen::color::{self, Rgb};
-use crate::r#gen::grid::Grid;
+use crate::r#gen::grid::{Axis, Grid};
 use crate::r#gen::normals::{self, Green};
 use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::water::Water;
 use crate::preset::World;
 
 pub struct Scene {
@@ -23,7 +25,8 @@ pub struct Scene {
     /// With green toward the north, whichever way the file had it.
     pub normals: Array2<[u8; 3]>,
     pub tangents: Array2<[u8; 3]>,
-    pub snow: Array2<[u8; 1]>,
+    pub water: Water,
+    pub cover: Cover,
     pub soil: Soil,
     pub clouds: Option<Vec<Array3<u8>>>,
     pub stars: Option<Array2<Rgb>>,
@@ -62,6 +65,13 @@ impl Scene {
         // A sea that no land dips into would only be a sheet far below it.
         land.sea_level_m = land.sea_level_m.filter(|&sea_m| sea_m > range_m[0]);
 
+        let sized = |name: &str| Ok::<_, Error>(folder.depths(name)?.filter(|map| map.dim() == grid.shape()));
+        land.dug_m = sized("masks/dig_depth.png")?.filter(|dug_m| dug_m.iter().any(|&depth_m| depth_m > 0.0));
+        let water = match (sized("masks/water_depth.png")?, &folder.manifest.terrain) {
+            (Some(depth_m), Some(terrain)) => Water { lakes: terrain.lakes.clone(), depth_m },
+            _ => Water::on(&land),
+        };
+
         let flip = world.normals.green == Green::DirectX;
         let normal_map = |name| -> Result<_> {
             Ok(folder.image(name)?.map(|map| map.mapv(|[x, y, z]| [x, if flip { 255 - y } else { y }, z])))
@@ -80,7 +90,8 @@ impl Scene {
             tangents: folder
                 .image("tangent.png")?
                 .unwrap_or_else(|| normals::tangent_map(&land.heights_m, &grid)),
-            snow: folder.image("snow.png")?.unwrap_or_else(|| plain([0])),
+            cover: Cover::load(folder, &world, &land, &water)?,
+            water,
             clouds: folder.volume("clouds.ktx2")?,
             stars: folder.read("stars.exr", |bytes, _| formats::exr::read(bytes, ["R", "G", "B"]))?,
             beyond: Beyond::of(&land),
@@ -106,18 +117,30 @@ impl Scene {
         Vec2::new(self.land.grid.x.length_m as f32, self.land.grid.y.length_m as f32)
     }
 
+    /// A map of the terrain's size, less any repeated last row and column, which would be drawn twice.
+    pub fn unique<T: Clone>(&self, map: &Array2<T>) -> Array2<T> {
+        let keep = |samples: usize, axis: Axis| samples.min(axis.with_cells(axis.cells).samples);
+        let (rows, columns) = (keep(map.nrows(), self.land.grid.y), keep(map.ncols(), self.land.grid.x));
+        map.slice(ndarray::s![..rows, ..columns]).as_standard_layout().into_owned()
+    }
+
     /// The height of the ground as it is drawn, on the map or beyond it.
     pub fn ground_m(&self, at: Vec2) -> f32 {
+        self.value_of(&self.land.heights_m, at)
+    }
+
+    pub fn value_of(&self, map: &Array2<f32>, at: Vec2) -> f32 {
         let size = self.size_m();
         let at =
             if self.beyond == Beyond::Mirror { size - (at.rem_euclid(2.0 * size) - size).abs() } else { at };
         let cell = at / self.land.grid.cell_m();
-        self.land.grid.bilinear(&self.land.heights_m, cell.x, cell.y)
+        self.land.grid.bilinear(map, cell.x, cell.y)
     }
 
     /// The height of the ground, or of the water over it.
     pub fn surface_m(&self, at: Vec2) -> f32 {
-        self.ground_m(at).max(self.land.sea_level_m.unwrap_or(f32::MIN))
+        (self.ground_m(at) + self.value_of(&self.water.depth_m, at))
+            .max(self.land.sea_level_m.unwrap_or(f32::MIN))
     }
 
     pub fn above(&self, at: Vec2, height_m: f32) -> Vec3 {

@@ -12,7 +12,7 @@ const CANDIDATES: usize = 96;
 pub fn place(scene: &Scene, viewpoint: Viewpoint) -> Camera {
     match viewpoint {
         Viewpoint::Overview => overview(scene),
-        Viewpoint::Ground => ground(scene),
+        Viewpoint::Ground => dug_wall(scene).unwrap_or_else(|| ground(scene)),
         Viewpoint::Shore => shore(scene),
         Viewpoint::Sky => sky(scene),
     }
@@ -52,12 +52,21 @@ fn foreground(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
     (0..20).map(rise).fold(f32::MIN, f32::max)
 }
 
-/// From the south-south-east, where an afternoon sun crosses the slopes.
+/// From about the south-south-east, where an afternoon sun crosses the slopes, over low ground.
 fn overview(scene: &Scene) -> Camera {
     let (size, top_m) = (scene.size_m(), scene.range_m[1]);
     let (back, up) = if scene.beyond == Beyond::Sea { (0.62, 0.06) } else { (0.42, 0.04) };
     let span_m = (size.x * size.y).sqrt();
-    let from = 0.5 * size + Vec2::new(0.35, 0.94) * back * size;
+    let stands = (-4..=4).map(|turn| {
+        0.5 * size + Vec2::from_angle(0.22 * turn as f32).rotate(Vec2::new(0.35, 0.94)) * back * size
+    });
+    let in_the_way = |from: Vec2| {
+        (1..8).map(|step| scene.surface_m(from.lerp(0.5 * size, 0.08 * step as f32))).sum::<f32>()
+            / relief_m(scene)
+            + 3.0 * (from / size - Vec2::new(0.68, 1.0)).length()
+    };
+    let from =
+        stands.min_by(|&a, &b| in_the_way(a).total_cmp(&in_the_way(b))).expect("there are places to stand");
     let middle_m = 0.5 * (scene.surface_m(0.5 * size) + scene.surface_m(from)) - 0.03 * span_m;
     Camera::looking_at(
         Vec3::new(from.x, top_m + up * span_m, from.y),
@@ -75,6 +84,7 @@ fn ground(scene: &Scene) -> Camera {
         let elevation = (summit.y - eye.y) / to.length().max(1e-3);
         let dryness =
             (scene.ground_m(at) - scene.land.sea_level_m.unwrap_or(f32::MIN)) / (0.02 * relief_m(scene));
+        let dryness = if scene.surface_m(at) > scene.ground_m(at) { -1.0 } else { dryness };
         let clear = (elevation - foreground(scene, eye, summit.xz())).min(0.2);
         10.0 * dryness.min(1.0) + 8.0 * clear
             - 4.0 * steepness(scene, at)
@@ -87,22 +97,39 @@ fn ground(scene: &Scene) -> Camera {
     Camera { pitch: (camera.pitch - 0.3).max(-0.1), ..camera }
 }
 
-/// At the water's edge, looking across it to the land. With no water, low over the lowest ground.
+/// On the floor of the deepest digging, facing a sunlit wall. `None` if nothing was dug.
+fn dug_wall(scene: &Scene) -> Option<Camera> {
+    let dug_m = scene.land.dug_m.as_ref()?;
+    let sun = glam::DVec3::from(scene.world.sky.sun_direction()).as_vec3();
+    let toward = Vec2::from_angle(0.7).rotate((-sun.xz()).normalize_or(Vec2::NEG_Y));
+    let score = |at: Vec2| {
+        let depth_m = scene.value_of(dug_m, at);
+        let rise = |depths: f32| scene.ground_m(at + toward * depths * depth_m) - scene.ground_m(at);
+        let wet = f32::from(scene.surface_m(at) > scene.ground_m(at));
+        depth_m * (1.0 - wet - steepness(scene, at)) + rise(4.0) - 3.0 * rise(2.0).abs()
+    };
+    let eye = scene.above(best(scene, score), EYE_HEIGHT_M);
+    Some(Camera::looking_at(eye, eye + Vec3::new(toward.x, 0.06, toward.y)))
+}
+
+/// Just off the shore, looking across as much water as there is toward the high ground. With no
+/// water, low over the lowest ground.
 fn shore(scene: &Scene) -> Camera {
     let (summit, span_m) = (summit(scene), scene.size_m().max_element());
     let wet = |at: Vec2| f32::from(scene.surface_m(at) > scene.ground_m(at));
     let score = |at: Vec2| {
         let toward = (summit.xz() - at).normalize_or_zero();
-        let ahead = |share: f32| at + toward * share * span_m;
-        let beside = [1.0, -1.0].map(|side| 1.0 - wet(ahead(0.015) + toward.perp() * side * 0.012 * span_m));
-        let water = 4.0 * wet(at) + wet(ahead(0.006)) + wet(ahead(0.015)) + 1.0 - wet(ahead(0.04))
-            + beside[0].max(beside[1]);
-        water
-            - (scene.ground_m(at) - scene.range_m[0].max(scene.surface_m(at) - 3.0)).abs() / relief_m(scene)
+        let along = |turn: f32, share: f32| wet(at + Vec2::from_angle(turn).rotate(toward) * share * span_m);
+        let open_water = [0.004, 0.01, 0.02, 0.035, 0.05].map(|share| along(0.0, share)).iter().sum::<f32>();
+        let shores = 1.0 - along(0.6, 0.025).min(along(-0.6, 0.025)) + 1.0 - along(0.0, 0.09);
+        let eye = scene.above(at, EYE_HEIGHT_M);
+        let clear =
+            (summit.y - eye.y) / summit.xz().distance(at).max(1e-3) - foreground(scene, eye, summit.xz());
+        6.0 * wet(at) + 0.6 * open_water + shores + 4.0 * clear.clamp(-0.2, 0.1)
             - 0.5 * toward.y
-            - 2.0 * (scene.surface_m(at) - scene.range_m[0]) / relief_m(scene)
+            - (2.0 * scene.surface_m(at) - scene.ground_m(at) - scene.range_m[0]) / relief_m(scene) * 2.0
     };
-    let camera = Camera::looking_at(scene.above(best(scene, score), EYE_HEIGHT_M + 0.0012 * span_m), summit);
+    let camera = Camera::looking_at(scene.above(best(scene, score), EYE_HEIGHT_M + 0.0008 * span_m), summit);
     Camera { pitch: (camera.pitch - 0.25).max(0.0), ..camera }
 }
 

@@ -2,6 +2,8 @@
 
 mod clouds;
 mod heightmap;
+mod masks;
+mod materials;
 mod soil;
 mod stars;
 mod surface;
@@ -28,11 +30,13 @@ pub(super) enum Maker {
     Alone(fn(&Job) -> Result<()>),
 }
 
-pub static ALL: [Group; 7] = [
+pub static ALL: [Group; 9] = [
     heightmap::GROUP,
     surface::NORMALS,
     surface::SNOW,
+    masks::GROUP,
     surface::PREVIEW,
+    materials::GROUP,
     clouds::GROUP,
     soil::GROUP,
     stars::GROUP,

@@ -20,7 +20,7 @@ pub const SNOW: Group = Group {
     name: "snow",
     about: Some("Bake the snow mask"),
     sections: &[Section::Terrain, Section::Snow],
-    bytes: |world| 5 * samples(world),
+    bytes: |world| 13 * samples(world),
     maker: Maker::FromLand(|job, surface| {
         job.write_png("snow.png", "snow cover: 0 is bare", surface.snow(), Pixels::Grey8)
     }),
@@ -29,13 +29,13 @@ pub const SNOW: Group = Group {
 pub const PREVIEW: Group = Group {
     name: "preview",
     about: None,
-    sections: &[Section::Terrain, Section::Snow],
+    sections: super::masks::SECTIONS,
     bytes: |world| 4 * samples(world),
     maker: Maker::FromLand(|job, surface| {
         job.write_png(
             "preview.png",
             "shaded relief",
-            &preview::picture(&surface.land, surface.snow()),
+            &preview::picture(&surface.land, surface.water(), surface.masks()),
             Pixels::Srgb8,
         )
     }),

@@ -8,7 +8,8 @@ use ndarray::Array2;
 use super::color::{self, Rgb, Srgb};
 use super::grid::Grid;
 use super::inputs::{Inputs, Scale};
-use super::math::{extremes, flat, from_fn, smoothstep, to_u16};
+use super::materials::photo;
+use super::math::{extremes, flat, from_fn, normalized, smoothstep, to_u16};
 use super::normals::{Green, normal_map};
 use super::param::{InputPath, Size, params};
 use super::random::Random;
@@ -36,6 +37,9 @@ params! {
         relief_m: f32 = 0.04, 0.0001..=10;
         /// Your own tiling displacement map, in place of the generated one. Black is the bottom and white the top.
         file: Option<InputPath> = None;
+        /// A PNG or JPEG of soil, which need not tile. It gives the colour, and the displacement is
+        /// guessed from it. With a `file` too, it is taken as that map's own colour.
+        photo: Option<InputPath> = None;
     }
 }
 
@@ -49,39 +53,46 @@ pub struct Soil {
 
 pub fn surface(params: &SoilParams, inputs: &Inputs, green: Green, random: Random) -> Soil {
     let grid = Grid::texture(params.size.square(), params.tile_m.into());
-    let (height, albedo): (Array2<f32>, Option<Array2<Rgb>>) = match &params.file {
-        Some(path) => {
+    let photo = params.photo.as_ref().map(|path| inputs.photo(path));
+    let (height, albedo) = match (&params.file, photo) {
+        (Some(path), _) => {
             let raster = inputs.raster(path);
             let height = stretch(&raster.values, &grid, Kernel::CatmullRom);
             let [low, high] = extremes(flat(&raster.values));
             let fits = raster.scale != Scale::Metres || (low >= 0.0 && high <= 1.0);
-            (if fits { height } else { normalized(height) }, None)
+            let height = if fits { height } else { normalized(height) };
+            let plain = params.color.linear();
+            let albedo = photo
+                .map_or_else(|| weathered(&height, &grid, |_| plain), |photo| photo::resized(photo, &grid));
+            (height, albedo)
         }
-        None => {
-            let (height, albedo) = grains::scatter(params, &grid, random);
-            (normalized(height), Some(albedo))
-        }
+        (None, Some(photo)) => photo::surface(photo, &grid, random),
+        (None, None) => generated(params, &grid, random),
     };
-    // Hollows stay damp and dark while what stands proud of its surroundings dries pale.
-    let surroundings = blur(&height, &grid, 0.02 * params.tile_m);
-    let plain = params.color.linear();
-    let color = from_fn(grid.shape(), |x, y| {
-        let proud = smoothstep(-0.3, 0.2, height[[y, x]] - surroundings[[y, x]]);
-        color::encode(color::scaled(
-            albedo.as_ref().map_or(plain, |albedo| albedo[[y, x]]),
-            0.45 + 0.85 * proud,
-        ))
-    });
     Soil {
         normal: normal_map(&(&height * params.relief_m), &grid, green),
         height: height.mapv(to_u16),
-        color,
+        color: from_fn(grid.shape(), |x, y| color::encode(albedo[[y, x]])),
     }
 }
 
-fn normalized(height: Array2<f32>) -> Array2<f32> {
-    let [low, high] = extremes(flat(&height));
-    (height - low) / (high - low).max(f32::MIN_POSITIVE)
+/// Height from 0 to 1, and linear colour.
+pub fn generated(params: &SoilParams, grid: &Grid, random: Random) -> (Array2<f32>, Array2<Rgb>) {
+    let (height, albedo) = grains::scatter(params, grid, random);
+    let height = normalized(height);
+    let albedo = weathered(&height, grid, |at| albedo[at]);
+    (height, albedo)
+}
+
+/// Hollows stay damp and dark, while what stands proud of its surroundings dries pale.
+fn weathered(height: &Array2<f32>, grid: &Grid, albedo: impl Fn([usize; 2]) -> Rgb + Sync) -> Array2<Rgb> {
+    let surroundings = blur(height, grid, 0.02 * grid.x.length_m as f32);
+    from_fn(grid.shape(), |x, y| {
+        color::scaled(
+            albedo([y, x]),
+            0.45 + 0.85 * smoothstep(-0.3, 0.2, height[[y, x]] - surroundings[[y, x]]),
+        )
+    })
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use ndarray::{Array2, Zip};
 use super::Land;
 use super::ops::Context;
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::math::{band, for_rows, row, slope_band, smoothstep};
+use crate::r#gen::math::{band, for_rows, patches, row, slope_band, smoothstep};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::param::{InputPath, params};
 use crate::r#gen::resample::{Kernel, stretch};
@@ -53,8 +53,7 @@ impl Mask {
         if let Some(width_m) = self.noise_m {
             let noise =
                 Fractal::below(2.0 * width_m, 2.2, context.random.named("mask")).field(grid, [-1.0, 1.0]);
-            // The noise is nearly normal, and this is nearly that distribution's quantile.
-            let threshold = 0.2 * libm::logf((1.0 - self.noise_cover) / self.noise_cover).clamp(-20.0, 20.0);
+            let threshold = patches(self.noise_cover);
             Zip::from(&mut weights).and(&noise).par_for_each(|weight, noise| {
                 *weight *= smoothstep(-self.noise_blend, self.noise_blend, noise - threshold);
             });

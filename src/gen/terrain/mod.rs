@@ -121,3 +121,6 @@ impl Land {
         self.range_m().map(|height_m| height_m.max(self.sea_level_m.unwrap_or(f32::MIN)))
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -10,9 +10,11 @@ use super::Land;
 use crate::r#gen::drainage::NEIGHBOURS;
 use crate::r#gen::grid::Grid;
 use crate::r#gen::math::{for_rows, from_fn, ordered, smoothstep};
+use crate::r#gen::octave::simplex;
+use crate::r#gen::random::Random;
 
 /// A lake may reach this many radii from its basin's middle.
-const REACH: f32 = 2.2;
+const REACH: f32 = 2.6;
 
 /// A place that holds a lake. Its level is found once all steps have run.
 #[derive(Clone, Copy, Debug)]
@@ -31,18 +33,35 @@ pub struct Lake {
     pub rows: [usize; 2],
 }
 
+#[derive(Default)]
 pub struct Water {
     pub lakes: Vec<Lake>,
     /// Of the sea and the lakes; 0 on dry land.
     pub depth_m: Array2<f32>,
 }
 
+impl Lake {
+    /// Whether the water at a sample is this lake's.
+    pub fn covers(&self, x: usize, y: usize, ground_m: f32, depth_m: f32) -> bool {
+        let inside = |[first, last]: [usize; 2], at: usize| (first..=last).contains(&at);
+        depth_m > 0.0 && depth_m == self.level_m - ground_m && inside(self.columns, x) && inside(self.rows, y)
+    }
+}
+
 impl Basin {
     /// Lets the land down in a wide bowl. It keeps its shape, so the shore follows its valleys and spurs.
-    pub fn sink(&self, heights_m: &mut Array2<f32>, grid: &Grid) {
+    pub fn sink(&self, heights_m: &mut Array2<f32>, grid: &Grid, random: Random) {
+        // On level ground there are none, and a plain bowl would hold a circle.
+        let [bays, coves] = [("bays", 3.0), ("coves", 0.9)]
+            .map(|(name, radii)| simplex(grid, radii * self.radius_m, random.named(name)));
         for_rows(heights_m, |y, out| {
             for (x, height_m) in out.iter_mut().enumerate() {
-                *height_m -= self.depth_m * smoothstep(1.6, 0.2, self.radii_to(grid, x, y));
+                *height_m -= self.depth_m
+                    * smoothstep(
+                        1.6,
+                        0.2,
+                        self.radii_to(grid, x, y) * (1.0 + 0.35 * bays[[y, x]] + 0.1 * coves[[y, x]]),
+                    );
             }
         });
     }

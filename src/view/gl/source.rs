@@ -24,6 +24,7 @@ const INCLUDES: &[Shader] = &[
     shader!("include/screen.glsl"),
     shader!("include/land.glsl"),
     shader!("include/soil.glsl"),
+    shader!("include/ground.glsl"),
     shader!("include/light.glsl"),
     shader!("include/cloud_layer.glsl"),
 ];

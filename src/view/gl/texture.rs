@@ -24,6 +24,7 @@ impl Format {
     pub const RGB8: Self = Self::new(glow::RGB8, glow::RGB, glow::UNSIGNED_BYTE, 3);
     pub const RGBA8: Self = Self::new(glow::RGBA8, glow::RGBA, glow::UNSIGNED_BYTE, 4);
     pub const SRGB8: Self = Self::new(glow::SRGB8, glow::RGB, glow::UNSIGNED_BYTE, 3);
+    pub const SRGBA8: Self = Self::new(glow::SRGB8_ALPHA8, glow::RGBA, glow::UNSIGNED_BYTE, 4);
     pub const R32F: Self = Self::new(glow::R32F, glow::RED, glow::FLOAT, 4);
     pub const RGB16F: Self = Self::new(glow::RGB16F, glow::RGB, glow::FLOAT, 12);
     pub const RGBA16F: Self = Self::new(glow::RGBA16F, glow::RGBA, glow::FLOAT, 16);
@@ -83,6 +84,23 @@ impl Texture {
         let texture = Self::new(gl, glow::TEXTURE_2D, format, [image.ncols(), image.nrows(), 1], wrap)?;
         texture.upload(0, texture.0.size, Some(bytemuck::cast_slice(flat(image))));
         Ok(texture)
+    }
+
+    /// An array of images of one size, with mip levels.
+    pub fn array<'a, T: Pod>(
+        gl: &Gl,
+        format: Format,
+        images: impl IntoIterator<Item = &'a Array2<T>>,
+        wrap: Wrap,
+    ) -> Result<Self> {
+        let (mut size, mut texels) = ([0; 3], Vec::new());
+        for image in images {
+            size = [image.ncols(), image.nrows(), size[2] + 1];
+            texels.extend_from_slice(flat(image));
+        }
+        let texture = Self::new(gl, glow::TEXTURE_2D_ARRAY, format, size, wrap)?;
+        texture.upload(0, size, Some(bytemuck::cast_slice(&texels)));
+        Ok(texture.with_mips())
     }
 
     /// A volume that wraps, from its mip levels.

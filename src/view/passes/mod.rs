@@ -1,6 +1,7 @@
 //! The frame, as a list of passes. A new effect is a file here, a shader, and a line in [`FRAME`].
 
 mod clouds;
+mod ground;
 mod light;
 mod patches;
 mod shadow;
@@ -23,11 +24,12 @@ type Maker = fn(&mut Setup) -> Made;
 pub const FRAME: &[(&str, Maker)] = &[
     ("light", light::new),
     ("shadow", shadow::new),
+    ("ground", ground::new),
     ("terrain", terrain::new),
     ("sky", |setup| setup.layer(Effect::Sky, shader!("sky.glsl"))),
     ("stars", stars::new),
     ("water", |setup| {
-        if setup.scene.land.sea_level_m.is_some() {
+        if setup.scene.land.sea_level_m.is_some() || !setup.scene.water.lakes.is_empty() {
             setup.layer(Effect::Water, shader!("water.glsl"))
         } else {
             Ok(None)

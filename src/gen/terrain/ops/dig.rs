@@ -60,12 +60,14 @@ impl Operation for Dig {
                 Hole { centre_m, along: heading(azimuth_deg), rim_m: grid.at_m(&land.heights_m, centre_m) }
             })
             .collect();
-        let stray_m = 0.5 * self.roughness * narrow_m;
-        let mut result =
-            Fractal::below(3.0 * narrow_m, 2.0, random.named("walls")).field(grid, [-stray_m, stray_m]);
+        let most_stray_m = 0.5 * self.roughness * narrow_m;
+        let mut result = Fractal::below(3.0 * narrow_m, 2.0, random.named("walls"))
+            .field(grid, [-most_stray_m, most_stray_m]);
         for_rows(&mut result, |y, out| {
             for (x, (out, &ground_m)) in out.iter_mut().zip(row(&land.heights_m, y)).enumerate() {
                 let stray_m = std::mem::replace(out, ground_m);
+                // Floors and benches are left a little uneven, and never deeper than asked.
+                let uneven_m = 0.1 * (stray_m + most_stray_m).max(0.0) * (self.depth_m / narrow_m).min(1.0);
                 for hole in &holes {
                     let [east_m, south_m] = grid.offset_m(hole.centre_m, x, y);
                     let local_m = [
@@ -79,7 +81,7 @@ impl Operation for Dig {
                     let inside_m = 0.7 * narrow_m - outside_m + stray_m;
                     // Uphill, a level cut goes on until it meets the ground; far off, it must not catch another hill.
                     let cut_m = self.cut_m(inside_m) + 2.0 * (inside_m + narrow_m).min(0.0);
-                    *out = out.min(if self.level { hole.rim_m } else { ground_m } - cut_m);
+                    *out = out.min(if self.level { hole.rim_m } else { ground_m } - cut_m + uneven_m);
                 }
             }
         });

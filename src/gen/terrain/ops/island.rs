@@ -65,7 +65,9 @@ impl Island {
             return -self.depth_m * (fall + (1.0 - fall) * edge * edge * smoothstep(0.0, -0.3, inland));
         }
         let beach = 1.0 - exp(-25.0 * inland);
-        self.beach_m * beach + hills_m * smoothstep(0.0, 0.85, inland) + self.peak_m * inland * inland
+        self.beach_m * beach
+            + hills_m * smoothstep(0.0, 0.85, inland)
+            + self.peak_m * inland * inland * (0.3 + 0.7 * inland.min(1.0))
     }
 }
 

@@ -38,7 +38,7 @@ impl Operation for Lake {
             depth_m,
         };
         let mut heights_m = land.heights_m.clone();
-        basin.sink(&mut heights_m, grid);
+        basin.sink(&mut heights_m, grid, context.random);
         Shaped { basins: vec![basin], ..heights_m.into() }
     }
 
@@ -47,7 +47,7 @@ impl Operation for Lake {
     }
 
     fn bytes_a_sample(&self) -> u64 {
-        4
+        13
     }
 }
 
@@ -71,7 +71,7 @@ impl Lake {
                     .all(|offset_m| offset_m.abs() < 2.0 * (other.radius_m + radius_m))
             });
             (0.5 * (height_m + around_m[at]) - lowest_m) / (highest_m - lowest_m).max(1e-6)
-                + smoothstep(0.12, 0.5, (east - 0.5).abs().max((south - 0.5).abs()))
+                + smoothstep(0.1, 0.55, (east - 0.5).abs().max((south - 0.5).abs()))
                 + 4.0 * f32::from(taken || height_m < dry_m)
                 + stray(self.east, east)
                 + stray(self.south, south)

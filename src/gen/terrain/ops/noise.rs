@@ -48,11 +48,12 @@ impl Operation for Noise {
         let scale_m = self.relief_m / shares.iter().sum::<f32>();
         let mut heights_m = Array2::from_elem(grid.shape(), self.base_m);
         let mut wavelength_m = self.wavelength_m.unwrap_or(0.5 * grid.longer_m() as f32);
-        let (make, fold, mean): (fn(_, _, _) -> _, fn(f32) -> f32, f32) = match self.kind {
-            NoiseKind::Simplex => (octave::simplex, |noise| 0.5 + 0.5 * noise, 0.5),
-            NoiseKind::Ridged => (octave::simplex, |noise| (1.0 - noise.abs()) * (1.0 - noise.abs()), 0.43),
-            NoiseKind::Billow => (octave::simplex, f32::abs, 0.39),
-            NoiseKind::Worley => (octave::worley, |distance| distance, 0.5),
+        let make = if self.kind == NoiseKind::Worley { octave::worley } else { octave::simplex };
+        let (fold, mean): (fn(f32) -> f32, f32) = match self.kind {
+            NoiseKind::Simplex => (|noise| 0.5 + 0.5 * noise, 0.5),
+            NoiseKind::Ridged => (|noise| (1.0 - noise.abs()) * (1.0 - noise.abs()), 0.43),
+            NoiseKind::Billow => (f32::abs, 0.39),
+            NoiseKind::Worley => (|distance| distance, 0.5),
         };
         for (index, share) in shares.into_iter().enumerate() {
             // An octave that would alias gives way to its mean, so a preview stands at the same height.

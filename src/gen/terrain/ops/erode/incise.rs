@@ -9,7 +9,10 @@ use crate::r#gen::drainage::{Cells, Drainage, just_above};
 use crate::r#gen::math::{exp2, flat, flat_mut, from_rows, log2, row, vectorized};
 
 /// Mountain rivers have 0.3 to 0.6. The low end keeps ranges tall above their main valleys.
-const CONCAVITY: f32 = 0.33;
+const CONCAVITY: f32 = 0.32;
+/// Rivers that drain more than this many hillsides flatten by this much more, so main valleys lie deep.
+const TRUNK: f32 = 2000.0;
+const TRUNK_CONCAVITY: f32 = 0.35;
 /// The length of a straight hillside above the first gully, in valley sizes.
 const HILLSIDE: f32 = 0.026;
 
@@ -37,7 +40,9 @@ impl Law {
     /// A cell's new height is the first of these, plus the second times its receiver's new height.
     #[inline(always)]
     fn terms(self, height_m: f32, original_m: f32, steepness: f32, area: f32, length: f32) -> [f32; 2] {
-        let free = steepness * exp2(-CONCAVITY * log2(1.0 + area * self.hillsides_a_cell));
+        let hillsides = area * self.hillsides_a_cell;
+        let free = steepness
+            * exp2(-CONCAVITY * log2(1.0 + hillsides) - TRUNK_CONCAVITY * log2(1.0 + hillsides / TRUNK));
         // Slopes ease into the talus angle, so that hard rock still stands a little steeper.
         let ratio = free * free / (self.talus * self.talus);
         let slope = free / (1.0 + ratio * ratio).sqrt().sqrt();
@@ -65,7 +70,8 @@ pub fn incise(level: &mut Level, rock: &Rock, pace: Pace) {
             [&level.heights_m, &level.original_m, &level.steepness, &drainage.area].map(|map| row(map, y));
         let routes = row(&drainage.routes, y);
         vectorized!({
-            let law = law;
+            // A copy, which the compiler knows that the loop does not write to.
+            let law = Law { ..law };
             let ground = heights_m.iter().zip(original_m).zip(steepness);
             for ((out, ((&height_m, &original_m), &steepness)), (&area, route)) in
                 out.iter_mut().zip(ground).zip(areas.iter().zip(routes))

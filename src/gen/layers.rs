@@ -1,0 +1,143 @@
+//! The kinds of ground that cover the land: where each lies, and what it looks like.
+
+use super::color::{Rgb, Srgb};
+use super::inputs::Inputs;
+use super::param::{Conflict, InputPath, choice, params};
+
+pub const MOST_LAYERS: usize = 16;
+
+choice! {
+    pub enum Ground {
+        Sand = "sand",
+        Grass = "grass",
+        Soil = "soil",
+        Rock = "rock",
+        Snow = "snow",
+    }
+}
+
+choice! {
+    pub enum Claim {
+        Snow = "snow",
+        Dug = "dug",
+        Sediment = "sediment",
+        Streams = "streams",
+    }
+}
+
+params! {
+    /// One kind of ground.
+    @named
+    pub struct Layer {
+        /// Names its files. Using the name of an inherited layer changes that layer.
+        name: String = String::new();
+        /// `false` leaves the layer out.
+        enabled: bool = true;
+        /// The material that is generated for it. Grass grows on `grass` layers.
+        kind: Ground = Ground::Soil;
+        /// Its mean colour. With `"none"`, the photograph's, or else one that suits the kind.
+        color: Option<Srgb> = None;
+        /// Only between these heights.
+        height_m: Option<[f32; 2]> = None, -100_000..=100_000;
+        /// The width of the soft border of `height_m`.
+        height_blend_m: f32 = 50.0, 0..=100_000;
+        /// Only between these slopes.
+        slope_deg: Option<[f32; 2]> = None, 0..=90;
+        /// The width of the soft border of `slope_deg`.
+        slope_blend_deg: f32 = 8.0, 0..=90;
+        /// Only under the sea or a lake, or up to this height above it.
+        shore_m: Option<f32> = None, 0..=10_000;
+        /// About the share of the ground within those limits that it covers, in patches.
+        cover: f32 = 1.0, 0..=1;
+        /// How far its borders stray, in widths of the blend.
+        noise: f32 = 1.0, 0..=10;
+        /// The size of the largest patches and strayings. With `"none"`, 1/25 of the map.
+        noise_m: Option<f32> = None, 0.01..=40_000_000;
+        /// Ground that it takes whatever the limits and the other layers say.
+        claims: Option<Claim> = None;
+        /// The width of one tile of its material on the ground. With `"none"`, one that suits the kind.
+        tile_m: Option<f32> = None, 0.01..=1000;
+        /// A PNG or JPEG of such ground, to make the material from. It need not tile.
+        photo: Option<InputPath> = None;
+    }
+}
+
+params! {
+    /// One band of the ground's depth.
+    @named
+    pub struct SoilHorizon {
+        /// Using the name of an inherited horizon changes that horizon.
+        name: String = String::new();
+        /// `false` leaves the horizon out.
+        enabled: bool = true;
+        /// How thick it is. The last one has no bottom.
+        thickness_m: f32 = 1.0, 0.001..=10_000;
+        /// Its mean colour.
+        color: Srgb = Srgb(0x8a7458);
+    }
+}
+
+pub fn default_layers() -> Vec<Layer> {
+    let layer = |name: &str, kind| Layer { name: name.into(), kind, ..Default::default() };
+    vec![
+        layer("grass", Ground::Grass),
+        Layer { slope_deg: Some([34.0, 90.0]), claims: Some(Claim::Dug), ..layer("soil", Ground::Soil) },
+        Layer { shore_m: Some(2.5), ..layer("sand", Ground::Sand) },
+        Layer { slope_deg: Some([37.0, 90.0]), ..layer("cliff", Ground::Rock) },
+        Layer { cover: 0.0, claims: Some(Claim::Snow), ..layer("snow", Ground::Snow) },
+    ]
+}
+
+pub fn default_horizons() -> Vec<SoilHorizon> {
+    [
+        ("topsoil", 0.8, 0x514232),
+        ("subsoil", 2.4, 0x8f6a45),
+        ("weathered", 3.5, 0xa08e6e),
+        ("bedrock", 10.0, 0x857f75),
+    ]
+    .map(|(name, thickness_m, color)| SoilHorizon {
+        name: name.into(),
+        enabled: true,
+        thickness_m,
+        color: Srgb(color),
+    })
+    .into()
+}
+
+pub fn enabled(layers: &[Layer]) -> impl Iterator<Item = &Layer> {
+    layers.iter().filter(|layer| layer.enabled)
+}
+
+pub fn check(layers: &[Layer]) -> Result<(), Conflict> {
+    let names: Vec<_> = enabled(layers).map(|layer| &layer.name).collect();
+    let message = format!("{} are enabled; keep it from 1 to {MOST_LAYERS}", names.len());
+    Conflict::unless((1..=MOST_LAYERS).contains(&names.len()), "layers", message)?;
+    names.iter().enumerate().try_for_each(|(index, name)| {
+        let clashes = names[..index].iter().any(|other| other.to_lowercase() == name.to_lowercase());
+        let message = "another layer's name differs only in case, so on Windows and macOS their files would be one: rename it";
+        Conflict::unless(!clashes, &format!("layers.{name}.name"), message)
+    })
+}
+
+impl Layer {
+    pub fn mean_color(&self, inputs: &Inputs) -> Rgb {
+        let own = Srgb(match self.kind {
+            Ground::Sand => 0xc4b08a,
+            Ground::Grass => 0x5b6a35,
+            Ground::Soil => 0x6f6350,
+            Ground::Rock => 0x7b7770,
+            Ground::Snow => 0xe9edf2,
+        });
+        let photographed = self.photo.as_ref().map(|path| super::color::mean(inputs.photo(path)));
+        self.color.map(Srgb::linear).or(photographed).unwrap_or(own.linear())
+    }
+
+    pub fn tile_m(&self) -> f32 {
+        self.tile_m.unwrap_or(match self.kind {
+            Ground::Grass | Ground::Soil => 1.0,
+            Ground::Sand => 1.5,
+            Ground::Snow => 3.0,
+            Ground::Rock => 4.0,
+        })
+    }
+}

@@ -1,0 +1,82 @@
+//! Maps that describe the finished land, for texturing it and scattering things on it.
+
+mod color;
+mod flow;
+mod occlusion;
+pub mod shape;
+mod splat;
+
+use ndarray::Array2;
+
+use super::color::Rgb;
+use super::layers::{Ground, Layer, SoilHorizon};
+use super::math::{from_fn, to_u8};
+use super::param::params;
+use super::random::Random;
+use super::terrain::Land;
+use super::terrain::water::Water;
+
+params! {
+    /// The maps under `masks/`.
+    pub struct MaskParams {
+        /// How far off ground can be and still hide the sky in `occlusion.png`. With `"none"`, 1/12 of the map.
+        occlusion_reach_m: Option<f32> = None, 0.01..=40_000_000;
+        /// How much `color.png` varies within a layer: lush hollows, dry crests, banded rock.
+        color_variety: f32 = 1.0, 0..=2;
+    }
+}
+
+/// What the masks are made from.
+pub struct Sources<'a> {
+    pub params: &'a MaskParams,
+    pub land: &'a Land,
+    pub water: &'a Water,
+    pub snow: &'a Array2<u8>,
+    /// The enabled layers, with their mean colours.
+    pub layers: Vec<(&'a Layer, Rgb)>,
+    pub horizons: Vec<&'a SoilHorizon>,
+    pub random: Random,
+}
+
+/// The masks that others are made from, each 0 to 255.
+pub struct Masks {
+    pub flow: Array2<u8>,
+    pub occlusion: Array2<u8>,
+    /// One for each layer. They sum to 255.
+    pub splats: Vec<Array2<u8>>,
+    pub grass: Array2<u8>,
+    /// sRGB.
+    pub color: Array2<[u8; 3]>,
+}
+
+impl Masks {
+    pub fn new(sources: &Sources) -> Self {
+        let Sources { land, water, .. } = sources;
+        let reach_m = sources.params.occlusion_reach_m.unwrap_or(land.grid.longer_m() as f32 / 12.0);
+        let (flow, (occlusion, above_water_m)) = rayon::join(
+            || flow::map(land),
+            || (occlusion::map(land, reach_m), splat::above_water_m(land, water)),
+        );
+        let splats = splat::weights(sources, &flow, &above_water_m);
+        let lushness = color::lushness(sources, &flow);
+        let color = color::map(sources, &splats, &lushness, &above_water_m);
+        let grassy: Vec<_> = sources
+            .layers
+            .iter()
+            .zip(&splats)
+            .filter(|((layer, _), _)| layer.kind == Ground::Grass)
+            .collect();
+        let grass = from_fn(land.grid.shape(), |x, y| {
+            let share = grassy.iter().map(|(_, splat)| f32::from(splat[[y, x]])).sum::<f32>() / 255.0;
+            if water.depth_m[[y, x]] > 0.0 {
+                0
+            } else {
+                to_u8(share * share * (0.6 + 0.5 * lushness[[y, x]]))
+            }
+        });
+        Self { flow, occlusion, splats, grass, color }
+    }
+}
+
+#[cfg(test)]
+mod tests;

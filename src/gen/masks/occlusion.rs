@@ -1,0 +1,76 @@
+//! Ambient occlusion, from the height of the horizon in sixteen directions.
+
+use ndarray::Array2;
+
+use crate::r#gen::grid::Axis;
+use crate::r#gen::math::{from_rows, heading, pow, row, to_u8, vectorized};
+use crate::r#gen::normals::Slopes;
+use crate::r#gen::terrain::Land;
+
+const DIRECTIONS: usize = 16;
+const LOOKS: usize = 14;
+
+/// The share of the hemisphere over each sample's own slope that is open sky. Any plane is 255.
+pub fn map(land: &Land, reach_m: f32) -> Array2<u8> {
+    let (grid, heights_m) = (&land.grid, &land.heights_m);
+    let reach = (reach_m / grid.cell_m()).clamp(1.0, grid.x.cells.max(grid.y.cells) as f32);
+    // Whole-cell offsets, so that a look is one row less another and vectorises.
+    let rays: Vec<Vec<[isize; 2]>> = (0..DIRECTIONS)
+        .map(|direction| {
+            let toward = heading(360.0 * (direction as f32 + 0.5) / DIRECTIONS as f32);
+            let look = |index: usize| {
+                toward.map(|share| (share * pow(reach, index as f32 / (LOOKS - 1) as f32)).round() as isize)
+            };
+            let mut looks: Vec<_> = (0..LOOKS).map(look).collect();
+            looks.dedup();
+            looks
+        })
+        .collect();
+    let mut open = from_rows(grid.shape(), |y, out: &mut [u8]| {
+        let (here, slopes) = (row(heights_m, y), Slopes::of_row(heights_m, grid, y));
+        let (mut hidden, mut horizon) = (vec![0.0f32; here.len()], vec![0.0f32; here.len()]);
+        vectorized!(for looks in &rays {
+            horizon.fill(0.0);
+            for &[east, south] in looks {
+                let far_y = y as isize + south;
+                if !grid.y.wraps && grid.y.index(far_y) as isize != far_y {
+                    break;
+                }
+                let length = ((east * east + south * south) as f32).sqrt();
+                let (per_m, toward) =
+                    (1.0 / (length * grid.cell_m()), [east as f32 / length, south as f32 / length]);
+                let far = row(heights_m, grid.y.index(far_y));
+                for (from, to, count) in spans(grid.x, east) {
+                    let ground = here[from..][..count].iter().zip(&far[to..][..count]);
+                    let tilts = slopes.east[from..][..count].iter().zip(&slopes.south[from..][..count]);
+                    for (horizon, ((near_m, far_m), (east, south))) in
+                        horizon[from..][..count].iter_mut().zip(ground.zip(tilts))
+                    {
+                        let (rise, tilt) = ((far_m - near_m) * per_m, east * toward[0] + south * toward[1]);
+                        // The tangent of the angle between the two, which stops short of a right angle.
+                        let above = (rise - tilt) / (1.0 + rise * tilt).max(0.05);
+                        *horizon = if above > *horizon { above } else { *horizon };
+                    }
+                }
+            }
+            hidden
+                .iter_mut()
+                .zip(&horizon)
+                .for_each(|(hidden, tangent)| *hidden += tangent / (1.0 + tangent * tangent).sqrt());
+        });
+        out.iter_mut().zip(hidden).for_each(|(out, hidden)| *out = to_u8(1.0 - hidden / DIRECTIONS as f32));
+    });
+    grid.seal(&mut open);
+    open
+}
+
+/// The runs of a row that have a sample `offset` along, as (first, the first's sample, length).
+#[inline(always)]
+fn spans(axis: Axis, offset: isize) -> [(usize, usize, usize); 2] {
+    if axis.wraps {
+        let shift = offset.rem_euclid(axis.cells as isize) as usize;
+        return [(0, shift, axis.cells - shift), (axis.cells - shift, 0, shift)];
+    }
+    let shift = offset.unsigned_abs().min(axis.samples);
+    [if offset < 0 { (shift, 0, axis.samples - shift) } else { (0, shift, axis.samples - shift) }, (0, 0, 0)]
+}

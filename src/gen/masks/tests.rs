@@ -1,0 +1,135 @@
+//! Masks of land whose answer is known.
+
+use super::*;
+use crate::r#gen::color::Srgb;
+use crate::r#gen::grid::Grid;
+use crate::r#gen::inputs::Inputs;
+use crate::r#gen::layers;
+use crate::testing::{land_of, world_of};
+
+/// 129 samples 10 m apart, with heights by metres east and south of the middle.
+fn shaped(height_m: impl Fn(f32, f32) -> f32 + Sync) -> Land {
+    let grid = Grid::terrain([129, 129], 1280.0, false);
+    Land::new(
+        grid,
+        from_fn(grid.shape(), |x, y| height_m(10.0 * x as f32 - 640.0, 10.0 * y as f32 - 640.0)),
+        None,
+    )
+}
+
+fn masks(toml: &str, land: &Land) -> Masks {
+    let world = world_of(toml);
+    Masks::new(&Sources {
+        params: &world.masks,
+        land,
+        water: &Water::on(land),
+        snow: &crate::r#gen::snow::cover(&world.snow, land, Random::new(1)),
+        layers: layers::enabled(&world.layers)
+            .map(|layer| (layer, layer.mean_color(&Inputs::default())))
+            .collect(),
+        horizons: world.soil_horizons.iter().collect(),
+        random: Random::new(1),
+    })
+}
+
+#[test]
+fn a_plane_has_its_slope_no_curvature_and_no_occlusion() {
+    let plane = shaped(|east, south| 0.6 * east + 0.8 * south);
+    assert!(shape::slope(&plane).iter().all(|slope| (127..=128).contains(slope)));
+    assert!(shape::curvature(&plane).0.iter().all(|bend| (127..=128).contains(bend)));
+    assert!(occlusion::map(&plane, 300.0).iter().all(|&open| open == 255));
+}
+
+#[test]
+fn curvature_decodes_to_a_domes_own() {
+    let (map, half_per_m) = shape::curvature(&shaped(|east, south| -0.001 * (east * east + south * south)));
+    let signed = f32::from(map[[40, 70]]) / 127.5 - 1.0;
+    assert!((half_per_m * signed / (1.0 - signed) / 0.004 - 1.0).abs() < 0.03);
+}
+
+#[test]
+fn the_bottom_of_a_45_degree_funnel_sees_the_known_share_of_the_sky() {
+    let open = occlusion::map(&shaped(|east, south| (east * east + south * south).sqrt()), 300.0)[[64, 64]];
+    assert_eq!(open, to_u8(1.0 - 0.5f32.sqrt()));
+}
+
+#[test]
+fn occlusion_moves_with_a_tileable_map() {
+    let mut land = land_of("terrain = { size = [64, 48], tileable = true }");
+    let rolled = |map: &Array2<u8>| from_fn(map.dim(), |x, y| map[[(y + 7) % 48, (x + 50) % 64]]);
+    let expected = rolled(&occlusion::map(&land, 3000.0));
+    land.heights_m = from_fn((48, 64), |x, y| land.heights_m[[(y + 7) % 48, (x + 50) % 64]]);
+    assert_eq!(occlusion::map(&land, 3000.0), expected);
+}
+
+#[test]
+fn a_valley_gathers_the_whole_maps_flow() {
+    let flow = flow::map(&shaped(|east, south| east.abs() - 0.01 * south));
+    assert!(flow[[128, 64]] >= 254 && flow[[64, 0]] < 3);
+    // Half way down a side, 33 cells have drained through.
+    assert!(flow[[64, 32]].abs_diff(to_u8(libm::logf(33.0) / libm::logf(129.0 * 129.0))) <= 1);
+}
+
+#[test]
+fn splat_weights_sum_to_one_and_grass_keeps_off_other_ground() {
+    for preset in ["island", "alpine", "desert", "quarry"] {
+        let toml = format!("extends = '{preset}'\nterrain.size = 129");
+        let land = land_of(&toml);
+        let (masks, water) = (masks(&toml, &land), Water::on(&land));
+        let world = world_of(&toml);
+        let grassy = layers::enabled(&world.layers).position(|layer| layer.kind == Ground::Grass).unwrap();
+        for (at, &grass) in masks.grass.indexed_iter() {
+            assert_eq!(masks.splats.iter().map(|splat| u32::from(splat[at])).sum::<u32>(), 255);
+            assert!(grass == 0 || (masks.splats[grassy][at] > 0 && water.depth_m[at] == 0.0));
+        }
+        assert!(masks.grass.iter().any(|&grass| grass > 128), "{preset}");
+    }
+}
+
+#[test]
+fn the_default_layers_lie_where_their_names_say() {
+    // From west to east: sea, beach, meadow, a cliff, and a high plateau.
+    let mut land = shaped(|east, _| 0.02 * (east + 500.0) + 2.0 * east.clamp(200.0, 400.0) - 400.0);
+    land.sea_level_m = Some(0.0);
+    let masks = masks("", &land);
+    let strongest = |x: usize| (0..5).max_by_key(|&layer| masks.splats[layer][[64, x]]).unwrap();
+    let names = layers::default_layers().into_iter().map(|layer| layer.name).collect::<Vec<_>>();
+    assert_eq!(
+        [5, 17, 60, 94, 120].map(|x| &names[strongest(x)][..]),
+        ["sand", "sand", "grass", "cliff", "snow"]
+    );
+}
+
+#[test]
+fn a_users_layer_has_its_colour_and_a_border_as_wide_and_noisy_as_asked() {
+    let land = shaped(|east, _| 0.1 * east);
+    let heath = |noise: f32| {
+        let layer = format!(
+            "{{ name = 'heath', color = '#804060', height_m = [0, 999], height_blend_m = 20, noise = {noise} }}"
+        );
+        masks(&format!("layers = [{layer}]\nmasks.color_variety = 0\nsnow.coverage = 0"), &land)
+    };
+    let (straight, noisy) = (heath(0.0), heath(1.0));
+    assert_eq!(straight.color[[10, 100]], [0x80, 0x40, 0x60]);
+    assert!(
+        straight.splats[5]
+            .rows()
+            .into_iter()
+            .all(|row| [row[54], row[74]] == [0, 255] && (127..=128).contains(&row[64]))
+    );
+    assert!(noisy.splats[5].column(64).mapv(f32::from).std(0.0) > 30.0);
+}
+
+#[test]
+fn dug_ground_takes_the_colour_of_the_horizon_at_its_depth() {
+    let mut land = shaped(|_, _| 0.0);
+    land.dug_m = Some(from_fn((129, 129), |x, _| [0.0, 0.4, 2.0, 5.0, 30.0][x / 26]));
+    let masks = masks("masks.color_variety = 0", &land);
+    for (horizon, x) in layers::default_horizons().iter().zip([39, 65, 91, 117]) {
+        let [red, green, blue] = masks.color[[64, x]];
+        let [found, wanted] =
+            [Srgb(u32::from_be_bytes([0, red, green, blue])), horizon.color].map(Srgb::linear);
+        // Seams within a horizon change its brightness, but not its hue.
+        assert!((found[0] / found[2] / (wanted[0] / wanted[2]) - 1.0).abs() < 0.06, "{}", horizon.name);
+    }
+}

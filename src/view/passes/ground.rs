@@ -1,0 +1,80 @@
+//! The textures and uniforms of `ground.glsl` and `soil.glsl`. It draws nothing.
+
+use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
+use ndarray::Array2;
+
+use super::{Frame, Made, Pass, Setup};
+use crate::error::Result;
+use crate::r#gen::layers::Ground;
+use crate::view::cover::mean_of;
+use crate::view::gl::{Format, Texture, Wrap};
+
+struct Tiles {
+    soil_m: Vec2,
+}
+
+pub fn new(Setup { gl, scene, uniforms, .. }: &mut Setup) -> Made {
+    let (cover, wrap) = (&scene.cover, if scene.land.grid.x.wraps { Wrap::Repeat } else { Wrap::Clamp });
+    uniforms.set(
+        "u_ground_color",
+        Texture::image(gl, Format::SRGBA8, &scene.unique(&cover.color), wrap)?.with_mips(),
+    );
+    let splats: Vec<_> = cover.splats.iter().map(|splat| scene.unique(splat)).collect();
+    uniforms.set("u_splats", Texture::array(gl, Format::RGBA8, &splats, wrap)?);
+    let materials = || cover.materials.iter();
+    uniforms.set(
+        "u_material_colors",
+        Texture::array(gl, Format::SRGBA8, materials().map(|material| &material.color), Wrap::Repeat)?,
+    );
+    uniforms.set(
+        "u_material_normals",
+        Texture::array(gl, Format::RGBA8, materials().map(|material| &material.normal), Wrap::Repeat)?,
+    );
+    uniforms.set("u_layer_count", materials().len() as f32);
+    uniforms.set(
+        "u_layer_looks",
+        materials()
+            .map(|material| Vec3::from(material.mean).extend(material.layer.tile_m()))
+            .collect::<Vec<_>>(),
+    );
+
+    let (soil, params) = (&scene.soil, &scene.world.soil);
+    let tiled = |format, image: &Array2<[u8; 3]>| {
+        Texture::image(gl, format, image, Wrap::Repeat).map(Texture::with_mips)
+    };
+    uniforms.set("u_soil_color", tiled(Format::SRGB8, &soil.color)?);
+    uniforms.set("u_soil_mean", Vec3::from(mean_of(&soil.color)));
+    uniforms.set("u_soil_normal", tiled(Format::RGB8, &soil.normal)?);
+    uniforms.set("u_soil_height", Texture::image(gl, Format::R8, &soil.height, Wrap::Repeat)?.with_mips());
+    uniforms
+        .set("u_soil_distance", Texture::volume(gl, Format::R8, &soil.distance)?.with_last_axis(Wrap::Clamp));
+    let (depth, rows, columns) = soil.distance[0].dim();
+    let soil_m = params.tile_m * Vec2::new(1.0, rows as f32 / columns as f32);
+    uniforms.set("u_soil_voxels", Vec3::new(columns as f32, rows as f32, depth as f32));
+    uniforms.set("u_soil_size_m", soil_m.extend(params.relief_m));
+    Ok(Some(Box::new(Tiles { soil_m })))
+}
+
+impl Pass for Tiles {
+    fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        // Far from the origin, a float has too few digits for a place within a texel.
+        let within =
+            |tile_m: Vec2| (frame.camera.position.xz().as_dvec2() / tile_m.as_dvec2()).fract_gl().as_vec2();
+        let places = frame.scene.cover.materials.iter().map(|material| {
+            let enlarged = match material.layer.kind {
+                Ground::Rock => 0.8,
+                Ground::Snow => 0.3,
+                Ground::Soil => 0.25,
+                Ground::Sand | Ground::Grass => 0.04,
+            };
+            Vec4::from((
+                within(Vec2::splat(material.layer.tile_m())),
+                f32::from(material.layer.kind == Ground::Soil),
+                enlarged,
+            ))
+        });
+        frame.uniforms.set("u_layer_places", places.collect::<Vec<_>>());
+        frame.uniforms.set("u_soil_origin", within(self.soil_m));
+        Ok(())
+    }
+}
