@@ -14,6 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import edt
+import fastscapelib as fs
 import numpy as np
 import scipy.fft
 import tifffile
@@ -119,6 +120,35 @@ def peak(words: str, side: int) -> tuple[float, float]:
     return seconds, kibibytes * 1024 / side**2
 
 
+def fastscape() -> float:
+    """Fifty steps of uplift, routing and stream-power incision. Building the grid is not timed."""
+    grid = fs.RasterGrid.from_length([1025, 1025], [30720.0, 30720.0], fs.NodeStatus.FIXED_VALUE)
+    graph = fs.FlowGraph(grid, [fs.SingleFlowRouter(), fs.MSTSinkResolver()])
+    eroder = fs.SPLEroder(graph, k_coef=2e-4, area_exp=0.4, slope_exp=1, tolerance=1e-5)
+    heights = np.random.default_rng(1).uniform(0, 1, grid.shape)
+    area, years = np.empty_like(heights), 2e4
+    started = time.perf_counter()
+    for _ in range(50):
+        heights[1:-1, 1:-1] += 1e-3 * years
+        graph.update_routes(heights)
+        graph.accumulate(area, 1.0)
+        heights -= eroder.erode(heights, area, years)
+    return time.perf_counter() - started
+
+
+def erosion() -> list[str]:
+    words = "heightmap alpine --extent 30720"
+    compare("1025² eroded height map", "fastscapelib, 50 steps", ours(words), fastscape, 25, rounds=3)
+    small = statistics.median(peak(words, 1025)[0] for _ in range(5))
+    seconds, bytes_each = peak(words, 4097)
+    whole = statistics.median(ours("bake island")() for _ in range(5))
+    return [
+        f"| 4097² eroded height map: time | {seconds:.1f} s, {seconds / small:.1f}× 1025² | at most 20× |",
+        f"| The same: memory | {bytes_each:.1f} bytes a sample | under 48 bytes |",
+        f"| A whole `bake island` | {whole:.1f} s | about 3 s |",
+    ]
+
+
 def memory() -> list[str]:
     rows = []
     for side in (4097, 16385):
@@ -133,7 +163,7 @@ def main() -> None:
     SCRATCH.mkdir(exist_ok=True)
     os.chdir(SCRATCH)
     print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
-    benches = [heightmap, clouds, soil, memory]
+    benches = [heightmap, clouds, soil, erosion, memory]
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
     rows = [row for bench in chosen for row in bench()]
     print("\n| Measure | Result | Target |\n|---|---|---|", *rows, sep="\n")

@@ -144,6 +144,20 @@ impl Grid {
         self.bilinear(map, east_m / self.x.cell_m() as f32, south_m / self.y.cell_m() as f32)
     }
 
+    /// The level that `share` of a map lies above, judged at the same places whatever its size.
+    /// For none or all of it, a level far beyond its values.
+    pub fn level_under(&self, map: &Array2<f32>, share: f32) -> f32 {
+        const SIDE: usize = 61;
+        if share <= 0.0 || share >= 1.0 {
+            return (0.5 - share) * 1e30;
+        }
+        let place = |index: usize, axis: Axis| (index as f32 + 0.5) / SIDE as f32 * axis.cells as f32;
+        let mut values: Vec<_> = (0..SIDE * SIDE)
+            .map(|i| self.bilinear(map, place(i % SIDE, self.x), place(i / SIDE, self.y)))
+            .collect();
+        *values.select_nth_unstable_by(((1.0 - share) * (SIDE * SIDE - 1) as f32) as usize, f32::total_cmp).1
+    }
+
     /// Metres east and south from a position to a sample, the short way round if the map wraps.
     #[inline(always)]
     pub fn offset_m(&self, from_m: [f32; 2], x: usize, y: usize) -> [f32; 2] {

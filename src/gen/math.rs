@@ -149,12 +149,6 @@ pub fn normalized(map: Array2<f32>) -> Array2<f32> {
     (map - low) / (high - low).max(f32::MIN_POSITIVE)
 }
 
-/// The level above which about `cover` of a fractal field that spans −1 to 1 lies. The field is
-/// nearly normal, and this is nearly that distribution's quantile.
-pub fn patches(cover: f32) -> f32 {
-    0.17 * libm::logf((1.0 - cover) / cover).clamp(-50.0, 50.0)
-}
-
 /// The elements of an array that was built in row order, as all of ours are.
 pub fn flat<T, D: ndarray::Dimension>(array: &ndarray::Array<T, D>) -> &[T] {
     array.as_slice().expect("arrays are built in row order")

@@ -14,9 +14,7 @@ use super::random::Random;
 use super::resample::{Kernel, resample};
 
 /// Lattice units from one crest of simplex noise to the next.
-const SIMPLEX_WAVELENGTH: f64 = 1.5;
-/// Brings the crate's simplex noise to about −1..1.
-const SIMPLEX_GAIN: f64 = 1.35;
+const SIMPLEX_WAVELENGTH: f64 = 1.16;
 
 /// Picks a lattice point's gradient or jitter from our own random numbers, repeating every `period`.
 struct Lattice {
@@ -45,7 +43,7 @@ pub fn simplex(grid: &Grid, wavelength_m: f32, random: Random) -> Array2<f32> {
         Lattice { random, period: plane.repeats.map(|repeats| repeats.map(|n| 2 * n)), diagonal: true };
     plane.sampled(grid, wavelength_m / 10.0, |[u, v]| {
         let turned = Vector2::new(v + u, v - u) * std::f64::consts::FRAC_1_SQRT_2;
-        (SIMPLEX_GAIN * simplex_2d(turned, &lattice).0) as f32
+        simplex_2d(turned, &lattice).0 as f32
     })
 }
 

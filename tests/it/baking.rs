@@ -17,7 +17,10 @@ fn a_bake_writes_the_promised_files_and_the_manifest_lists_exactly_those() {
     assert_eq!(scratch.run(&format!("bake island {SMALL}")), "", "stdout is for --json alone");
     let (mut hashes, manifest) = (scratch.hashes("out/island"), scratch.manifest("out/island"));
     let promised = "preview.png height.png height.exr normal.png tangent.png snow.png clouds.ktx2 clouds.png soil_distance.ktx2 \
-                    soil_height.png soil_normal.png soil_color.png stars.exr stars.png";
+                    soil_height.png soil_normal.png soil_color.png stars.exr stars.png \
+                    masks/slope.png masks/curvature.png masks/flow.png masks/sediment.png masks/occlusion.png masks/water_depth.png \
+                    masks/grass.png masks/dig_depth.png masks/color.png masks/splat_cliff.png \
+                    materials/sand_color.png materials/grass_normal.png materials/soil_gloss.png materials/snow_height.png";
     assert!(promised.split(' ').all(|name| hashes.contains_key(name)));
     hashes.remove("manifest.json");
     assert_eq!(hashes.len(), manifest["files"].as_array().unwrap().len());
@@ -56,7 +59,7 @@ fn a_single_group_writes_only_its_own_files() {
 fn groups_baked_one_at_a_time_equal_the_whole_bake() {
     let scratch = Scratch::new();
     scratch.run(&format!("bake island {SMALL} -o whole"));
-    for group in ["stars", "snow", "heightmap", "soil", "normals", "clouds"] {
+    for group in ["stars", "masks", "snow", "materials", "heightmap", "soil", "normals", "clouds"] {
         scratch.run(&format!("{group} island {SMALL} -o parts"));
     }
     let whole = scratch.hashes("whole");

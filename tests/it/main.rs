@@ -5,6 +5,7 @@
 mod bad_input;
 mod baking;
 mod commands;
+mod ground;
 mod importing;
 mod readers;
 mod real_data;

@@ -38,10 +38,12 @@ fn a_screenshot_needs_no_display_and_equal_arguments_give_an_equal_picture() {
 
 #[test]
 fn every_asset_of_the_folder_shows_in_some_picture() {
-    let scratch = baked("");
+    // Bare soil, so that it is underfoot.
+    let scratch = baked("--set layers.soil.slope_deg=none");
     let manifest = scratch.manifest("w");
     let assets = [
-        ("snow.png", ""),
+        ("masks/color.png", ""),
+        ("materials/soil_color.png", "--camera ground"),
         ("clouds.ktx2", "--camera sky"),
         ("stars.exr", "--camera sky --time 0"),
         ("soil_color.png", "--camera ground"),
@@ -56,6 +58,27 @@ fn every_asset_of_the_folder_shows_in_some_picture() {
             shot(&scratch, &format!("w {flags}"))
         });
         assert!(changed(&with, &without, 0..108) > 0.002, "{path}");
+    }
+}
+
+#[test]
+fn without_masks_the_snow_map_is_drawn() {
+    let scratch = Scratch::new();
+    scratch.run(&format!("heightmap island {SMALL} -o w"));
+    let bare = shot(&scratch, "w");
+    scratch.run(&format!("snow island {SMALL} -o w"));
+    assert!(changed(&bare, &shot(&scratch, "w"), 0..108) > 0.002);
+}
+
+#[test]
+fn each_inland_world_has_water_before_its_shore_camera() {
+    let scratch = Scratch::new();
+    for preset in ["alpine", "desert", "meadow", "quarry"] {
+        scratch.run(&format!("bake {preset} {SMALL} --set terrain.size=129 -o {preset}"));
+        let [wet, dry] =
+            ["", "--off water"].map(|flags| shot(&scratch, &format!("{preset} --camera shore {flags}")));
+        assert!(changed(&wet, &dry, 54..108) > 0.2, "{preset}");
+        assert_eq!(changed(&wet, &dry, 0..50), 0.0, "{preset}");
     }
 }
 

@@ -5,7 +5,7 @@ use ndarray::{Array2, Zip};
 use super::Sources;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::layers::{Claim, Layer};
-use crate::r#gen::math::{band, for_rows, from_fn, patches, row, slope_band, smoothstep, to_u8};
+use crate::r#gen::math::{band, for_rows, from_fn, row, slope_band, smoothstep, to_u8};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::blur;
 use crate::r#gen::terrain::Land;
@@ -86,7 +86,7 @@ fn within_limits(layer: &Layer, sources: &Sources, above_water_m: &Array2<f32>) 
     let size_m = layer.noise_m.unwrap_or(grid.longer_m() as f32 / 25.0);
     let mut opacity =
         Fractal::below(2.0 * size_m, 1.4, sources.random.named(&layer.name)).field(grid, [-1.0, 1.0]);
-    let patch = patches(layer.cover);
+    let patch = grid.level_under(&opacity, layer.cover);
     for_rows(&mut opacity, |y, out| {
         let slopes = Slopes::of_row(heights_m, grid, y);
         for (x, (out, (&height_m, &above_m))) in

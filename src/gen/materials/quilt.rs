@@ -42,6 +42,7 @@ fn difference(a: Rgb, b: Rgb) -> f32 {
 pub fn quilt(source: &Array2<Rgb>, shape: (usize, usize), random: Random) -> Array2<Rgb> {
     let shorter = source.nrows().min(source.ncols());
     let (down, across) = (Course::new(shape.0, shorter), Course::new(shape.1, shorter));
+    let mean = color::mean(source);
     let mut result: Array2<Option<Rgb>> = Array2::from_elem(shape, None);
     for (row, column) in ndarray::indices((down.blocks, across.blocks)) {
         let ((top, height), (left, width)) = (down.span(row), across.span(column));
@@ -57,10 +58,12 @@ pub fn quilt(source: &Array2<Rgb>, shape: (usize, usize), random: Random) -> Arr
         };
         let mismatch = |index: u32| {
             let (from_y, from_x) = corner(index);
-            let error: f32 =
-                sample.iter().map(|&((y, x), old)| difference(old, source[[from_y + y, from_x + x]])).sum();
-            // The jitter keeps the source's blandest part from winning every time.
-            (ordered(error * (1.0 + 0.25 * random.unit(index, 2))), index)
+            let (error, contrast) = sample.iter().fold((0.0, 1e-12), |(error, contrast), &((y, x), old)| {
+                let new = source[[from_y + y, from_x + x]];
+                (error + difference(old, new), contrast + difference(old, mean) + difference(new, mean))
+            });
+            // Judged by the error alone, the source's blandest part would win every time.
+            (ordered(error / contrast), index)
         };
         let (from_y, from_x) =
             corner((0..CANDIDATES).into_par_iter().map(mismatch).min().map_or(0, |(_, index)| index));

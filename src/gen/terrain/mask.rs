@@ -5,7 +5,7 @@ use ndarray::{Array2, Zip};
 use super::Land;
 use super::ops::Context;
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::math::{band, for_rows, patches, row, slope_band, smoothstep};
+use crate::r#gen::math::{band, for_rows, row, slope_band, smoothstep};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::param::{InputPath, params};
 use crate::r#gen::resample::{Kernel, stretch};
@@ -24,7 +24,7 @@ params! {
         slope_blend_deg: f32 = 8.0, 0..=90;
         /// Only random patches, up to about this wide.
         noise_m: Option<f32> = None, 0.01..=40_000_000;
-        /// About the share of the map that those patches cover.
+        /// The share of the map that those patches cover.
         noise_cover: f32 = 0.5, 0..=1;
         /// The softness of their borders.
         noise_blend: f32 = 0.3, 0..=1;
@@ -53,7 +53,7 @@ impl Mask {
         if let Some(width_m) = self.noise_m {
             let noise =
                 Fractal::below(2.0 * width_m, 2.2, context.random.named("mask")).field(grid, [-1.0, 1.0]);
-            let threshold = patches(self.noise_cover);
+            let threshold = grid.level_under(&noise, self.noise_cover);
             Zip::from(&mut weights).and(&noise).par_for_each(|weight, noise| {
                 *weight *= smoothstep(-self.noise_blend, self.noise_blend, noise - threshold);
             });

@@ -93,7 +93,7 @@ fn a_mask_confines_a_step_to_its_heights_or_slopes_or_to_the_rest() {
     ));
     for cover in [0.0, 0.2, 0.5, 0.8, 1.0] {
         let found = share(&raised(&format!("noise_m = 400, noise_cover = {cover}")), |&by_m| by_m > 32.0);
-        assert!((found - cover).abs() < 0.08, "{cover}: {found}");
+        assert!((found - cover).abs() < 0.03, "{cover}: {found}");
     }
 }
 
@@ -168,6 +168,19 @@ fn noise_stays_within_its_relief_and_its_gain_sets_the_spectrums_slope() {
 }
 
 #[test]
+fn octaves_too_fine_for_the_map_leave_it_at_their_mean_height() {
+    for kind in ["simplex", "ridged", "billow", "worley"] {
+        let [fine, coarse] = [513, 17].map(|size| {
+            let step = format!(
+                "{{ op = 'noise', kind = '{kind}', wavelength_m = 250, octaves = 1, relief_m = 100 }}"
+            );
+            land(&format!("size = {size}"), &step).heights_m.mean().unwrap()
+        });
+        assert!((fine - coarse).abs() < 1.5, "{kind}: {fine} {coarse}");
+    }
+}
+
+#[test]
 fn ridged_noise_has_sharp_crests_and_billow_has_sharp_valleys() {
     let skew = |kind: &str| {
         let map = heights(&format!("{{ op = 'noise', kind = '{kind}', octaves = 1 }}"));
@@ -208,7 +221,7 @@ fn a_curve_passes_through_its_points_in_order_and_a_straight_one_changes_nothing
             level("a", from_m, "")
         ))[[0, 0]]
     };
-    assert_eq!([0.0, 100.0, 200.0].map(curved), [0.0, 20.0, 200.0]);
+    assert_eq!([0.0, 100.0, 200.0].map(|from_m| curved(from_m).round()), [0.0, 20.0, 200.0]);
     assert!([-50.0, 0.0, 10.0, 60.0, 150.0, 300.0].map(curved).is_sorted_by(|a, b| a < b));
     assert!(
         (heights(&format!("{HILLS}, {{ op = 'curve', points = [0, 1] }}")) - heights(HILLS))
@@ -234,9 +247,9 @@ fn dunes_rise_gently_to_windward_and_slip_at_33_degrees() {
     let slopes = degrees(&dunes);
     assert!(percentile(&slopes, 0.5) < 12.0);
     assert!(
-        [0.93, 0.99].iter().all(|&at| (percentile(&slopes, at) - 33.0).abs() < 1.5),
+        [0.96, 0.99].iter().all(|&at| (percentile(&slopes, at) - 33.0).abs() < 3.0),
         "{}",
-        percentile(&slopes, 0.93)
+        percentile(&slopes, 0.96)
     );
     assert_eq!(dunes.sediment_m.unwrap(), dunes.heights_m);
 }

@@ -52,7 +52,7 @@ impl Basin {
     /// Lets the land down in a wide bowl. It keeps its shape, so the shore follows its valleys and spurs.
     pub fn sink(&self, heights_m: &mut Array2<f32>, grid: &Grid, random: Random) {
         // On level ground there are none, and a plain bowl would hold a circle.
-        let [bays, coves] = [("bays", 3.0), ("coves", 0.9)]
+        let [bays, coves] = [("bays", 2.4), ("coves", 0.75)]
             .map(|(name, radii)| simplex(grid, radii * self.radius_m, random.named(name)));
         for_rows(heights_m, |y, out| {
             for (x, height_m) in out.iter_mut().enumerate() {
@@ -60,7 +60,7 @@ impl Basin {
                     * smoothstep(
                         1.6,
                         0.2,
-                        self.radii_to(grid, x, y) * (1.0 + 0.35 * bays[[y, x]] + 0.1 * coves[[y, x]]),
+                        self.radii_to(grid, x, y) * (1.0 + 0.42 * bays[[y, x]] + 0.13 * coves[[y, x]]),
                     );
             }
         });

@@ -59,12 +59,12 @@ impl Dunes {
     fn raise(&self, sand_m: &mut Array2<f32>, grid: &Grid, random: Random) {
         let noise = |name: &str, spacings: f32| simplex(grid, spacings * self.spacing_m, random.named(name));
         // How far each crest is ahead of a straight one, in spacings.
-        let mut lead = noise("sweep", 7.0) * (0.75 * self.sinuosity);
-        lead.scaled_add(0.27 * self.sinuosity, &noise("bends", 2.1));
+        let mut lead = noise("sweep", 5.6) * self.sinuosity;
+        lead.scaled_add(0.36 * self.sinuosity, &noise("bends", 1.7));
         Zip::from(&mut lead)
-            .and(&noise("horns", 0.9))
-            .par_for_each(|lead, horn| *lead += 0.06 * self.sinuosity * horn);
-        let supply = noise("supply", 3.0);
+            .and(&noise("horns", 0.7))
+            .par_for_each(|lead, horn| *lead += 0.08 * self.sinuosity * horn);
+        let supply = noise("supply", 2.4);
 
         let downwind = heading(self.wind_deg + 180.0);
         let [east, south] = [(grid.x, downwind[0]), (grid.y, downwind[1])].map(|(axis, share)| {
@@ -80,7 +80,7 @@ impl Dunes {
                 let (across, down) = (east + bending.east[x], south + bending.south[x]);
                 let spacing_m = 1.0 / (across * across + down * down).sqrt().max(0.3 / self.spacing_m);
                 let tallest_m = self.height_m.min(0.2 * spacing_m)
-                    * lerp(1.0, smoothstep(-1.3, 0.9, supply[[y, x]]), self.sinuosity.sqrt());
+                    * lerp(1.0, smoothstep(-1.0, 0.7, supply[[y, x]]), self.sinuosity.sqrt());
                 let windward_m = tallest_m * smoothstep(0.0, 1.0, along) * (1.25 - 0.25 * along);
                 *out = out.max(windward_m.min(slip * (1.0 - along) * spacing_m));
             }

@@ -51,8 +51,8 @@ impl Operation for Noise {
         let make = if self.kind == NoiseKind::Worley { octave::worley } else { octave::simplex };
         let (fold, mean): (fn(f32) -> f32, f32) = match self.kind {
             NoiseKind::Simplex => (|noise| 0.5 + 0.5 * noise, 0.5),
-            NoiseKind::Ridged => (|noise| (1.0 - noise.abs()) * (1.0 - noise.abs()), 0.43),
-            NoiseKind::Billow => (f32::abs, 0.39),
+            NoiseKind::Ridged => (|noise| (1.0 - noise.abs()) * (1.0 - noise.abs()), 0.5),
+            NoiseKind::Billow => (f32::abs, 0.33),
             NoiseKind::Worley => (|distance| distance, 0.5),
         };
         for (index, share) in shares.into_iter().enumerate() {

@@ -73,8 +73,9 @@ pub fn settle(level: Level, rock: &Rock, amount: f32) -> (Array2<f32>, Array2<f3
     let cover = blur(&buried, grid, fan_m);
     Zip::from(&mut floor_m).and(&cover).and(&fans_m).and(&bedrock_m).par_for_each(
         |floor_m, &cover, &fan_m, &bedrock_m| {
-            let depth_m =
-                (*floor_m / cover.max(1e-6) + fan_m - bedrock_m).max(0.0) * smoothstep(0.01, 0.15, cover);
+            let depth_m = (*floor_m / cover.max(1e-6) + fan_m - bedrock_m).max(0.0)
+                * smoothstep(0.01, 0.15, cover)
+                * smoothstep(0.0, 0.1, amount);
             *floor_m = bedrock_m + depth_m.min(most_m(bedrock_m));
         },
     );
