@@ -1,15 +1,18 @@
-// Clouds on a level layer, fading into the distance.
+// Lays the marched clouds over whatever is behind them.
 #include "screen.glsl"
-#include "light.glsl"
 #include "cloud_layer.glsl"
 
 #ifdef FRAGMENT
+uniform sampler2D u_cloud_picture;
+
 void main() {
     vec3 ray = view_ray();
-    float distance_m = (u_cloud_base_m - u_eye.y) / ray.y;
-    float density = cloud_density(u_eye.xz + ray.xz * distance_m);
-    if (!(distance_m > 0.0 && distance_m < scene_distance_m(ray))) discard;
-    float opacity = density * exp(-distance_m / 40000.0);
-    emit(opacity * (0.25 * u_light + 0.5 * u_horizon) * (1.0 - 0.5 * density * density), vec3(1.0 - opacity));
+    if (cloud_span_m(ray).x >= scene_distance_m(ray)) discard;
+    // Four filtered reads blur the march's grain away.
+    vec2 uv = 0.5 * v_clip + 0.5, texel = 1.0 / vec2(textureSize(u_cloud_picture, 0));
+    vec4 cloud = vec4(0.0);
+    vec2 aside = vec2(0.8, 0.4);
+    for (int i = 0; i < 4; i++, aside = vec2(-aside.y, aside.x)) cloud += 0.25 * textureLod(u_cloud_picture, uv + aside * texel, 0.0);
+    emit(cloud.rgb, vec3(cloud.a));
 }
 #endif

@@ -1,13 +1,13 @@
 // The air between the eye and whatever was drawn.
 #include "screen.glsl"
-#include "light.glsl"
+#include "air.glsl"
 
 #ifdef FRAGMENT
 void main() {
-    vec3 ray = view_ray();
+    vec3 ray = view_ray(), light, through;
     float distance_m = scene_distance_m(ray);
     if (distance_m >= NOTHING_M) discard;
-    vec3 through = exp(-distance_m * vec3(1.4e-5, 1.9e-5, 2.8e-5));
-    emit(sky_light(ray) * (1.0 - through), through);
+    air_between(ray, distance_m, light, through);
+    emit(light, through);
 }
 #endif

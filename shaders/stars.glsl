@@ -1,18 +1,23 @@
-// The star map, added to the sky.
+// The stars and the Milky Way, added to the sky and dimmed by the air.
 #include "screen.glsl"
+#include "air.glsl"
+#include "moon.glsl"
 
 #ifdef FRAGMENT
 uniform sampler2D u_stars;
+uniform sampler2D u_milky_way;
 uniform mat3 u_equatorial_from_world;
-uniform float u_star_gain;
+uniform float u_star_exposure;
 uniform float u_star_texel_angle;
 
 void main() {
-    if (solid_distance_m() < NOTHING_M) discard;
     vec3 ray = view_ray(), toward = u_equatorial_from_world * ray;
+    if (ray.y < 0.0 || solid_distance_m() < NOTHING_M) discard;
     vec2 uv = vec2(atan(toward.y, toward.x) / (2.0 * PI), acos(clamp(toward.z, -1.0, 1.0)) / PI);
     // The level is chosen by hand: derivatives jump at the seam.
     vec3 stars = textureLod(u_stars, uv, log2(u_pixel_angle / u_star_texel_angle)).rgb;
-    emit(stars * u_star_gain * smoothstep(0.0, 0.2, ray.y), vec3(1.0));
+    // A screen's stars are far wider than the eye's, and on the darkest nights would crowd the sky.
+    vec3 light = stars * min(u_star_exposure, 9.0) + 2.0 * u_star_exposure * textureLod(u_milky_way, uv, 0.0).rgb;
+    emit(light * through_all_air(ray.y) * (1.0 - on_moon(ray)), vec3(1.0));
 }
 #endif

@@ -23,6 +23,7 @@ void main() {
 
 uniform sampler2D u_normals;
 uniform sampler2D u_tangents;
+uniform float u_rain;
 in vec3 v_offset;
 layout(location = 0) out vec4 o_light;
 layout(location = 1) out vec4 o_distance_m;
@@ -44,7 +45,15 @@ void main() {
 #ifdef WITH_BUMP
     normal = normalize(normal + ground.bump - normal * dot(normal, ground.bump));
 #endif
-    o_light = vec4(ground.albedo * diffuse_light(normal, lit_share(world), ground.open), 1.0);
+    // Water in the pores darkens all but snow, and a film of it mirrors the sky.
+    float wet = sqrt(u_rain) * smoothstep(0.7, 0.5, luminance(ground.albedo));
+    vec3 light = ground.albedo * (1.0 - 0.5 * wet) * diffuse_light(normal, direct_light(world), ground.open);
+    if (wet > 0.0) {
+        vec3 ray = normalize(v_offset);
+        float fresnel = 0.02 + 0.25 * pow(1.0 - saturate(dot(normal, -ray)), 5.0);
+        light += wet * ground.gloss * ground.open * fresnel * sky_light(reflect(ray, normal));
+    }
+    o_light = vec4(light, 1.0);
     o_distance_m = vec4(length(v_offset));
 }
 #endif

@@ -3,6 +3,7 @@
 
 #ifdef FRAGMENT
 uniform sampler2D u_scene_color;
+uniform float u_night;
 
 // A toe, a straight middle and a long shoulder, with 0.18 kept at 0.18.
 vec3 filmic(vec3 light) {
@@ -18,7 +19,11 @@ vec3 srgb_from_linear(vec3 color) {
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    vec3 color = srgb_from_linear(filmic(texelFetch(u_scene_color, pixel, 0).rgb));
+    vec3 light = texelFetch(u_scene_color, pixel, 0).rgb;
+    // In the dark the rods take over, and all but the brightest things look blue-grey.
+    float level = luminance(light);
+    light = mix(light, level * vec3(0.62, 0.98, 1.75), 0.7 * u_night * smoothstep(0.8, 0.15, level));
+    vec3 color = srgb_from_linear(filmic(light));
     o_light = vec4(color + (hash(pixel) - 0.5) / 255.0, 1.0);
 }
 #endif

@@ -11,10 +11,21 @@ uniform mat3 u_ray_from_clip;
 // The height of one pixel, in radians.
 uniform float u_pixel_angle;
 uniform float u_clock_s;
+// The wind as (east, south): its velocity, how far the air has gone, and its mean direction.
+uniform vec2 u_wind;
+uniform vec2 u_wind_travel;
+uniform vec2 u_wind_prevailing;
 // Far below everything when there is no sea.
 uniform float u_sea_level_m;
 
 float saturate(float x) { return clamp(x, 0.0, 1.0); }
+
+// GLSL leaves the built-in undefined for a falling edge, which this one takes too.
+float smooth_between(float from, float to, float x) {
+    float t = saturate((x - from) / (to - from));
+    return t * t * (3.0 - 2.0 * t);
+}
+#define smoothstep smooth_between
 
 float luminance(vec3 color) { return dot(color, vec3(0.2126, 0.7152, 0.0722)); }
 

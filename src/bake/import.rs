@@ -13,7 +13,7 @@ use crate::r#gen::terrain::ops::Op;
 use crate::r#gen::terrain::ops::file::IMAGE_RANGE_M;
 use crate::r#gen::terrain::{self, TerrainParams};
 use crate::r#gen::{soil, voids};
-use crate::preset::{Preset, Unset, World};
+use crate::preset::{Preset, Unset, World, text};
 
 pub struct Loaded {
     /// The preset, with every size settled.
@@ -32,8 +32,9 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
     };
     let note =
         |path: &InputPath, text: String| listener(Event::Note(&format!("{}: {text}", path.0.display())));
-    for section in
-        [Section::Terrain, Section::Layers, Section::Soil].into_iter().filter(|&section| needs(section))
+    for section in [Section::Terrain, Section::Layers, Section::Soil, Section::Sky]
+        .into_iter()
+        .filter(|&section| needs(section))
     {
         for path in section.photos(&preset.world) {
             let photo =
@@ -53,6 +54,13 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
             voids::fill(&mut raster.values);
             inputs.rasters.insert(path.clone(), raster);
         }
+    }
+
+    if let Some(path) = preset.world.stars.catalog.as_ref().filter(|_| needs(Section::Stars)) {
+        let catalog = formats::catalog::read(&text::decode(&read(path)?))
+            .map_err(|error| Error::reading(&path.0, error))?;
+        catalog.notes.into_iter().for_each(|text| note(path, text));
+        inputs.stars = Some(catalog.stars);
     }
 
     let mut world = preset.world.clone();

@@ -75,6 +75,7 @@ impl FileEntry {
             Pixels::Grey8 => ("png, 8-bit grey", ColorSpace::Linear),
             Pixels::Grey16 => ("png, 16-bit grey", ColorSpace::Linear),
             Pixels::Rgb8 => ("png, 8-bit RGB", ColorSpace::Linear),
+            Pixels::Rgba8 => ("png, 8-bit RGBA", ColorSpace::Linear),
             Pixels::Srgb8 => ("png, 8-bit RGB", ColorSpace::Srgb),
         };
         Self { color_space, ..Self::new(path, content, encoding, shape) }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::error::{Error, Result};
+use crate::r#gen::color::{Rgb, luminance};
 use crate::r#gen::param::to_json;
 use crate::r#gen::terrain::water::Lake;
 use crate::preset::{FORMAT, VERSION, World};
@@ -24,6 +25,9 @@ pub struct Manifest {
     pub(crate) preset: World,
     /// `None` if nothing in the folder was made from a terrain.
     pub terrain: Option<Terrain>,
+    /// The light that goes with `sky.exr`.
+    #[serde(default)]
+    pub(crate) sun: Option<Sun>,
     /// The digest of each table of `preset`, which a file's `made_from` must match to be current.
     #[serde(default)]
     pub(crate) digests: BTreeMap<String, String>,
@@ -51,6 +55,32 @@ pub struct Terrain {
     pub tileable: bool,
     #[serde(default)]
     pub(crate) lakes: Vec<Lake>,
+}
+
+/// A directional light.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Sun {
+    /// Toward the sun: +X east, +Y up, +Z south.
+    direction: [f32; 3],
+    elevation_deg: f32,
+    azimuth_deg: f32,
+    /// Linear Rec. 709, the largest channel being 1.
+    color: Rgb,
+    /// On a surface that faces the sun at sea level. 0 once it has set.
+    illuminance_lux: f32,
+}
+
+impl Sun {
+    pub fn new(direction @ [east, up, south]: [f64; 3], light_lux: Rgb) -> Self {
+        let largest = light_lux.into_iter().fold(0.0, f32::max);
+        Self {
+            direction: direction.map(|along| along as f32),
+            elevation_deg: libm::asin(up).to_degrees() as f32,
+            azimuth_deg: libm::atan2(east, -south).to_degrees().rem_euclid(360.0) as f32,
+            color: light_lux.map(|lux| if largest > 0.0 { lux / largest } else { 1.0 }),
+            illuminance_lux: luminance(light_lux),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -155,15 +185,17 @@ impl Manifest {
         previous: Option<Self>,
         world: &World,
         terrain: Option<Terrain>,
-        baked: Vec<FileEntry>,
+        mut baked: Vec<FileEntry>,
         out: &Path,
     ) -> Self {
+        let sun = baked.iter_mut().find_map(|file| serde_json::from_value(file.details.remove("sun")?).ok());
         let digests = baked.iter().flat_map(|file| file.made_from.clone()).collect();
         let mut manifest = Self {
             format: FORMAT,
             version: VERSION.into(),
             preset: world.clone(),
             terrain: terrain.clone(),
+            sun,
             digests,
             files: baked,
         };
@@ -179,6 +211,7 @@ impl Manifest {
             }
             manifest.preset = serde_json::from_value(preset).expect("both halves were a preset");
         }
+        manifest.sun = manifest.sun.or(previous.sun);
         manifest.terrain = terrain.or(previous.terrain);
         manifest.digests = previous.digests.into_iter().chain(manifest.digests).collect();
         for mut old in previous.files {

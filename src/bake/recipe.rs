@@ -23,6 +23,7 @@ pub enum Section {
     Materials,
     Clouds,
     Soil,
+    Sky,
     Stars,
 }
 
@@ -45,6 +46,7 @@ impl Section {
         match self {
             Self::Layers => layers::enabled(&world.layers).flat_map(|layer| &layer.photo).collect(),
             Self::Soil => world.soil.photo.iter().collect(),
+            Self::Sky => world.sky.image.iter().collect(),
             _ => Vec::new(),
         }
     }
@@ -64,9 +66,11 @@ impl Section {
         let seed = if self == Self::Normals { 0 } else { world.seed.0 };
         let mut hasher = blake3::Hasher::new();
         hasher.update(format!("{VERSION} {seed} {}", self.baked_keys(world)).as_bytes());
+        let catalog = world.stars.catalog.iter().filter(|_| self == Self::Stars);
         self.rasters(world)
             .into_iter()
             .chain(self.photos(world))
+            .chain(catalog)
             .for_each(|input| _ = hasher.update(hashes[input].as_bytes()));
         hasher.finalize().to_hex()[..16].into()
     }
@@ -74,6 +78,12 @@ impl Section {
 
 /// Whether two presets differ only in keys that are read when drawing.
 pub fn same_assets(a: &World, b: &World) -> bool {
-    let mut sections = super::groups::ALL.iter().flat_map(|group| group.sections);
-    a.seed == b.seed && sections.all(|section| section.baked_keys(a) == section.baked_keys(b))
+    // The viewer draws any hour from the sky's tables, and never reads `sky.exr`.
+    let mut sections = super::groups::ALL
+        .iter()
+        .flat_map(|group| group.sections)
+        .filter(|&&section| section != Section::Sky);
+    a.seed == b.seed
+        && to_json(&a.sky.timeless()) == to_json(&b.sky.timeless())
+        && sections.all(|section| section.baked_keys(a) == section.baked_keys(b))
 }

@@ -42,6 +42,17 @@ pub fn write_colors(sink: &mut dyn Sink, image: &Array2<Rgb>) -> Result<()> {
     })
 }
 
+/// Colour in 32-bit floats.
+pub fn write_wide_colors(sink: &mut dyn Sink, image: &Array2<Rgb>) -> Result<()> {
+    write(sink, image.dim(), &["B", "G", "R"], SampleType::F32, &|y, out| {
+        out.extend(
+            [2, 1, 0]
+                .into_iter()
+                .flat_map(|channel| row(image, y).iter().flat_map(move |color| color[channel].to_ne_bytes())),
+        );
+    })
+}
+
 /// `append(y, bytes)` adds a row of each channel in turn; `channels` are in alphabetical order.
 fn write(
     sink: &mut dyn Sink,

@@ -1,5 +1,6 @@
 //! File formats: bytes to arrays and back, one format a file. Nothing here knows of presets.
 
+pub mod catalog;
 pub mod exr;
 pub mod image;
 pub mod ktx2;

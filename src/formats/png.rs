@@ -22,6 +22,7 @@ pub enum Pixels {
     /// Big-endian.
     Grey16,
     Rgb8,
+    Rgba8,
     /// The only kind that is marked with a colour space: data must reach an engine untouched.
     Srgb8,
 }
@@ -31,6 +32,7 @@ impl Pixels {
         match self {
             Self::Grey8 => (ColorType::Grayscale, BitDepth::Eight, 1),
             Self::Grey16 => (ColorType::Grayscale, BitDepth::Sixteen, 2),
+            Self::Rgba8 => (ColorType::Rgba, BitDepth::Eight, 4),
             Self::Rgb8 | Self::Srgb8 => (ColorType::Rgb, BitDepth::Eight, 3),
         }
     }

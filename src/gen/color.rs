@@ -53,6 +53,11 @@ pub fn mix(a: Rgb, b: Rgb, t: f32) -> Rgb {
 }
 
 #[inline(always)]
+pub fn add(a: Rgb, b: Rgb) -> Rgb {
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
+}
+
+#[inline(always)]
 pub fn scaled(color: Rgb, gain: f32) -> Rgb {
     [color[0] * gain, color[1] * gain, color[2] * gain]
 }

@@ -6,6 +6,7 @@ use ndarray::Array2;
 
 use super::color::Rgb;
 use super::param::InputPath;
+use super::stars::Star;
 
 /// One channel of a user's file, with its voids filled.
 pub struct Raster {
@@ -30,6 +31,8 @@ pub struct Inputs {
     pub rasters: BTreeMap<InputPath, Raster>,
     /// In linear light.
     pub photos: BTreeMap<InputPath, Array2<Rgb>>,
+    /// The stars of `stars.catalog`.
+    pub stars: Option<Vec<Star>>,
 }
 
 impl Inputs {

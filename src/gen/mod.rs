@@ -27,3 +27,5 @@ pub mod stars;
 pub mod terrain;
 pub mod voids;
 pub mod volume;
+pub mod weather;
+pub mod wind;

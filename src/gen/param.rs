@@ -226,6 +226,14 @@ impl Size {
             Self::Both(both) => both,
         }
     }
+
+    /// (rows, columns) of an equirectangular map, a single number being its width.
+    pub fn panorama(self) -> (usize, usize) {
+        match self {
+            Self::Side(width) => (width / 2, width),
+            Self::Both([width, height]) => (height, width),
+        }
+    }
 }
 
 /// A file that a preset names. Only its name is written to a manifest, so that the same bake made

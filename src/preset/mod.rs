@@ -9,7 +9,7 @@ mod load;
 mod overrides;
 pub mod reference;
 pub mod schema;
-mod text;
+pub mod text;
 mod tree;
 mod validate;
 
@@ -28,6 +28,8 @@ use crate::r#gen::snow::SnowParams;
 use crate::r#gen::soil::SoilParams;
 use crate::r#gen::stars::StarParams;
 use crate::r#gen::terrain::TerrainParams;
+use crate::r#gen::weather::WeatherParams;
+use crate::r#gen::wind::WindParams;
 
 /// The newest preset and manifest format that this version reads, and the one it writes.
 pub const FORMAT: usize = 1;
@@ -82,10 +84,14 @@ params! {
         clouds: CloudParams = Default::default();
         /// Soil seen from close by, for per-pixel displacement.
         soil: SoilParams = Default::default();
-        /// The time and place of the light.
+        /// The atmosphere, and the time and place of the light.
         sky: SkyParams = Default::default();
         /// The star map.
         stars: StarParams = Default::default();
+        /// The wind, which only the viewer reads.
+        wind: WindParams = Default::default();
+        /// The weather, which only the viewer reads.
+        weather: WeatherParams = Default::default();
         /// Which files to write.
         output: OutputParams = Default::default();
     }
@@ -102,6 +108,8 @@ impl World {
             Conflict::unless(matches, "requires", message)?;
         }
         Conflict::unless(!self.output.formats.is_empty(), "output.formats", "name at least one format")?;
+        self.sky.check().map_err(|conflict| conflict.inside("sky"))?;
+        self.stars.check().map_err(|conflict| conflict.inside("stars"))?;
         layers::check(&self.layers)?;
         self.terrain.check().map_err(|conflict| conflict.inside("terrain"))
     }

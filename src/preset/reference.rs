@@ -41,10 +41,17 @@ pub fn page() -> String {
     page
 }
 
+fn has_own_section(kind: &Kind) -> bool {
+    match kind {
+        Kind::List(item) => has_own_section(item),
+        _ => matches!(kind, Kind::Table(_) | Kind::Named { .. }),
+    }
+}
+
 fn section(page: &mut String, heading: &str, about: &str, fields: &[Field], path: &str) {
     let about = if about.is_empty() { String::new() } else { format!("{about}\n\n") };
     *page += &format!("\n{heading}\n\n{about}| Key | Default | Takes | Meaning |\n|---|---|---|---|\n");
-    for field in fields.iter().filter(|field| !matches!(field.kind, Kind::Table(_) | Kind::Named { .. })) {
+    for field in fields.iter().filter(|field| !has_own_section(&field.kind)) {
         let default = if field.default.is_null() { "\"none\"".into() } else { field.default.to_string() };
         let default = default.strip_suffix(".0").unwrap_or(&default);
         *page += &format!("| `{}` | `{default}` | {} | {} |\n", field.name, accepts(&field.kind), field.doc);
@@ -68,6 +75,11 @@ fn section(page: &mut String, heading: &str, about: &str, fields: &[Field], path
                     if let Kind::Table(own) = &op.kind {
                         section(page, &format!("### `op = \"{}\"`", op.name), op.doc, own, "");
                     }
+                }
+            }
+            Kind::List(item) => {
+                if let Kind::Table(inner) = &**item {
+                    section(page, &format!("## `[[{path}]]`"), field.doc, inner, "");
                 }
             }
             _ => {}

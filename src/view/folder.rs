@@ -61,7 +61,7 @@ impl<'a> Folder<'a> {
         })
     }
 
-    pub fn volume(&self, name: &str) -> Result<Option<Vec<Array3<u8>>>> {
+    pub fn volume<T: bytemuck::Pod>(&self, name: &str) -> Result<Option<Vec<Array3<T>>>> {
         self.read(name, |bytes, _| formats::ktx2::read(bytes))
     }
 

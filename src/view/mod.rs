@@ -7,6 +7,8 @@ mod camera;
 mod cover;
 mod folder;
 mod gl;
+mod heavens;
+mod lighting;
 mod options;
 mod passes;
 mod renderer;

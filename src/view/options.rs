@@ -31,6 +31,9 @@ pub enum Effect {
     Clouds,
     Stars,
     Haze,
+    Rain,
+    Drops,
+    Snowfall,
 }
 
 #[derive(Args, Clone, Debug)]

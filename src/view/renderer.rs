@@ -29,7 +29,6 @@ impl Targets {
             color: Target::new(gl, &[&color], None)?,
             picture: Target::new(gl, &[&texture(Format::RGBA8)?], None)?,
         };
-        uniforms.set("u_scene_color", color);
         uniforms.set("u_scene_distance", distance);
         Ok(targets)
     }
@@ -83,11 +82,13 @@ impl Renderer {
         );
         self.uniforms.set("u_pixel_angle", 2.0 * half.y / height);
         self.uniforms.set("u_clock_s", clock_s);
+        self.uniforms.set("u_scene_color", self.targets.color.texture());
 
         let mut frame = Frame {
             gl: &self.gl,
             scene,
             camera,
+            clock_s,
             clip_from_offset,
             targets: &self.targets,
             uniforms: &mut self.uniforms,

@@ -5,15 +5,18 @@ use ndarray::{Array2, Array3};
 
 use super::cover::Cover;
 use super::folder::Folder;
+use super::heavens::{self, CloudVolumes};
 use super::options::Effect;
 use crate::bake::Event;
 use crate::error::{Error, Result};
-use crate::formats;
 use crate::r#gen::color::{self, Rgb};
 use crate::r#gen::grid::{Axis, Grid};
 use crate::r#gen::normals::{self, Green};
+use crate::r#gen::random::Random;
+use crate::r#gen::sky::Tables;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
+use crate::r#gen::wind::Wind;
 use crate::preset::World;
 
 pub struct Scene {
@@ -28,7 +31,9 @@ pub struct Scene {
     pub water: Water,
     pub cover: Cover,
     pub soil: Soil,
-    pub clouds: Option<Vec<Array3<u8>>>,
+    pub sky: Tables,
+    pub clouds: CloudVolumes,
+    pub milky_way: Option<Array2<Rgb>>,
     pub stars: Option<Array2<Rgb>>,
 }
 
@@ -53,7 +58,7 @@ fn plain<T: Clone>(texel: T) -> Array2<T> {
 }
 
 impl Scene {
-    pub fn load(folder: &Folder, world: World) -> Result<Self> {
+    pub fn load(folder: &Folder, mut world: World) -> Result<Self> {
         let heights = folder.heights()?.unwrap_or_else(|| {
             (folder.listener)(Event::Note("the folder has no current height map, so the ground is level"));
             Array2::zeros((17, 17))
@@ -92,8 +97,10 @@ impl Scene {
                 .unwrap_or_else(|| normals::tangent_map(&land.heights_m, &grid)),
             cover: Cover::load(folder, &world, &land, &water)?,
             water,
-            clouds: folder.volume("clouds.ktx2")?,
-            stars: folder.read("stars.exr", |bytes, _| formats::exr::read(bytes, ["R", "G", "B"]))?,
+            sky: heavens::sky_tables(folder, &world.sky)?,
+            clouds: CloudVolumes::load(folder, &mut world)?,
+            milky_way: heavens::colors(folder, "milky_way.exr")?,
+            stars: heavens::colors(folder, "stars.exr")?,
             beyond: Beyond::of(&land),
             soil,
             range_m,
@@ -102,15 +109,41 @@ impl Scene {
         })
     }
 
-    /// Gives each of `effects` a visible strength, where the preset leaves it none.
+    /// Gives each of `effects` a visible strength, where the preset leaves it none, and brings
+    /// the cloud that the weather calls for.
     pub fn showing(mut self, effects: &[Effect]) -> Self {
         if effects.contains(&Effect::Clouds) && self.world.clouds.cover < 0.2 {
             self.world.clouds.cover = 0.45;
+        }
+        let weather = &mut self.world.weather;
+        for (effect, amount) in [
+            (Effect::Rain, &mut weather.rain),
+            (Effect::Drops, &mut weather.drops),
+            (Effect::Snowfall, &mut weather.snowfall),
+        ] {
+            if effects.contains(&effect) && *amount < 0.2 {
+                *amount = 0.6;
+            }
+        }
+        let falling = weather.rain.max(weather.snowfall);
+        if weather.overcast && falling > 0.0 {
+            self.world.clouds.cover = self.world.clouds.cover.max((0.8 + 0.5 * falling).min(1.0));
+        }
+        if effects.contains(&Effect::Haze) && weather.haze < 0.2 {
+            weather.haze = 1.0;
         }
         if effects.contains(&Effect::Water) && self.land.sea_level_m.is_none() {
             self.land.sea_level_m = Some(0.7 * self.range_m[0] + 0.3 * self.range_m[1]);
         }
         self
+    }
+
+    pub fn wind(&self) -> Wind {
+        Wind::new(&self.world.wind, Random::new(self.world.seed.0).named("wind"))
+    }
+
+    pub fn cloud_base_m(&self) -> f32 {
+        self.range_m[1] + self.world.clouds.clearance_m
     }
 
     pub fn size_m(&self) -> Vec2 {

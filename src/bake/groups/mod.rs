@@ -4,6 +4,7 @@ mod clouds;
 mod heightmap;
 mod masks;
 mod materials;
+mod sky;
 mod soil;
 mod stars;
 mod surface;
@@ -30,7 +31,7 @@ pub(super) enum Maker {
     Alone(fn(&Job) -> Result<()>),
 }
 
-pub static ALL: [Group; 9] = [
+pub static ALL: [Group; 10] = [
     heightmap::GROUP,
     surface::NORMALS,
     surface::SNOW,
@@ -39,6 +40,7 @@ pub static ALL: [Group; 9] = [
     materials::GROUP,
     clouds::GROUP,
     soil::GROUP,
+    sky::GROUP,
     stars::GROUP,
 ];
 

@@ -1,12 +1,12 @@
-//! `stars.exr`, and `stars.png` to look at.
+//! `stars.exr`, `stars.png` to look at, the Milky Way, and the cube map if it is asked for.
 
 use super::{Group, Maker};
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::error::Result;
-use crate::formats::exr;
 use crate::formats::png::{self, Pixels};
+use crate::formats::{exr, ktx2};
 use crate::r#gen::math::row;
 use crate::r#gen::{color, stars};
 
@@ -15,7 +15,8 @@ pub const GROUP: Group = Group {
     about: Some("Bake the star map"),
     sections: &[Section::Stars],
     bytes: |world| {
-        12 * (world.stars.shape().0 * world.stars.shape().1) as u64 + 32 * world.stars.count as u64
+        let ((rows, columns), side) = (world.stars.size.panorama(), world.stars.cube_size.unwrap_or(0));
+        (12 * rows * columns + 160 * side * side + 32 * world.stars.count) as u64
     },
     maker: Maker::Alone(bake),
 };
@@ -24,8 +25,31 @@ pub const GROUP: Group = Group {
 const WHITE_LUX: f64 = 8e-8;
 
 fn bake(job: &Job) -> Result<()> {
-    let shape = job.world.stars.shape();
-    let map = stars::map(&stars::scatter(&job.world.stars, job.random(Section::Stars)), shape);
+    let (params, random) = (&job.world.stars, job.random(Section::Stars));
+    let (shape, list) = (
+        params.size.panorama(),
+        job.loaded.inputs.stars.clone().unwrap_or_else(|| stars::scatter(params, random)),
+    );
+    if let Some(side) = params.cube_size {
+        let (levels, content) = (
+            stars::cube::levels(&list, side),
+            "star luminance in cd/m²; +Y is the north celestial pole, +X 0 h, +Z 18 h",
+        );
+        let entry =
+            FileEntry::new("stars_cube.ktx2", content, "ktx2, R16G16B16A16_SFLOAT cube map", (side, side));
+        job.write(entry.with("levels", levels.len()), |sink| ktx2::write_cube(sink, &levels))?;
+    }
+    // It is smooth, so it needs far fewer texels than the stars do.
+    let glow = stars::milky_way::map((shape.0.min(512), shape.1.min(1024)), random.named("milky way"));
+    let entry = FileEntry::new(
+        "milky_way.exr",
+        "the Milky Way in cd/m², laid out as stars.exr is",
+        "exr, 16-bit float RGB",
+        glow.dim(),
+    );
+    job.write(entry, |sink| exr::write_colors(sink, &glow))?;
+
+    let map = stars::map(&list, shape);
     let content = "star luminance in cd/m², Rec. 709; equirectangular, row 0 the north celestial pole";
     job.write(FileEntry::new("stars.exr", content, "exr, 16-bit float RGB", shape), |sink| {
         exr::write_colors(sink, &map)

@@ -1,11 +1,13 @@
 //! A 3D cloud density that tiles on all three axes, indexed `[z, y, x]`.
 
+mod perlin_worley;
 mod spectral;
 mod value;
 
 use ndarray::Array3;
 use rayon::prelude::*;
 
+pub use self::perlin_worley::detail_channels;
 use super::math::{exp, exp2, extremes, flat, flat_mut, to_u8, vectorized};
 use super::param::{Size, choice, params};
 use super::random::Random;
@@ -14,6 +16,7 @@ choice! {
     pub enum CloudKind {
         Value = "value",
         Spectral = "spectral",
+        PerlinWorley = "perlin-worley",
     }
 }
 
@@ -21,6 +24,7 @@ params! {
     /// The cloud volume, and how it is drawn.
     pub struct CloudParams {
         /// `value` sums octaves of lattice noise. `spectral` is a 1/f field whose third axis is looping time.
+        /// `perlin-worley` is the RGBA shape volume, and the detail volume, that volumetric renderers use.
         kind: CloudKind = CloudKind::Value;
         /// Voxels along each side, or `[width, height]`.
         size: Size = Size::Side(128), 4..=1024;
@@ -36,7 +40,9 @@ params! {
         amplitude_multiplier: f32 = 0.55, 0..=2;
         /// `spectral`: amplitude falls as 1/f^exponent. Higher is smoother.
         exponent: f32 = 2.0, 0..=4;
-        /// The standard deviation of a Gaussian blur, in voxels.
+        /// `perlin-worley`: voxels along each side of the detail volume.
+        detail_size: usize = 32, 4..=256;
+        /// `value` and `spectral`: the standard deviation of a Gaussian blur, in voxels.
         blur: f32 = 0.0, 0..=32;
         /// The share of the sky that is cloud: 0 is clear, 1 overcast.
         cover: f32 = 0.4, 0..=1;
@@ -44,6 +50,12 @@ params! {
         sharpness: f32 = 0.5, 0..=1;
         /// Applies `cover` and `sharpness` to the baked volume. Otherwise they are applied when drawing.
         bake_cover: bool = false;
+        /// When drawn: about the distance from one cloud to the next.
+        spacing_m: f32 = 2200.0, 10..=100_000;
+        /// When drawn: the height of the clouds' base above the highest ground.
+        clearance_m: f32 = 1100.0, 1..=20_000;
+        /// When drawn: the height of the tallest clouds, from base to top.
+        thickness_m: f32 = 1100.0, 10..=10_000;
     }
 }
 
@@ -58,27 +70,32 @@ impl CloudParams {
     pub fn bytes(&self) -> u64 {
         let (depth, height, width) = self.shape();
         let voxels = (depth * height * width) as u64;
-        2 * voxels + if self.kind == CloudKind::Value { value::Octaves::bytes(self) } else { 8 * voxels }
+        match self.kind {
+            CloudKind::Value => 2 * voxels + value::Octaves::bytes(self),
+            CloudKind::Spectral => 10 * voxels,
+            CloudKind::PerlinWorley => 28 * (voxels + (self.detail_size as u64).pow(3)),
+        }
     }
 
     /// These parameters with those that only drawing reads put back to their defaults.
     pub fn baked(&self) -> Self {
         let Self { cover, sharpness, .. } = if self.bake_cover { self.clone() } else { Self::default() };
-        Self { cover, sharpness, ..self.clone() }
+        let Self { spacing_m, clearance_m, thickness_m, .. } = Self::default();
+        Self { cover, sharpness, spacing_m, clearance_m, thickness_m, ..self.clone() }
     }
 }
 
 /// Turns raw density into cloud: nothing below a threshold, then an exponential rise to 1.
 #[derive(Clone, Copy)]
-pub struct CoverCurve {
-    pub threshold: f32,
+struct CoverCurve {
+    threshold: f32,
     /// The curve is 1 − exp(−rate · (density − threshold)), scaled to reach 1.
-    pub rate: f32,
+    rate: f32,
 }
 
 impl CoverCurve {
     /// The curve that leaves `params.cover` of `volume` as cloud.
-    pub fn fit(params: &CloudParams, volume: &Array3<u8>) -> Self {
+    fn fit(params: &CloudParams, volume: &Array3<u8>) -> Self {
         let mut histogram = [0usize; 256];
         volume.for_each(|&density| histogram[usize::from(density)] += 1);
         let mut clear = f64::from(1.0 - params.cover) * volume.len() as f64;
@@ -104,13 +121,23 @@ trait Slices: Sync {
     fn slice(&self, z: usize, out: &mut [f32], scratch: &mut Vec<f32>);
 }
 
-/// The density, stretched over the whole of 0..=255.
-pub fn density(params: &CloudParams, random: Random) -> Array3<u8> {
+/// The volume's one or four channels, each stretched over the whole of 0..=255. The first is the density.
+pub fn channels(params: &CloudParams, random: Random) -> Vec<Array3<u8>> {
+    match params.kind {
+        CloudKind::Value => vec![density(params, &value::Octaves::new(params, random))],
+        CloudKind::Spectral => vec![density(params, &spectral::field(params, random))],
+        CloudKind::PerlinWorley => {
+            let mut channels = perlin_worley::shape_channels(params, random);
+            if params.bake_cover {
+                channels[0] = density(params, &channels[0].mapv(f32::from));
+            }
+            channels
+        }
+    }
+}
+
+fn density(params: &CloudParams, source: &dyn Slices) -> Array3<u8> {
     let shape = params.shape();
-    let source: Box<dyn Slices> = match params.kind {
-        CloudKind::Value => Box::new(value::Octaves::new(params, random)),
-        CloudKind::Spectral => Box::new(spectral::field(params, random)),
-    };
     // Making each slice twice, once for the range, is faster than keeping a volume of floats.
     let buffers = || (vec![0.0; shape.1 * shape.2], Vec::new());
     let ranges = (0..shape.0).into_par_iter().map_init(buffers, |(slice, scratch), z| {
@@ -152,7 +179,30 @@ mod tests {
     fn volumes(params: CloudParams) -> [Array3<u8>; 2] {
         let params = CloudParams { size: Size::Both([48, 37]), depth: Some(40), ..params };
         [CloudKind::Value, CloudKind::Spectral]
-            .map(|kind| density(&CloudParams { kind, ..params.clone() }, Random::new(4)))
+            .map(|kind| channels(&CloudParams { kind, ..params.clone() }, Random::new(4)).remove(0))
+    }
+
+    fn perlin_worley() -> Vec<Array3<u8>> {
+        let params = CloudParams {
+            kind: CloudKind::PerlinWorley,
+            size: Size::Both([48, 37]),
+            cells: 2,
+            ..Default::default()
+        };
+        [channels(&params, Random::new(4)), detail_channels(&params, Random::new(4))].concat()
+    }
+
+    #[test]
+    fn every_perlin_worley_channel_uses_the_full_range_and_each_worley_is_finer_than_the_last() {
+        let channels = perlin_worley();
+        assert_eq!(channels.len(), 8);
+        assert!(
+            channels
+                .iter()
+                .all(|channel| (channel.iter().min(), channel.iter().max()) == (Some(&0), Some(&255)))
+        );
+        let roughness: Vec<f32> = channels.iter().map(|channel| steps(channel, 2).iter().sum()).collect();
+        assert!([1, 2, 4, 5].iter().all(|&i| roughness[i + 1] > 1.3 * roughness[i]), "{roughness:?}");
     }
 
     /// The mean difference between each pair of neighbouring planes, the last pair being the seam.
@@ -164,7 +214,7 @@ mod tests {
     #[test]
     fn the_seam_on_every_axis_is_a_step_like_any_other() {
         let uneven = CloudParams { resolution_multiplier: 1.7, blur: 1.0, ..Default::default() };
-        for volume in [CloudParams::default(), uneven].into_iter().flat_map(volumes) {
+        for volume in [CloudParams::default(), uneven].into_iter().flat_map(volumes).chain(perlin_worley()) {
             for axis in 0..3 {
                 let steps = steps(&volume, axis);
                 let (seam, inner) = steps.split_last().unwrap();

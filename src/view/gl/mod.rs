@@ -8,6 +8,7 @@
 
 mod context;
 mod mesh;
+mod particles;
 mod program;
 mod source;
 mod target;
@@ -20,6 +21,7 @@ use glow::HasContext;
 
 pub use self::context::Screen;
 pub use self::mesh::Mesh;
+pub use self::particles::Particles;
 pub use self::program::{Program, Uniforms};
 pub(crate) use self::source::{Shader, shader};
 pub use self::target::{Blend, Target};

@@ -55,10 +55,20 @@ pub struct Program {
 impl Program {
     /// Compiles one file twice, with `VERTEX` and then `FRAGMENT` defined.
     pub fn new(gl: &Gl, shader: Shader, defines: &[String]) -> Result<Self> {
+        Self::link(gl, shader, defines, &[])
+    }
+
+    /// A vertex stage alone, whose `outputs` are written to a buffer.
+    pub fn feedback(gl: &Gl, shader: Shader, outputs: &[&str]) -> Result<Self> {
+        Self::link(gl, shader, &[], outputs)
+    }
+
+    fn link(gl: &Gl, shader: Shader, defines: &[String], outputs: &[&str]) -> Result<Self> {
         let api = gl.api();
         let id = unsafe { api.create_program() }.map_err(refused)?;
         let mut program = Self { gl: gl.clone(), id, name: shader.name, uniforms: Vec::new() };
-        for (stage, define) in [(glow::VERTEX_SHADER, "VERTEX"), (glow::FRAGMENT_SHADER, "FRAGMENT")] {
+        let stages = [(glow::VERTEX_SHADER, "VERTEX"), (glow::FRAGMENT_SHADER, "FRAGMENT")];
+        for (stage, define) in stages.into_iter().take(if outputs.is_empty() { 2 } else { 1 }) {
             let source = Expanded::new(shader, &[defines, &[define.into()]].concat())?;
             let failure = unsafe {
                 let object = api.create_shader(stage).map_err(refused)?;
@@ -79,6 +89,7 @@ impl Program {
             }
         }
         unsafe {
+            api.transform_feedback_varyings(id, outputs, glow::INTERLEAVED_ATTRIBS);
             api.link_program(id);
             if !api.get_program_link_status(id) {
                 return Err(Error::failed(format!(

@@ -26,7 +26,10 @@ const INCLUDES: &[Shader] = &[
     shader!("include/soil.glsl"),
     shader!("include/ground.glsl"),
     shader!("include/light.glsl"),
+    shader!("include/air.glsl"),
     shader!("include/cloud_layer.glsl"),
+    shader!("include/moon.glsl"),
+    shader!("include/flakes.glsl"),
 ];
 
 /// A shader with its includes in place.

@@ -53,6 +53,11 @@ impl Target {
         Ok(target)
     }
 
+    /// The first colour texture.
+    pub fn texture(&self) -> Texture {
+        self.colors[0].clone()
+    }
+
     pub fn size(&self) -> [usize; 2] {
         self.colors[0].size()
     }

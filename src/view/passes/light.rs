@@ -1,31 +1,70 @@
-//! The sun's and the sky's light for the time of day, already exposed. It draws nothing.
+//! The uniforms of `light.glsl` and `air.glsl`, set again whenever the hour changes. It draws nothing.
 
 use glam::{DVec3, Vec3};
 
 use super::{Frame, Made, Pass, Setup};
 use crate::error::Result;
 use crate::r#gen::math::smoothstep;
+use crate::r#gen::sky::air::extinction;
+use crate::r#gen::sky::{SkyModel, SkyParams};
+use crate::view::gl::{Format, Texture, Wrap};
+use crate::view::lighting::Lighting;
 
-struct Light;
+/// The wavelengths that stand for red, green and blue in the haze.
+const PRIMARIES_NM: [f32; 3] = [615.0, 545.0, 460.0];
 
-pub fn new(_: &mut Setup) -> Made {
-    Ok(Some(Box::new(Light)))
+struct Light {
+    cover: f32,
+    set_for: Option<SkyParams>,
+}
+
+pub fn new(setup: &mut Setup) -> Made {
+    let world = &setup.scene.world;
+    let [rayleigh, mie] =
+        [0, 1].map(|which| Vec3::from(PRIMARIES_NM.map(|nm| extinction(&world.sky, nm)[which])));
+    setup.uniforms.set("u_rayleigh", rayleigh);
+    setup.uniforms.set("u_mie", mie);
+    setup.uniforms.set("u_haze", world.weather.haze);
+    Ok(Some(Box::new(Light { cover: setup.cloud_cover(), set_for: None })))
 }
 
 impl Pass for Light {
-    fn draw(&mut self, frame: &mut Frame) -> Result<()> {
-        let sun = DVec3::from(frame.scene.world.sky.sun_direction()).as_vec3();
-        let air_mass = 1.0 / (sun.y.max(0.0) + 0.04);
-        let sunlight = 4.0 * (-Vec3::new(0.05, 0.1, 0.2) * air_mass).exp() * smoothstep(-0.02, 0.02, sun.y);
-        let (day, dusk) = (smoothstep(-0.2, 0.15, sun.y), smoothstep(0.25, 0.0, sun.y.abs()));
-        let horizon = Vec3::new(0.62, 0.75, 0.9).lerp(Vec3::new(1.0, 0.55, 0.3), dusk);
-        frame.uniforms.set("u_light_direction", sun);
-        frame.uniforms.set("u_light", sunlight);
-        frame
-            .uniforms
-            .set("u_zenith", Vec3::new(0.004, 0.007, 0.016).lerp(Vec3::new(0.1, 0.24, 0.6), day * day));
-        frame.uniforms.set("u_horizon", Vec3::new(0.012, 0.018, 0.032).lerp(horizon, day * day));
-        frame.uniforms.set("u_star_gain", 8.0 * smoothstep(-0.05, -0.25, sun.y));
+    fn draw(&mut self, Frame { gl, scene, uniforms, .. }: &mut Frame) -> Result<()> {
+        let params = &scene.world.sky;
+        if self.set_for.replace(params.clone()).as_ref() == Some(params) {
+            return Ok(());
+        }
+        let lighting = Lighting::new(scene, self.cover);
+        let [light, sun, moon] = [params.light_direction(), params.sun_direction(), params.moon_direction()]
+            .map(|toward| DVec3::from(toward).as_vec3());
+        let [low, high, on_clouds] = lighting.direct;
+        uniforms.set(
+            "u_sky",
+            Texture::image(gl, Format::RGB16F, &lighting.sky, Wrap::Repeat)?.with_last_axis(Wrap::Clamp),
+        );
+        uniforms.set("u_light_direction", light);
+        uniforms.set("u_light_low", low);
+        uniforms.set("u_light_high", high);
+        uniforms.set("u_ambient", lighting.ambient);
+        uniforms.set("u_ambient_lean", lighting.lean);
+        uniforms.set("u_cloud_light", on_clouds);
+        uniforms.set("u_cloud_ambient", lighting.above_clouds);
+        uniforms.set("u_gloom", lighting.gloom);
+        uniforms.set("u_night", lighting.night);
+        uniforms.set("u_sun_direction", sun);
+        uniforms.set("u_sunlight", lighting.sunlight);
+        uniforms.set("u_moon_direction", moon);
+        // The moon's own 4000 cd/m² would burn out at night, and its face with it.
+        uniforms.set(
+            "u_moon_color",
+            lighting.moon_through * (4000.0 * lighting.exposure).min(3.5) * (1.0 - lighting.gloom),
+        );
+        let dark = if params.model == SkyModel::Gradient {
+            14.0 * smoothstep(-0.05, -0.25, sun.y)
+        } else {
+            lighting.exposure
+        };
+        uniforms.set("u_star_exposure", dark * (1.0 - lighting.gloom));
         Ok(())
     }
 }

@@ -1,17 +1,22 @@
 //! The frame, as a list of passes. A new effect is a file here, a shader, and a line in [`FRAME`].
 
 mod clouds;
+mod drops;
+mod fog;
 mod ground;
 mod light;
 mod patches;
+mod rain;
 mod shadow;
+mod snowfall;
 mod stars;
 mod terrain;
+mod wind;
 
 use glam::Mat4;
 
 use super::camera::Camera;
-use super::gl::{Blend, Gl, Program, Shader, Target, Uniforms, shader};
+use super::gl::{Blend, Format, Gl, Program, Shader, Target, Texture, Uniforms, Wrap, shader};
 use super::options::{Effect, Settings};
 use super::renderer::Targets;
 use super::scene::Scene;
@@ -23,6 +28,7 @@ type Maker = fn(&mut Setup) -> Made;
 
 pub const FRAME: &[(&str, Maker)] = &[
     ("light", light::new),
+    ("wind", wind::new),
     ("shadow", shadow::new),
     ("ground", ground::new),
     ("terrain", terrain::new),
@@ -37,6 +43,10 @@ pub const FRAME: &[(&str, Maker)] = &[
     }),
     ("haze", |setup| setup.layer(Effect::Haze, shader!("haze.glsl"))),
     ("clouds", clouds::new),
+    ("fog", fog::new),
+    ("rain", rain::new),
+    ("snowfall", snowfall::new),
+    ("drops", drops::new),
     ("tonemap", |setup| setup.screen(shader!("tonemap.glsl"), Blend::Replace, |targets| &targets.picture)),
 ];
 
@@ -56,6 +66,7 @@ pub struct Frame<'a> {
     pub gl: &'a Gl,
     pub scene: &'a Scene,
     pub camera: &'a Camera,
+    pub clock_s: f32,
     pub clip_from_offset: Mat4,
     pub targets: &'a Targets,
     pub uniforms: &'a mut Uniforms,
@@ -64,6 +75,15 @@ pub struct Frame<'a> {
 impl Setup<'_> {
     fn program(&self, shader: Shader) -> Result<Program> {
         Program::new(self.gl, shader, &self.settings.defines())
+    }
+
+    /// `amount`, or none if `effect` is off.
+    fn amount(&self, effect: Effect, amount: f32) -> f32 {
+        if self.settings.shows(effect) { amount } else { 0.0 }
+    }
+
+    fn cloud_cover(&self) -> f32 {
+        self.amount(Effect::Clouds, self.scene.world.clouds.cover)
     }
 
     /// A pass that is one shader over the whole of a shared target.
@@ -87,6 +107,34 @@ impl Frame<'_> {
         target.bind(blend);
         program.bind(self.uniforms)?;
         self.gl.draw_screen();
+        Ok(())
+    }
+}
+
+/// A pass's own HDR picture, which follows the frame's size.
+struct Offscreen {
+    /// The frame's pixels to one of its own, each way.
+    coarseness: usize,
+    made: Option<(Texture, Target)>,
+}
+
+impl Offscreen {
+    fn new(coarseness: usize) -> Self {
+        Self { coarseness, made: None }
+    }
+
+    /// Fills the picture by `program`, and offers it to later passes as `uniform`.
+    fn fill(&mut self, frame: &mut Frame, program: &Program, uniform: &'static str) -> Result<()> {
+        let size = frame.targets.color.size().map(|side| side.div_ceil(self.coarseness));
+        let (texture, target) = match &mut self.made {
+            Some(made) if made.0.size() == size => made,
+            stale => {
+                let texture = Texture::empty(frame.gl, Format::RGBA16F, size, Wrap::Clamp)?;
+                stale.insert((texture.clone(), Target::new(frame.gl, &[&texture], None)?))
+            }
+        };
+        frame.fill(target, Blend::Replace, program)?;
+        frame.uniforms.set(uniform, texture.clone());
         Ok(())
     }
 }

@@ -24,8 +24,8 @@ pub fn new(setup: &mut Setup) -> Made {
 
 impl Pass for Shadow {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
-        let sun = frame.scene.world.sky.sun_direction();
-        if self.drawn_for.replace(sun) == Some(sun) {
+        let light = frame.scene.world.sky.light_direction();
+        if self.drawn_for.replace(light) == Some(light) {
             Ok(())
         } else {
             frame.fill(&self.target, Blend::Replace, &self.program)

@@ -1,6 +1,9 @@
 //! A star map in equatorial coordinates: row 0 is the north celestial pole, and right ascension
 //! grows to the right from 0 at the left edge.
 
+pub mod cube;
+pub mod milky_way;
+
 use std::f64::consts::{PI, TAU};
 
 use ndarray::Array2;
@@ -8,7 +11,7 @@ use rayon::prelude::*;
 
 use super::color::{Rgb, black_body};
 use super::math::{flat_mut, from_rows};
-use super::param::{Size, params};
+use super::param::{Conflict, InputPath, Size, params};
 use super::random::Random;
 
 params! {
@@ -20,16 +23,21 @@ params! {
         count: usize = 30_000, 0..=2_000_000;
         /// How many times more stars there are for each fainter magnitude.
         growth: f32 = 3.0, 1.5..=6;
+        /// A CSV file of real stars, in place of the generated ones. Its header names columns for
+        /// right ascension, declination, magnitude and, if it has one, B−V.
+        catalog: Option<InputPath> = None;
+        /// Also writes the stars as a cube map with faces this wide, a power of two.
+        cube_size: Option<usize> = None, 4..=4096;
     }
 }
 
 impl StarParams {
-    /// (rows, columns).
-    pub fn shape(&self) -> (usize, usize) {
-        match self.size {
-            Size::Side(width) => (width / 2, width),
-            Size::Both([width, height]) => (height, width),
-        }
+    pub fn check(&self) -> Result<(), Conflict> {
+        Conflict::unless(
+            self.cube_size.is_none_or(usize::is_power_of_two),
+            "cube_size",
+            "use a power of two, such as 1024",
+        )
     }
 }
 
@@ -49,13 +57,18 @@ pub struct Star {
 }
 
 impl Star {
+    /// A white star of magnitude 0.
+    pub fn at(polar_angle: f64, right_ascension: f64) -> Self {
+        Self { polar_angle, right_ascension, magnitude: 0.0, temperature_k: 6500.0 }
+    }
+
     fn illuminance_lux(&self) -> f64 {
         MAGNITUDE_ZERO_LUX * libm::pow(10.0, -0.4 * self.magnitude)
     }
 }
 
 /// The temperature of a star with colour index B−V (Ballesteros 2012).
-fn temperature_k(b_v: f64) -> f64 {
+pub fn temperature_k(b_v: f64) -> f64 {
     4600.0 * (1.0 / (0.92 * b_v + 1.7) + 1.0 / (0.92 * b_v + 0.62))
 }
 
@@ -85,11 +98,11 @@ pub fn texel_sr(y: usize, (rows, columns): (usize, usize)) -> f64 {
     (edge(y) - edge(y + 1)) * TAU / columns as f64
 }
 
-/// The luminance that a star gives each texel near it, as (index, cd/m²). The spot is round on the
-/// sphere, and scaled so that luminance times solid angle sums to the star's illuminance.
-fn spot(star: &Star, shape @ (rows, columns): (usize, usize)) -> Vec<(usize, f32)> {
+/// The luminance that one lux from a star's place gives each texel near it, as (index, cd/m²). The
+/// spot is a Gaussian, round on the sphere and no narrower than `least_sigma` radians.
+pub fn spot(star: &Star, shape @ (rows, columns): (usize, usize), least_sigma: f64) -> Vec<(usize, f64)> {
     let (row_angle, column_angle) = (PI / rows as f64, TAU / columns as f64);
-    let sigma = SIGMA_ROWS * row_angle.max(column_angle);
+    let sigma = (SIGMA_ROWS * row_angle.max(column_angle)).max(least_sigma);
     let reach = 3.0 * sigma;
     let (sin_star, cos_star) = libm::sincos(star.polar_angle);
     let half_width = if libm::sin(reach) < sin_star { libm::asin(libm::sin(reach) / sin_star) } else { PI };
@@ -112,23 +125,37 @@ fn spot(star: &Star, shape @ (rows, columns): (usize, usize)) -> Vec<(usize, f32
             }
         }
     }
-    let scale = star.illuminance_lux() / flux;
-    texels.into_iter().map(|(index, weight)| (index, (weight * scale) as f32)).collect()
+    texels.into_iter().map(|(index, weight)| (index, weight / flux)).collect()
+}
+
+/// Colour changes evenly with reciprocal temperature: one entry for each 2 mired, down to 2000 K.
+struct Palette(Vec<Rgb>);
+
+impl Palette {
+    fn new() -> Self {
+        Self((1..=250).map(|step| black_body(5e5 / f64::from(step))).collect())
+    }
+
+    fn of(&self, star: &Star) -> Rgb {
+        self.0[((5e5 / star.temperature_k).round() as usize).clamp(1, 250) - 1]
+    }
 }
 
 /// The equirectangular map of `stars`, in linear Rec. 709 and cd/m².
 pub fn map(stars: &[Star], shape: (usize, usize)) -> Array2<Rgb> {
-    // Colour changes evenly with reciprocal temperature: one entry for each 2 mired, down to 2000 K.
-    let colors: Vec<Rgb> = (1..=250).map(|step| black_body(5e5 / f64::from(step))).collect();
+    let palette = Palette::new();
     let mut map: Array2<Rgb> = from_rows(shape, |_, _| ());
     let texels = flat_mut(&mut map);
     for batch in stars.chunks(1 << 14) {
         // Found in parallel but summed in order, which keeps the bits the same.
-        let spots: Vec<_> = batch.par_iter().map(|star| spot(star, shape)).collect();
+        let spots: Vec<_> = batch.par_iter().map(|star| spot(star, shape, 0.0)).collect();
         for (star, spot) in batch.iter().zip(spots) {
-            let color = colors[((5e5 / star.temperature_k).round() as usize).clamp(1, 250) - 1];
-            for (index, luminance) in spot {
-                texels[index].iter_mut().zip(color).for_each(|(sum, share)| *sum += share * luminance);
+            let (color, lux) = (palette.of(star), star.illuminance_lux());
+            for (index, per_lux) in spot {
+                texels[index]
+                    .iter_mut()
+                    .zip(color)
+                    .for_each(|(sum, share)| *sum += share * (per_lux * lux) as f32);
             }
         }
     }

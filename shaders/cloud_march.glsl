@@ -1,0 +1,89 @@
+// Lights the clouds. The result is their light, and in alpha the share of the sky that shows through.
+// Low quality looks at one sheet of the layer; the others march through it.
+#include "screen.glsl"
+#include "air.glsl"
+
+#ifdef FRAGMENT
+uniform sampler3D u_cloud_detail;
+uniform vec3 u_cloud_light;
+uniform vec3 u_cloud_ambient;
+uniform float u_gloom;
+
+const float EXTINCTION_PER_M = 0.022;
+const int STEPS = QUALITY == 2 ? 96 : 40;
+
+float density_of(float depth) { return 1.0 - exp(-u_cloud_cut.w * max(depth, 0.0)); }
+
+// Billows eat into a cloud's edge. They drift faster than it does, so the edge churns.
+float eaten(vec2 world_xz, float height, float level) {
+    vec3 at = vec3(world_xz - 1.4 * ALOFT * u_wind_travel, height * u_cloud_layer.y - 1.5 * u_clock_s);
+    return 1.1 * (0.55 - textureLod(u_cloud_detail, at * 11.0 / u_cloud_layer.z, level + 1.0).r);
+}
+
+// The optical depth toward the light, from a few looks at growing distances.
+float shading_depth(vec2 world_xz, float height, float depth, float banks, float level) {
+    float total = 30.0 * density_of(depth), reach_m = QUALITY == 2 ? 60.0 : 110.0;
+    for (int i = 0; i < 1 + QUALITY + QUALITY / 2; i++, reach_m *= QUALITY == 2 ? 2.5 : 4.0) {
+        vec3 step_m = u_light_direction * reach_m;
+        float there = cloud_depth(world_xz + step_m.xz, height + step_m.y / u_cloud_layer.y, banks, level + 0.4 * i);
+        total += reach_m * (QUALITY == 2 ? 1.0 : 1.4) * smoothstep(-0.1, 0.7, there);
+    }
+    return EXTINCTION_PER_M * total;
+}
+
+vec3 cloud_color(vec3 ray, vec3 sky, float height, float depth, float shading) {
+    float cosine = dot(ray, u_light_direction);
+    // Light scattered once makes the silver lining. What is scattered many times goes far deeper,
+    // and in all directions (after Wrenninge 2013).
+    float lit = 0.7 * phase(0.75, cosine) * exp(-shading) + (0.17 + 0.5 * phase(0.4, cosine)) / (1.0 + shading * (0.12 + 0.035 * shading));
+    vec3 ambient = mix(0.5 * u_cloud_ambient + 0.7 * ambient_light(vec3(0.0, -1.0, 0.0)), 1.1 * u_cloud_ambient, saturate(1.5 * height));
+    vec3 open = u_cloud_light * lit + ambient * (0.55 + 0.45 * exp(-max(depth, 0.0)));
+    // Under a closed deck, the light has come through the whole of it, and thin places glow.
+    float under = u_gloom * step(u_eye.y, u_cloud_layer.x + u_cloud_layer.y);
+    return mix(open, sky * (0.25 + 1.25 * exp(-0.2 * max(depth, 0.0))), under);
+}
+
+void main() {
+    vec3 ray = view_ray(), light = vec3(0.0), sky = sky_light(ray);
+    vec2 span_m = cloud_span_m(ray);
+    o_light = vec4(0.0, 0.0, 0.0, 1.0);
+    if (span_m.x > 2.5e5) return;
+    float level = max(log2(span_m.x * u_pixel_angle * 2.0 / (u_cloud_layer.w * sqrt(abs(ray.y) + 0.02))), 0.0);
+    float through = 1.0, seen_m = span_m.x;
+#if QUALITY == 0
+    vec2 world_xz = u_eye.xz + ray.xz * span_m.x;
+    float banks = cloud_banks(world_xz), depth = cloud_depth(world_xz, 0.15, banks, level) - 0.6 * eaten(world_xz, 0.15, level);
+    through = exp(-5.0 * density_of(depth) * saturate(depth + 0.2));
+    light = (1.0 - through) * cloud_color(ray, sky, 0.3, depth, shading_depth(world_xz, 0.15, depth, banks, level) + 3.0 * max(depth, 0.0));
+#else
+    float step_m = min(span_m.y - span_m.x, 14.0 * u_cloud_layer.y) / STEPS, weighted_m = 0.0, banks;
+    // Interleaved gradient noise (Jimenez 2014) trades the steps' bands for a grain that blurs away.
+    float along_m = span_m.x + step_m * fract(52.9829 * fract(dot(gl_FragCoord.xy, vec2(0.0671106, 0.00583715))));
+    for (int i = 0; i < STEPS && through > 0.02; i++, along_m += step_m) {
+        vec3 world = u_eye + ray * along_m;
+        float height = (world.y + CURVATURE * along_m * along_m - u_cloud_layer.x) / u_cloud_layer.y;
+        if (i % 2 == 0) banks = cloud_banks(world.xz);
+        float depth = cloud_depth(world.xz, height, banks, level);
+        if (depth < -0.35) continue;
+        depth -= eaten(world.xz, height, level);
+        if (depth <= 0.0) continue;
+        float stopped = through * (1.0 - exp(-EXTINCTION_PER_M * density_of(depth) * step_m));
+        light += stopped * cloud_color(ray, sky, height, depth, shading_depth(world.xz, height, depth, banks, level));
+        weighted_m += stopped * along_m;
+        through -= stopped;
+    }
+    if (through == 1.0) return;
+    seen_m = weighted_m / (1.0 - through);
+    // What the march left off at is as good as nothing, even of the sun.
+    float rest = saturate((through - 0.02) / 0.98);
+    light *= (1.0 - rest) / (1.0 - through);
+    through = rest;
+#endif
+#ifdef WITH_HAZE
+    vec3 air, clear;
+    air_between(ray, seen_m, air, clear);
+    light = light * clear + air * (1.0 - through);
+#endif
+    o_light = mix(vec4(light, through), o_light, smoothstep(5e4, 1.4e5, seen_m));
+}
+#endif

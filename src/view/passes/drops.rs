@@ -1,0 +1,26 @@
+//! Drops on the camera's glass. Later passes read the picture that it refracts.
+
+use super::{Frame, Made, Offscreen, Pass, Setup};
+use crate::error::Result;
+use crate::view::gl::{Program, shader};
+use crate::view::options::Effect;
+
+struct Drops {
+    program: Program,
+    picture: Offscreen,
+}
+
+pub fn new(setup: &mut Setup) -> Made {
+    let amount = setup.amount(Effect::Drops, setup.scene.world.weather.drops);
+    if amount == 0.0 {
+        return Ok(None);
+    }
+    setup.uniforms.set("u_drops", amount);
+    Ok(Some(Box::new(Drops { program: setup.program(shader!("drops.glsl"))?, picture: Offscreen::new(1) })))
+}
+
+impl Pass for Drops {
+    fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        self.picture.fill(frame, &self.program, "u_scene_color")
+    }
+}

@@ -1,0 +1,24 @@
+//! Height fog, and the murk of distant rain and snow, over everything drawn.
+
+use glam::Vec4;
+
+use super::{Made, Setup};
+use crate::view::gl::shader;
+use crate::view::options::Effect;
+
+pub fn new(setup: &mut Setup) -> Made {
+    let (scene, weather) = (setup.scene, &setup.scene.world.weather);
+    // Koschmieder: at the limit of sight, 2% of the contrast is left.
+    let fog_per_m = weather.fog_visibility_m.map_or(0.0, |sight_m| 3.9 / sight_m);
+    let [rain, snowfall] = [(Effect::Rain, weather.rain), (Effect::Snowfall, weather.snowfall)]
+        .map(|(effect, amount)| setup.amount(effect, amount));
+    // Less than real weather's, so that a storm still shows the land.
+    let murk_per_m =
+        (1.1 * rain * rain + 2.6 * snowfall * snowfall) / scene.size_m().max_element().max(2000.0) * 2.0;
+    if fog_per_m + murk_per_m == 0.0 {
+        return Ok(None);
+    }
+    let floor_m = scene.land.sea_level_m.unwrap_or(scene.range_m[0]);
+    setup.uniforms.set("u_fog", Vec4::new(fog_per_m, weather.fog_height_m, murk_per_m, floor_m));
+    setup.layer(Effect::Haze, shader!("fog.glsl"))
+}
