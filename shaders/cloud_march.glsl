@@ -17,7 +17,12 @@ float density_of(float depth) { return 1.0 - exp(-u_cloud_cut.w * max(depth, 0.0
 // Billows eat into a cloud's edge. They drift faster than it does, so the edge churns.
 float eaten(vec2 world_xz, float height, float level) {
     vec3 at = vec3(world_xz - 1.4 * ALOFT * u_wind_travel, height * u_cloud_layer.y - 1.5 * u_clock_s);
-    return 1.1 * (0.55 - textureLod(u_cloud_detail, at * 11.0 / u_cloud_layer.z, level + 1.0).r);
+    at /= u_cloud_layer.z;
+    float billows = textureLod(u_cloud_detail, 13.0 * at, level).r;
+#if QUALITY > 0
+    billows += 0.4 * (textureLod(u_cloud_detail, 43.0 * at.yzx, level + 1.0).r - 0.5);
+#endif
+    return 1.5 * (0.6 - billows);
 }
 
 // The optical depth toward the light, from a few looks at growing distances.
@@ -31,20 +36,24 @@ float shading_depth(vec2 world_xz, float height, float depth, float banks, float
     return EXTINCTION_PER_M * total;
 }
 
-vec3 cloud_color(vec3 ray, vec3 sky, float height, float depth, float shading) {
+vec3 cloud_color(vec3 ray, float height, float depth, float shading) {
     float cosine = dot(ray, u_light_direction);
     // Light scattered once makes the silver lining. What is scattered many times goes far deeper,
     // and in all directions (after Wrenninge 2013).
     float lit = 0.7 * phase(0.75, cosine) * exp(-shading) + (0.17 + 0.5 * phase(0.4, cosine)) / (1.0 + shading * (0.12 + 0.035 * shading));
     vec3 ambient = mix(0.5 * u_cloud_ambient + 0.7 * ambient_light(vec3(0.0, -1.0, 0.0)), 1.1 * u_cloud_ambient, saturate(1.5 * height));
-    vec3 open = u_cloud_light * lit + ambient * (0.55 + 0.45 * exp(-max(depth, 0.0)));
-    // Under a closed deck, the light has come through the whole of it, and thin places glow.
-    float under = u_gloom * step(u_eye.y, u_cloud_layer.x + u_cloud_layer.y);
-    return mix(open, sky * (0.25 + 1.25 * exp(-0.2 * max(depth, 0.0))), under);
+    return u_cloud_light * lit + ambient * (0.55 + 0.45 * exp(-max(depth, 0.0)));
+}
+
+// Under a closed deck, the light has come through the whole of it, and thin places glow.
+vec3 deck_color(vec3 sky, vec2 world_xz, float level) {
+    float banks = cloud_banks(world_xz);
+    float depth = 0.5 * (cloud_depth(world_xz, 0.1, banks, level) + cloud_depth(world_xz, 0.4, banks, level + 1.0));
+    return sky * (0.22 + 1.9 * exp(-0.36 * max(depth - 0.5 * eaten(world_xz, 0.0, level + 1.0), 0.0)));
 }
 
 void main() {
-    vec3 ray = view_ray(), light = vec3(0.0), sky = sky_light(ray);
+    vec3 ray = view_ray(), light = vec3(0.0);
     vec2 span_m = cloud_span_m(ray);
     o_light = vec4(0.0, 0.0, 0.0, 1.0);
     if (span_m.x > 2.5e5) return;
@@ -54,7 +63,7 @@ void main() {
     vec2 world_xz = u_eye.xz + ray.xz * span_m.x;
     float banks = cloud_banks(world_xz), depth = cloud_depth(world_xz, 0.15, banks, level) - 0.6 * eaten(world_xz, 0.15, level);
     through = exp(-5.0 * density_of(depth) * saturate(depth + 0.2));
-    light = (1.0 - through) * cloud_color(ray, sky, 0.3, depth, shading_depth(world_xz, 0.15, depth, banks, level) + 3.0 * max(depth, 0.0));
+    light = (1.0 - through) * cloud_color(ray, 0.3, depth, shading_depth(world_xz, 0.15, depth, banks, level) + 3.0 * max(depth, 0.0));
 #else
     float step_m = min(span_m.y - span_m.x, 14.0 * u_cloud_layer.y) / STEPS, weighted_m = 0.0, banks;
     // Interleaved gradient noise (Jimenez 2014) trades the steps' bands for a grain that blurs away.
@@ -64,11 +73,11 @@ void main() {
         float height = (world.y + CURVATURE * along_m * along_m - u_cloud_layer.x) / u_cloud_layer.y;
         if (i % 2 == 0) banks = cloud_banks(world.xz);
         float depth = cloud_depth(world.xz, height, banks, level);
-        if (depth < -0.35) continue;
+        if (depth < -0.45) continue;
         depth -= eaten(world.xz, height, level);
         if (depth <= 0.0) continue;
         float stopped = through * (1.0 - exp(-EXTINCTION_PER_M * density_of(depth) * step_m));
-        light += stopped * cloud_color(ray, sky, height, depth, shading_depth(world.xz, height, depth, banks, level));
+        light += stopped * cloud_color(ray, height, depth, shading_depth(world.xz, height, depth, banks, level));
         weighted_m += stopped * along_m;
         through -= stopped;
     }
@@ -79,6 +88,9 @@ void main() {
     light *= (1.0 - rest) / (1.0 - through);
     through = rest;
 #endif
+    if (u_gloom > 0.0 && u_eye.y < u_cloud_layer.x + u_cloud_layer.y) {
+        light = mix(light, (1.0 - through) * deck_color(sky_light(ray), u_eye.xz + ray.xz * seen_m, level), u_gloom);
+    }
 #ifdef WITH_HAZE
     vec3 air, clear;
     air_between(ray, seen_m, air, clear);

@@ -4,13 +4,21 @@
 #ifdef FRAGMENT
 uniform sampler2D u_scene_color;
 uniform float u_night;
+uniform vec3 u_film_gain;
+uniform float u_keep_hue;
 
 // A toe, a straight middle and a long shoulder, with 0.18 kept at 0.18.
-vec3 filmic(vec3 light) {
-    // Film's layers overlap, so very bright colours go to white and not to a primary.
-    light = mix(light, vec3(luminance(light)), 0.04);
-    vec3 lifted = pow(max(light, 0.0), vec3(1.3));
+vec3 curve(vec3 light) {
+    vec3 lifted = pow(light, vec3(1.3));
     return lifted / (lifted + 0.49);
+}
+
+// On each channel alone, the curve would turn a bright orange sky yellow. So past white it mostly
+// keeps the hue, and the very brightest things still burn out, as film's overlapping layers make them.
+vec3 filmic(vec3 light) {
+    light = max(light, 0.0) + 0.04 * u_keep_hue * max(luminance(light) - 1.5, 0.0);
+    float peak = max(light.r, max(light.g, light.b)) + 1e-6;
+    return mix(curve(light), light / peak * curve(vec3(peak)), u_keep_hue * smoothstep(0.3, 1.6, peak));
 }
 
 vec3 srgb_from_linear(vec3 color) {
@@ -19,7 +27,7 @@ vec3 srgb_from_linear(vec3 color) {
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    vec3 light = texelFetch(u_scene_color, pixel, 0).rgb;
+    vec3 light = u_film_gain * texelFetch(u_scene_color, pixel, 0).rgb;
     // In the dark the rods take over, and all but the brightest things look blue-grey.
     float level = luminance(light);
     light = mix(light, level * vec3(0.62, 0.98, 1.75), 0.7 * u_night * smoothstep(0.8, 0.15, level));

@@ -55,7 +55,7 @@ void main() {
     if (u_rain > 0.0 && pixel_m < 0.14) ripple.xy += rings(world.xz, pixel_m);
     vec3 normal = normalize(vec3(-ripple.x, 1.0, -ripple.y));
     // Unseen ripples tilt toward the eye on average, so distant water is never a perfect mirror.
-    float tilt = sqrt(ripple.z);
+    float tilt = 1.4 * sqrt(ripple.z);
     float fresnel = 0.02 + 0.98 * pow(1.0 - saturate(dot(normal, -ray) + tilt), 5.0);
     vec3 mirrored = reflect(ray, normal);
     mirrored = normalize(vec3(mirrored.x, abs(mirrored.y) + tilt, mirrored.z));

@@ -25,9 +25,11 @@ vec3 through_all_air(float up) {
 void air_between(vec3 ray, float distance_m, out vec3 light, out vec3 through) {
     float molecules_m = column_m(u_eye.y, ray.y, distance_m, RAYLEIGH_SCALE_M);
     through = exp(-u_haze * (u_rayleigh * molecules_m + u_mie * column_m(u_eye.y, ray.y, distance_m, MIE_SCALE_M)));
-    // The sky is the air's own light, so part of the air gives part of the sky. Near air is judged
-    // from a little above the horizon, whose glow at dusk comes from far away.
-    float up = max(ray.y, 0.1 * through.g);
-    vec3 toward = vec3(normalize(ray.xz + 1e-6) * sqrt(1.0 - min(up * up, 1.0)), up).xzy;
-    light = sky_light(toward) * min((1.0 - through) / (1.0 - through_all_air(up)), 1.0);
+    // A little air glows with the light that falls on it here, which at dusk is far less than the horizon's.
+    float cosine = dot(ray, u_light_direction);
+    vec3 scattered = mix(vec3(0.06 + 0.06 * cosine * cosine), vec3(phase(0.6, cosine)), u_mie / (u_mie + u_rayleigh));
+    vec3 near = (u_ambient + 0.5 * (u_light_low + u_light_high) * scattered) * (1.0 - through);
+    // Much air gives the matching share of the sky, so that distant things fade into it exactly.
+    vec3 far = sky_light(ray) * min((1.0 - through) / (1.0 - through_all_air(ray.y)), 1.0);
+    light = mix(near, far, smoothstep(0.9, 0.3, through.g));
 }

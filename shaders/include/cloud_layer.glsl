@@ -23,7 +23,7 @@ float cloud_depth(vec2 world_xz, float height, float banks, float level) {
     vec3 at = vec3(world_xz - ALOFT * u_wind_travel, 1.3 * height * u_cloud_layer.y - 2.5 * u_clock_s) / u_cloud_layer.z;
     float depth = (textureLod(u_clouds, at, level).r + banks - u_cloud_cut.x) * u_cloud_cut.y;
     // Flat bases, and tops that only the strongest clouds reach.
-    return depth - 2.2 * height * height - 1.2 * smoothstep(0.1, 0.0, height);
+    return depth - (1.3 + 1.5 * height) * height - 1.5 * smoothstep(0.05, -0.01, height);
 }
 
 // The share of light from a direction that gets through the layer to a place.

@@ -5,23 +5,35 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 use glam::{Mat3, Vec3};
 use ndarray::Array2;
 
+use super::camera::Camera;
 use super::scene::Scene;
 use crate::r#gen::color::{Rgb, luminance};
+use crate::r#gen::grid::{Axis, Grid};
 use crate::r#gen::math::{from_fn, lerp, smoothstep};
 use crate::r#gen::sky::{Daylight, SkyModel, direction, gradient};
 
 /// Rows, from the horizon up by the square root of elevation; and columns, clockwise from north.
 const SKY_SHAPE: (usize, usize) = (96, 256);
 
+const SKY_GRID: Grid = Grid {
+    x: Axis { samples: SKY_SHAPE.1, cells: SKY_SHAPE.1, length_m: 1.0, wraps: true },
+    y: Axis { samples: SKY_SHAPE.0, cells: SKY_SHAPE.0 - 1, length_m: 1.0, wraps: false },
+};
+/// Daylight film is balanced for about 5600 K, and Rec. 709's white is 6500 K.
+const WHITE_BALANCE: Vec3 = Vec3::new(0.92, 1.0, 1.15);
+
 /// Everything here but `exposure` has been multiplied by it.
 pub struct Lighting {
     /// From cd/m² to the values that the tone curve takes.
     pub exposure: f32,
+    pub white_balance: Vec3,
     /// 0 under broken cloud, and 1 under a closed deck.
     pub gloom: f32,
     /// 0 by day, and 1 where the eye has lost its sense of colour.
     pub night: f32,
     pub sky: Array2<Rgb>,
+    /// Its luminance, or none of it if it is painted.
+    metered: Array2<f32>,
     /// The sun's or the moon's light on the lowest ground, on the highest, and on the clouds.
     pub direct: [Vec3; 3],
     /// A white surface with normal n has the luminance `ambient + lean · n`, without the direct light.
@@ -56,7 +68,7 @@ impl Lighting {
         let exposure = if painted {
             1.0 / gradient::WHITE_SKY
         } else {
-            adapted(metered_lux) * lerp(1.0, 0.62 - 0.14 * weather.rain, gloom)
+            adapted(metered_lux) * lerp(1.0, 0.6 - 0.22 * weather.rain, gloom)
         };
 
         let toward = |x: usize, y: usize| {
@@ -83,13 +95,13 @@ impl Lighting {
         if painted {
             sky.mapv_inplace(|color| color.map(before_tone_curve));
         }
+        // A low light has come through other clouds, which the march does not look far enough to see.
+        let unshaded = lerp(0.4, 1.0, smoothstep(0.0, 0.3, params.light_direction()[1] as f32));
+        let on_clouds =
+            exposure * unshaded * direct(scene.cloud_base_m() + 0.5 * scene.world.clouds.thickness_m);
         let open = exposure * (1.0 - gloom);
         Self {
-            direct: [
-                open * direct(low_m),
-                open * direct(high_m),
-                exposure * direct(scene.cloud_base_m() + 0.5 * scene.world.clouds.thickness_m),
-            ],
+            direct: [open * direct(low_m), open * direct(high_m), on_clouds],
             night: if painted { 0.0 } else { smoothstep(1.3, -0.7, metered_lux.log10()) },
             above_clouds: exposure * Vec3::from(daylight.skylight()) / PI,
             sunlight: open * Vec3::from(daylight.sunlight(high_m)),
@@ -98,6 +110,8 @@ impl Lighting {
             } else {
                 Vec3::from(daylight.moonlight(high_m)) / (1.3e5 * params.moonlight())
             },
+            metered: sky.mapv(|color| if painted { 0.0 } else { luminance(color) }),
+            white_balance: if painted { Vec3::ONE } else { WHITE_BALANCE },
             exposure,
             gloom,
             sky,
@@ -105,12 +119,26 @@ impl Lighting {
             lean,
         }
     }
+
+    /// How far to stop down for the sky that a camera faces, as one does toward a sunset.
+    pub fn stop_down(&self, camera: &Camera) -> f32 {
+        let look = |(down, across): (usize, usize)| {
+            let (elevation, azimuth) =
+                (camera.pitch + 0.05 * (down as f32 - 7.0), camera.azimuth + 0.09 * (across as f32 - 7.0));
+            let row = (elevation.clamp(0.03, FRAC_PI_2) / FRAC_PI_2).sqrt() * (SKY_SHAPE.0 - 1) as f32;
+            let sky = SKY_GRID.bilinear(&self.metered, azimuth / TAU * SKY_SHAPE.1 as f32, row);
+            // The land is darker than the horizon, but water mirrors it.
+            sky * lerp(0.3, 1.0, smoothstep(-0.1, 0.0, elevation))
+        };
+        let mean = ndarray::indices((15, 15)).into_iter().map(look).sum::<f32>() / 225.0;
+        (1.0 + (mean / 0.5).powi(3)).powf(-0.29)
+    }
 }
 
 /// The eye adapts only part of the way, so that dusk still looks dim and night dark.
 fn adapted(lux: f32) -> f32 {
-    let white = 1.75 * (lux / 80_000.0).powf(0.135).min(1.0);
-    (white * PI / lux).min(60.0)
+    let white = 1.65 * (lux / 80_000.0).powf(0.135).min(1.0);
+    (white * PI / lux).min(110.0)
 }
 
 /// The inverse of the curve in `tonemap.glsl`, so that a painted sky is shown as it was painted.

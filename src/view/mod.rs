@@ -65,3 +65,6 @@ fn from_preset(preset: &Preset, listener: Listener) -> Result<Scene> {
     let folder = Folder::open(cache.path(), listener)?;
     Scene::load(&folder, folder.manifest.preset.clone())
 }
+
+#[cfg(test)]
+mod tests;

@@ -55,7 +55,7 @@ fn foreground(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
 /// From about the south-south-east, where an afternoon sun crosses the slopes, over low ground.
 fn overview(scene: &Scene) -> Camera {
     let (size, top_m) = (scene.size_m(), scene.range_m[1]);
-    let (back, up) = if scene.beyond == Beyond::Sea { (0.62, 0.06) } else { (0.42, 0.04) };
+    let (back, up) = if scene.beyond == Beyond::Sea { (0.62, 0.06) } else { (0.5, 0.055) };
     let span_m = (size.x * size.y).sqrt();
     let stands = (-4..=4).map(|turn| {
         0.5 * size + Vec2::from_angle(0.22 * turn as f32).rotate(Vec2::new(0.35, 0.94)) * back * size
@@ -68,10 +68,12 @@ fn overview(scene: &Scene) -> Camera {
     let from =
         stands.min_by(|&a, &b| in_the_way(a).total_cmp(&in_the_way(b))).expect("there are places to stand");
     let middle_m = 0.5 * (scene.surface_m(0.5 * size) + scene.surface_m(from)) - 0.03 * span_m;
-    Camera::looking_at(
-        Vec3::new(from.x, top_m + up * span_m, from.y),
+    let camera = Camera::looking_at(
+        Vec3::new(from.x, top_m + (up * span_m).min(0.75 * scene.world.clouds.clearance_m), from.y),
         Vec3::new(0.5 * size.x, middle_m, 0.5 * size.y),
-    )
+    );
+    // Leave some sky in the picture.
+    Camera { pitch: camera.pitch.max(-0.23), ..camera }
 }
 
 /// On gentle, open ground, facing the summit with the sun to one side.
@@ -133,9 +135,9 @@ fn shore(scene: &Scene) -> Camera {
     Camera { pitch: (camera.pitch - 0.25).max(0.0), ..camera }
 }
 
-/// Looking up from above the summit, toward the sun's side of the sky, with the horizon low in the picture.
+/// Looking up from above the summit, toward the sun's or the moon's side of the sky, with the horizon low in the picture.
 fn sky(scene: &Scene) -> Camera {
-    let sun = scene.world.sky.sun_direction();
+    let sun = scene.world.sky.light_direction();
     let position = summit(scene).with_y(scene.range_m[1] + EYE_HEIGHT_M + 0.01 * relief_m(scene));
     Camera { position, azimuth: sun[0].atan2(-sun[2]) as f32 + 0.3, pitch: 0.3 }
 }

@@ -17,7 +17,7 @@ fn a_bake_writes_the_promised_files_and_the_manifest_lists_exactly_those() {
     assert_eq!(scratch.run(&format!("bake island {SMALL}")), "", "stdout is for --json alone");
     let (mut hashes, manifest) = (scratch.hashes("out/island"), scratch.manifest("out/island"));
     let promised = "preview.png height.png height.exr normal.png tangent.png snow.png clouds.ktx2 clouds.png soil_distance.ktx2 \
-                    soil_height.png soil_normal.png soil_color.png stars.exr stars.png \
+                    soil_height.png soil_normal.png soil_color.png sky.exr sky.png stars.exr stars.png \
                     masks/slope.png masks/curvature.png masks/flow.png masks/sediment.png masks/occlusion.png masks/water_depth.png \
                     masks/grass.png masks/dig_depth.png masks/color.png masks/splat_cliff.png \
                     materials/sand_color.png materials/grass_normal.png materials/soil_gloss.png materials/snow_height.png";
@@ -41,7 +41,8 @@ fn a_single_group_writes_only_its_own_files() {
         ("snow", "manifest.json snow.png"),
         ("clouds", "clouds.ktx2 clouds.png manifest.json"),
         ("soil", "manifest.json soil_color.png soil_distance.ktx2 soil_height.png soil_normal.png"),
-        ("stars", "manifest.json stars.exr stars.png"),
+        ("sky", "manifest.json sky.exr sky.png sky_tables/scattering.exr sky_tables/sunlight.exr"),
+        ("stars", "manifest.json milky_way.exr stars.exr stars.png"),
     ];
     for (group, files) in groups {
         scratch.run(&format!("{group} --size 40x20 -o {group}"));
@@ -59,7 +60,7 @@ fn a_single_group_writes_only_its_own_files() {
 fn groups_baked_one_at_a_time_equal_the_whole_bake() {
     let scratch = Scratch::new();
     scratch.run(&format!("bake island {SMALL} -o whole"));
-    for group in ["stars", "masks", "snow", "materials", "heightmap", "soil", "normals", "clouds"] {
+    for group in ["stars", "sky", "masks", "snow", "materials", "heightmap", "soil", "normals", "clouds"] {
         scratch.run(&format!("{group} island {SMALL} -o parts"));
     }
     let whole = scratch.hashes("whole");
@@ -74,7 +75,7 @@ fn a_new_height_map_outdates_what_was_made_from_the_old_and_nothing_else() {
     let scratch = Scratch::new();
     scratch.run(&format!("bake island {SMALL} -o w"));
     let before = scratch.hashes("w");
-    scratch.run("clouds --size 8 --seed 5 -o w");
+    scratch.run("clouds island --size 8 --seed 5 -o w");
     assert!(outdated(&scratch, "w").is_empty());
     assert_eq!(
         scratch.manifest("w")["preset"]["terrain"]["size"],

@@ -12,4 +12,6 @@ mod real_data;
 mod same_bytes;
 mod scratch;
 #[cfg(feature = "view")]
+mod sky;
 mod viewer;
+mod weather;

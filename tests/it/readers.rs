@@ -5,7 +5,7 @@ use crate::scratch::*;
 fn baked() -> Scratch {
     let scratch = Scratch::new();
     scratch.run(&format!(
-        "bake island {SMALL} --set terrain.size=65x49 --set clouds.size=20x12 --format png,exr,tif,r32 -o w"
+        "bake island {SMALL} --set terrain.size=65x49 --set clouds.size=20x12 --set stars.cube_size=4 --format png,exr,tif,r32 -o w"
     ));
     scratch
 }
@@ -69,17 +69,25 @@ fn ktx_parse_reads_the_volumes_and_the_atlas_holds_the_same_slices() {
         ktx["levels"].as_array().unwrap().iter().map(|level| level.as_array().unwrap().len()).collect()
     };
     let (clouds, soil) = (parse("w/clouds.ktx2"), parse("w/soil_distance.ktx2"));
-    const R8_UNORM: u32 = 9;
+    const RGBA8_UNORM: u32 = 37;
     assert_eq!(
         (&clouds["size"], &clouds["format"], &clouds["supercompression"]),
-        (&serde_json::json!([20, 12, 20]), &R8_UNORM.into(), &0.into())
+        (&serde_json::json!([20, 12, 20]), &RGBA8_UNORM.into(), &0.into())
     );
-    assert_eq!(lengths(&clouds), [4800, 600, 75, 4, 1]);
+    assert_eq!(lengths(&clouds), [4800, 600, 75, 4, 1].map(|voxels| 4 * voxels));
+    assert_eq!(lengths(&parse("w/clouds_detail.ktx2"))[0], 4 * 32 * 32 * 32);
+    let cube = parse("w/stars_cube.ktx2");
+    assert_eq!(
+        (&cube["size"], &cube["faces"], lengths(&cube)),
+        (&serde_json::json!([4, 4, 0]), &6.into(), vec![768, 192, 48])
+    );
+    assert_eq!([&soil["format"], &cube["format"]], [9, 97], "R8_UNORM and R16G16B16A16_SFLOAT");
     assert_eq!((&soil["size"], lengths(&soil)), (&serde_json::json!([32, 32, 16]), vec![16384]));
 
     let columns = number(&entry(&scratch.manifest("w"), "clouds.png")["columns"]) as u32;
-    for (x, y, pixel) in scratch.image("w/clouds.png").into_luma8().enumerate_pixels() {
+    for (x, y, pixel) in scratch.image("w/clouds.png").into_rgba8().enumerate_pixels() {
         let z = y / 12 * columns + x / 20;
-        assert_eq!(clouds["levels"][0][((z * 12 + y % 12) * 20 + x % 20) as usize], pixel[0]);
+        let first = 4 * ((z * 12 + y % 12) * 20 + x % 20) as usize;
+        assert!((0..4).all(|channel| clouds["levels"][0][first + channel] == pixel[channel]));
     }
 }

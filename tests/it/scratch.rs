@@ -9,7 +9,7 @@ use serde_json::Value;
 pub const BINARY: &str = env!("CARGO_BIN_EXE_terragen");
 
 /// Flags that make a whole bake small.
-pub const SMALL: &str = "--set terrain.size=65 --set clouds.size=16 --set soil.size=32 --set materials.size=32 --set stars.size=64 --set stars.count=300";
+pub const SMALL: &str = "--set terrain.size=65 --set clouds.size=16 --set soil.size=32 --set materials.size=32 --set sky.size=32 --set stars.size=64 --set stars.count=300";
 
 pub struct Scratch(tempfile::TempDir);
 

@@ -45,7 +45,9 @@ fn every_asset_of_the_folder_shows_in_some_picture() {
         ("masks/color.png", ""),
         ("materials/soil_color.png", "--camera ground"),
         ("clouds.ktx2", "--camera sky"),
-        ("stars.exr", "--camera sky --time 0"),
+        ("clouds_detail.ktx2", "--camera sky"),
+        ("stars.exr", "--camera sky --time 3 --set sky.moon_age_days=0"),
+        ("milky_way.exr", "--camera sky --time 3 --set sky.moon_age_days=0"),
         ("soil_color.png", "--camera ground"),
         ("soil_normal.png", "--camera ground"),
         ("soil_distance.ktx2", "--camera ground"),
@@ -106,8 +108,8 @@ fn every_shader_compiles_at_every_quality_and_a_lone_height_file_is_enough() {
     let scratch = baked("");
     scratch.run("heightmap --size 40x20 --format r16 -o lone");
     for flags in [
-        "w --quality low",
-        "w --quality high --camera shore",
+        "w --quality low --on rain,drops,snowfall",
+        "w --quality high --camera shore --time 0 --on rain,drops,snowfall",
         "w --off textures,bump,soil,shadows,water,sky,clouds,stars,haze",
         "lone",
     ] {

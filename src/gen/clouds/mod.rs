@@ -47,7 +47,7 @@ params! {
         /// The share of the sky that is cloud: 0 is clear, 1 overcast.
         cover: f32 = 0.4, 0..=1;
         /// How fast density rises inside a cloud's edge: 0 is haze, 1 is a hard rim.
-        sharpness: f32 = 0.5, 0..=1;
+        sharpness: f32 = 0.6, 0..=1;
         /// Applies `cover` and `sharpness` to the baked volume. Otherwise they are applied when drawing.
         bake_cover: bool = false;
         /// When drawn: about the distance from one cloud to the next.

@@ -97,6 +97,21 @@ mod tests {
     }
 
     #[test]
+    fn the_pole_stands_due_north_at_the_latitudes_height_and_stars_rise_in_the_east() {
+        let [before, after] = [1.0, 2.0].map(|time_hours| {
+            SkyParams { time_hours, latitude_deg: 30.0, ..Default::default() }.world_from_equatorial()
+        });
+        assert!(
+            [before[2], after[2]]
+                .iter()
+                .all(|[east, up, south]| *east == 0.0 && (up - 0.5).abs() < 1e-9 && *south < 0.0)
+        );
+        assert!(
+            (0..2).all(|star| (after[star][1] > before[star][1]) == (before[star][0] + after[star][0] > 0.0))
+        );
+    }
+
+    #[test]
     fn the_equinox_sun_rises_due_east_at_six() {
         let [east, ..] = SkyParams { time_hours: 6.0, day_of_year: 80, ..Default::default() }.sun_direction();
         assert!(east > 0.9998);

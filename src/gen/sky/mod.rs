@@ -47,7 +47,7 @@ params! {
         /// Ångström's exponent: near 0 for coarse dust and sea spray, near 2 for fine smoke.
         aerosol_exponent: f32 = 0.8, 0..=3;
         /// The share of the light that aerosols scatter rather than absorb.
-        aerosol_albedo: f32 = 0.9, 0..=1;
+        aerosol_albedo: f32 = 0.95, 0..=1;
         /// How strongly aerosols scatter forward, into a glow round the sun.
         aerosol_anisotropy: f32 = 0.7, 0..=0.9;
         /// The ozone overhead, in Dobson units. It keeps twilight blue.
@@ -99,4 +99,4 @@ impl SkyParams {
 }
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

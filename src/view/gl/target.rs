@@ -106,6 +106,16 @@ impl Target {
         pixels.slice(ndarray::s![..;-1, ..]).as_standard_layout().into_owned()
     }
 
+    /// The first colour texture as it is, at a pixel counted from the bottom left.
+    #[cfg(test)]
+    pub fn read_light(&self, x: i32, y: i32) -> [f32; 3] {
+        let mut light = [0.0f32; 3];
+        self.bind(Blend::Replace);
+        let memory = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut light)));
+        unsafe { self.gl.api().read_pixels(x, y, 1, 1, glow::RGB, glow::FLOAT, memory) };
+        light
+    }
+
     /// Copies the first colour texture to the window.
     pub fn show(&self) {
         let (api, [width, height]) = (self.gl.api(), self.size().map(|side| side as i32));

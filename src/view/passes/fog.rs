@@ -14,7 +14,7 @@ pub fn new(setup: &mut Setup) -> Made {
         .map(|(effect, amount)| setup.amount(effect, amount));
     // Less than real weather's, so that a storm still shows the land.
     let murk_per_m =
-        (1.1 * rain * rain + 2.6 * snowfall * snowfall) / scene.size_m().max_element().max(2000.0) * 2.0;
+        (1.3 * rain * rain + 5.0 * snowfall * snowfall) / scene.size_m().max_element().max(3000.0);
     if fog_per_m + murk_per_m == 0.0 {
         return Ok(None);
     }

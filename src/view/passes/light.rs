@@ -15,7 +15,7 @@ const PRIMARIES_NM: [f32; 3] = [615.0, 545.0, 460.0];
 
 struct Light {
     cover: f32,
-    set_for: Option<SkyParams>,
+    set_for: Option<(SkyParams, Lighting)>,
 }
 
 pub fn new(setup: &mut Setup) -> Made {
@@ -29,11 +29,20 @@ pub fn new(setup: &mut Setup) -> Made {
 }
 
 impl Pass for Light {
-    fn draw(&mut self, Frame { gl, scene, uniforms, .. }: &mut Frame) -> Result<()> {
+    fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        let params = &frame.scene.world.sky;
+        let (_, lighting) = match self.set_for.take() {
+            Some(current) if current.0 == *params => self.set_for.insert(current),
+            _ => self.set_for.insert((params.clone(), self.relight(frame)?)),
+        };
+        frame.uniforms.set("u_film_gain", lighting.white_balance * lighting.stop_down(frame.camera));
+        Ok(())
+    }
+}
+
+impl Light {
+    fn relight(&self, Frame { gl, scene, uniforms, .. }: &mut Frame) -> Result<Lighting> {
         let params = &scene.world.sky;
-        if self.set_for.replace(params.clone()).as_ref() == Some(params) {
-            return Ok(());
-        }
         let lighting = Lighting::new(scene, self.cover);
         let [light, sun, moon] = [params.light_direction(), params.sun_direction(), params.moon_direction()]
             .map(|toward| DVec3::from(toward).as_vec3());
@@ -50,6 +59,8 @@ impl Pass for Light {
         uniforms.set("u_cloud_light", on_clouds);
         uniforms.set("u_cloud_ambient", lighting.above_clouds);
         uniforms.set("u_gloom", lighting.gloom);
+        // A painted sky has been through the plain curve backward, and must meet only that.
+        uniforms.set("u_keep_hue", if params.model == SkyModel::Gradient { 0.0 } else { 0.5 });
         uniforms.set("u_night", lighting.night);
         uniforms.set("u_sun_direction", sun);
         uniforms.set("u_sunlight", lighting.sunlight);
@@ -65,6 +76,6 @@ impl Pass for Light {
             lighting.exposure
         };
         uniforms.set("u_star_exposure", dark * (1.0 - lighting.gloom));
-        Ok(())
+        Ok(lighting)
     }
 }

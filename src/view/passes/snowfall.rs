@@ -27,7 +27,7 @@ pub fn new(setup: &mut Setup) -> Made {
     if amount == 0.0 {
         return Ok(None);
     }
-    let most = [24_000.0, 60_000.0, 90_000.0][setup.settings.quality as usize];
+    let most = [40_000.0, 120_000.0, 160_000.0][setup.settings.quality as usize];
     Ok(Some(Box::new(Snowfall {
         motion: Program::feedback(setup.gl, shader!("snow_motion.glsl"), &["o_place", "o_velocity"])?,
         look: setup.program(shader!("snowfall.glsl"))?,

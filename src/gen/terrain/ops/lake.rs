@@ -14,6 +14,8 @@ params! {
         radius_m: Option<f32> = None, 0.01..=10_000_000;
         /// Its greatest depth. With `"none"`, 1/12 of the radius.
         depth_m: Option<f32> = None, 0.01..=10_000;
+        /// How far the small forms in and round it are smoothed away.
+        smoothing: f32 = 0.0, 0..=1;
         /// Its middle, as a share of the way from the west edge to the east. With `"none"`, it
         /// finds a low, wide valley toward the middle of the map.
         east: Option<f32> = None, 0..=1;
@@ -38,7 +40,7 @@ impl Operation for Lake {
             depth_m,
         };
         let mut heights_m = land.heights_m.clone();
-        basin.sink(&mut heights_m, grid, context.random);
+        basin.sink(&mut heights_m, grid, self.smoothing, context.random);
         Shaped { basins: vec![basin], ..heights_m.into() }
     }
 
@@ -47,7 +49,7 @@ impl Operation for Lake {
     }
 
     fn bytes_a_sample(&self) -> u64 {
-        13
+        17
     }
 }
 

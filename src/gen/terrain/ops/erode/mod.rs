@@ -89,7 +89,9 @@ impl Operation for Erode {
         });
         let sediment_m = from_fn(land.grid.shape(), |x, y| share * sediment_m[target.index(x, y)]);
         let basins = hollows::largest(sketch, base_m, self.lakes);
-        basins.iter().for_each(|basin| basin.sink(&mut heights_m, &land.grid, context.random.named("lakes")));
+        basins
+            .iter()
+            .for_each(|basin| basin.sink(&mut heights_m, &land.grid, 0.0, context.random.named("lakes")));
         Shaped { heights_m, sediment_m: Some(sediment_m), basins }
     }
 
