@@ -52,18 +52,24 @@ fn foreground(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
     (0..20).map(rise).fold(f32::MIN, f32::max)
 }
 
-/// From about the south-south-east, where an afternoon sun crosses the slopes, over low ground.
+/// Over low ground, on the side that has a lake; or else from the south-south-east, where an
+/// afternoon sun crosses the slopes.
 fn overview(scene: &Scene) -> Camera {
     let (size, top_m) = (scene.size_m(), scene.range_m[1]);
-    let (back, up) = if scene.beyond == Beyond::Sea { (0.62, 0.06) } else { (0.5, 0.055) };
+    let (back, up) = if scene.beyond == Beyond::Sea { (0.62, 0.06) } else { (0.5, 0.065) };
     let span_m = (size.x * size.y).sqrt();
-    let stands = (-4..=4).map(|turn| {
+    let middle = |[first, last]: [usize; 2]| 0.5 * (first + last) as f32 * scene.land.grid.cell_m();
+    let lake =
+        scene.water.lakes.first().map(|lake| Vec2::new(middle(lake.columns), middle(lake.rows)) / size - 0.5);
+    let near =
+        0.5 + 0.5 * lake.filter(|lake| lake.length() > 0.1).map_or(Vec2::new(0.35, 0.94), Vec2::normalize);
+    let stands = (-14..=14).map(|turn| {
         0.5 * size + Vec2::from_angle(0.22 * turn as f32).rotate(Vec2::new(0.35, 0.94)) * back * size
     });
     let in_the_way = |from: Vec2| {
         (1..8).map(|step| scene.surface_m(from.lerp(0.5 * size, 0.08 * step as f32))).sum::<f32>()
             / relief_m(scene)
-            + 3.0 * (from / size - Vec2::new(0.68, 1.0)).length()
+            + 8.0 * (from / size - near).length()
     };
     let from =
         stands.min_by(|&a, &b| in_the_way(a).total_cmp(&in_the_way(b))).expect("there are places to stand");
@@ -73,7 +79,7 @@ fn overview(scene: &Scene) -> Camera {
         Vec3::new(0.5 * size.x, middle_m, 0.5 * size.y),
     );
     // Leave some sky in the picture.
-    Camera { pitch: camera.pitch.max(-0.23), ..camera }
+    Camera { pitch: camera.pitch.max(-0.26), ..camera }
 }
 
 /// On gentle, open ground, facing the summit with the sun to one side.

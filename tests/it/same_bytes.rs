@@ -48,3 +48,23 @@ fn the_bytes_do_not_depend_on_where_the_preset_and_its_input_are() {
     });
     assert_eq!(here, there);
 }
+
+#[test]
+fn the_bytes_are_those_of_this_version() {
+    let scratch = Scratch::new();
+    let mut hasher = blake3::Hasher::new();
+    for (index, bake) in BAKES.iter().enumerate() {
+        scratch.run(&format!("{bake} -o {index}"));
+        let files = scratch.manifest(&index.to_string())["files"].take();
+        files
+            .as_array()
+            .unwrap()
+            .iter()
+            .for_each(|file| _ = hasher.update(file["blake3"].to_string().as_bytes()));
+    }
+    assert_eq!(
+        (env!("CARGO_PKG_VERSION"), &hasher.finalize().to_hex()[..16]),
+        ("0.1.0", "379a55d23b3956a9"),
+        "baked bytes changed: if this version has been released, raise it; then pin the new hash"
+    );
+}
