@@ -10,7 +10,7 @@ uniform vec3 u_cloud_ambient;
 uniform float u_gloom;
 
 const float EXTINCTION_PER_M = 0.022;
-const int STEPS = QUALITY == 2 ? 96 : 40;
+const int STEPS = QUALITY == 2 ? 72 : 36;
 
 float density_of(float depth) { return 1.0 - exp(-u_cloud_cut.w * max(depth, 0.0)); }
 
@@ -56,7 +56,11 @@ void main() {
     vec3 ray = view_ray(), light = vec3(0.0);
     vec2 span_m = cloud_span_m(ray);
     o_light = vec4(0.0, 0.0, 0.0, 1.0);
-    if (span_m.x > 2.5e5) return;
+    // Clouds behind the land are not marched, but for a margin that the blur reaches into.
+    vec2 margin = 8.0 / vec2(textureSize(u_scene_distance, 0));
+    float open_m = 0.0;
+    for (int i = 0; i < 4; i++) open_m = max(open_m, textureLod(u_scene_distance, 0.5 * v_clip + 0.5 + margin * (vec2(i & 1, i >> 1) - 0.5), 0.0).r);
+    if (span_m.x > min(open_m, 2.5e5)) return;
     float level = max(log2(span_m.x * u_pixel_angle * 2.0 / (u_cloud_layer.w * sqrt(abs(ray.y) + 0.02))), 0.0);
     float through = 1.0, seen_m = span_m.x;
 #if QUALITY == 0
@@ -65,16 +69,23 @@ void main() {
     through = exp(-5.0 * density_of(depth) * saturate(depth + 0.2));
     light = (1.0 - through) * cloud_color(ray, 0.3, depth, shading_depth(world_xz, 0.15, depth, banks, level) + 3.0 * max(depth, 0.0));
 #else
-    float step_m = min(span_m.y - span_m.x, 14.0 * u_cloud_layer.y) / STEPS, weighted_m = 0.0, banks;
-    // Interleaved gradient noise (Jimenez 2014) trades the steps' bands for a grain that blurs away.
-    float along_m = span_m.x + step_m * fract(52.9829 * fract(dot(gl_FragCoord.xy, vec2(0.0671106, 0.00583715))));
-    for (int i = 0; i < STEPS && through > 0.02; i++, along_m += step_m) {
-        vec3 world = u_eye + ray * along_m;
-        float height = (world.y + CURVATURE * along_m * along_m - u_cloud_layer.x) / u_cloud_layer.y;
-        if (i % 2 == 0) banks = cloud_banks(world.xz);
-        float depth = cloud_depth(world.xz, height, banks, level);
-        if (depth < -0.45) continue;
-        depth -= eaten(world.xz, height, level);
+    float step_m = min(span_m.y - span_m.x, 14.0 * u_cloud_layer.y) / STEPS, weighted_m = 0.0;
+    // Each pixel of a square of four starts its steps elsewhere. Blurring the four together hides the steps.
+    ivec2 odd = ivec2(gl_FragCoord.xy) & 1;
+    float along_m = span_m.x + step_m * (0.125 + 0.5 * (odd.x ^ odd.y) + 0.25 * odd.y);
+    float end_m = span_m.x + STEPS * step_m;
+    for (; along_m < end_m && through > 0.02; along_m += step_m) {
+        // Clear air is crossed in a loop of its own, which is cheap even where both sides of a branch are run.
+        vec3 world;
+        float height, depth, banks = cloud_banks(u_eye.xz + ray.xz * along_m);
+        for (int i = 0; i < 12; i++) {
+            world = u_eye + ray * along_m;
+            height = (world.y + CURVATURE * along_m * along_m - u_cloud_layer.x) / u_cloud_layer.y;
+            depth = cloud_depth(world.xz, height, banks, level);
+            if (depth > -0.4 || along_m + step_m >= end_m || i == 11) break;
+            along_m += step_m;
+        }
+        depth -= eaten(world.xz, height, level) * smoothstep(-0.4, -0.1, depth);
         if (depth <= 0.0) continue;
         float stopped = through * (1.0 - exp(-EXTINCTION_PER_M * density_of(depth) * step_m));
         light += stopped * cloud_color(ray, height, depth, shading_depth(world.xz, height, depth, banks, level));

@@ -1,5 +1,6 @@
 // What the ground is made of at a point: the layers' materials, mixed by the splat weights and by
-// their own heights, and tinted to the colour map.
+// their own heights, and tinted to the colour map. RANGE is 0 for patches where soil is traced, 1
+// where materials show at their true size, and 2 beyond.
 #include "land.glsl"
 #include "soil.glsl"
 
@@ -10,6 +11,7 @@ uniform sampler2DArray u_splats;
 uniform sampler2DArray u_material_colors;
 uniform sampler2DArray u_material_normals;
 uniform float u_layer_count;
+uniform float u_fine_reach_m;
 // rgb: the mean colour. a: the width of a tile.
 uniform vec4 u_layer_looks[16];
 // xy: where the eye is within its tile. z: 1 for soil. w: how strongly it shows when enlarged.
@@ -23,10 +25,12 @@ struct Ground {
     float open;
 };
 
-// A plane that textures are projected from, and the pixel's footprint on it, in metres.
+// A plane that textures are projected from, and a point on it in metres from the eye.
 struct Projection {
     mat2x3 world_from_plane;
-    vec2 at, dx, dy;
+    vec2 at;
+    // log₂ of the texels that the pixel covers, for a tile 1 m wide.
+    float level;
 };
 
 // From above, or on a cliff from whichever side it faces. `jitter` hides the change.
@@ -37,62 +41,89 @@ Projection projection_for(vec3 offset, vec3 normal, float jitter) {
         axes = mat2x3(facing.x > facing.z ? vec3(0.0, 0.0, 1.0) : vec3(1.0, 0.0, 0.0), vec3(0.0, -1.0, 0.0));
     }
     // At a grazing angle the true footprint would blur everything; half of it aliases little.
-    return Projection(axes, offset * axes, 0.6 * dFdx(offset) * axes, 0.45 * dFdy(offset) * axes);
-}
-
-vec4 read(sampler2DArray maps, int layer, Projection on, vec2 uv, float tile_m) {
-    return textureGrad(maps, vec3(uv, layer), on.dx / tile_m, on.dy / tile_m);
+    float footprint_m = 0.5 * max(length(dFdx(offset)), length(dFdy(offset)));
+    return Projection(axes, offset * axes, log2(footprint_m * textureSize(u_material_colors, 0).x));
 }
 
 vec2 tilt_of(vec4 normal) { return (normal.xy * 2.0 - 1.0) * vec2(1.0, -1.0) / max(normal.z * 2.0 - 1.0, 0.3); }
 
+// One layer at a point.
+struct Coat {
+    // Colour over the layer's mean, and height.
+    vec4 shade;
+    // The tilt of its bumps, and gloss.
+    vec3 finish;
+};
+
+Coat coat_of(int layer, Projection on, float distance_m) {
+    vec4 look = u_layer_looks[layer], place = u_layer_places[layer];
+    vec2 eye_on_plane = u_eye * on.world_from_plane;
+    vec3 per_mean = 1.0 / max(look.rgb, 1e-4);
+
+    // The same material, much enlarged, gives the middle distance its detail and hides the repeat.
+    // Fine materials are blurred first, or their blades and ripples would look gigantic.
+    float wide_m = max(11.3 * look.a, 3.7 * u_cell_m), level = on.level - log2(wide_m);
+    vec3 at = vec3((eye_on_plane + on.at) / wide_m, layer);
+    vec4 wide = textureLod(u_material_colors, at, max(level, 4.0 - 14.0 * place.w));
+    Coat coat = Coat(vec4(mix(vec3(1.0), wide.rgb * per_mean, min(1.5 * place.w + 0.8, 1.0)), wide.a), vec3(0.0, 0.0, 0.2));
+#if QUALITY > 0 || RANGE == 2
+    coat.finish.xy = place.w * step(0.1, place.w) * tilt_of(textureLod(u_material_normals, at, level));
+#endif
+#if RANGE < 2
+    float near = smoothstep(u_fine_reach_m, 0.3 * u_fine_reach_m, distance_m);
+    at.xy = (on.world_from_plane[1].y == 0.0 ? place.xy : eye_on_plane / look.a) + on.at / look.a;
+    vec4 fine = textureLod(u_material_colors, at, on.level - log2(look.a)), normal = textureLod(u_material_normals, at, on.level - log2(look.a));
+    coat.shade = vec4(coat.shade.rgb * mix(vec3(1.0), fine.rgb * per_mean, near), wide.a + 0.5 * near * (fine.a - 0.5));
+    coat.finish += near * vec3(tilt_of(normal), normal.a - 0.2);
+#endif
+    return coat;
+}
+
+// The three greatest weights, each with its layer's number in its last digits.
+vec3 strongest(vec2 map_uv) {
+    vec3 best = vec3(0.0);
+    for (int group = 0; group < SPLAT_MAPS; group++) {
+        vec4 keys = 16.0 * floor(4096.0 * texture(u_splats, vec3(map_uv, group))) + 4.0 * group + vec4(0.0, 1.0, 2.0, 3.0);
+        for (int i = 0; i < 4; i++) best = vec3(max(best.x, keys[i]), clamp(keys[i], best.y, best.x), clamp(keys[i], best.z, best.y));
+    }
+    return best;
+}
+
 Ground ground_at(vec3 offset, vec2 map_uv, mat3 world_from_surface) {
     vec3 world = u_eye + offset;
-    float distance_m = length(offset), pixel_m = distance_m * u_pixel_angle;
+    float distance_m = length(offset);
     vec4 painted = texture(u_ground_color, map_uv);
-    vec2 map_dx = dFdx(map_uv), map_dy = dFdy(map_uv);
     Projection on = projection_for(offset, world_from_surface[1], value_noise(world.xz * 2.0 + world.y).x - 0.5);
-    vec2 eye_on_plane = u_eye * on.world_from_plane;
-    bool from_above = on.world_from_plane[1].y == 0.0;
 
-    vec3 albedo = vec3(0.0), expected = vec3(1e-5), finish = vec3(0.0);
-    float total = 1e-20;
-    vec4 four;
-    for (int layer = 0; layer < int(u_layer_count); layer++) {
-        if (layer % 4 == 0) four = textureGrad(u_splats, vec3(map_uv, layer / 4), map_dx, map_dy);
-        float weight = four[layer % 4];
-        if (weight < 0.01) continue;
-        vec4 look = u_layer_looks[layer], place = u_layer_places[layer];
-        expected += weight * look.rgb;
-
-        // The same material, much enlarged, gives the middle distance its detail and hides the repeat.
-        float wide_m = max(11.3 * look.a, 3.7 * u_cell_m);
-        vec2 wide_uv = (eye_on_plane + on.at) / wide_m;
-        vec4 wide = read(u_material_colors, layer, on, wide_uv, wide_m * 0.3 / max(place.w, 0.02));
-        vec3 color = look.rgb * mix(vec3(1.0), wide.rgb / max(look.rgb, 1e-4), min(1.5 * place.w + 0.45, 1.0));
-        float height = wide.a, gloss = 0.2;
-        vec2 tilt = place.w > 0.1 ? place.w * tilt_of(read(u_material_normals, layer, on, wide_uv, wide_m)) : vec2(0.0);
-
-        float near = smoothstep(0.12, 0.02, pixel_m / look.a);
-        if (near > 0.0) {
-            vec2 uv = (from_above ? place.xy : eye_on_plane / look.a) + on.at / look.a;
-            vec4 fine = read(u_material_colors, layer, on, uv, look.a), normal = read(u_material_normals, layer, on, uv, look.a);
-            fine.rgb /= max(look.rgb, 1e-4);
-#ifdef WITH_SOIL
-            float underfoot = place.z * float(from_above) * smoothstep(12.0, 7.0, distance_m);
-            if (underfoot > 0.0) soil_at(on.at, on.dx, on.dy, (offset * world_from_surface).xzy, underfoot, fine, normal);
+#if RANGE < 2
+    // Bending the plane a little keeps the tiles from lining up in rows.
+    vec2 bend_at = (u_eye * on.world_from_plane + on.at) / 2.9;
+    on.at += 0.75 * vec2(value_noise(bend_at).x - 0.5, value_noise(bend_at + 31.5).x - 0.5) * smoothstep(u_fine_reach_m, 0.3 * u_fine_reach_m, distance_m);
 #endif
-            color *= mix(vec3(1.0), fine.rgb, near);
-            height += 0.5 * near * (fine.a - 0.5);
-            tilt += near * tilt_of(normal);
-            gloss = mix(gloss, normal.a, near);
-        }
-        // Where a map's cell is many pixels wide, the higher material wins outright.
-        weight = pow(weight * (0.4 + height), mix(1.0, 7.0, smoothstep(0.7, 0.05, pixel_m / u_cell_m)));
-        total += weight;
-        albedo += weight * color;
-        finish += weight * vec3(tilt, gloss);
-    }
-    finish /= total;
-    return Ground(min(albedo / total * painted.rgb / expected, 0.95), on.world_from_plane * finish.xy, finish.z, painted.a);
+
+    // Only two layers are read. Less the third's weight, a layer has none where it changes places with it.
+    vec3 best = strongest(map_uv);
+    ivec2 layers = min(ivec2(best.xy) & 15, int(u_layer_count) - 1);
+    vec2 weights = floor(best.xy / 16.0) - floor(best.z / 16.0) + vec2(0.01, 0.0);
+    weights /= weights.x + weights.y;
+    mat2x3 means = mat2x3(u_layer_looks[layers.x].rgb, u_layer_looks[layers.y].rgb);
+    vec3 tint = painted.rgb / max(means * weights, 1e-4);
+
+    Coat coat = coat_of(layers.x, on, distance_m);
+#if QUALITY > 0
+    Coat other = coat_of(layers.y, on, distance_m);
+    // Where a map's cell is many pixels wide, the higher material wins outright.
+    float sharpness = mix(1.0, 7.0, smoothstep(0.7, 0.05, distance_m * u_pixel_angle / u_cell_m));
+    weights = pow(weights * (0.4 + vec2(coat.shade.a, other.shade.a)) + 1e-4, vec2(sharpness));
+    weights /= weights.x + weights.y;
+    coat = Coat(mix(coat.shade, other.shade, weights.y), mix(coat.finish, other.finish, weights.y));
+#endif
+#if RANGE == 0
+    float soil = dot(weights, vec2(u_layer_places[layers.x].z, u_layer_places[layers.y].z));
+    soil *= float(on.world_from_plane[1].y == 0.0) * smoothstep(SOIL_REACH_M, 0.6 * SOIL_REACH_M, distance_m);
+    vec4 normal;
+    vec3 shade = soil_at(on.at, on.level - log2(float(textureSize(u_material_colors, 0).x)), (offset * world_from_surface).xzy, normal);
+    coat = Coat(vec4(mix(coat.shade.rgb, shade * sqrt(coat.shade.rgb), soil), 0.0), vec3(mix(coat.finish.xy, tilt_of(normal), soil), coat.finish.z));
+#endif
+    return Ground(min(means * weights * tint * coat.shade.rgb, 0.95), on.world_from_plane * coat.finish.xy, coat.finish.z, painted.a);
 }

@@ -22,11 +22,11 @@ vec2 trace_soil(vec2 uv, vec3 ray) {
     return at.xy;
 }
 
-// Mixes `share` of the soil into a material's colour over its mean, height and normal.
-void soil_at(vec2 offset_m, vec2 dx_m, vec2 dy_m, vec3 ray, float share, inout vec4 color, inout vec4 normal) {
+// The soil's colour over its mean. `level` is log₂ of the pixel's footprint in metres.
+vec3 soil_at(vec2 offset_m, float level, vec3 ray, out vec4 normal) {
     vec2 uv = trace_soil(u_soil_origin + offset_m / u_soil_size_m.xy, ray);
-    vec2 dx = dx_m / u_soil_size_m.xy, dy = dy_m / u_soil_size_m.xy;
-    vec3 shade = textureGrad(u_soil_color, uv, dx, dy).rgb / max(u_soil_mean, 1e-4);
-    color = mix(color, vec4(shade, textureGrad(u_soil_height, uv, dx, dy).r), share);
-    normal.xyz = mix(normal.xyz, textureGrad(u_soil_normal, uv, dx, dy).rgb, share);
+    level += log2(u_soil_voxels.x / u_soil_size_m.x);
+    normal = textureLod(u_soil_normal, uv, level);
+    // Hollows see less of the sky.
+    return textureLod(u_soil_color, uv, level).rgb / max(u_soil_mean, 1e-4) * (0.8 + 0.5 * textureLod(u_soil_height, uv, level).r);
 }

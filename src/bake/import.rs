@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use ndarray::Array2;
+
 use super::recipe::Section;
 use super::{Event, Listener};
 use crate::error::{Error, Result};
@@ -84,6 +86,9 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
                 "8 bits give only 256 heights, which will show as terraces; export 16 bits if you can".into(),
             );
         }
+        if world.terrain.tileable && !tiles(&raster.values) {
+            note(path, "its opposite edges do not meet, and `tileable` does not change imported heights, so there will be a seam".into());
+        }
         if index == 0 {
             fit_terrain(&mut world.terrain, raster, preset.unset);
             if raster.extent_m.is_none() && preset.unset.extent {
@@ -108,6 +113,15 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
         };
     }
     Ok(Loaded { world, inputs, hashes })
+}
+
+/// Whether the step from each edge round to the opposite one is about like the steps just inside them.
+fn tiles(heights: &Array2<f32>) -> bool {
+    [heights.view(), heights.t()].into_iter().all(|map| {
+        let step = |a: usize, b: usize| (&map.row(a) - &map.row(b)).abs().sum();
+        let last = map.nrows() - 1;
+        step(0, last) <= step(0, 1) + step(last - 1, last)
+    })
 }
 
 /// A size with the proportions of `shape` and `longer` samples along its longer side. `ends` is

@@ -106,6 +106,9 @@ impl Surface {
         } else {
             Water::default()
         };
+        if water.lakes.len() < land.basins.len() {
+            job.note("a lake is dry: it is under other water, smaller than a cell, or drained by the map's edge or a later step");
+        }
         let masks = snow.as_ref().filter(|_| needs(Section::Masks)).map(|snow| {
             Masks::new(&Sources {
                 params: &job.world.masks,

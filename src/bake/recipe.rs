@@ -60,30 +60,36 @@ impl Section {
         }
     }
 
+    fn inputs(self, world: &World) -> impl Iterator<Item = &InputPath> {
+        let catalog = world.stars.catalog.iter().filter(move |_| self == Self::Stars);
+        self.rasters(world).into_iter().chain(self.photos(world)).chain(catalog)
+    }
+
     /// Changes whenever anything does that could change this table's part in a file.
     pub fn digest(self, world: &World, hashes: &BTreeMap<InputPath, blake3::Hash>) -> String {
         // Nothing in `[normals]` is random, and the soil shares it with the terrain.
         let seed = if self == Self::Normals { 0 } else { world.seed.0 };
         let mut hasher = blake3::Hasher::new();
         hasher.update(format!("{VERSION} {seed} {}", self.baked_keys(world)).as_bytes());
-        let catalog = world.stars.catalog.iter().filter(|_| self == Self::Stars);
-        self.rasters(world)
-            .into_iter()
-            .chain(self.photos(world))
-            .chain(catalog)
-            .for_each(|input| _ = hasher.update(hashes[input].as_bytes()));
+        self.inputs(world).for_each(|input| _ = hasher.update(hashes[input].as_bytes()));
         hasher.finalize().to_hex()[..16].into()
     }
 }
 
-/// Whether two presets differ only in keys that are read when drawing.
+/// Every file that a preset names.
+#[cfg(feature = "view")]
+pub fn inputs(world: &World) -> Vec<&InputPath> {
+    sections().flat_map(|section| section.inputs(world)).collect()
+}
+
+#[cfg(feature = "view")]
+fn sections() -> impl Iterator<Item = Section> {
+    super::groups::ALL.iter().flat_map(|group| group.sections).copied()
+}
+
+/// Whether one preset can be drawn from the other's folder. The viewer can make any sky but a painted one.
+#[cfg(feature = "view")]
 pub fn same_assets(a: &World, b: &World) -> bool {
-    // The viewer draws any hour from the sky's tables, and never reads `sky.exr`.
-    let mut sections = super::groups::ALL
-        .iter()
-        .flat_map(|group| group.sections)
-        .filter(|&&section| section != Section::Sky);
-    a.seed == b.seed
-        && to_json(&a.sky.timeless()) == to_json(&b.sky.timeless())
-        && sections.all(|section| section.baked_keys(a) == section.baked_keys(b))
+    let same = |section: Section| section == Section::Sky || section.baked_keys(a) == section.baked_keys(b);
+    a.seed == b.seed && a.sky.image == b.sky.image && sections().all(same)
 }

@@ -120,6 +120,10 @@ pub fn check(layers: &[Layer]) -> Result<(), Conflict> {
 }
 
 impl Layer {
+    pub fn covers_everything(&self) -> bool {
+        self.height_m.is_none() && self.slope_deg.is_none() && self.shore_m.is_none() && self.cover == 1.0
+    }
+
     pub fn mean_color(&self, inputs: &Inputs) -> Rgb {
         let own = Srgb(match self.kind {
             Ground::Sand => 0xc4b08a,

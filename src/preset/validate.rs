@@ -96,7 +96,13 @@ fn parts(node: &Node, separator: &str) -> Vec<Node> {
     };
     match &node.value {
         Value::Array(items) => items.clone(),
-        Value::String(text) => text.to_lowercase().replace('×', "x").split(separator).map(part).collect(),
+        Value::String(text) => text
+            .trim_matches(['[', ']'])
+            .to_lowercase()
+            .replace('×', "x")
+            .split(separator)
+            .map(part)
+            .collect(),
         _ => vec![node.clone()],
     }
 }

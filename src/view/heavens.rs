@@ -5,11 +5,14 @@ use ndarray::{Array2, Array3};
 use super::folder::Folder;
 use crate::error::Result;
 use crate::formats;
-use crate::r#gen::clouds::CloudKind;
+use crate::r#gen::clouds::{self, CloudKind, CloudParams};
 use crate::r#gen::color::Rgb;
 use crate::r#gen::inputs::Inputs;
+use crate::r#gen::param::Size;
+use crate::r#gen::random::Random;
 use crate::r#gen::sky::tables::Atmosphere;
 use crate::r#gen::sky::{SkyModel, SkyParams, Tables, gradient};
+use crate::r#gen::volume;
 use crate::preset::World;
 
 /// Each is a chain of mip levels with one channel.
@@ -19,8 +22,8 @@ pub struct CloudVolumes {
 }
 
 impl CloudVolumes {
-    /// With no volume in the folder, the sky is clear.
-    pub fn load(folder: &Folder, world: &mut World) -> Result<Self> {
+    /// A folder with no volume gets a small one made on the spot.
+    pub fn load(folder: &Folder, world: &World) -> Result<Self> {
         let mixed = |name: &str, weights: [u16; 4]| -> Result<_> {
             let mix = |texel: [u8; 4]| {
                 (texel.iter().zip(weights).map(|(&value, weight)| u16::from(value) * weight).sum::<u16>()
@@ -37,10 +40,18 @@ impl CloudVolumes {
             }
             _ => (folder.volume("clouds.ktx2")?, None),
         };
-        if shape.is_none() {
-            world.clouds.cover = 0.0;
-        }
-        Ok(Self { shape: shape.unwrap_or_else(|| vec![Array3::zeros((1, 1, 1))]), detail })
+        let stand_in = || {
+            let params = CloudParams {
+                kind: CloudKind::Value,
+                size: Size::Side(64),
+                depth: None,
+                ..world.clouds.clone()
+            };
+            let mut levels = clouds::channels(&params, Random::new(world.seed.0));
+            levels.extend(volume::mips(&levels[0]));
+            levels
+        };
+        Ok(Self { shape: shape.unwrap_or_else(stand_in), detail })
     }
 }
 
@@ -48,12 +59,14 @@ pub fn colors(folder: &Folder, name: &str) -> Result<Option<Array2<Rgb>>> {
     folder.read(name, |bytes, _| formats::exr::read(bytes, ["R", "G", "B"]))
 }
 
-/// A folder with no sky gets one made on the spot.
+/// A folder with no sky, or with another than `params` describe, gets one made on the spot.
 pub fn sky_tables(folder: &Folder, params: &SkyParams) -> Result<Tables> {
     let table = |name: &str, shape| -> Result<_> {
         Ok(colors(folder, &format!("sky_tables/{name}.exr"))?.filter(|table| table.dim() == shape))
     };
+    let current = params.image.is_some() || params.timeless() == folder.manifest.preset.sky.timeless();
     let baked = match params.model {
+        _ if !current => None,
         SkyModel::Physical => table("scattering", Atmosphere::SCATTERING_SHAPE)?
             .zip(table("sunlight", Atmosphere::SUNLIGHT_SHAPE)?)
             .map(|(scattering, sunlight)| Tables::Physical(Atmosphere { scattering, sunlight })),

@@ -131,7 +131,7 @@ impl Lighting {
             sky * lerp(0.3, 1.0, smoothstep(-0.1, 0.0, elevation))
         };
         let mean = ndarray::indices((15, 15)).into_iter().map(look).sum::<f32>() / 225.0;
-        (1.0 + (mean / 0.5).powi(3)).powf(-0.29)
+        (1.0 + (mean / lerp(0.5, 0.11, self.night)).powi(3)).powf(-0.29)
     }
 }
 

@@ -51,11 +51,20 @@ fn load(source: &Path, overrides: &Overrides, listener: Listener) -> Result<Scen
     if bake::recipe::same_assets(&folder.manifest.preset, &preset.world) {
         return Scene::load(&folder, preset.world);
     }
+    // A manifest has only the names of its inputs, and a file of that name here could be any other.
+    let named = bake::recipe::inputs(&folder.manifest.preset);
+    if let Some(input) = bake::recipe::inputs(&preset.world).into_iter().find(|input| named.contains(input)) {
+        return Err(Error::input(format!(
+            "these settings need a new bake, and {} does not hold the {} that it was made from. \
+             View the preset in place of the folder, or bake again with these settings.",
+            source.display(),
+            input.0.display()
+        )));
+    }
     listener(Event::Note(
         "these settings change baked assets, so the folder's preset is baked again elsewhere",
     ));
     from_preset(&preset, listener)
-        .map_err(|error| Error::input(format!("{error}\nView the preset itself, in place of the folder.")))
 }
 
 fn from_preset(preset: &Preset, listener: Listener) -> Result<Scene> {

@@ -11,6 +11,7 @@ use crate::bake::Event;
 use crate::error::{Error, Result};
 use crate::r#gen::color::{self, Rgb};
 use crate::r#gen::grid::{Axis, Grid};
+use crate::r#gen::layers::Ground;
 use crate::r#gen::normals::{self, Green};
 use crate::r#gen::random::Random;
 use crate::r#gen::sky::Tables;
@@ -58,7 +59,7 @@ fn plain<T: Clone>(texel: T) -> Array2<T> {
 }
 
 impl Scene {
-    pub fn load(folder: &Folder, mut world: World) -> Result<Self> {
+    pub fn load(folder: &Folder, world: World) -> Result<Self> {
         let heights = folder.heights()?.unwrap_or_else(|| {
             (folder.listener)(Event::Note("the folder has no current height map, so the ground is level"));
             Array2::zeros((17, 17))
@@ -98,7 +99,7 @@ impl Scene {
             cover: Cover::load(folder, &world, &land, &water)?,
             water,
             sky: heavens::sky_tables(folder, &world.sky)?,
-            clouds: CloudVolumes::load(folder, &mut world)?,
+            clouds: CloudVolumes::load(folder, &world)?,
             milky_way: heavens::colors(folder, "milky_way.exr")?,
             stars: heavens::colors(folder, "stars.exr")?,
             beyond: Beyond::of(&land),
@@ -174,6 +175,28 @@ impl Scene {
     pub fn surface_m(&self, at: Vec2) -> f32 {
         (self.ground_m(at) + self.value_of(&self.water.depth_m, at))
             .max(self.land.sea_level_m.unwrap_or(f32::MIN))
+    }
+
+    /// Whether a soil layer may show in a square of ground. Off the map, it is taken to.
+    pub fn has_soil(&self, corner: Vec2, width_m: f32) -> bool {
+        let (first, last) = (
+            (corner / self.land.grid.cell_m()).floor(),
+            ((corner + width_m) / self.land.grid.cell_m()).ceil(),
+        );
+        let (rows, columns) = self.land.grid.shape();
+        if first.min_element() < 0.0 || last.x >= columns as f32 || last.y >= rows as f32 {
+            return true;
+        }
+        let square = ndarray::s![first.y as usize..=last.y as usize, first.x as usize..=last.x as usize];
+        let mut soils = self
+            .cover
+            .materials
+            .iter()
+            .enumerate()
+            .filter(|(_, material)| material.layer.kind == Ground::Soil);
+        soils.any(|(layer, _)| {
+            self.cover.splats[layer / 4].slice(square).iter().any(|weights| weights[layer % 4] > 0)
+        })
     }
 
     pub fn above(&self, at: Vec2, height_m: f32) -> Vec3 {

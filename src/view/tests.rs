@@ -65,13 +65,13 @@ fn the_shaders_sky_agrees_with_a_fine_march_on_the_cpu() {
         let scene = scene(&[&format!("sky.time_hours={hours}"), "sky.moon_age_days=0"]);
         let (air, exposure) = (Air::new(Medium::of(&scene.world.sky)), Lighting::new(&scene, 0.0).exposure);
         let sun = DVec3::from(scene.world.sky.sun_direction()).as_vec3();
-        drawing(&scene, "--off clouds,stars", 1, |draw| {
+        drawing(&scene, "--off clouds,stars", 33, |draw| {
             for camera in [0.03, 0.25, 0.6, 1.4]
                 .into_iter()
                 .flat_map(|pitch| [0.0, 1.3, 3.3, 4.9].map(|azimuth| facing(azimuth, pitch)))
             {
                 let (found, exact) = (
-                    draw(camera, 0.0)[[0, 0]],
+                    draw(camera, 0.0)[[16, 16]],
                     Eye::new().sees(marched(&air, 0.7, camera.forward().into(), sun.into())),
                 );
                 let near = |i: usize| {
@@ -89,9 +89,16 @@ fn the_shaders_sky_agrees_with_a_fine_march_on_the_cpu() {
 
 #[test]
 fn cloud_cover_is_about_the_share_of_the_sky_overhead_that_is_hidden() {
-    for (cover, shares) in [(0.0, 0.0..0.001), (0.25, 0.12..0.4), (0.55, 0.42..0.72), (1.0, 0.98..1.001)] {
+    for (cover, baked, shares) in [
+        (0.0, false, 0.0..0.001),
+        (0.25, false, 0.12..0.4),
+        (0.25, true, 0.12..0.4),
+        (0.55, false, 0.42..0.72),
+        (1.0, false, 0.98..1.001),
+    ] {
         let scene = scene(&[
             &format!("clouds.cover={cover}"),
+            &format!("clouds.bake_cover={baked}"),
             "clouds.spacing_m=500",
             "clouds.thickness_m=500",
             "clouds.clearance_m=6000",

@@ -82,6 +82,26 @@ fn a_photograph_becomes_a_material_a_colour_on_the_map_and_a_soil() {
 }
 
 #[test]
+fn likely_mistakes_that_still_bake_get_a_note() {
+    let scratch = Scratch::new();
+    scratch.run("heightmap --size 64 --set output.formats=[tif] -o open");
+    scratch.run("heightmap --size 64 --format tif --set terrain.tileable=true -o tile");
+    for (flags, part, noted) in [
+        ("--size 33 --set layers.snad.color=#ff0000", "`snad` has no limits", true),
+        ("desert --size 129", "note", false),
+        ("--size 33 --set terrain.sea_level_m=5000 --set terrain.steps.lake.op=lake", "lake is dry", true),
+        ("--from open/height.tif --set terrain.tileable=true", "seam", true),
+        ("--from tile/height.tif --set terrain.tileable=true", "seam", false),
+    ] {
+        assert_eq!(
+            scratch.notes(&format!("masks {flags} -o {}", flags.len())).contains(part),
+            noted,
+            "{flags}"
+        );
+    }
+}
+
+#[test]
 fn bad_layers_and_pictures_are_refused_by_name() {
     let scratch = Scratch::new();
     scratch.write("text.png", "not a picture");

@@ -104,6 +104,17 @@ fn a_preset_is_baked_out_of_the_way_and_looks_like_its_folder() {
 }
 
 #[test]
+fn a_folder_is_never_baked_again_from_a_file_that_only_shares_its_inputs_name() {
+    let scratch = Scratch::new();
+    scratch.run("heightmap --size 33 --format tif -o in");
+    scratch.run(&format!("bake island {SMALL} --from in/height.tif -o w"));
+    scratch.run("heightmap --size 33 --format tif --seed 2 -o .");
+    scratch.refuses("view w --set snow.line=0.2 --screenshot a.png", &["height.tif", "View the preset"]);
+    // The sky needs no new bake.
+    assert!(changed(&shot(&scratch, "w"), &shot(&scratch, "w --set sky.aerosol_depth=0.5"), 0..108) > 0.5);
+}
+
+#[test]
 fn every_shader_compiles_at_every_quality_and_a_lone_height_file_is_enough() {
     let scratch = baked("");
     scratch.run("heightmap --size 40x20 --format r16 -o lone");

@@ -27,6 +27,12 @@ pub const GROUP: Group = Group {
 
 fn bake(job: &Job, surface: &Surface) -> Result<()> {
     let (land, masks) = (&surface.land, surface.masks());
+    for layer in layers::enabled(&job.world.layers).skip(1).filter(|layer| layer.covers_everything()) {
+        job.note(&format!(
+            "the layer `{}` has no limits, so it hides all those before it; check its name, or give it `height_m`, `slope_deg` or `cover`",
+            layer.name
+        ));
+    }
     let shape = land.grid.shape();
     let entry = |name: &str, content: &str, pixels| {
         FileEntry::png(&format!("masks/{name}.png"), content, shape, pixels)

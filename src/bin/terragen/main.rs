@@ -110,8 +110,10 @@ fn bake(args: &Bake, group: Option<&cli::Group>) -> Result<String, Failure> {
     let progress = start(&args.common)?;
     let report = cli::bake(&preset, group.map(|group| group.name), &out, &|event| progress.hear(event))?;
     if !report.outdated.is_empty() {
-        progress
-            .say(&format!("note: now outdated, until they are baked again: {}", report.outdated.join(", ")));
+        progress.say(&format!(
+            "note: now outdated, so bake them again or delete them: {}",
+            report.outdated.join(", ")
+        ));
     }
     let files =
         if let [only] = &report.baked[..] { only.clone() } else { format!("{} files", report.baked.len()) };

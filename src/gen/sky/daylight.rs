@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use super::air::{Air, Medium};
 use super::tables::{Atmosphere, Dome};
-use super::{SkyModel, SkyParams, gradient};
+use super::{SkyModel, SkyParams, direction, gradient};
 use crate::r#gen::color::{self, Rgb};
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::math::{exp, from_rows, smoothstep};
@@ -33,12 +33,6 @@ pub struct Daylight<'a> {
     tables: &'a Tables,
     params: &'a SkyParams,
     domes: Vec<Dome>,
-}
-
-/// The unit vector (east, up, south) at an elevation, and an azimuth clockwise from north, in radians.
-pub fn direction(elevation: f32, azimuth: f32) -> [f32; 3] {
-    let ((up, level), (sin, cos)) = (libm::sincosf(elevation), libm::sincosf(azimuth));
-    [level * sin, up, -level * cos]
 }
 
 impl<'a> Daylight<'a> {

@@ -9,7 +9,7 @@ mod daylight;
 pub mod gradient;
 pub mod tables;
 
-pub use self::daylight::{Daylight, Tables, direction};
+pub use self::daylight::{Daylight, Tables};
 use self::gradient::Keyframe;
 use super::color::Srgb;
 use super::param::{Conflict, InputPath, Size, choice, params};
@@ -60,6 +60,12 @@ params! {
         /// midnight at the left to midnight at the right, and from the zenith down to the horizon.
         image: Option<InputPath> = None;
     }
+}
+
+/// The unit vector (east, up, south) at an elevation, and an azimuth clockwise from north, in radians.
+pub fn direction(elevation: f32, azimuth: f32) -> [f32; 3] {
+    let ((up, level), (sin, cos)) = (libm::sincosf(elevation), libm::sincosf(azimuth));
+    [level * sin, up, -level * cos]
 }
 
 impl SkyParams {

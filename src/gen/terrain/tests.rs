@@ -292,6 +292,17 @@ fn a_lake_is_level_held_in_by_its_shore_and_in_the_same_place_at_any_size() {
 }
 
 #[test]
+fn a_lake_holds_water_wherever_it_is_put() {
+    for [east, south] in
+        [0.2, 0.5, 0.8].into_iter().flat_map(|east| [0.2, 0.5, 0.8].map(|south| [east, south]))
+    {
+        let water =
+            Water::on(&land("", &format!("{HILLS}, {{ op = 'lake', east = {east}, south = {south} }}")));
+        assert!(share(&water.depth_m, |&depth_m| depth_m > 0.0) > 0.002, "{east} {south}");
+    }
+}
+
+#[test]
 fn eroded_land_drains_to_its_edges_or_its_sea_or_round_its_tile() {
     for keys in ["size = [200, 150]", "size = 200\nsea_level_m = 450", "size = 200\ntileable = true"] {
         let (before, after) = (land(keys, HILLS), land(keys, &format!("{HILLS}, {{ op = 'erode' }}")));

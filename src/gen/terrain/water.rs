@@ -12,7 +12,6 @@ use crate::r#gen::grid::Grid;
 use crate::r#gen::math::{for_rows, from_fn, ordered, smoothstep};
 use crate::r#gen::octave::simplex;
 use crate::r#gen::random::Random;
-use crate::r#gen::resample::blur;
 
 /// A lake may reach this many radii from its basin's middle.
 const REACH: f32 = 2.6;
@@ -50,21 +49,23 @@ impl Lake {
 }
 
 impl Basin {
-    /// Lets the land down in a wide bowl. It keeps its shape, all but what `smoothing` takes, so the
+    /// Lets the land down in a wide bowl. It keeps its shape, all but what `flatten` takes, so the
     /// shore follows its valleys and spurs.
-    pub fn sink(&self, heights_m: &mut Array2<f32>, grid: &Grid, smoothing: f32, random: Random) {
+    pub fn sink(&self, heights_m: &mut Array2<f32>, grid: &Grid, flatten: f32, random: Random) {
         // On level ground there are none, and a plain bowl would hold a circle.
         let [bays, coves] = [("bays", 2.4), ("coves", 0.75)]
             .map(|(name, radii)| simplex(grid, radii * self.radius_m, random.named(name)));
-        let smooth_m =
-            (smoothing > 0.0).then(|| blur(heights_m, grid, 0.4 * self.radius_m.min(grid.longer_m() as f32)));
+        let place = |index: usize| {
+            [0, 1].map(|axis| {
+                self.centre_m[axis] + 0.15 * self.radius_m * ([index % 9, index / 9][axis] as f32 - 4.0)
+            })
+        };
+        let mean_m = (0..81).map(|index| grid.at_m(heights_m, place(index))).sum::<f32>() / 81.0;
         for_rows(heights_m, |y, out| {
             for (x, height_m) in out.iter_mut().enumerate() {
                 let radii = self.radii_to(grid, x, y) * (1.0 + 0.42 * bays[[y, x]] + 0.13 * coves[[y, x]]);
-                let eased_m =
-                    smooth_m.as_ref().map_or(0.0, |smooth_m| smoothing * (smooth_m[[y, x]] - *height_m));
-                *height_m +=
-                    eased_m * smoothstep(2.0, 1.0, radii) - self.depth_m * smoothstep(1.6, 0.2, radii);
+                *height_m += flatten * (mean_m - *height_m) * smoothstep(2.4, 1.0, radii)
+                    - self.depth_m * smoothstep(1.6, 0.2, radii);
             }
         });
     }

@@ -29,7 +29,8 @@ pub fn new(setup: &mut Setup) -> Made {
         .map_or(Ok(shape.clone()), |detail| Texture::volume(setup.gl, Format::R8, detail))?;
     let cut = match params.bake_cover {
         _ if cover == 0.0 => Vec3::new(9.0, 1.0, 0.0),
-        true => Vec3::new(0.02, 3.0, 0.0),
+        // Where the volume is empty, this is too far outside a cloud for detail to add any.
+        true => Vec3::new(0.16, 3.0, 0.0),
         false => cut_for(&volumes.shape[0], cover),
     };
     let tile_m = params.spacing_m * params.cells as f32;

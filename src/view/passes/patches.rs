@@ -53,7 +53,7 @@ impl Patches {
         Self { reach, finest_m: 0.25 * cell_m, roots, root_m, block_m: block as f32 * cell_m, bounds }
     }
 
-    /// The patches in view, nearest first, as (x, z, cell size, distance).
+    /// The patches in view, nearest first, as (x, z, cell size, the least distance from the eye).
     pub fn select(&self, scene: &Scene, eye: Vec3, clip_from_offset: Mat4) -> Vec<[f32; 4]> {
         let rows = clip_from_offset.transpose();
         let sides = [
@@ -81,7 +81,12 @@ impl Patches {
                         .map(|part| (corner + 0.5 * width_m * part, 0.5 * width_m)),
                 );
             } else {
-                found.push([corner.x, corner.y, width_m / CELLS as f32, distance_m]);
+                found.push([
+                    corner.x,
+                    corner.y,
+                    width_m / CELLS as f32,
+                    Vec3::ZERO.clamp(near, far).length(),
+                ]);
             }
         }
         found.sort_by(|a, b| a[3].total_cmp(&b[3]));

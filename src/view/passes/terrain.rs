@@ -6,6 +6,7 @@ use super::patches::{CELLS, Patches};
 use super::{Frame, Made, Pass, Setup};
 use crate::error::Result;
 use crate::r#gen::terrain::water::Lake;
+use crate::view::camera::VERTICAL_FOV_DEG;
 use crate::view::gl::{Format, Mesh, Program, Texture, Wrap, shader};
 use crate::view::options::Effect;
 use crate::view::scene::Beyond;
@@ -16,8 +17,14 @@ const NOTHING_M: f32 = 1e9;
 /// As many as `screen.glsl` has room for.
 const MOST_LAKES: usize = 32;
 
+const SOIL_REACH_M: f32 = 12.0;
+/// Materials are drawn at their true size until a pixel is this wide.
+const FINE_PIXEL_M: f32 = 0.2;
+
 struct Terrain {
-    program: Program,
+    /// For each range of `ground.glsl`, nearest first.
+    programs: [Program; 3],
+    traces_soil: bool,
     mesh: Mesh,
     patches: Patches,
 }
@@ -28,9 +35,18 @@ pub fn new(setup: &mut Setup) -> Made {
     let quad =
         |(z, x)| [[at(x, z), at(x, z + 1), at(x + 1, z + 1)], [at(x, z), at(x + 1, z + 1), at(x + 1, z)]];
     let triangles: Vec<_> = ndarray::indices((CELLS, CELLS)).into_iter().flat_map(quad).collect();
+    let program = |range: usize| {
+        let own = [
+            format!("RANGE {range}"),
+            format!("SPLAT_MAPS {}", setup.scene.cover.splats.len()),
+            format!("SOIL_REACH_M {SOIL_REACH_M:?}"),
+        ];
+        Program::new(setup.gl, shader!("terrain.glsl"), &[setup.settings.defines(), own.into()].concat())
+    };
     let patches = Patches::new(setup.scene, [3.0, 6.0, 9.0][setup.settings.quality as usize]);
     Ok(Some(Box::new(Terrain {
-        program: setup.program(shader!("terrain.glsl"))?,
+        programs: [program(0)?, program(1)?, program(2)?],
+        traces_soil: setup.settings.shows(Effect::Soil),
         mesh: Mesh::new(setup.gl, &triangles)?,
         patches,
     })))
@@ -78,8 +94,30 @@ impl Pass for Terrain {
         frame.uniforms.set("u_patch_reach", self.patches.reach);
         frame.uniforms.set("u_patch_altitude_m", self.patches.altitude_m(frame.scene, eye));
         frame.targets.solids.clear(&[0.0, NOTHING_M]);
-        self.program.bind(frame.uniforms)?;
-        self.mesh.draw(&self.patches.select(frame.scene, eye, frame.clip_from_offset));
+        let fine_reach_m = (FINE_PIXEL_M * frame.targets.solids.size()[1] as f32
+            / VERTICAL_FOV_DEG.to_radians())
+        .max(SOIL_REACH_M);
+        frame.uniforms.set("u_fine_reach_m", fine_reach_m);
+        // A software renderer runs both sides of every branch, so each range has a shader of its own.
+        let mut ranges = [const { Vec::new() }; 3];
+        for patch @ [x, z, cell_m, distance_m] in
+            self.patches.select(frame.scene, eye, frame.clip_from_offset)
+        {
+            let on_soil = || self.traces_soil && frame.scene.has_soil(Vec2::new(x, z), cell_m * CELLS as f32);
+            ranges[if distance_m < SOIL_REACH_M && on_soil() {
+                0
+            } else if distance_m < fine_reach_m {
+                1
+            } else {
+                2
+            }]
+            .push(patch);
+        }
+        for (program, patches) in self.programs.iter().zip(ranges).filter(|(_, patches)| !patches.is_empty())
+        {
+            program.bind(frame.uniforms)?;
+            self.mesh.draw(&patches);
+        }
         Ok(())
     }
 }

@@ -19,7 +19,7 @@ params! {
         length_m: Option<f32> = None, 0.01..=10_000_000;
         /// The direction of its length.
         azimuth_deg: f32 = 60.0, 0..=360;
-        /// The depth. A hole too narrow for it ends where its walls meet.
+        /// The depth; with `level`, below the ground at its middle. A hole too narrow for it ends where its walls meet.
         depth_m: f32 = 20.0, 0..=10_000;
         /// The slope of the walls.
         wall_deg: f32 = 62.0, 5..=89;

@@ -1,11 +1,11 @@
 //! The `lake` step: sinks a basin where a lake would lie, and fills it.
 
 use super::{Context, Operation, Role, Shaped};
-use crate::r#gen::math::{ordered, smoothstep};
+use crate::r#gen::math::{lerp, ordered, smoothstep};
 use crate::r#gen::param::params;
 use crate::r#gen::resample::blur;
 use crate::r#gen::terrain::Land;
-use crate::r#gen::terrain::water::Basin;
+use crate::r#gen::terrain::water::{Basin, Water};
 
 params! {
     /// A lake, a pond or an oasis. Its shore follows the land, and it fills until it spills or is full.
@@ -14,8 +14,8 @@ params! {
         radius_m: Option<f32> = None, 0.01..=10_000_000;
         /// Its greatest depth. With `"none"`, 1/12 of the radius.
         depth_m: Option<f32> = None, 0.01..=10_000;
-        /// How far the small forms in and round it are smoothed away.
-        smoothing: f32 = 0.0, 0..=1;
+        /// How far the ground in and round it is levelled first. A site too steep to hold water gets more.
+        flatten: f32 = 0.0, 0..=1;
         /// Its middle, as a share of the way from the west edge to the east. With `"none"`, it
         /// finds a low, wide valley toward the middle of the map.
         east: Option<f32> = None, 0..=1;
@@ -39,8 +39,21 @@ impl Operation for Lake {
             radius_m,
             depth_m,
         };
+        let holds_water = |&flatten: &f32| {
+            let sketch = context.sketch();
+            let mut trial =
+                Land { basins: vec![basin], ..Land::new(sketch.grid, sketch.heights_m.clone(), None) };
+            basin.sink(&mut trial.heights_m, &trial.grid, flatten, context.random);
+            let wet = Water::on(&trial).depth_m.iter().filter(|&&depth_m| depth_m > 0.0).count();
+            (wet as f32).sqrt() * trial.grid.cell_m() > 0.8 * radius_m
+        };
+        let flatten = [0.0, 0.3, 0.55, 0.75, 0.9]
+            .map(|share| lerp(self.flatten, 1.0, share))
+            .into_iter()
+            .find(holds_water)
+            .unwrap_or(1.0);
         let mut heights_m = land.heights_m.clone();
-        basin.sink(&mut heights_m, grid, self.smoothing, context.random);
+        basin.sink(&mut heights_m, grid, flatten, context.random);
         Shaped { basins: vec![basin], ..heights_m.into() }
     }
 
@@ -49,7 +62,7 @@ impl Operation for Lake {
     }
 
     fn bytes_a_sample(&self) -> u64 {
-        17
+        13
     }
 }
 
