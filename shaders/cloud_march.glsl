@@ -104,9 +104,10 @@ void main() {
     }
 #ifdef WITH_HAZE
     vec3 air, clear;
-    air_between(ray, seen_m, air, clear);
+    // The damp air that clouds stand in is hazier than the mean.
+    air_between(ray, 1.7 * seen_m, air, clear);
     light = light * clear + air * (1.0 - through);
 #endif
-    o_light = mix(vec4(light, through), o_light, smoothstep(5e4, 1.4e5, seen_m));
+    o_light = mix(vec4(light, through), o_light, smoothstep(3e4, 1.2e5, seen_m));
 }
 #endif

@@ -65,7 +65,9 @@ Coat coat_of(int layer, Projection on, float distance_m) {
     float wide_m = max(11.3 * look.a, 3.7 * u_cell_m), level = on.level - log2(wide_m);
     vec3 at = vec3((eye_on_plane + on.at) / wide_m, layer);
     vec4 wide = textureLod(u_material_colors, at, max(level, 4.0 - 14.0 * place.w));
-    Coat coat = Coat(vec4(mix(vec3(1.0), wide.rgb * per_mean, min(1.5 * place.w + 0.8, 1.0)), wide.a), vec3(0.0, 0.0, 0.2));
+    // From so far that a tile is a few pixels wide, all that would show of it is the repeat.
+    float shown = smoothstep(5.0, 20.0, wide_m / (distance_m * u_pixel_angle) * (0.4 + 2.0 * place.w));
+    Coat coat = Coat(vec4(mix(vec3(1.0), wide.rgb * per_mean, shown), wide.a), vec3(0.0, 0.0, 0.2));
 #if QUALITY > 0 || RANGE == 2
     coat.finish.xy = place.w * step(0.1, place.w) * tilt_of(textureLod(u_material_normals, at, level));
 #endif

@@ -82,6 +82,8 @@ fn seconds(text: &str) -> Result<f32, &'static str> {
 pub struct Settings {
     pub quality: Quality,
     effects: Vec<Effect>,
+    /// Those that `--on` named.
+    pub forced: Vec<Effect>,
 }
 
 impl Settings {
@@ -93,7 +95,11 @@ impl Settings {
             (true, true) => Quality::Low,
         };
         let effects = Effect::value_variants().iter().copied().filter(|effect| !options.off.contains(effect));
-        Self { quality: options.quality.unwrap_or(suited), effects: effects.collect() }
+        Self {
+            quality: options.quality.unwrap_or(suited),
+            effects: effects.collect(),
+            forced: options.on.clone(),
+        }
     }
 
     pub fn shows(&self, effect: Effect) -> bool {

@@ -22,6 +22,7 @@ fn sky_stars_haze_and_fog_each_keep_to_their_part_of_the_picture() {
     for (with, without, changes, keeps) in [
         ("--off clouds", "--off clouds,sky", SKY, LAND),
         (night, &format!("{night},stars"), SKY, LAND),
+        ("--off clouds --on stars --camera sky", "--off clouds --camera sky", 0..80, 98..108),
         ("--off clouds", "--off clouds,haze", LAND, SKY),
         ("--set weather.fog_visibility_m=300 --set weather.fog_height_m=30", "", LAND, SKY),
     ] {

@@ -9,7 +9,10 @@ use crate::r#gen::stars::texel_sr;
 use crate::view::gl::{Blend, Format, Program, Texture, Wrap, shader};
 use crate::view::options::Effect;
 
-struct Stars(Program);
+struct Stars {
+    program: Program,
+    by_day: bool,
+}
 
 pub fn new(setup: &mut Setup) -> Made {
     let Some(map) = setup.scene.stars.as_ref().filter(|_| setup.settings.shows(Effect::Stars)) else {
@@ -28,16 +31,18 @@ pub fn new(setup: &mut Setup) -> Made {
     )?;
     setup.uniforms.set("u_milky_way", milky_way.with_last_axis(Wrap::Clamp));
     setup.uniforms.set("u_star_texel_angle", texel_sr(map.nrows() / 2, map.dim()).sqrt() as f32);
-    Ok(Some(Box::new(Stars(setup.program(shader!("stars.glsl"))?))))
+    let by_day = setup.settings.forced.contains(&Effect::Stars);
+    setup.uniforms.set("u_star_least_exposure", if by_day { 40.0 } else { 0.0 });
+    Ok(Some(Box::new(Stars { program: setup.program(shader!("stars.glsl"))?, by_day })))
 }
 
 impl Pass for Stars {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
-        if frame.scene.world.sky.sun_direction()[1] > 0.0 {
+        if !self.by_day && frame.scene.world.sky.sun_direction()[1] > 0.0 {
             return Ok(());
         }
         let world_from_equatorial = DMat3::from_cols_array_2d(&frame.scene.world.sky.world_from_equatorial());
         frame.uniforms.set("u_equatorial_from_world", world_from_equatorial.transpose().as_mat3());
-        frame.fill(&frame.targets.color, Blend::Medium, &self.0)
+        frame.fill(&frame.targets.color, Blend::Medium, &self.program)
     }
 }
