@@ -77,18 +77,15 @@ impl Section {
 }
 
 /// Every file that a preset names.
-#[cfg(feature = "view")]
 pub fn inputs(world: &World) -> Vec<&InputPath> {
     sections().flat_map(|section| section.inputs(world)).collect()
 }
 
-#[cfg(feature = "view")]
 fn sections() -> impl Iterator<Item = Section> {
     super::groups::ALL.iter().flat_map(|group| group.sections).copied()
 }
 
 /// Whether one preset can be drawn from the other's folder. The viewer can make any sky but a painted one.
-#[cfg(feature = "view")]
 pub fn same_assets(a: &World, b: &World) -> bool {
     let same = |section: Section| section == Section::Sky || section.baked_keys(a) == section.baked_keys(b);
     a.seed == b.seed && a.sky.image == b.sky.image && sections().all(same)

@@ -32,7 +32,7 @@ pub fn new(setup: &mut Setup) -> Made {
     setup.uniforms.set("u_milky_way", milky_way.with_last_axis(Wrap::Clamp));
     setup.uniforms.set("u_star_texel_angle", texel_sr(map.nrows() / 2, map.dim()).sqrt() as f32);
     let by_day = setup.settings.forced.contains(&Effect::Stars);
-    setup.uniforms.set("u_star_least_exposure", if by_day { 40.0 } else { 0.0 });
+    setup.uniforms.set("u_star_least_exposure", if by_day { 100.0 } else { 0.0 });
     Ok(Some(Box::new(Stars { program: setup.program(shader!("stars.glsl"))?, by_day })))
 }
 
