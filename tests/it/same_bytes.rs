@@ -64,7 +64,7 @@ fn the_bytes_are_those_of_this_version() {
     }
     assert_eq!(
         (env!("CARGO_PKG_VERSION"), &hasher.finalize().to_hex()[..16]),
-        ("0.1.0", "61a04b166fcfd8b7"),
+        ("0.1.0", "66bb11eb54ca547c"),
         "baked bytes changed: if this version has been released, raise it; then pin the new hash"
     );
 }

@@ -247,7 +247,7 @@ fn dunes_rise_gently_to_windward_and_slip_at_33_degrees() {
     let slopes = degrees(&dunes);
     assert!(percentile(&slopes, 0.5) < 12.0);
     assert!(
-        [0.94, 0.98].iter().all(|&at| (percentile(&slopes, at) - 33.0).abs() < 3.0),
+        [0.96, 0.99].iter().all(|&at| (percentile(&slopes, at) - 33.0).abs() < 1.5),
         "{}",
         percentile(&slopes, 0.96)
     );

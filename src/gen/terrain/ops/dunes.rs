@@ -82,7 +82,14 @@ impl Dunes {
                 let tallest_m = self.height_m.min(0.2 * spacing_m)
                     * lerp(1.0, smoothstep(-1.0, 0.7, supply[[y, x]]), self.sinuosity.sqrt());
                 let windward_m = tallest_m * smoothstep(0.0, 1.0, along) * (1.25 - 0.25 * along);
-                *out = out.max(windward_m.min(slip * (1.0 - along) * spacing_m));
+                // Crests bend, so the spacing here misjudges how far off the toe is. Look there, and correct it.
+                let guess_m = (1.0 - along) * spacing_m;
+                let [ahead_x, ahead_y] = [across, down].map(|per_m| per_m * spacing_m * guess_m);
+                let lead_there =
+                    grid.bilinear(&lead, x as f32 + ahead_x / cell_m[0], y as f32 + ahead_y / cell_m[1]);
+                let gained = ahead_x * east + ahead_y * south + lead_there - lead[[y, x]];
+                let toe_m = guess_m * ((1.0 - along) / gained.max(1e-6)).clamp(0.5, 2.0);
+                *out = out.max(windward_m.min(slip * toe_m));
             }
         });
     }
