@@ -7,7 +7,7 @@ uniform sampler2D u_cloud_picture;
 
 void main() {
     vec3 ray = view_ray();
-    if (cloud_span_m(ray).x >= scene_distance_m(ray)) discard;
+    if (cloud_span_m(ray).x >= scene_distance_m()) discard;
     // Four filtered reads average each square of four in the march.
     vec2 uv = 0.5 * v_clip + 0.5, texel = 1.0 / vec2(textureSize(u_cloud_picture, 0));
     vec4 cloud = vec4(0.0);

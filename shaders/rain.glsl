@@ -30,7 +30,7 @@ float streaks(int layer, vec2 place, float radius_m, float pixel_turns) {
 
 void main() {
     vec3 ray = view_ray(), local = u_cone_from_world * ray;
-    float solid_m = scene_distance_m(ray), level = max(length(local.xz), 1e-4);
+    float solid_m = scene_distance_m(), level = max(length(local.xz), 1e-4);
     float turn = atan(local.z, local.x) / (2.0 * PI) + 0.5, radius_m = 1.6, through = 1.0;
     for (int layer = 0; layer < 4; layer++, radius_m *= 2.4) {
         float distance_m = radius_m / (level + abs(local.y) / TALL);

@@ -31,8 +31,12 @@ vec3 moon(vec3 ray) {
 }
 
 void main() {
-    if (solid_distance_m() < NOTHING_M) discard;
     vec3 ray = view_ray();
+#ifdef MIRRORED
+    // Water works out the glitter of the sun and the moon for itself.
+    emit(sky_light(ray), vec3(0.0));
+#else
     emit(sky_light(ray) + step(0.0, ray.y) * (sun(ray) + moon(ray)), vec3(0.0));
+#endif
 }
 #endif

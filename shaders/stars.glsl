@@ -15,7 +15,7 @@ uniform float u_star_texel_angle;
 
 void main() {
     vec3 ray = view_ray(), toward = u_equatorial_from_world * ray;
-    if (ray.y < 0.0 || solid_distance_m() < NOTHING_M) discard;
+    if (ray.y < 0.0) discard;
     vec2 uv = vec2(atan(toward.y, toward.x) / (2.0 * PI), acos(clamp(toward.z, -1.0, 1.0)) / PI);
     // The level is chosen by hand: derivatives jump at the seam.
     vec3 stars = textureLod(u_stars, uv, log2(u_pixel_angle / u_star_texel_angle)).rgb;

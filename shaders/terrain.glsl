@@ -1,40 +1,50 @@
-// The ground. Patches morph into their parents as they recede, so that no crack opens between them.
-#include "light.glsl"
+// The ground. Its normal comes from the normal map, so the light does not change with a patch's level.
+#include "land.glsl"
 
 #ifdef VERTEX
-const int CELLS = 16;
-// The patch's corner, and its cell size.
+const int SIDE = 17;
+// The patch's corner from the eye, its cell size, and the depth of its skirt.
 layout(location = 0) in vec4 a_patch;
-uniform float u_patch_reach;
-uniform float u_patch_altitude_m;
+layout(location = 1) in float a_coarseness;
+// A row for each patch.
+uniform sampler2D u_patch_heights;
 out vec3 v_offset;
+#if defined(DEBUG_WIREFRAME) || defined(DEBUG_LOD)
+out vec3 v_mesh;
+#endif
 
 void main() {
-    vec2 point = vec2(gl_VertexID % (CELLS + 1), gl_VertexID / (CELLS + 1));
-    float widths = length(vec3(a_patch.xy + point * a_patch.z - u_eye.xz, u_patch_altitude_m)) / (a_patch.z * CELLS);
-    // A finer neighbour reaches to `reach` + 1.42 widths, and a coarser one starts at twice `reach`.
-    float morph = saturate((widths - u_patch_reach - 1.42) / (u_patch_reach - 1.45));
-    vec2 world_xz = a_patch.xy + (point - mod(point, 2.0) * morph) * a_patch.z;
-    v_offset = vec3(world_xz.x, ground_m(world_xz), world_xz.y) - u_eye;
+    int index = gl_VertexID % (SIDE * SIDE);
+    vec2 point = vec2(index % SIDE, index / SIDE), offset_xz = a_patch.xy + point * a_patch.z;
+    float height_m = texelFetch(u_patch_heights, ivec2(index, gl_InstanceID), 0).r - a_patch.w * float(index != gl_VertexID);
+    v_offset = vec3(offset_xz.x, height_m - u_eye.y, offset_xz.y);
     gl_Position = u_clip_from_offset * vec4(v_offset, 1.0);
+#if defined(DEBUG_WIREFRAME) || defined(DEBUG_LOD)
+    v_mesh = vec3(point, a_coarseness);
+#endif
 }
+#elif defined(CASTING)
+void main() {}
 #else
 #include "ground.glsl"
+#include "grass.glsl"
+#include "solid.glsl"
 
-uniform sampler2D u_normals;
 uniform sampler2D u_tangents;
-uniform float u_rain;
 in vec3 v_offset;
-layout(location = 0) out vec4 o_light;
-layout(location = 1) out vec4 o_distance_m;
+#if defined(DEBUG_WIREFRAME) || defined(DEBUG_LOD)
+in vec3 v_mesh;
 
-// A direction map holds (east, north, up).
-vec3 world_from_map(vec3 stored) { return (stored.xzy * 2.0 - 1.0) * vec3(1.0, 1.0, -1.0); }
+// 1 on a line at each whole number.
+float lines(vec3 at) {
+    vec3 pixels = abs(fract(at + 0.5) - 0.5) / max(fwidth(at), 1e-6);
+    return saturate(1.0 - min(pixels.x, min(pixels.y, pixels.z)));
+}
+#endif
 
 void main() {
-    vec3 world = u_eye + v_offset;
-    vec4 place = map_place(world.xz);
-    vec3 normal = normalize(world_from_map(texture(u_normals, place.xy).rgb) * vec3(place.z, 1.0, place.w));
+    vec4 place = map_place(u_eye.xz + v_offset.xz), land = texture(u_normals, place.xy);
+    vec3 normal = land_normal(land.rgb, place);
     vec3 tangent = world_from_map(texture(u_tangents, place.xy).rgb) * vec3(1.0, place.z, 1.0);
     tangent = normalize(tangent - normal * dot(normal, tangent));
 
@@ -45,15 +55,15 @@ void main() {
 #ifdef WITH_BUMP
     normal = normalize(normal + ground.bump - normal * dot(normal, ground.bump));
 #endif
-    // Water in the pores darkens all but snow, and a film of it mirrors the sky.
-    float wet = sqrt(u_rain) * smoothstep(0.7, 0.5, luminance(ground.albedo));
-    vec3 light = ground.albedo * (1.0 - 0.5 * wet) * diffuse_light(normal, direct_light(world), ground.open);
-    if (wet > 0.0) {
-        vec3 ray = normalize(v_offset);
-        float fresnel = 0.02 + 0.25 * pow(1.0 - saturate(dot(normal, -ray)), 5.0);
-        light += wet * ground.gloss * ground.open * fresnel * sky_light(reflect(ray, normal));
-    }
-    o_light = vec4(light, 1.0);
-    o_distance_m = vec4(length(v_offset));
+#if defined(DEBUG_WIREFRAME)
+    ground.albedo = mix(vec3(0.5), vec3(0.01), lines(vec3(v_mesh.xy, v_mesh.x - v_mesh.y)));
+#elif defined(DEBUG_LOD)
+    ground.albedo = (0.45 + 0.4 * cos(1.1 * v_mesh.z + vec3(0.0, 2.1, 4.2))) * (1.0 - 0.9 * lines(v_mesh.xyx / 16.0));
+#elif defined(DEBUG_TANGENTS)
+    normal = tangent;
+#endif
+    float hidden = thatch(land.a, length(v_offset));
+    float leaf = FAR_LEAF * grass_share(land.a) * (1.0 - hidden) * smoothstep(-0.05, 0.5, dot(normal, u_light_direction));
+    emit_solid(v_offset, ground.albedo, normal, vec4(ground.gloss, ground.open * (1.0 - 0.3 * hidden), ground.sunny * (1.0 - 0.35 * hidden), leaf));
 }
 #endif

@@ -27,10 +27,12 @@ vec3 srgb_from_linear(vec3 color) {
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    vec3 light = u_film_gain * texelFetch(u_scene_color, pixel, 0).rgb;
-    // In the dark the rods take over, and all but the brightest things look blue-grey.
+    vec4 seen = texelFetch(u_scene_color, pixel, 0);
+    vec3 light = u_film_gain * seen.rgb;
+    float lamplit = saturate(seen.a / max(luminance(seen.rgb), 1e-6));
+    // In the dark the rods take over, and all but the brightest things, and those in lamplight, look blue-grey.
     float level = luminance(light);
-    light = mix(light, level * vec3(0.62, 0.98, 1.75), 0.7 * u_night * smoothstep(0.8, 0.15, level));
+    light = mix(light, level * vec3(0.62, 0.98, 1.75), 0.7 * u_night * (1.0 - lamplit) * smoothstep(0.8, 0.15, level));
     vec3 color = srgb_from_linear(filmic(light));
     o_light = vec4(color + (hash(pixel) - 0.5) / 255.0, 1.0);
 }

@@ -1,11 +1,10 @@
 // What the ground is made of at a point: the layers' materials, mixed by the splat weights and by
 // their own heights, and tinted to the colour map. RANGE is 0 for patches where soil is traced, 1
-// where materials show at their true size, and 2 beyond.
-#include "land.glsl"
+// where it has parallax, 2 where materials show at their true size, and 3 beyond.
+#include "light.glsl"
 #include "soil.glsl"
+#include "horizons.glsl"
 
-// Colour, and ambient occlusion.
-uniform sampler2D u_ground_color;
 uniform sampler2DArray u_splats;
 // Colour and height; normal and gloss.
 uniform sampler2DArray u_material_colors;
@@ -14,7 +13,7 @@ uniform float u_layer_count;
 uniform float u_fine_reach_m;
 // rgb: the mean colour. a: the width of a tile.
 uniform vec4 u_layer_looks[16];
-// xy: where the eye is within its tile. z: 1 for soil. w: how strongly it shows when enlarged.
+// xy: where the eye is within its tile. z: 1 for soil, -1 for grass. w: how strongly it shows when enlarged.
 uniform vec4 u_layer_places[16];
 
 struct Ground {
@@ -23,14 +22,19 @@ struct Ground {
     vec3 bump;
     float gloss;
     float open;
+    float sunny;
 };
 
 // A plane that textures are projected from, and a point on it in metres from the eye.
 struct Projection {
     mat2x3 world_from_plane;
     vec2 at;
+    // The same, a little displaced, for tiles at their true size.
+    vec2 bent;
     // log₂ of the texels that the pixel covers, for a tile 1 m wide.
     float level;
+    // A jump within the tile, which differs from one ragged patch of ground to the next.
+    vec2 shuffle;
 };
 
 // From above, or on a cliff from whichever side it faces. `jitter` hides the change.
@@ -42,7 +46,7 @@ Projection projection_for(vec3 offset, vec3 normal, float jitter) {
     }
     // At a grazing angle the true footprint would blur everything; half of it aliases little.
     float footprint_m = 0.5 * max(length(dFdx(offset)), length(dFdy(offset)));
-    return Projection(axes, offset * axes, log2(footprint_m * textureSize(u_material_colors, 0).x));
+    return Projection(axes, offset * axes, offset * axes, log2(footprint_m * textureSize(u_material_colors, 0).x), vec2(0.0));
 }
 
 vec2 tilt_of(vec4 normal) { return (normal.xy * 2.0 - 1.0) * vec2(1.0, -1.0) / max(normal.z * 2.0 - 1.0, 0.3); }
@@ -53,27 +57,41 @@ struct Coat {
     vec4 shade;
     // The tilt of its bumps, and gloss.
     vec3 finish;
+    // The enlarged part of `shade`.
+    vec3 broad;
 };
 
-Coat coat_of(int layer, Projection on, float distance_m) {
+Coat coat_of(int layer, Projection on, float distance_m, float grain) {
     vec4 look = u_layer_looks[layer], place = u_layer_places[layer];
+    if (place.z <= 0.0) grain = 1.0;
+    look.a *= grain;
     vec2 eye_on_plane = u_eye * on.world_from_plane;
     vec3 per_mean = 1.0 / max(look.rgb, 1e-4);
 
     // The same material, much enlarged, gives the middle distance its detail and hides the repeat.
     // Fine materials are blurred first, or their blades and ripples would look gigantic.
-    float wide_m = max(11.3 * look.a, 3.7 * u_cell_m), level = on.level - log2(wide_m);
+    float wide_m = max(11.3 * look.a, 3.7 * u_cell_m.x), level = on.level - log2(wide_m);
     vec3 at = vec3((eye_on_plane + on.at) / wide_m, layer);
+    at.xy += 0.22 * value_noise(0.6 * at.xy).yz;
     vec4 wide = textureLod(u_material_colors, at, max(level, 4.0 - 14.0 * place.w));
     // From so far that a tile is a few pixels wide, all that would show of it is the repeat.
     float shown = smoothstep(5.0, 20.0, wide_m / (distance_m * u_pixel_angle) * (0.4 + 2.0 * place.w));
-    Coat coat = Coat(vec4(mix(vec3(1.0), wide.rgb * per_mean, shown), wide.a), vec3(0.0, 0.0, 0.2));
-#if QUALITY > 0 || RANGE == 2
+    vec3 broad = mix(vec3(1.0), wide.rgb * per_mean, shown);
+    Coat coat = Coat(vec4(broad, wide.a), vec3(0.0, 0.0, 0.2), broad);
+#if QUALITY > 0 || RANGE == 3
     coat.finish.xy = place.w * step(0.1, place.w) * tilt_of(textureLod(u_material_normals, at, level));
 #endif
-#if RANGE < 2
+#if QUALITY > 0
+    // Larger again, and turned, it gives a mountainside its crags.
+    const mat2 TURN = mat2(0.94, 0.34, -0.34, 0.94);
+    vec2 crags = tilt_of(textureLod(u_material_normals, vec3(TURN * at.xy / 5.3, layer), max(level - 2.4, 1.5))) * TURN;
+    coat.finish.xy = 0.75 * coat.finish.xy * shown + max(place.w - 0.3, 0.0) * 1.3 * crags * smoothstep(2.0, 12.0, distance_m / wide_m);
+#endif
+#if RANGE < 3
     float near = smoothstep(u_fine_reach_m, 0.3 * u_fine_reach_m, distance_m);
-    at.xy = (on.world_from_plane[1].y == 0.0 ? place.xy : eye_on_plane / look.a) + on.at / look.a;
+    at.xy = (on.world_from_plane[1].y == 0.0 && grain == 1.0 ? place.xy : eye_on_plane / look.a) + on.bent / look.a;
+    // Grass and soil have no lines for a jump to break.
+    at.xy += place.z * on.shuffle;
     vec4 fine = textureLod(u_material_colors, at, on.level - log2(look.a)), normal = textureLod(u_material_normals, at, on.level - log2(look.a));
     coat.shade = vec4(coat.shade.rgb * mix(vec3(1.0), fine.rgb * per_mean, near), wide.a + 0.5 * near * (fine.a - 0.5));
     coat.finish += near * vec3(tilt_of(normal), normal.a - 0.2);
@@ -91,16 +109,44 @@ vec3 strongest(vec2 map_uv) {
     return best;
 }
 
+#if RANGE < 2
+// The baked soil, in place of `share` of a coat. Returns the share of the sun that gets past its clods.
+float soil_over(inout Coat coat, float share, Projection on, vec3 offset, vec3 normal, float grain) {
+    // The soil stands out along the ground's normal, which need not be the projection's.
+    mat3 soil_from_world = transpose(mat3(on.world_from_plane[0] - normal * dot(normal, on.world_from_plane[0]), on.world_from_plane[1] - normal * dot(normal, on.world_from_plane[1]), normal));
+    float distance_m = length(offset), sunny = 1.0;
+    vec3 ray = soil_from_world * offset / distance_m;
+    vec2 tile_m = u_soil_size_m.xy * grain, flat_uv = fract(u_eye * on.world_from_plane / tile_m) + on.bent / tile_m;
+    float level = on.level + log2(u_soil_voxels.x / (tile_m.x * textureSize(u_material_colors, 0).x));
+    vec2 uv = shift_soil(flat_uv, ray, level + 1.0);
+#if RANGE == 0
+    // At a lower angle than this, the steps would run out before they met anything.
+    vec3 hit = trace_soil(flat_uv, vec3(ray.xy, min(ray.z, -0.3)));
+    float traced = smoothstep(SOIL_REACH_M.x, 0.6 * SOIL_REACH_M.x, distance_m);
+    uv = mix(uv, hit.xy, traced);
+    sunny = mix(1.0, soil_sunny(hit, soil_from_world * u_light_direction), share * traced);
+#endif
+    // Hollows see less of the sky.
+    vec3 shade = textureLod(u_soil_color, uv, level).rgb / max(u_soil_mean, 1e-4) * (1.0 + 0.6 * (textureLod(u_soil_height, uv, level).r - u_soil_mean_height));
+    coat.shade.rgb = mix(coat.shade.rgb, shade * sqrt(coat.broad), share);
+    coat.finish.xy = mix(coat.finish.xy, tilt_of(textureLod(u_soil_normal, uv, level)), share);
+    return sunny;
+}
+#endif
+
 Ground ground_at(vec3 offset, vec2 map_uv, mat3 world_from_surface) {
     vec3 world = u_eye + offset;
     float distance_m = length(offset);
     vec4 painted = texture(u_ground_color, map_uv);
-    Projection on = projection_for(offset, world_from_surface[1], value_noise(world.xz * 2.0 + world.y).x - 0.5);
+    float jitter = value_noise(world.xz * 2.0 + world.y).x - 0.5;
+    Projection on = projection_for(offset, world_from_surface[1], jitter);
 
-#if RANGE < 2
+#if RANGE < 3
     // Bending the plane a little keeps the tiles from lining up in rows.
     vec2 bend_at = (u_eye * on.world_from_plane + on.at) / 2.9;
-    on.at += 0.75 * vec2(value_noise(bend_at).x - 0.5, value_noise(bend_at + 31.5).x - 0.5) * smoothstep(u_fine_reach_m, 0.3 * u_fine_reach_m, distance_m);
+    vec2 bend = vec2(value_noise(bend_at).x, value_noise(bend_at + 31.5).x) - 0.5;
+    on.bent = on.at + 0.75 * bend;
+    on.shuffle = floor(5.0 * bend + jitter) * mat2(0.37, 0.61, 0.71, 0.23);
 #endif
 
     // Only two layers are read. Less the third's weight, a layer has none where it changes places with it.
@@ -111,21 +157,31 @@ Ground ground_at(vec3 offset, vec2 map_uv, mat3 world_from_surface) {
     mat2x3 means = mat2x3(u_layer_looks[layers.x].rgb, u_layer_looks[layers.y].rgb);
     vec3 tint = painted.rgb / max(means * weights, 1e-4);
 
-    Coat coat = coat_of(layers.x, on, distance_m);
+    vec2 soils = max(vec2(u_layer_places[layers.x].z, u_layer_places[layers.y].z), 0.0);
+    float grain = 1.0;
+#if DUG
+    // Close by, the horizons have ragged borders, finer than the colour map's cells.
+    float dug_m = spline_of(u_dug, map_uv), ragged = value_noise(world.xz * 1.3 + 3.0 * world.y).x + 0.5 * value_noise(world.xz * 5.0 - 9.0 * world.y).x - 0.75;
+    vec4 horizon = horizon_at(dug_m + ragged * min(0.3 * dug_m, 0.45));
+    float bared = smoothstep(0.0, 0.25, dug_m) * min(u_horizon_count, 1.0) * dot(weights, soils);
+    tint = mix(tint, horizon.rgb / max(means * weights, 1e-4), 0.75 * bared * smoothstep(2.0 * u_fine_reach_m, 0.5 * u_fine_reach_m, distance_m));
+    grain = 0.45 * horizon.a;
+#endif
+    Coat coat = coat_of(layers.x, on, distance_m, grain);
 #if QUALITY > 0
-    Coat other = coat_of(layers.y, on, distance_m);
+    Coat other = coat_of(layers.y, on, distance_m, grain);
     // Where a map's cell is many pixels wide, the higher material wins outright.
-    float sharpness = mix(1.0, 7.0, smoothstep(0.7, 0.05, distance_m * u_pixel_angle / u_cell_m));
+    float sharpness = mix(1.0, 7.0, smoothstep(0.7, 0.05, distance_m * u_pixel_angle / u_cell_m.x));
     weights = pow(weights * (0.4 + vec2(coat.shade.a, other.shade.a)) + 1e-4, vec2(sharpness));
     weights /= weights.x + weights.y;
-    coat = Coat(mix(coat.shade, other.shade, weights.y), mix(coat.finish, other.finish, weights.y));
+    coat = Coat(mix(coat.shade, other.shade, weights.y), mix(coat.finish, other.finish, weights.y), mix(coat.broad, other.broad, weights.y));
 #endif
-#if RANGE == 0
-    float soil = dot(weights, vec2(u_layer_places[layers.x].z, u_layer_places[layers.y].z));
-    soil *= float(on.world_from_plane[1].y == 0.0) * smoothstep(SOIL_REACH_M, 0.6 * SOIL_REACH_M, distance_m);
-    vec4 normal;
-    vec3 shade = soil_at(on.at, on.level - log2(float(textureSize(u_material_colors, 0).x)), (offset * world_from_surface).xzy, normal);
-    coat = Coat(vec4(mix(coat.shade.rgb, shade * sqrt(coat.shade.rgb), soil), 0.0), vec3(mix(coat.finish.xy, tilt_of(normal), soil), coat.finish.z));
+    float sunny = 1.0;
+#if RANGE < 2
+    float soil = dot(weights, soils);
+    sunny = soil_over(coat, soil * smoothstep(SOIL_REACH_M.y, 0.5 * SOIL_REACH_M.y, distance_m), on, offset, world_from_surface[1], grain);
 #endif
-    return Ground(min(means * weights * tint * coat.shade.rgb, 0.95), on.world_from_plane * coat.finish.xy, coat.finish.z, painted.a);
+    // From above, bumps tilt along the baked tangent and its bitangent.
+    mat2x3 axes = on.world_from_plane[1].y == 0.0 ? mat2x3(world_from_surface[0], world_from_surface[2]) : on.world_from_plane;
+    return Ground(min(means * weights * tint * coat.shade.rgb, 0.95), axes * coat.finish.xy, coat.finish.z, painted.a, sunny);
 }

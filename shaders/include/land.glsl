@@ -2,9 +2,13 @@
 #include "frame.glsl"
 
 uniform sampler2D u_heights;
+// The normal, and the density of grass.
+uniform sampler2D u_normals;
+// Colour, and ambient occlusion.
+uniform sampler2D u_ground_color;
 uniform vec2 u_map_size_m;
 uniform vec2 u_map_texels;
-uniform float u_cell_m;
+uniform vec2 u_cell_m;
 uniform vec2 u_height_range_m;
 // 1 if the map is reflected beyond its edges.
 uniform float u_mirrored;
@@ -16,4 +20,19 @@ vec4 map_place(vec2 world_xz) {
     return vec4((on_map / u_cell_m + 0.5) / u_map_texels, 1.0 - 2.0 * u_mirrored * step(0.0, folded));
 }
 
-float ground_m(vec2 world_xz) { return textureLod(u_heights, map_place(world_xz).xy, 0.0).r; }
+// A direction map holds (east, north, up).
+vec3 world_from_map(vec3 stored) { return (stored.xzy * 2.0 - 1.0) * vec3(1.0, 1.0, -1.0); }
+
+vec3 land_normal(vec3 stored, vec4 place) { return normalize(world_from_map(stored) * vec3(place.z, 1.0, place.w)); }
+
+// A cubic B-spline through a map of the terrain's size, in four filtered reads (Sigg and Hadwiger 2005).
+// Of the heights, it is the surface that the nearest patches follow.
+float spline_of(sampler2D map, vec2 uv) {
+    vec2 at = uv * u_map_texels - 0.5, t = fract(at), s = 1.0 - t;
+    vec2 first = s * s * s / 6.0, last = t * t * t / 6.0;
+    vec2 early = first + 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    vec4 taps = (vec4(-first / early, 1.0 + last / (1.0 - early)) + (at - t + 0.5).xyxy) / u_map_texels.xyxy;
+    vec2 north = vec2(textureLod(map, taps.xy, 0.0).r, textureLod(map, taps.zy, 0.0).r);
+    vec2 row = mix(vec2(textureLod(map, taps.xw, 0.0).r, textureLod(map, taps.zw, 0.0).r), north, early.y);
+    return mix(row.y, row.x, early.x);
+}

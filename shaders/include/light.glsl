@@ -18,14 +18,35 @@ vec3 sky_light(vec3 ray) {
     return textureLod(u_sky, vec2(azimuth / (2.0 * PI), sqrt(elevation * 2.0 / PI)), 0.0).rgb;
 }
 
-// The direct light that reaches a place, past the land and the clouds.
+// The map of the land's shadow gives most of its texels to the terrain, and the rest to what lies round it.
+const float SHADOW_INNER = 0.8;
+const float SHADOW_FALL = 0.22;
+
+// From -1 to 1 across that map.
+vec2 shadow_from_world(vec2 world_xz) {
+    vec2 at = 2.0 * world_xz / u_map_size_m - 1.0, past = max(abs(at) - 1.0, 0.0) * SHADOW_INNER;
+    return sign(at) * (min(abs(at), 1.0) * SHADOW_INNER + SHADOW_FALL * past / (past + SHADOW_FALL * 4.0));
+}
+
+vec2 world_from_shadow(vec2 at) {
+    vec2 past = max(abs(at) - SHADOW_INNER, 0.0);
+    vec2 widths = min(abs(at), SHADOW_INNER) + 4.0 * SHADOW_FALL * past / (SHADOW_FALL - past);
+    return 0.5 * (sign(at) * widths / SHADOW_INNER + 1.0) * u_map_size_m;
+}
+
+// The share of the direct light that gets past the land.
+float land_unshadowed(vec2 world_xz) {
+#ifdef WITH_SHADOWS
+    vec2 at = shadow_from_world(world_xz);
+    return mix(textureLod(u_land_shadow, 0.5 + 0.5 * at, 0.0).r, 1.0, smoothstep(0.95, 1.0, max(abs(at.x), abs(at.y))));
+#else
+    return 1.0;
+#endif
+}
+
+// The direct light that reaches a place past the clouds.
 vec3 direct_light(vec3 world) {
     float share = 1.0;
-#ifdef WITH_SHADOWS
-    // The map of shadows ends with the map of heights.
-    vec2 uv = world.xz / u_map_size_m, out_by = abs(uv - 0.5);
-    share = max(textureLod(u_land_shadow, uv, 0.0).r, smoothstep(0.5, 0.53, max(out_by.x, out_by.y)));
-#endif
 #ifdef WITH_CLOUDS
     share *= cloud_shadow(world, u_light_direction);
 #endif

@@ -1,32 +1,47 @@
-// Soil underfoot: sphere tracing of the baked distance field (Donnelly 2005).
+// Soil underfoot: sphere tracing of the baked distance field (Donnelly 2005), and parallax farther off.
+// Places are (u, v, height from 0 to 1), and directions are metres along u, along v and outward.
+#include "frame.glsl"
 
 uniform sampler2D u_soil_color;
 uniform vec3 u_soil_mean;
 uniform sampler2D u_soil_normal;
 uniform sampler2D u_soil_height;
+uniform float u_soil_mean_height;
 uniform sampler3D u_soil_distance;
 uniform vec3 u_soil_voxels;
 // A tile's width and length, and the relief.
 uniform vec3 u_soil_size_m;
-// Where the eye is within its tile.
-uniform vec2 u_soil_origin;
 
-// Where a ray that enters the top of the soil at `uv` meets it. `ray` is (east, south, up).
-vec2 trace_soil(vec2 uv, vec3 ray) {
-    // The field's distances are in voxels, which are not cubes. It stores distance over depth.
-    vec3 stride = normalize(ray / u_soil_size_m * u_soil_voxels) * u_soil_voxels.z / u_soil_voxels;
-    vec3 at = vec3(uv, 1.0 - 0.5 / u_soil_voxels.z);
-    for (int i = 0; i < 8 + 4 * QUALITY; i++) {
-        at += stride * textureLod(u_soil_distance, at, 0.0).r;
-    }
-    return at.xy;
+// The move for one unit of the field. Its distances are in voxels, which are not cubes, over its depth.
+vec3 soil_stride(vec3 direction) {
+    return normalize(direction / u_soil_size_m * u_soil_voxels) * u_soil_voxels.z / (u_soil_voxels - vec3(0.0, 0.0, 1.0));
 }
 
-// The soil's colour over its mean. `level` is log₂ of the pixel's footprint in metres.
-vec3 soil_at(vec2 offset_m, float level, vec3 ray, out vec4 normal) {
-    vec2 uv = trace_soil(u_soil_origin + offset_m / u_soil_size_m.xy, ray);
-    level += log2(u_soil_voxels.x / u_soil_size_m.x);
-    normal = textureLod(u_soil_normal, uv, level);
-    // Hollows see less of the sky.
-    return textureLod(u_soil_color, uv, level).rgb / max(u_soil_mean, 1e-4) * (0.8 + 0.5 * textureLod(u_soil_height, uv, level).r);
+// Heights 0 and 1 are the middles of the bottom and the top slice.
+float soil_distance(vec3 at) {
+    return textureLod(u_soil_distance, vec3(at.xy, (at.z * (u_soil_voxels.z - 1.0) + 0.5) / u_soil_voxels.z), 0.0).r;
+}
+
+// Where a ray meets the soil, if it would cross the soil's mean height at `uv`.
+vec3 trace_soil(vec2 uv, vec3 ray) {
+    vec3 stride = soil_stride(ray), at = vec3(uv + stride.xy / stride.z * (1.0 - u_soil_mean_height), 1.0);
+    for (int i = 0; i < 8 + 4 * QUALITY; i++) at += stride * soil_distance(at);
+    return at;
+}
+
+// Offset-limited parallax (Welsh 2004): the shift is never more than the height.
+vec2 shift_soil(vec2 uv, vec3 ray, float level) {
+    return uv - ray.xy * (textureLod(u_soil_height, uv, level).r - u_soil_mean_height) * u_soil_size_m.z / u_soil_size_m.xy;
+}
+
+// The share of the light that gets past the clods: how nearly a ray toward it is stopped.
+float soil_sunny(vec3 at, vec3 toward) {
+    vec3 stride = soil_stride(toward);
+    float sunny = 1.0, along = 2.0 / u_soil_voxels.z;
+    at.z += 0.7 / u_soil_voxels.z;
+    for (int i = 0; i < 2 + QUALITY; i++, along *= QUALITY == 0 ? 3.0 : 1.9) {
+        vec3 there = at + stride * along;
+        sunny = min(sunny, (soil_distance(there) + max(there.z - 1.0, 0.0)) * u_soil_voxels.z);
+    }
+    return smoothstep(0.05, 0.8, sunny);
 }

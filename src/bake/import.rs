@@ -1,6 +1,7 @@
 //! Reads the files that a preset names, and lets them decide the sizes that it leaves unset.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use ndarray::Array2;
 
@@ -10,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::formats;
 use crate::r#gen::grid::Axis;
 use crate::r#gen::inputs::{Inputs, Raster, Scale};
+use crate::r#gen::model::Model;
 use crate::r#gen::param::{InputPath, Size};
 use crate::r#gen::terrain::ops::Op;
 use crate::r#gen::terrain::ops::file::IMAGE_RANGE_M;
@@ -27,14 +29,13 @@ pub struct Loaded {
 pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener) -> Result<Loaded> {
     let (mut inputs, mut hashes) = (Inputs::default(), BTreeMap::new());
     let mut read = |path: &InputPath| {
-        let bytes = std::fs::read(&path.0)
-            .map_err(|error| Error::reading(&path.0, format!("{error}. Check the path.")))?;
+        let bytes = read_file(&path.0)?;
         hashes.insert(path.clone(), blake3::hash(&bytes));
         Ok::<_, Error>(bytes)
     };
     let note =
         |path: &InputPath, text: String| listener(Event::Note(&format!("{}: {text}", path.0.display())));
-    for section in [Section::Terrain, Section::Layers, Section::Soil, Section::Sky]
+    for section in [Section::Terrain, Section::Layers, Section::Soil, Section::Sky, Section::Objects]
         .into_iter()
         .filter(|&section| needs(section))
     {
@@ -63,6 +64,12 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
             .map_err(|error| Error::reading(&path.0, error))?;
         catalog.notes.into_iter().for_each(|text| note(path, text));
         inputs.stars = Some(catalog.stars);
+    }
+
+    for path in Section::Objects.models(&preset.world).filter(|_| needs(Section::Objects)) {
+        let (model, hash) = read_model(&path.0)?;
+        inputs.models.insert(path.clone(), model);
+        hashes.insert(path.clone(), hash);
     }
 
     let mut world = preset.world.clone();
@@ -113,6 +120,21 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
         };
     }
     Ok(Loaded { world, inputs, hashes })
+}
+
+fn read_file(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|error| Error::reading(path, format!("{error}. Check the path.")))
+}
+
+/// The hash covers the buffers and images that the model names too.
+fn read_model(path: &Path) -> Result<(Model, blake3::Hash)> {
+    let (bytes, mut hasher) = (read_file(path)?, blake3::Hasher::new());
+    hasher.update(&bytes);
+    let mut beside = |name: &str| {
+        std::fs::read(path.parent().unwrap_or(path).join(name)).inspect(|bytes| _ = hasher.update(bytes))
+    };
+    let model = formats::gltf::read(&bytes, &mut beside).map_err(|error| Error::reading(path, error))?;
+    Ok((model, hasher.finalize()))
 }
 
 /// Whether the step from each edge round to the opposite one is about like the steps just inside them.

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::r#gen::layers;
 use crate::r#gen::param::{InputPath, to_json};
 use crate::r#gen::terrain::step::Step;
+use crate::r#gen::{layers, scenery};
 use crate::preset::{VERSION, World};
 
 /// A table of the preset that decides baked bytes.
@@ -25,6 +25,8 @@ pub enum Section {
     Soil,
     Sky,
     Stars,
+    Water,
+    Objects,
 }
 
 impl Section {
@@ -37,6 +39,11 @@ impl Section {
     pub fn baked_keys(self, world: &World) -> Value {
         match self {
             Self::Clouds => to_json(&world.clouds.baked()),
+            Self::Water => to_json(&world.water.baked()),
+            Self::Objects => scenery::enabled(&world.objects)
+                .filter(|object| object.has_files())
+                .map(|object| to_json(&(&object.name, &object.model, &object.texture, &object.normal_map)))
+                .collect(),
             _ => to_json(world)[self.key()].take(),
         }
     }
@@ -47,6 +54,7 @@ impl Section {
             Self::Layers => layers::enabled(&world.layers).flat_map(|layer| &layer.photo).collect(),
             Self::Soil => world.soil.photo.iter().collect(),
             Self::Sky => world.sky.image.iter().collect(),
+            Self::Objects => scenery::enabled(&world.objects).flat_map(scenery::Object::photos).collect(),
             _ => Vec::new(),
         }
     }
@@ -60,9 +68,15 @@ impl Section {
         }
     }
 
+    pub fn models(self, world: &World) -> impl Iterator<Item = &InputPath> {
+        scenery::enabled(&world.objects)
+            .flat_map(|object| &object.model)
+            .filter(move |_| self == Self::Objects)
+    }
+
     fn inputs(self, world: &World) -> impl Iterator<Item = &InputPath> {
         let catalog = world.stars.catalog.iter().filter(move |_| self == Self::Stars);
-        self.rasters(world).into_iter().chain(self.photos(world)).chain(catalog)
+        self.rasters(world).into_iter().chain(self.photos(world)).chain(self.models(world)).chain(catalog)
     }
 
     /// Changes whenever anything does that could change this table's part in a file.

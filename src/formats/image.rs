@@ -5,7 +5,7 @@ use std::io::Cursor;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageReader};
 use ndarray::Array2;
 
-use super::{Error, Result, admit};
+use super::{Error, Result, admit_from};
 use crate::r#gen::color::{self, Rgb};
 use crate::r#gen::inputs::{Raster, Scale};
 use crate::r#gen::math::from_fn;
@@ -19,18 +19,24 @@ impl From<ImageError> for Error {
     }
 }
 
-pub fn decode(bytes: &[u8]) -> Result<DynamicImage> {
+/// Refuses an image with a side shorter than `least`.
+fn decode(bytes: &[u8], least: usize) -> Result<DynamicImage> {
     let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
     reader.no_limits();
     let decoder = reader.into_decoder()?;
     let (width, height) = decoder.dimensions();
-    admit(width as usize, height as usize, 4 + u64::from(decoder.color_type().bytes_per_pixel()))?;
+    admit_from(
+        least,
+        width as usize,
+        height as usize,
+        4 + u64::from(decoder.color_type().bytes_per_pixel()),
+    )?;
     Ok(DynamicImage::from_decoder(decoder)?)
 }
 
 /// Grey, or the mean of red, green and blue. Alpha plays no part.
 pub fn read_raster(bytes: &[u8]) -> Result<Raster> {
-    let image = decode(bytes)?;
+    let image = decode(bytes, 2)?;
     let shape = (image.height() as usize, image.width() as usize);
     let channels = usize::from(image.color().channel_count());
     let (values, bits) = match (image.as_flat_samples_u8(), image.as_flat_samples_u16()) {
@@ -41,9 +47,16 @@ pub fn read_raster(bytes: &[u8]) -> Result<Raster> {
     Ok(Raster { values, scale: Scale::Unit { bits }, extent_m: None })
 }
 
+/// The first `N` of red, green, blue and alpha, in 8 bits.
+pub fn read_texture<const N: usize>(bytes: &[u8]) -> Result<Array2<[u8; N]>> {
+    let image = decode(bytes, 1)?.into_rgba8();
+    let pixel = |(y, x)| std::array::from_fn(|channel| image.get_pixel(x as u32, y as u32)[channel]);
+    Ok(Array2::from_shape_fn((image.height() as usize, image.width() as usize), pixel))
+}
+
 /// An sRGB picture in linear light.
 pub fn read_photo(bytes: &[u8]) -> Result<Array2<Rgb>> {
-    let image = decode(bytes)?.into_rgb16();
+    let image = decode(bytes, 1)?.into_rgb16();
     let (width, height) = (image.width() as usize, image.height() as usize);
     if width.min(height) < 8 {
         return Err(Error::Unsupported(format!(

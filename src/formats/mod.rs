@@ -2,6 +2,7 @@
 
 pub mod catalog;
 pub mod exr;
+pub mod gltf;
 pub mod image;
 pub mod ktx2;
 pub mod png;
@@ -54,12 +55,16 @@ pub fn read_raster(bytes: &[u8]) -> Result<Raster> {
 
 /// Refuses a header's size before anything is allocated for it.
 fn admit(width: usize, height: usize, bytes_a_sample: u64) -> Result<()> {
+    admit_from(2, width, height, bytes_a_sample)
+}
+
+fn admit_from(least: usize, width: usize, height: usize, bytes_a_sample: u64) -> Result<()> {
     let refuse = |why: String| Error::Unsupported(format!("it is {width}×{height}, which {why}."));
     if width.max(height) > MAX_SIDE {
         return Err(refuse(format!("is past the limit of {MAX_SIDE} a side. Crop or shrink it first")));
     }
-    if width.min(height) < 2 {
-        return Err(refuse("is too small: a map needs at least 2×2 samples".into()));
+    if width.min(height) < least {
+        return Err(refuse(format!("is too small: a map needs at least {least}×{least} samples")));
     }
     crate::memory::admit((width * height) as u64 * bytes_a_sample).map_err(refuse)
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 
 use super::color::Rgb;
+use super::model::Model;
 use super::param::InputPath;
 use super::stars::Star;
 
@@ -31,6 +32,7 @@ pub struct Inputs {
     pub rasters: BTreeMap<InputPath, Raster>,
     /// In linear light.
     pub photos: BTreeMap<InputPath, Array2<Rgb>>,
+    pub models: BTreeMap<InputPath, Model>,
     /// The stars of `stars.catalog`.
     pub stars: Option<Vec<Star>>,
 }

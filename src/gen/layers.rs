@@ -112,10 +112,16 @@ pub fn check(layers: &[Layer]) -> Result<(), Conflict> {
     let names: Vec<_> = enabled(layers).map(|layer| &layer.name).collect();
     let message = format!("{} are enabled; keep it from 1 to {MOST_LAYERS}", names.len());
     Conflict::unless((1..=MOST_LAYERS).contains(&names.len()), "layers", message)?;
-    names.iter().enumerate().try_for_each(|(index, name)| {
-        let clashes = names[..index].iter().any(|other| other.to_lowercase() == name.to_lowercase());
-        let message = "another layer's name differs only in case, so on Windows and macOS their files would be one: rename it";
-        Conflict::unless(!clashes, &format!("layers.{name}.name"), message)
+    check_cases("layers", names.into_iter())
+}
+
+/// Refuses names in a `list` that would give the same file name where case is ignored.
+pub fn check_cases<'a>(list: &str, mut names: impl Iterator<Item = &'a String>) -> Result<(), Conflict> {
+    let mut seen = std::collections::BTreeSet::new();
+    let message =
+        "another name differs only in case, so on Windows and macOS their files would be one: rename it";
+    names.try_for_each(|name| {
+        Conflict::unless(seen.insert(name.to_lowercase()), &format!("{list}.{name}.name"), message)
     })
 }
 

@@ -26,7 +26,8 @@ impl Kernel {
         }
     }
 
-    fn weight(self, x: f32) -> f32 {
+    /// At a distance of `x` cells, within the reach.
+    pub fn weight(self, x: f32) -> f32 {
         let cube = |v: f32| v * v * v;
         match self {
             Self::Tent => 1.0 - x,

@@ -60,6 +60,17 @@ fn halve(level: &Array3<u8>) -> Array3<u8> {
     half
 }
 
+/// Four channels as one volume.
+pub fn joined(channels: [&Array3<u8>; 4]) -> Array3<[u8; 4]> {
+    Array3::from_shape_fn(channels[0].dim(), |at| channels.map(|channel| channel[at]))
+}
+
+/// [`mips`] of each channel.
+pub fn rgba_mips(base: &Array3<[u8; 4]>) -> Vec<Array3<[u8; 4]>> {
+    let chains = [0, 1, 2, 3].map(|i| mips(&base.mapv(|texel| texel[i])));
+    (0..chains[0].len()).map(|level| joined([0, 1, 2, 3].map(|i| &chains[i][level]))).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -23,11 +23,14 @@ use crate::r#gen::masks::MaskParams;
 use crate::r#gen::materials::MaterialParams;
 use crate::r#gen::normals::NormalParams;
 use crate::r#gen::param::{Conflict, Seed, choice, params};
+use crate::r#gen::ripples::WaterParams;
+use crate::r#gen::scenery::{self, GrassParams, Light, Object};
 use crate::r#gen::sky::SkyParams;
 use crate::r#gen::snow::SnowParams;
 use crate::r#gen::soil::SoilParams;
 use crate::r#gen::stars::StarParams;
 use crate::r#gen::terrain::TerrainParams;
+use crate::r#gen::viewing::{CameraParams, ViewParams};
 use crate::r#gen::weather::WeatherParams;
 use crate::r#gen::wind::WindParams;
 
@@ -88,6 +91,18 @@ params! {
         sky: SkyParams = Default::default();
         /// The star map.
         stars: StarParams = Default::default();
+        /// The ripple map, and how the sea and lakes are drawn.
+        water: WaterParams = Default::default();
+        /// The grass that the viewer grows where `masks/grass.png` says.
+        grass: GrassParams = Default::default();
+        /// Spheres, boxes and models that the viewer sets on the ground.
+        objects: Vec<Object> = Vec::new();
+        /// Coloured point lights, which only the viewer reads.
+        lights: Vec<Light> = Vec::new();
+        /// Viewpoints for `--camera`, besides `overview`, `ground`, `shore` and `sky`.
+        cameras: Vec<CameraParams> = Vec::new();
+        /// How the viewer draws.
+        view: ViewParams = Default::default();
         /// The wind, which only the viewer reads.
         wind: WindParams = Default::default();
         /// The weather, which only the viewer reads.
@@ -111,6 +126,7 @@ impl World {
         self.sky.check().map_err(|conflict| conflict.inside("sky"))?;
         self.stars.check().map_err(|conflict| conflict.inside("stars"))?;
         layers::check(&self.layers)?;
+        scenery::check(&self.objects, &self.lights, &self.layers)?;
         self.terrain.check().map_err(|conflict| conflict.inside("terrain"))
     }
 }

@@ -1,6 +1,6 @@
 //! Where the eye is and which way it looks.
 
-use glam::{Mat4, Vec2, Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::scene::Scene;
 
@@ -33,13 +33,6 @@ impl Camera {
 
     pub fn altitude_m(&self, scene: &Scene) -> f32 {
         self.position.y - scene.surface_m(self.position.xz())
-    }
-
-    /// Projects offsets from the eye, in world axes. Leaving the position out keeps what is near precise.
-    pub fn clip_from_offset(&self, aspect: f32, near_m: f32) -> Mat4 {
-        use glam::camera::rh::{proj::opengl, view};
-        opengl::perspective(VERTICAL_FOV_DEG.to_radians(), aspect, near_m, 4e6 * near_m)
-            * view::look_to_mat4(Vec3::ZERO, self.forward(), Vec3::Y)
     }
 
     /// Turns by radians to the right and upward, stopping short of the zenith.

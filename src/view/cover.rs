@@ -24,6 +24,7 @@ pub struct Cover {
     pub color: Rgba,
     /// The weights of four layers each.
     pub splats: Vec<Rgba>,
+    pub grass: Array2<[u8; 1]>,
     pub materials: Vec<Material>,
 }
 
@@ -42,37 +43,40 @@ impl Cover {
         let layers: Vec<_> =
             layers::enabled(&world.layers).map(|layer| Layer { photo: None, ..layer.clone() }).collect();
         let shape = land.grid.shape();
-        let grey = |name: &str| {
-            Ok(folder.image(name)?.map(|map| fitted(&map.mapv(|[v]| [v; 4]), shape).mapv(|[v, ..]| v)))
-        };
+        let grey = |name: &str| Ok(folder.image(name)?.map(|map| fitted(&map, shape).mapv(|[v, ..]| v)));
         let splats: Result<Option<Vec<_>>> =
             layers.iter().map(|layer| grey(&format!("masks/splat_{}.png", layer.name))).collect();
-        let (color, occlusion, splats) =
-            match (folder.image("masks/color.png")?, grey("masks/occlusion.png")?, splats?) {
-                (Some(color), Some(occlusion), Some(splats)) => {
-                    (fitted(&color, shape).mapv(|[r, g, b, _]| [r, g, b]), occlusion, splats)
-                }
-                _ => {
-                    let masks = Masks::new(&Sources {
-                        params: &world.masks,
-                        land,
-                        water,
-                        snow: &grey("snow.png")?.unwrap_or_else(|| Array2::zeros(shape)),
-                        layers: layers
-                            .iter()
-                            .map(|layer| (layer, layer.mean_color(&Inputs::default())))
-                            .collect(),
-                        horizons: Vec::new(),
-                        random: Random::new(world.seed.0),
-                    });
-                    (masks.color, masks.occlusion, masks.splats)
-                }
-            };
+        let (color, occlusion, grass, splats) = match (
+            folder.image("masks/color.png")?,
+            grey("masks/occlusion.png")?,
+            grey("masks/grass.png")?,
+            splats?,
+        ) {
+            (Some(color), Some(occlusion), Some(grass), Some(splats)) => {
+                (fitted(&color, shape).mapv(|[r, g, b, _]| [r, g, b]), occlusion, grass, splats)
+            }
+            _ => {
+                let masks = Masks::new(&Sources {
+                    params: &world.masks,
+                    land,
+                    water,
+                    snow: &grey("snow.png")?.unwrap_or_else(|| Array2::zeros(shape)),
+                    layers: layers
+                        .iter()
+                        .map(|layer| (layer, layer.mean_color(&Inputs::default())))
+                        .collect(),
+                    horizons: Vec::new(),
+                    random: Random::new(world.seed.0),
+                });
+                (masks.color, masks.occlusion, masks.grass, masks.splats)
+            }
+        };
         let four = |maps: &[Array2<u8>]| {
             from_fn(shape, |x, y| std::array::from_fn(|i| maps.get(i).map_or(0, |map| map[[y, x]])))
         };
         Ok(Self {
             color: with_alpha(&color, &occlusion),
+            grass: grass.mapv(|density| [density]),
             splats: splats.chunks(4).map(four).collect(),
             materials: layers
                 .into_iter()
@@ -124,12 +128,12 @@ pub fn mean_of<const N: usize>(image: &Array2<[u8; N]>) -> Rgb {
     }))
 }
 
-fn with_alpha(rgb: &Array2<[u8; 3]>, alpha: &Array2<u8>) -> Rgba {
+pub fn with_alpha(rgb: &Array2<[u8; 3]>, alpha: &Array2<u8>) -> Rgba {
     ndarray::Zip::from(rgb).and(alpha).map_collect(|&[red, green, blue], &alpha| [red, green, blue, alpha])
 }
 
 /// A user may have repainted a file at another size.
-fn fitted(image: &Rgba, shape @ (rows, columns): (usize, usize)) -> Rgba {
+pub fn fitted(image: &Rgba, shape @ (rows, columns): (usize, usize)) -> Rgba {
     if image.dim() == shape {
         return image.clone();
     }

@@ -46,11 +46,7 @@ impl<'a> Folder<'a> {
 
     /// The first `N` of red, green, blue and alpha.
     pub fn image<const N: usize>(&self, name: &str) -> Result<Option<Array2<[u8; N]>>> {
-        self.read(name, |bytes, _| {
-            let image = formats::image::decode(bytes)?.into_rgba8();
-            let pixel = |(y, x)| std::array::from_fn(|channel| image.get_pixel(x as u32, y as u32)[channel]);
-            Ok(Array2::from_shape_fn((image.height() as usize, image.width() as usize), pixel))
-        })
+        self.read(name, |bytes, _| formats::image::read_texture(bytes))
     }
 
     /// A 16-bit mask in metres.

@@ -11,8 +11,14 @@ mod heavens;
 mod lighting;
 mod options;
 mod passes;
+mod places;
+mod props;
+mod reduce;
+mod relief;
 mod renderer;
 mod scene;
+mod shapes;
+mod sight;
 mod still;
 mod viewpoints;
 mod window;
@@ -36,7 +42,7 @@ pub fn run(source: &Path, overrides: &Overrides, options: &Options, listener: Li
     }
     let load = || load(source, overrides, listener).map(|scene| scene.showing(&options.on));
     if options.screenshot.is_some() || options.frames.is_some() {
-        still::run(options, load)
+        still::run(options, load, listener)
     } else {
         window::run(options, load, listener)
     }

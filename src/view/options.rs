@@ -25,8 +25,13 @@ pub enum Effect {
     Textures,
     Bump,
     Soil,
+    Grass,
     Shadows,
+    Ssao,
+    Objects,
+    Lights,
     Water,
+    Reflections,
     Sky,
     Clouds,
     Stars,
@@ -34,6 +39,17 @@ pub enum Effect {
     Rain,
     Drops,
     Snowfall,
+}
+
+/// A picture of the workings. Shaders see `DEBUG_<NAME>` defined.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Workings {
+    Wireframe,
+    Lod,
+    Normals,
+    Tangents,
+    Depth,
+    Shadows,
 }
 
 #[derive(Args, Clone, Debug)]
@@ -47,9 +63,9 @@ pub struct Options {
     /// [default: high on a GPU; in software, low in a window and medium for a picture]
     #[arg(long)]
     pub quality: Option<Quality>,
-    /// Where to stand
+    /// Where to stand: overview, ground, shore, sky, or one of the preset's `cameras`
     #[arg(long, value_name = "NAME", default_value = "overview")]
-    pub camera: Viewpoint,
+    pub camera: String,
     /// The animation clock
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = seconds)]
     pub at: f32,
@@ -59,6 +75,9 @@ pub struct Options {
     /// Effects to leave out
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     pub off: Vec<Effect>,
+    /// Show the workings in place of the lit picture
+    #[arg(long, value_name = "WHAT")]
+    pub debug: Option<Workings>,
     /// Draw this many frames with no window, and report their cost
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub frames: Option<u32>,
@@ -79,11 +98,15 @@ fn seconds(text: &str) -> Result<f32, &'static str> {
 }
 
 /// What to draw, settled once the renderer is known.
+#[derive(Clone)]
 pub struct Settings {
     pub quality: Quality,
     effects: Vec<Effect>,
     /// Those that `--on` named.
     pub forced: Vec<Effect>,
+    pub debug: Option<Workings>,
+    /// Whether this is for the picture that water mirrors. Shaders see `MIRRORED` defined.
+    pub mirrored: bool,
 }
 
 impl Settings {
@@ -94,12 +117,40 @@ impl Settings {
             (true, false) => Quality::Medium,
             (true, true) => Quality::Low,
         };
-        let effects = Effect::value_variants().iter().copied().filter(|effect| !options.off.contains(effect));
+        let quality = options.quality.unwrap_or(suited);
+        let usual = |effect: Effect| match (effect, options.debug) {
+            // These would hide the ground that the workings are of.
+            (Effect::Water, Some(workings)) => workings == Workings::Depth,
+            (Effect::Grass, Some(_)) => false,
+            (Effect::Ssao, _) => quality > Quality::Low,
+            _ => true,
+        };
+        let wanted = |&effect: &Effect| {
+            options.on.contains(&effect) || usual(effect) && !options.off.contains(&effect)
+        };
         Self {
-            quality: options.quality.unwrap_or(suited),
-            effects: effects.collect(),
+            quality,
+            effects: Effect::value_variants().iter().copied().filter(wanted).collect(),
             forced: options.on.clone(),
+            debug: options.debug,
+            mirrored: false,
         }
+    }
+
+    /// For what water mirrors, where ripples hide the fine detail.
+    pub fn mirrored(&self) -> Self {
+        let kept = |effect: &Effect| ![Effect::Soil, Effect::Grass, Effect::Ssao].contains(effect);
+        Self {
+            quality: if self.quality == Quality::High { Quality::Medium } else { Quality::Low },
+            effects: self.effects.iter().copied().filter(kept).collect(),
+            mirrored: true,
+            ..self.clone()
+        }
+    }
+
+    /// One of three values, for low, medium and high quality.
+    pub fn pick<T: Copy>(&self, values: [T; 3]) -> T {
+        values[self.quality as usize]
     }
 
     pub fn shows(&self, effect: Effect) -> bool {
@@ -108,6 +159,11 @@ impl Settings {
 
     pub fn defines(&self) -> Vec<String> {
         let effects = self.effects.iter().map(|effect| format!("WITH_{effect:?}").to_uppercase());
-        effects.chain([format!("QUALITY {}", self.quality as u8)]).collect()
+        let debug = self.debug.map(|workings| format!("DEBUG_{workings:?}").to_uppercase());
+        effects
+            .chain(debug)
+            .chain(self.mirrored.then(|| "MIRRORED".into()))
+            .chain([format!("QUALITY {}", self.quality as u8)])
+            .collect()
     }
 }

@@ -1,106 +1,138 @@
-//! Runs the list of passes over the frame's shared targets. It knows no effect.
+//! Runs a list of passes over shared targets. It knows no effect.
 
 use std::time::Instant;
 
-use glam::{Vec2, Vec3};
+use glam::Vec2;
 
-use super::camera::{Camera, VERTICAL_FOV_DEG};
+use super::camera::Camera;
 use super::gl::{Format, Gl, Target, Texture, Uniforms, Wrap};
 use super::options::Settings;
-use super::passes::{self, Frame, Pass, Setup};
+use super::passes::{self, Frame, Maker, Pass, Setup};
+use super::props::Props;
 use super::scene::Scene;
+use super::sight::Sight;
+use crate::bake::{Event, Listener};
 use crate::error::Result;
 
 pub struct Targets {
-    /// HDR colour, distance from the eye, and depth: for solid things.
+    /// What `surface.glsl` writes for solid things, to be lit later.
     pub solids: Target,
-    /// The same colour alone, for passes that read the distance.
+    /// HDR light. Alpha is the luminance of the part of it that came from point lights.
     pub color: Target,
+    /// That light and the distance, for surfaces that light themselves.
+    pub lit: Target,
+    pub depth: Target,
     /// The finished 8-bit picture.
     pub picture: Target,
 }
 
 impl Targets {
-    fn new(gl: &Gl, size: [usize; 2], uniforms: &mut Uniforms) -> Result<Self> {
+    pub fn new(gl: &Gl, size: [usize; 2]) -> Result<Self> {
         let texture = |format| Texture::empty(gl, format, size, Wrap::Clamp);
-        let (color, distance) = (texture(Format::RGBA16F)?, texture(Format::R32F)?);
-        let targets = Self {
-            solids: Target::new(gl, &[&color, &distance], Some(&texture(Format::DEPTH)?))?,
-            color: Target::new(gl, &[&color], None)?,
+        let (color, distance, depth) =
+            (texture(Format::RGBA16F)?, texture(Format::R32F)?, texture(Format::DEPTH)?);
+        let solids =
+            [&distance, &texture(Format::RGBA8)?, &texture(Format::RGBA16F)?, &texture(Format::RGBA8)?];
+        Ok(Self {
+            solids: Target::new(gl, &solids, Some(&depth))?,
+            color: Target::new(gl, &[&color], Some(&depth))?,
+            lit: Target::new(gl, &[&color, &distance], Some(&depth))?,
+            depth: Target::new(gl, &[], Some(&depth))?,
             picture: Target::new(gl, &[&texture(Format::RGBA8)?], None)?,
-        };
-        uniforms.set("u_scene_distance", distance);
-        Ok(targets)
+        })
     }
-}
 
-pub struct Renderer {
-    gl: Gl,
-    passes: Vec<(&'static str, Box<dyn Pass>)>,
-    uniforms: Uniforms,
-    pub targets: Targets,
-}
-
-impl Renderer {
-    pub fn new(gl: &Gl, scene: &Scene, settings: &Settings, size: [usize; 2]) -> Result<Self> {
-        let mut uniforms = Uniforms::default();
-        let targets = Targets::new(gl, size, &mut uniforms)?;
-        let mut passes = Vec::new();
-        for (name, make) in passes::FRAME {
-            passes.extend(
-                make(&mut Setup { gl, scene, settings, uniforms: &mut uniforms })?.map(|pass| (*name, pass)),
-            );
-            gl.check(name)?;
+    pub fn publish(&self, uniforms: &mut Uniforms) {
+        for (slot, name) in
+            ["u_scene_distance", "u_scene_albedo", "u_scene_normal", "u_scene_finish"].into_iter().enumerate()
+        {
+            uniforms.set(name, self.solids.texture(slot));
         }
-        Ok(Self { gl: gl.clone(), passes, uniforms, targets })
+        uniforms.set("u_scene_color", self.color.texture(0));
+        uniforms.set("u_picture_size", Vec2::from(self.color.size().map(|side| side as f32)));
+    }
+}
+
+/// Each pass's name and milliseconds.
+pub type Timings = Vec<(&'static str, f64)>;
+
+pub struct Chain(Vec<(&'static str, Box<dyn Pass>)>);
+
+impl Chain {
+    pub fn new(setup: &mut Setup, list: &[(&'static str, Maker)]) -> Result<Self> {
+        let mut passes = Vec::new();
+        for (name, make) in list {
+            passes.extend(make(setup)?.map(|pass| (*name, pass)));
+            setup.gl.check(name)?;
+        }
+        Ok(Self(passes))
     }
 
-    pub fn resize(&mut self, size: [usize; 2]) -> Result<()> {
-        self.targets = Targets::new(&self.gl, size, &mut self.uniforms)?;
-        Ok(())
-    }
-
-    /// Draws into `targets.picture`, and returns each pass's milliseconds. They mean something
-    /// only if `timed`, which waits for each pass to finish.
-    pub fn draw(
-        &mut self,
-        scene: &Scene,
-        camera: &Camera,
-        clock_s: f32,
-        timed: bool,
-    ) -> Result<Vec<(&'static str, f64)>> {
-        let [width, height] = self.targets.picture.size().map(|side| side as f32);
-        let clip_from_offset =
-            camera.clip_from_offset(width / height, (0.1 * camera.altitude_m(scene)).clamp(0.05, 20.0));
-        let half = Vec2::new(width / height, 1.0) * (0.5 * VERTICAL_FOV_DEG.to_radians()).tan();
-        let up: Vec3 = camera.right().cross(camera.forward());
-        self.uniforms.set("u_eye", camera.position);
-        self.uniforms.set("u_clip_from_offset", clip_from_offset);
-        self.uniforms.set(
-            "u_ray_from_clip",
-            glam::Mat3::from_cols(camera.right() * half.x, up * half.y, camera.forward()),
-        );
-        self.uniforms.set("u_pixel_angle", 2.0 * half.y / height);
-        self.uniforms.set("u_clock_s", clock_s);
-        self.uniforms.set("u_scene_color", self.targets.color.texture());
-
-        let mut frame = Frame {
-            gl: &self.gl,
-            scene,
-            camera,
-            clock_s,
-            clip_from_offset,
-            targets: &self.targets,
-            uniforms: &mut self.uniforms,
-        };
+    /// The timings mean something only if `timed`, which waits for each pass to finish.
+    pub fn draw(&mut self, frame: &mut Frame, timed: bool) -> Result<Timings> {
+        frame.sight.publish(frame.uniforms);
+        frame.targets.publish(frame.uniforms);
         let run = |(name, pass): &mut (&'static str, Box<dyn Pass>)| {
             let started = Instant::now();
-            pass.draw(&mut frame)?;
+            pass.draw(frame)?;
             if timed {
                 frame.gl.finish();
             }
             frame.gl.check(name).map(|()| (*name, 1e3 * started.elapsed().as_secs_f64()))
         };
-        self.passes.iter_mut().map(run).collect()
+        self.0.iter_mut().map(run).collect()
+    }
+}
+
+pub struct Renderer {
+    gl: Gl,
+    chain: Chain,
+    uniforms: Uniforms,
+    props: Props,
+    pub targets: Targets,
+    /// Only tests turn this off, to see that the picture stays the same.
+    pub culls: bool,
+}
+
+impl Renderer {
+    pub fn new(
+        gl: &Gl,
+        scene: &Scene,
+        settings: &Settings,
+        size: [usize; 2],
+        listener: Listener,
+    ) -> Result<Self> {
+        let (mut uniforms, props, targets) =
+            (Uniforms::default(), Props::new(scene, settings), Targets::new(gl, size)?);
+        props.notes.iter().for_each(|note| listener(Event::Note(note)));
+        let chain = Chain::new(
+            &mut Setup { gl, scene, props: &props, settings, uniforms: &mut uniforms },
+            passes::FRAME,
+        )?;
+        Ok(Self { gl: gl.clone(), chain, uniforms, props, targets, culls: true })
+    }
+
+    pub fn resize(&mut self, size: [usize; 2]) -> Result<()> {
+        self.targets = Targets::new(&self.gl, size)?;
+        Ok(())
+    }
+
+    /// Draws into `targets.picture`.
+    pub fn draw(&mut self, scene: &Scene, camera: &Camera, clock_s: f32, timed: bool) -> Result<Timings> {
+        let near_m = (0.1 * camera.altitude_m(scene)).clamp(0.05, 20.0);
+        self.uniforms.set("u_clock_s", clock_s);
+        let mut frame = Frame {
+            gl: &self.gl,
+            scene,
+            props: &self.props,
+            camera,
+            sight: &Sight::through(camera, self.targets.picture.size(), near_m),
+            culls: self.culls,
+            casting: None,
+            clock_s,
+            targets: &self.targets,
+            uniforms: &mut self.uniforms,
+        };
+        self.chain.draw(&mut frame, timed)
     }
 }

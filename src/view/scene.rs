@@ -1,23 +1,30 @@
 //! Everything that the viewer draws, in memory. What a folder lacks gets a plain stand-in.
 
+use std::collections::BTreeMap;
+
 use glam::{Vec2, Vec3};
 use ndarray::{Array2, Array3};
 
-use super::cover::Cover;
+use super::cover::{Cover, fitted};
 use super::folder::Folder;
 use super::heavens::{self, CloudVolumes};
 use super::options::Effect;
+use super::props;
+use super::relief::{self, Relief};
 use crate::bake::Event;
 use crate::error::{Error, Result};
-use crate::r#gen::color::{self, Rgb};
+use crate::r#gen::color::{self, Rgb, Srgb};
 use crate::r#gen::grid::{Axis, Grid};
 use crate::r#gen::layers::Ground;
+use crate::r#gen::model::Model;
 use crate::r#gen::normals::{self, Green};
 use crate::r#gen::random::Random;
+use crate::r#gen::scenery::{self, GrassParams, Light, Object, Place, Shape};
 use crate::r#gen::sky::Tables;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
 use crate::r#gen::wind::Wind;
+use crate::r#gen::{ripples, volume};
 use crate::preset::World;
 
 pub struct Scene {
@@ -25,13 +32,16 @@ pub struct Scene {
     /// World x and z start at the map's north-west corner.
     pub land: Land,
     pub range_m: [f32; 2],
-    pub beyond: Beyond,
+    pub relief: Relief,
     /// With green toward the north, whichever way the file had it.
     pub normals: Array2<[u8; 3]>,
     pub tangents: Array2<[u8; 3]>,
     pub water: Water,
     pub cover: Cover,
     pub soil: Soil,
+    /// Mip levels.
+    pub ripples: Vec<Array3<[u8; 4]>>,
+    pub object_files: BTreeMap<String, Model>,
     pub sky: Tables,
     pub clouds: CloudVolumes,
     pub milky_way: Option<Array2<Rgb>>,
@@ -43,15 +53,6 @@ pub struct Soil {
     pub normal: Array2<[u8; 3]>,
     pub height: Array2<[u8; 1]>,
     pub distance: Vec<Array3<u8>>,
-}
-
-/// What is drawn past the map's edges, so that the land does not end in mid-air.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Beyond {
-    /// The whole edge is under the sea.
-    Sea,
-    Tiles,
-    Mirror,
 }
 
 fn plain<T: Clone>(texel: T) -> Array2<T> {
@@ -90,11 +91,20 @@ impl Scene {
             height: folder.image("soil_height.png")?.unwrap_or_else(|| plain([128])),
             distance: folder.volume("soil_distance.ktx2")?.unwrap_or_else(|| vec![Array3::zeros((2, 1, 1))]),
         };
+        let fit = |map: Array2<[u8; 3]>| {
+            if map.dim() == grid.shape() {
+                map
+            } else {
+                fitted(&map.mapv(|[x, y, z]| [x, y, z, 0]), grid.shape()).mapv(|[x, y, z, _]| [x, y, z])
+            }
+        };
         Ok(Self {
             normals: normal_map("normal.png")?
+                .map(fit)
                 .unwrap_or_else(|| normals::normal_map(&land.heights_m, &grid, Green::OpenGl)),
             tangents: folder
                 .image("tangent.png")?
+                .map(fit)
                 .unwrap_or_else(|| normals::tangent_map(&land.heights_m, &grid)),
             cover: Cover::load(folder, &world, &land, &water)?,
             water,
@@ -102,7 +112,13 @@ impl Scene {
             clouds: CloudVolumes::load(folder, &world)?,
             milky_way: heavens::colors(folder, "milky_way.exr")?,
             stars: heavens::colors(folder, "stars.exr")?,
-            beyond: Beyond::of(&land),
+            relief: Relief::new(&land),
+            ripples: folder.volume("water_ripples.ktx2")?.unwrap_or_else(|| {
+                let frames = ripples::frames(&Default::default(), Random::new(0));
+                let mips = volume::rgba_mips(&frames);
+                [vec![frames], mips].concat()
+            }),
+            object_files: props::load_files(folder, &world.objects)?,
             soil,
             range_m,
             land,
@@ -136,6 +152,35 @@ impl Scene {
         if effects.contains(&Effect::Water) && self.land.sea_level_m.is_none() {
             self.land.sea_level_m = Some(0.7 * self.range_m[0] + 0.3 * self.range_m[1]);
         }
+        let World { grass, objects, lights, .. } = &mut self.world;
+        if effects.contains(&Effect::Grass) && (grass.density < 0.2 || grass.height_m < 0.1) {
+            *grass = GrassParams::default();
+        }
+        let ahead = |ahead_m, right_m| Place { ahead_m, right_m, ..Default::default() };
+        if effects.contains(&Effect::Objects) && scenery::enabled(objects).next().is_none() {
+            objects.push(Object {
+                name: "ball".into(),
+                color: Some(Srgb(0xb5432e)),
+                gloss: Some(0.8),
+                place: ahead(8.0, -1.0),
+                ..Default::default()
+            });
+            objects.push(Object {
+                name: "box".into(),
+                shape: Shape::Box,
+                place: ahead(9.0, 1.5),
+                ..Default::default()
+            });
+        }
+        if effects.contains(&Effect::Lights) && !lights.iter().any(|light| light.enabled) {
+            let place = Place { count: 16, drift_m_s: 0.3, ..ahead(12.0, 0.0) };
+            lights.push(Light {
+                name: "orbs".into(),
+                colors: [0xffb35c, 0x6fc8ff, 0xff7ac8].map(Srgb).into(),
+                place,
+                ..Default::default()
+            });
+        }
         self
     }
 
@@ -148,7 +193,7 @@ impl Scene {
     }
 
     pub fn size_m(&self) -> Vec2 {
-        Vec2::new(self.land.grid.x.length_m as f32, self.land.grid.y.length_m as f32)
+        relief::size_m(&self.land.grid)
     }
 
     /// A map of the terrain's size, less any repeated last row and column, which would be drawn twice.
@@ -160,14 +205,11 @@ impl Scene {
 
     /// The height of the ground as it is drawn, on the map or beyond it.
     pub fn ground_m(&self, at: Vec2) -> f32 {
-        self.value_of(&self.land.heights_m, at)
+        self.relief.height_m(&self.land, 0, at)
     }
 
     pub fn value_of(&self, map: &Array2<f32>, at: Vec2) -> f32 {
-        let size = self.size_m();
-        let at =
-            if self.beyond == Beyond::Mirror { size - (at.rem_euclid(2.0 * size) - size).abs() } else { at };
-        let cell = at / self.land.grid.cell_m();
+        let cell = self.relief.cell(&self.land.grid, at);
         self.land.grid.bilinear(map, cell.x, cell.y)
     }
 
@@ -177,42 +219,45 @@ impl Scene {
             .max(self.land.sea_level_m.unwrap_or(f32::MIN))
     }
 
-    /// Whether a soil layer may show in a square of ground. Off the map, it is taken to.
+    pub fn is_wet(&self, at: Vec2) -> bool {
+        self.surface_m(at) > self.ground_m(at)
+    }
+
+    /// Rise over run.
+    pub fn steepness(&self, at: Vec2) -> f32 {
+        let step = self.land.grid.cell_m();
+        let rise = |along: Vec2| self.ground_m(at + along * step) - self.ground_m(at - along * step);
+        Vec2::new(rise(Vec2::X), rise(Vec2::Y)).length() / (2.0 * step)
+    }
+
+    /// The greatest density of grass in a square of ground, from 0 to 1.
+    pub fn most_grass(&self, corner: Vec2, width_m: f32) -> f32 {
+        f32::from(self.most(&self.cover.grass, 0, corner, width_m)) / 255.0
+    }
+
+    /// Whether a soil layer may show in a square of ground.
     pub fn has_soil(&self, corner: Vec2, width_m: f32) -> bool {
-        let (first, last) = (
-            (corner / self.land.grid.cell_m()).floor(),
-            ((corner + width_m) / self.land.grid.cell_m()).ceil(),
-        );
-        let (rows, columns) = self.land.grid.shape();
-        if first.min_element() < 0.0 || last.x >= columns as f32 || last.y >= rows as f32 {
-            return true;
-        }
-        let square = ndarray::s![first.y as usize..=last.y as usize, first.x as usize..=last.x as usize];
         let mut soils = self
             .cover
             .materials
             .iter()
             .enumerate()
             .filter(|(_, material)| material.layer.kind == Ground::Soil);
-        soils.any(|(layer, _)| {
-            self.cover.splats[layer / 4].slice(square).iter().any(|weights| weights[layer % 4] > 0)
-        })
+        soils.any(|(layer, _)| self.most(&self.cover.splats[layer / 4], layer % 4, corner, width_m) > 0)
+    }
+
+    /// The greatest value of a channel in a square of ground. Off the map, it is taken to be 255.
+    fn most<const N: usize>(&self, map: &Array2<[u8; N]>, channel: usize, corner: Vec2, width_m: f32) -> u8 {
+        let cells = Vec2::new(self.land.grid.x.cells as f32, self.land.grid.y.cells as f32) / self.size_m();
+        let (first, last) = ((corner * cells).floor(), ((corner + width_m) * cells).ceil());
+        if first.min_element() < 0.0 || last.x >= map.ncols() as f32 || last.y >= map.nrows() as f32 {
+            return 255;
+        }
+        let square = ndarray::s![first.y as usize..=last.y as usize, first.x as usize..=last.x as usize];
+        map.slice(square).fold(0, |most, texel| most.max(texel[channel]))
     }
 
     pub fn above(&self, at: Vec2, height_m: f32) -> Vec3 {
         Vec3::new(at.x, self.surface_m(at) + height_m, at.y)
-    }
-}
-
-impl Beyond {
-    fn of(Land { heights_m, grid, sea_level_m, .. }: &Land) -> Self {
-        let (rows, columns) = heights_m.dim();
-        let edges =
-            [heights_m.row(0), heights_m.row(rows - 1), heights_m.column(0), heights_m.column(columns - 1)];
-        match sea_level_m {
-            _ if grid.x.wraps => Self::Tiles,
-            Some(sea_m) if edges.iter().flatten().all(|height_m| height_m < sea_m) => Self::Sea,
-            _ => Self::Mirror,
-        }
     }
 }

@@ -1,16 +1,18 @@
 //! Drawing with no window: `--screenshot` and `--frames`.
 
 use std::path::Path;
+use std::time::Instant;
 
 use ndarray::Array2;
 use serde::Serialize;
 use serde_json::Map;
 
-use super::gl::Gl;
+use super::gl::{Blend, Depth, Format, Gl, Program, Target, Texture, Uniforms, Wrap, shader};
 use super::options::{Options, Settings};
 use super::renderer::Renderer;
 use super::scene::Scene;
 use super::viewpoints;
+use crate::bake::Listener;
 use crate::error::{Error, Result};
 use crate::formats::png::{self, Pixels};
 
@@ -26,17 +28,36 @@ pub struct Cost {
     pub frame_ms: f64,
     pub triangles: usize,
     pub draw_calls: usize,
+    /// With `--frames`, a yardstick: the time to fill the picture with one filtered read of a texture.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plain_pass_ms: Option<f64>,
     /// The median milliseconds of each pass, in the order that they run.
     pub passes: Map<String, serde_json::Value>,
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    (values.get(values.len().saturating_sub(1) / 2).unwrap_or(&0.0) * 100.0).round() / 100.0
+}
+
+fn plain_pass_ms(gl: &Gl, picture: &Target) -> Result<f64> {
+    let (program, mut uniforms) = (Program::new(gl, shader!("plain.glsl"), &[])?, Uniforms::default());
+    let texels = Array2::from_shape_fn((512, 512), |(y, x)| [x as u8, y as u8, (x ^ y) as u8, 255]);
+    uniforms.set("u_plain", Texture::image(gl, Format::RGBA8, &texels, Wrap::Repeat)?.with_mips());
+    picture.bind(Blend::Replace, Depth::Ignore);
+    program.bind(&uniforms)?;
+    let timed = |_| {
+        let started = Instant::now();
+        gl.draw_screen();
+        gl.finish();
+        1e3 * started.elapsed().as_secs_f64()
+    };
+    Ok(median((0..15).map(timed).collect()))
 }
 
 impl Cost {
     /// Counts one frame, from the time of each of its passes.
     pub fn of(gl: &Gl, frames: &[Vec<(&str, f64)>]) -> Self {
-        let median = |mut values: Vec<f64>| {
-            values.sort_by(f64::total_cmp);
-            (values.get(values.len().saturating_sub(1) / 2).unwrap_or(&0.0) * 100.0).round() / 100.0
-        };
         let pass = |(index, (name, _)): (usize, &(&str, f64))| {
             (name.to_string(), median(frames.iter().map(|frame| frame[index].1).collect()).into())
         };
@@ -47,6 +68,7 @@ impl Cost {
             frame_ms: median(frames.iter().map(|frame| frame.iter().map(|(_, ms)| ms).sum()).collect()),
             triangles: drawn.triangles,
             draw_calls: drawn.calls,
+            plain_pass_ms: None,
             passes: frames.first().into_iter().flatten().enumerate().map(pass).collect(),
         }
     }
@@ -58,7 +80,7 @@ impl std::fmt::Display for Cost {
     }
 }
 
-pub fn run(options: &Options, load: impl FnOnce() -> Result<Scene>) -> Result<Cost> {
+pub fn run(options: &Options, load: impl FnOnce() -> Result<Scene>, listener: Listener) -> Result<Cost> {
     let is_png =
         |path: &&Path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
     if let Some(path) = options.screenshot.as_deref().filter(|path| !is_png(path)) {
@@ -69,9 +91,15 @@ pub fn run(options: &Options, load: impl FnOnce() -> Result<Scene>) -> Result<Co
     }
     let scene = load()?;
     Gl::offscreen(|gl| {
-        let mut renderer =
-            Renderer::new(gl, &scene, &Settings::new(options, &gl.renderer(), false), options.window)?;
-        let camera = viewpoints::place(&scene, options.camera);
+        let scene = scene.within(gl.max_texture_side(), listener);
+        let mut renderer = Renderer::new(
+            gl,
+            &scene,
+            &Settings::new(options, &gl.renderer(), false),
+            options.window,
+            listener,
+        )?;
+        let camera = viewpoints::named(&scene, &options.camera)?;
         let frame = |index: u32| {
             gl.take_drawn();
             renderer.draw(&scene, &camera, options.at + index as f32 * FRAME_S, true)
@@ -81,7 +109,10 @@ pub fn run(options: &Options, load: impl FnOnce() -> Result<Scene>) -> Result<Co
             save(&renderer.targets.picture.read_bytes(), path)
                 .map_err(|error| Error::writing(path, error))?;
         }
-        Ok(Cost::of(gl, &frames))
+        let cost = Cost::of(gl, &frames);
+        let plain_pass_ms =
+            options.frames.map(|_| plain_pass_ms(gl, &renderer.targets.picture)).transpose()?;
+        Ok(Cost { plain_pass_ms, ..cost })
     })
 }
 

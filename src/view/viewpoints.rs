@@ -1,13 +1,38 @@
 //! The named cameras, placed by searching the terrain so that they suit any seed or imported map.
 
+use clap::ValueEnum;
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::camera::{Camera, EYE_HEIGHT_M};
 use super::options::Viewpoint;
-use super::scene::{Beyond, Scene};
+use super::relief::Beyond;
+use super::scene::Scene;
+use crate::error::{Error, Result};
 
 /// Places tried along each side of the map.
 const CANDIDATES: usize = 96;
+
+/// A built-in camera or one of the preset's.
+pub fn named(scene: &Scene, name: &str) -> Result<Camera> {
+    let cameras = || scene.world.cameras.iter().filter(|camera| camera.enabled);
+    let built_in = Viewpoint::from_str(name, false).ok();
+    let Some(own) = cameras().find(|camera| camera.name == name) else {
+        return built_in.map(|viewpoint| place(scene, viewpoint)).ok_or_else(|| {
+            let more: String = cameras().map(|camera| format!(", {}", camera.name)).collect();
+            Error::input(format!(
+                "there is no --camera {name:?}. Use one of: overview, ground, shore, sky{more}"
+            ))
+        });
+    };
+    let base = place(scene, built_in.unwrap_or(Viewpoint::Overview));
+    let at = Vec2::new(own.east_m.unwrap_or(base.position.x), own.south_m.unwrap_or(base.position.z));
+    let position = scene.above(at, own.above_m.unwrap_or(base.altitude_m(scene)));
+    Ok(Camera {
+        position: position.with_y(position.y.max(scene.ground_m(at) + 0.1)),
+        azimuth: own.azimuth_deg.map_or(base.azimuth, f32::to_radians),
+        pitch: own.pitch_deg.map_or(base.pitch, f32::to_radians),
+    })
+}
 
 pub fn place(scene: &Scene, viewpoint: Viewpoint) -> Camera {
     match viewpoint {
@@ -37,12 +62,6 @@ fn summit(scene: &Scene) -> Vec3 {
     scene.above(best(scene, height), 0.0)
 }
 
-fn steepness(scene: &Scene, at: Vec2) -> f32 {
-    let step = scene.land.grid.cell_m();
-    let rise = |along: Vec2| scene.ground_m(at + along * step) - scene.ground_m(at - along * step);
-    Vec2::new(rise(Vec2::X), rise(Vec2::Y)).length() / (2.0 * step)
-}
-
 /// How far the ground in the first half of the way to `target` rises into view, as rise over run.
 fn foreground(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
     let rise = |step: i32| {
@@ -56,7 +75,7 @@ fn foreground(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
 /// afternoon sun crosses the slopes.
 fn overview(scene: &Scene) -> Camera {
     let (size, top_m) = (scene.size_m(), scene.range_m[1]);
-    let (back, up) = if scene.beyond == Beyond::Sea { (0.62, 0.06) } else { (0.5, 0.065) };
+    let (back, up) = if scene.relief.beyond == Beyond::Sea { (0.62, 0.06) } else { (0.5, 0.065) };
     let span_m = (size.x * size.y).sqrt();
     let middle = |[first, last]: [usize; 2]| 0.5 * (first + last) as f32 * scene.land.grid.cell_m();
     let lake =
@@ -92,10 +111,10 @@ fn ground(scene: &Scene) -> Camera {
         let elevation = (summit.y - eye.y) / to.length().max(1e-3);
         let dryness =
             (scene.ground_m(at) - scene.land.sea_level_m.unwrap_or(f32::MIN)) / (0.02 * relief_m(scene));
-        let dryness = if scene.surface_m(at) > scene.ground_m(at) { -1.0 } else { dryness };
+        let dryness = if scene.is_wet(at) { -1.0 } else { dryness };
         let clear = (elevation - foreground(scene, eye, summit.xz())).min(0.2);
-        10.0 * dryness.min(1.0) + 8.0 * clear
-            - 4.0 * steepness(scene, at)
+        10.0 * dryness.min(1.0) + 8.0 * clear + 0.6 * scene.most_grass(at, 0.0).min(0.6)
+            - 4.0 * scene.steepness(at)
             - 3.0 * (elevation - 0.25).abs()
             - 2.0 * (to.length() / span_m - 0.25).abs()
             - 0.4 * to.normalize_or_zero().y
@@ -113,8 +132,8 @@ fn dug_wall(scene: &Scene) -> Option<Camera> {
     let score = |at: Vec2| {
         let depth_m = scene.value_of(dug_m, at);
         let rise = |depths: f32| scene.ground_m(at + toward * depths * depth_m) - scene.ground_m(at);
-        let wet = f32::from(scene.surface_m(at) > scene.ground_m(at));
-        depth_m * (1.0 - wet - steepness(scene, at)) + rise(4.0) - 3.0 * rise(2.0).abs()
+        let wet = f32::from(scene.is_wet(at));
+        depth_m * (1.0 - wet - scene.steepness(at)) + rise(4.0) - 3.0 * rise(2.0).abs()
     };
     let eye = scene.above(best(scene, score), EYE_HEIGHT_M);
     Some(Camera::looking_at(eye, eye + Vec3::new(toward.x, 0.06, toward.y)))
@@ -124,7 +143,7 @@ fn dug_wall(scene: &Scene) -> Option<Camera> {
 /// water, low over the lowest ground.
 fn shore(scene: &Scene) -> Camera {
     let (summit, span_m) = (summit(scene), scene.size_m().max_element());
-    let wet = |at: Vec2| f32::from(scene.surface_m(at) > scene.ground_m(at));
+    let wet = |at: Vec2| f32::from(scene.is_wet(at));
     let score = |at: Vec2| {
         let toward = (summit.xz() - at).normalize_or_zero();
         let along = |turn: f32, share: f32| wet(at + Vec2::from_angle(turn).rotate(toward) * share * span_m);

@@ -55,17 +55,19 @@ pub fn run(options: &Options, load: impl FnOnce() -> Result<Scene>, listener: Li
         .with_title("terragen")
         .with_inner_size(winit::dpi::PhysicalSize::new(width, height));
     let screen = Screen::open(&events, attributes)?;
+    let scene = scene.within(screen.gl.max_texture_side(), listener);
     let renderer = Renderer::new(
         &screen.gl,
         &scene,
         &Settings::new(options, &screen.gl.renderer(), true),
         options.window,
+        listener,
     )?;
     listener(Event::Note(CONTROLS));
     let mut viewer = Viewer {
         renderer,
         screen,
-        camera: viewpoints::place(&scene, options.camera),
+        camera: viewpoints::named(&scene, &options.camera)?,
         scene,
         held: HashSet::new(),
         cursor: Vec2::ZERO,
@@ -114,7 +116,7 @@ impl Viewer {
         }
         self.advance();
         self.renderer.draw(&self.scene, &self.camera, self.clock_s, false)?;
-        self.renderer.targets.picture.show();
+        self.renderer.targets.picture.copy_to(None);
         self.screen.swap()?;
         self.outcome =
             Ok(Cost::of(&self.screen.gl, &[vec![("all", 1e3 * self.last_frame.elapsed().as_secs_f64())]]));

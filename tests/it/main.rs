@@ -10,6 +10,7 @@ mod importing;
 mod readers;
 mod real_data;
 mod same_bytes;
+mod scenery;
 mod scratch;
 #[cfg(feature = "view")]
 mod sky;

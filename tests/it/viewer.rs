@@ -45,6 +45,7 @@ fn every_asset_of_the_folder_shows_in_some_picture() {
         ("masks/color.png", ""),
         ("materials/soil_color.png", "--camera ground"),
         ("clouds.ktx2", "--camera sky"),
+        ("water_ripples.ktx2", "--camera shore"),
         ("clouds_detail.ktx2", "--camera sky"),
         ("stars.exr", "--camera sky --time 3 --set sky.moon_age_days=0"),
         ("milky_way.exr", "--camera sky --time 3 --set sky.moon_age_days=0"),

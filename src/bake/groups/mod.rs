@@ -4,10 +4,13 @@ mod clouds;
 mod heightmap;
 mod masks;
 mod materials;
+mod objects;
 mod sky;
 mod soil;
 mod stars;
 mod surface;
+mod volumes;
+mod water;
 
 use super::job::{Job, Surface};
 use super::recipe::Section;
@@ -31,7 +34,7 @@ pub(super) enum Maker {
     Alone(fn(&Job) -> Result<()>),
 }
 
-pub static ALL: [Group; 10] = [
+pub static ALL: [Group; 12] = [
     heightmap::GROUP,
     surface::NORMALS,
     surface::SNOW,
@@ -42,6 +45,8 @@ pub static ALL: [Group; 10] = [
     soil::GROUP,
     sky::GROUP,
     stars::GROUP,
+    water::GROUP,
+    objects::GROUP,
 ];
 
 impl Group {

@@ -20,11 +20,11 @@ use std::rc::Rc;
 use glow::HasContext;
 
 pub use self::context::Screen;
-pub use self::mesh::Mesh;
+pub use self::mesh::{Mesh, Vertex};
 pub use self::particles::Particles;
 pub use self::program::{Program, Uniforms};
 pub(crate) use self::source::{Shader, shader};
-pub use self::target::{Blend, Target};
+pub use self::target::{Blend, Depth, Target};
 pub use self::texture::{Format, Texture, Wrap};
 use crate::error::{Error, Result};
 
@@ -89,6 +89,20 @@ impl Gl {
             ""
         };
         Err(Error::failed(format!("OpenGL reported error {code:#x} in {doing}.{remedy} {log:?}")))
+    }
+
+    /// The number of pixels that `draw` writes. It waits for them.
+    pub fn pixels_of(&self, draw: impl FnOnce()) -> Result<u32> {
+        let api = self.api();
+        let query = unsafe { api.create_query() }.map_err(refused)?;
+        unsafe { api.begin_query(glow::SAMPLES_PASSED, query) };
+        draw();
+        unsafe {
+            api.end_query(glow::SAMPLES_PASSED);
+            let pixels = api.get_query_parameter_u32(query, glow::QUERY_RESULT);
+            api.delete_query(query);
+            Ok(pixels)
+        }
     }
 
     /// One triangle that covers the target.

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 
 macro_rules! values {
     ($($variant:ident($type:ty),)+) => {
+        #[derive(Clone)]
         pub enum Value {
             $($variant($type),)+
         }
@@ -36,12 +37,16 @@ values! {
 
 /// Values and textures by uniform name. A program takes from here whichever it declares and uses,
 /// so a pass can offer something to later ones without knowing them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Uniforms(HashMap<&'static str, Value>);
 
 impl Uniforms {
     pub fn set(&mut self, name: &'static str, value: impl Into<Value>) {
         self.0.insert(name, value.into());
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
     }
 }
 
@@ -53,7 +58,7 @@ pub struct Program {
 }
 
 impl Program {
-    /// Compiles one file twice, with `VERTEX` and then `FRAGMENT` defined.
+    /// Compiles one file for each stage, with `VERTEX`, `FRAGMENT` or, if it asks, `GEOMETRY` defined.
     pub fn new(gl: &Gl, shader: Shader, defines: &[String]) -> Result<Self> {
         Self::link(gl, shader, defines, &[])
     }
@@ -67,8 +72,14 @@ impl Program {
         let api = gl.api();
         let id = unsafe { api.create_program() }.map_err(refused)?;
         let mut program = Self { gl: gl.clone(), id, name: shader.name, uniforms: Vec::new() };
-        let stages = [(glow::VERTEX_SHADER, "VERTEX"), (glow::FRAGMENT_SHADER, "FRAGMENT")];
-        for (stage, define) in stages.into_iter().take(if outputs.is_empty() { 2 } else { 1 }) {
+        let stages = [
+            (glow::VERTEX_SHADER, "VERTEX"),
+            (glow::FRAGMENT_SHADER, "FRAGMENT"),
+            (glow::GEOMETRY_SHADER, "GEOMETRY"),
+        ];
+        let count =
+            if outputs.is_empty() { 2 + usize::from(shader.text.contains("#ifdef GEOMETRY")) } else { 1 };
+        for (stage, define) in stages.into_iter().take(count) {
             let source = Expanded::new(shader, &[defines, &[define.into()]].concat())?;
             let failure = unsafe {
                 let object = api.create_shader(stage).map_err(refused)?;

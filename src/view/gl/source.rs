@@ -20,16 +20,24 @@ macro_rules! shader {
 pub(crate) use shader;
 
 const INCLUDES: &[Shader] = &[
-    shader!("include/frame.glsl"),
-    shader!("include/screen.glsl"),
-    shader!("include/land.glsl"),
-    shader!("include/soil.glsl"),
-    shader!("include/ground.glsl"),
-    shader!("include/light.glsl"),
     shader!("include/air.glsl"),
+    shader!("include/cascades.glsl"),
     shader!("include/cloud_layer.glsl"),
-    shader!("include/moon.glsl"),
     shader!("include/flakes.glsl"),
+    shader!("include/frame.glsl"),
+    shader!("include/grass.glsl"),
+    shader!("include/ground.glsl"),
+    shader!("include/horizons.glsl"),
+    shader!("include/land.glsl"),
+    shader!("include/light.glsl"),
+    shader!("include/moon.glsl"),
+    shader!("include/pixel.glsl"),
+    shader!("include/ripples.glsl"),
+    shader!("include/screen.glsl"),
+    shader!("include/soil.glsl"),
+    shader!("include/solid.glsl"),
+    shader!("include/surface.glsl"),
+    shader!("include/waters.glsl"),
 ];
 
 /// A shader with its includes in place.
@@ -53,7 +61,7 @@ impl Expanded {
         self.origins.push((file, number));
     }
 
-    /// Each file is included once, however often it is asked for.
+    /// Each file is included once, where it is first asked for, even if that is inside an `#if`.
     fn append(&mut self, shader: Shader, included: &mut Vec<&'static str>) -> Result<()> {
         for (line, number) in shader.text.lines().zip(1..) {
             let Some(wanted) = line.trim().strip_prefix("#include") else {

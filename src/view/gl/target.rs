@@ -10,8 +10,27 @@ use crate::r#gen::math::flat_mut;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Blend {
     Replace,
+    Add,
     /// result = first output + second output × what was there: a medium's own light, and its transmittance.
     Medium,
+}
+
+/// What a draw does with the target's depths.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    Ignore,
+    /// Hides and is hidden. Only front faces are drawn.
+    Solid,
+    /// The same, from both sides.
+    Sheet,
+    /// For a shadow map: pushed back by its slope, and never clipped for being too near. With `true`, only back faces.
+    Caster(bool),
+    /// Drawn where nothing is nearer, leaving the depths alone.
+    InFront,
+    /// Drawn where something is nearer. With `true`, only back faces.
+    Behind(bool),
+    /// Drawn where the same surface has already left its depth.
+    Again,
 }
 
 pub struct Target {
@@ -22,7 +41,6 @@ pub struct Target {
 }
 
 impl Target {
-    /// With a `depth` texture, drawing is depth-tested and back faces are culled.
     pub fn new(gl: &Gl, colors: &[&Texture], depth: Option<&Texture>) -> Result<Self> {
         let api = gl.api();
         let id = unsafe { api.create_framebuffer() }.map_err(refused)?;
@@ -42,7 +60,8 @@ impl Target {
             {
                 api.framebuffer_texture_2d(glow::FRAMEBUFFER, slot, glow::TEXTURE_2D, Some(texture.id()), 0);
             }
-            api.draw_buffers(&slots);
+            api.draw_buffers(if slots.is_empty() { &[glow::NONE] } else { &slots });
+            api.read_buffer(slots.first().copied().unwrap_or(glow::NONE));
             api.check_framebuffer_status(glow::FRAMEBUFFER)
         };
         if status != glow::FRAMEBUFFER_COMPLETE {
@@ -53,37 +72,56 @@ impl Target {
         Ok(target)
     }
 
-    /// The first colour texture.
-    pub fn texture(&self) -> Texture {
-        self.colors[0].clone()
+    pub fn texture(&self, slot: usize) -> Texture {
+        self.colors[slot].clone()
     }
 
     pub fn size(&self) -> [usize; 2] {
-        self.colors[0].size()
+        self.colors.iter().chain(&self.depth).next().expect("a target has a texture").size()
     }
 
-    pub fn bind(&self, blend: Blend) {
+    pub fn bind(&self, blend: Blend, depth: Depth) {
         let (api, [width, height]) = (self.gl.api(), self.size());
         let switch = |feature, on| unsafe { if on { api.enable(feature) } else { api.disable(feature) } };
-        switch(glow::DEPTH_TEST, self.depth.is_some());
-        switch(glow::CULL_FACE, self.depth.is_some());
+        let (test, writes) = match depth {
+            Depth::Solid | Depth::Sheet | Depth::Caster(_) | Depth::Ignore => (glow::LESS, true),
+            Depth::InFront => (glow::LEQUAL, false),
+            Depth::Behind(_) => (glow::GREATER, false),
+            Depth::Again => (glow::EQUAL, false),
+        };
+        switch(glow::DEPTH_TEST, depth != Depth::Ignore);
+        switch(glow::CULL_FACE, matches!(depth, Depth::Solid | Depth::Caster(true) | Depth::Behind(true)));
+        switch(glow::POLYGON_OFFSET_FILL, matches!(depth, Depth::Caster(_)));
+        switch(glow::DEPTH_CLAMP, matches!(depth, Depth::Caster(_)));
         switch(glow::BLEND, blend != Blend::Replace);
         unsafe {
             api.bind_framebuffer(glow::FRAMEBUFFER, Some(self.id));
             api.viewport(0, 0, width as i32, height as i32);
-            api.blend_func(glow::ONE, if blend == Blend::Medium { glow::SRC1_COLOR } else { glow::ZERO });
+            api.blend_func(glow::ONE, if blend == Blend::Medium { glow::SRC1_COLOR } else { glow::ONE });
+            api.depth_func(test);
+            api.depth_mask(writes);
+            api.cull_face(if depth == Depth::Solid { glow::BACK } else { glow::FRONT });
+            api.polygon_offset(1.5, 4.0);
         }
     }
 
-    /// Fills each colour texture with one of `values`, and the depth with the far plane.
+    /// Narrows drawing to one of the squares that a wide target is a row of, until the next [`Target::bind`].
+    pub fn square(&self, index: usize) {
+        let side = self.size()[1] as i32;
+        unsafe { self.gl.api().viewport(index as i32 * side, 0, side, side) }
+    }
+
+    /// Fills the first colour textures with one of `values` each.
     pub fn clear(&self, values: &[f32]) {
-        self.bind(Blend::Replace);
-        unsafe {
-            for (slot, &value) in (0..).zip(values) {
-                self.gl.api().clear_buffer_f32_slice(glow::COLOR, slot, &[value; 4]);
-            }
-            self.gl.api().clear(glow::DEPTH_BUFFER_BIT);
+        self.bind(Blend::Replace, Depth::Ignore);
+        for (slot, &value) in (0..).zip(values) {
+            unsafe { self.gl.api().clear_buffer_f32_slice(glow::COLOR, slot, &[value; 4]) }
         }
+    }
+
+    pub fn clear_depth(&self) {
+        self.bind(Blend::Replace, Depth::Ignore);
+        unsafe { self.gl.api().clear(glow::DEPTH_BUFFER_BIT) }
     }
 
     /// The first colour texture as bytes, top row first.
@@ -91,7 +129,7 @@ impl Target {
         let [width, height] = self.size();
         let mut pixels = Array2::from_elem((height, width), [0; 3]);
         let memory = PixelPackData::Slice(Some(flat_mut(&mut pixels).as_flattened_mut()));
-        self.bind(Blend::Replace);
+        self.bind(Blend::Replace, Depth::Ignore);
         unsafe {
             self.gl.api().read_pixels(
                 0,
@@ -106,22 +144,25 @@ impl Target {
         pixels.slice(ndarray::s![..;-1, ..]).as_standard_layout().into_owned()
     }
 
-    /// The first colour texture as it is, at a pixel counted from the bottom left.
+    /// The first colour texture as it is, bottom row first.
     #[cfg(test)]
-    pub fn read_light(&self, x: i32, y: i32) -> [f32; 3] {
-        let mut light = [0.0f32; 3];
-        self.bind(Blend::Replace);
-        let memory = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut light)));
-        unsafe { self.gl.api().read_pixels(x, y, 1, 1, glow::RGB, glow::FLOAT, memory) };
-        light
+    pub fn read_floats(&self) -> Array2<[f32; 3]> {
+        let [width, height] = self.size();
+        let mut pixels = Array2::from_elem((height, width), [0.0f32; 3]);
+        self.bind(Blend::Replace, Depth::Ignore);
+        let memory = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(flat_mut(&mut pixels))));
+        unsafe {
+            self.gl.api().read_pixels(0, 0, width as i32, height as i32, glow::RGB, glow::FLOAT, memory)
+        };
+        pixels
     }
 
-    /// Copies the first colour texture to the window.
-    pub fn show(&self) {
+    /// Copies the first colour texture to that of another target of its size, or else to the window.
+    pub fn copy_to(&self, other: Option<&Self>) {
         let (api, [width, height]) = (self.gl.api(), self.size().map(|side| side as i32));
-        self.bind(Blend::Replace);
+        self.bind(Blend::Replace, Depth::Ignore);
         unsafe {
-            api.bind_framebuffer(glow::DRAW_FRAMEBUFFER, None);
+            api.bind_framebuffer(glow::DRAW_FRAMEBUFFER, other.map(|other| other.id));
             api.blit_framebuffer(
                 0,
                 0,

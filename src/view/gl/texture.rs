@@ -123,6 +123,12 @@ impl Texture {
         self
     }
 
+    /// For depths: a read gives the filtered share of texels that are at least as far as its reference.
+    pub fn comparing(self) -> Self {
+        self.set(glow::TEXTURE_COMPARE_MODE, glow::COMPARE_REF_TO_TEXTURE);
+        self
+    }
+
     /// Changes what lies beyond the last axis: the poles of a sky map, or the top of the soil.
     pub fn with_last_axis(self, wrap: Wrap) -> Self {
         self.set(

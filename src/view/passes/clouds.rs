@@ -7,7 +7,7 @@ use super::{Frame, Made, Offscreen, Pass, Setup};
 use crate::error::Result;
 use crate::r#gen::math::{flat, smoothstep};
 use crate::r#gen::random::Random;
-use crate::view::gl::{Blend, Format, Program, Texture, shader};
+use crate::view::gl::{Blend, Depth, Format, Program, Texture, shader};
 use crate::view::options::Quality;
 
 /// How much a far larger copy of the volume gathers the clouds into banks and clearings.
@@ -67,6 +67,6 @@ fn cut_for(volume: &Array3<u8>, cover: f32) -> Vec3 {
 impl Pass for Clouds {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
         self.picture.fill(frame, &self.march, "u_cloud_picture")?;
-        frame.fill(&frame.targets.color, Blend::Medium, &self.lay)
+        frame.fill(&frame.targets.color, Blend::Medium, Depth::Ignore, &self.lay)
     }
 }

@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use super::{Made, Setup};
-use crate::view::gl::shader;
+use crate::view::gl::{Depth, shader};
 use crate::view::options::Effect;
 
 pub fn new(setup: &mut Setup) -> Made {
@@ -15,10 +15,10 @@ pub fn new(setup: &mut Setup) -> Made {
     // Less than real weather's, so that a storm still shows the land.
     let murk_per_m =
         (1.3 * rain * rain + 5.0 * snowfall * snowfall) / scene.size_m().max_element().max(3000.0);
+    let floor_m = scene.land.sea_level_m.unwrap_or(scene.range_m[0]);
+    setup.uniforms.set("u_fog", Vec4::new(fog_per_m, weather.fog_height_m, murk_per_m, floor_m));
     if fog_per_m + murk_per_m == 0.0 {
         return Ok(None);
     }
-    let floor_m = scene.land.sea_level_m.unwrap_or(scene.range_m[0]);
-    setup.uniforms.set("u_fog", Vec4::new(fog_per_m, weather.fog_height_m, murk_per_m, floor_m));
-    setup.layer(Effect::Haze, shader!("fog.glsl"))
+    setup.layer(Effect::Haze, Depth::Ignore, shader!("fog.glsl"))
 }

@@ -1,4 +1,4 @@
-//! The textures and uniforms of `ground.glsl` and `soil.glsl`. It draws nothing.
+//! The textures and uniforms of `ground.glsl`, `soil.glsl` and `horizons.glsl`. It draws nothing.
 
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use ndarray::Array2;
@@ -9,12 +9,14 @@ use crate::r#gen::layers::Ground;
 use crate::view::cover::mean_of;
 use crate::view::gl::{Format, Texture, Wrap};
 
-struct Tiles {
-    soil_m: Vec2,
-}
+struct Tiles;
 
-pub fn new(Setup { gl, scene, uniforms, .. }: &mut Setup) -> Made {
-    let (cover, wrap) = (&scene.cover, if scene.land.grid.x.wraps { Wrap::Repeat } else { Wrap::Clamp });
+/// As many as `horizons.glsl` has room for.
+const MOST_HORIZONS: usize = 16;
+
+pub fn new(setup: &mut Setup) -> Made {
+    let (cover, wrap) = (&setup.scene.cover, setup.map_wrap());
+    let Setup { gl, scene, uniforms, .. } = setup;
     uniforms.set(
         "u_ground_color",
         Texture::image(gl, Format::SRGBA8, &scene.unique(&cover.color), wrap)?.with_mips(),
@@ -52,29 +54,45 @@ pub fn new(Setup { gl, scene, uniforms, .. }: &mut Setup) -> Made {
     let soil_m = params.tile_m * Vec2::new(1.0, rows as f32 / columns as f32);
     uniforms.set("u_soil_voxels", Vec3::new(columns as f32, rows as f32, depth as f32));
     uniforms.set("u_soil_size_m", soil_m.extend(params.relief_m));
-    Ok(Some(Box::new(Tiles { soil_m })))
+    uniforms.set(
+        "u_soil_mean_height",
+        soil.height.iter().map(|&[height]| f32::from(height)).sum::<f32>()
+            / (255.0 * soil.height.len() as f32),
+    );
+
+    if let Some(dug_m) = &scene.land.dug_m {
+        uniforms.set("u_dug", Texture::image(gl, Format::R32F, &scene.unique(dug_m), wrap)?);
+        let enabled = scene.world.soil_horizons.iter().filter(|horizon| horizon.enabled).take(MOST_HORIZONS);
+        let horizons: Vec<_> = enabled
+            .map(|horizon| Vec3::from(horizon.color.linear()).extend(horizon.thickness_m))
+            .chain([Vec4::ZERO])
+            .collect();
+        uniforms.set("u_horizon_count", (horizons.len() - 1) as f32);
+        uniforms.set("u_horizons", horizons);
+    }
+    Ok(Some(Box::new(Tiles)))
 }
 
 impl Pass for Tiles {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
         // Far from the origin, a float has too few digits for a place within a texel.
         let within =
-            |tile_m: Vec2| (frame.camera.position.xz().as_dvec2() / tile_m.as_dvec2()).fract_gl().as_vec2();
+            |tile_m: Vec2| (frame.sight.eye.xz().as_dvec2() / tile_m.as_dvec2()).fract_gl().as_vec2();
         let places = frame.scene.cover.materials.iter().map(|material| {
             let enlarged = match material.layer.kind {
                 Ground::Rock => 0.8,
                 Ground::Snow => 0.3,
-                Ground::Soil => 0.25,
-                Ground::Sand | Ground::Grass => 0.04,
+                Ground::Soil if frame.scene.land.dug_m.is_some() => 0.25,
+                Ground::Soil | Ground::Sand | Ground::Grass => 0.04,
             };
             Vec4::from((
                 within(Vec2::splat(material.layer.tile_m())),
-                f32::from(material.layer.kind == Ground::Soil),
+                f32::from(material.layer.kind == Ground::Soil)
+                    - f32::from(material.layer.kind == Ground::Grass),
                 enlarged,
             ))
         });
         frame.uniforms.set("u_layer_places", places.collect::<Vec<_>>());
-        frame.uniforms.set("u_soil_origin", within(self.soil_m));
         Ok(())
     }
 }

@@ -1,54 +1,97 @@
 //! The frame, as a list of passes. A new effect is a file here, a shader, and a line in [`FRAME`].
 
+mod cascades;
 mod clouds;
 mod drops;
 mod fog;
+mod grass;
 mod ground;
+mod horizon;
+mod land;
 mod light;
+mod lights;
+mod objects;
 mod patches;
 mod rain;
-mod shadow;
 mod snowfall;
+mod ssao;
 mod stars;
 mod terrain;
+mod water;
 mod wind;
 
-use glam::Mat4;
-
 use super::camera::Camera;
-use super::gl::{Blend, Format, Gl, Program, Shader, Target, Texture, Uniforms, Wrap, shader};
+use super::gl::{Blend, Depth, Format, Gl, Program, Shader, Target, Texture, Uniforms, Wrap, shader};
 use super::options::{Effect, Settings};
+use super::props::Props;
 use super::renderer::Targets;
 use super::scene::Scene;
+use super::sight::Sight;
 use crate::error::Result;
+
+/// Stands for "nothing here" in the distance target; `frame.glsl` has the same number.
+const NOTHING_M: f32 = 1e9;
 
 /// A pass, or `None` if the scene or the settings have no use for it.
 type Made = Result<Option<Box<dyn Pass>>>;
-type Maker = fn(&mut Setup) -> Made;
+pub type Maker = fn(&mut Setup) -> Made;
 
 pub const FRAME: &[(&str, Maker)] = &[
+    // What later passes read.
     ("light", light::new),
     ("wind", wind::new),
-    ("shadow", shadow::new),
+    ("land", land::new),
     ("ground", ground::new),
-    ("terrain", terrain::new),
-    ("sky", |setup| setup.layer(Effect::Sky, shader!("sky.glsl"))),
-    ("stars", stars::new),
-    ("water", |setup| {
-        if setup.scene.land.sea_level_m.is_some() || !setup.scene.water.lakes.is_empty() {
-            setup.layer(Effect::Water, shader!("water.glsl"))
-        } else {
-            Ok(None)
-        }
-    }),
-    ("haze", |setup| setup.layer(Effect::Haze, shader!("haze.glsl"))),
-    ("clouds", clouds::new),
-    ("fog", fog::new),
+    ("field", grass::new),
+    ("shadow", horizon::new),
+    ("cascades", cascades::new),
+    // Solids, the near ones first so that less is shaded in vain.
+    CLEAR,
+    OBJECTS,
+    ("blades", grass::blades::new),
+    ("tufts", grass::tufts::new),
+    TERRAIN,
+    // Their light.
+    ("ssao", ssao::new),
+    SHADE,
+    LIGHTS,
+    ("water", water::new),
+    // What is behind them, and in front.
+    SKY,
+    STARS,
+    HAZE,
+    CLOUDS,
+    FOG,
+    GLOWS,
     ("rain", rain::new),
     ("snowfall", snowfall::new),
     ("drops", drops::new),
-    ("tonemap", |setup| setup.screen(shader!("tonemap.glsl"), Blend::Replace, |targets| &targets.picture)),
+    ("tonemap", |setup| {
+        let shader =
+            if setup.settings.debug.is_some() { shader!("workings.glsl") } else { shader!("tonemap.glsl") };
+        screen(setup.program(shader)?, Blend::Replace, Depth::Ignore, |targets| &targets.picture)
+    }),
 ];
+
+/// What water mirrors.
+const MIRRORED: &[(&str, Maker)] =
+    &[CLEAR, OBJECTS, TERRAIN, SHADE, LIGHTS, SKY, STARS, HAZE, CLOUDS, FOG, GLOWS];
+
+const CLEAR: (&str, Maker) = ("clear", |_| Ok(Some(Box::new(Clear))));
+const OBJECTS: (&str, Maker) = ("objects", objects::new);
+const TERRAIN: (&str, Maker) = ("terrain", terrain::new);
+const SHADE: (&str, Maker) = ("shade", |setup| {
+    let program = setup.program_with(shader!("shade.glsl"), &[setup.highlights()])?;
+    screen(program, Blend::Replace, Depth::Behind(false), |targets| &targets.color)
+});
+const LIGHTS: (&str, Maker) = ("lights", lights::shading);
+const SKY: (&str, Maker) = ("sky", |setup| setup.layer(Effect::Sky, Depth::InFront, shader!("sky.glsl")));
+const STARS: (&str, Maker) = ("stars", stars::new);
+const HAZE: (&str, Maker) =
+    ("haze", |setup| setup.layer(Effect::Haze, Depth::Behind(false), shader!("haze.glsl")));
+const CLOUDS: (&str, Maker) = ("clouds", clouds::new);
+const FOG: (&str, Maker) = ("fog", fog::new);
+const GLOWS: (&str, Maker) = ("glows", lights::glows);
 
 pub trait Pass {
     fn draw(&mut self, frame: &mut Frame) -> Result<()>;
@@ -58,6 +101,7 @@ pub trait Pass {
 pub struct Setup<'a> {
     pub gl: &'a Gl,
     pub scene: &'a Scene,
+    pub props: &'a Props,
     pub settings: &'a Settings,
     pub uniforms: &'a mut Uniforms,
 }
@@ -65,16 +109,35 @@ pub struct Setup<'a> {
 pub struct Frame<'a> {
     pub gl: &'a Gl,
     pub scene: &'a Scene,
+    pub props: &'a Props,
     pub camera: &'a Camera,
+    pub sight: &'a Sight,
+    /// Whether what is out of sight is left out.
+    pub culls: bool,
+    /// The shadow map, and the square of it, that solids are being drawn into.
+    pub casting: Option<(&'a Target, usize)>,
     pub clock_s: f32,
-    pub clip_from_offset: Mat4,
     pub targets: &'a Targets,
     pub uniforms: &'a mut Uniforms,
 }
 
 impl Setup<'_> {
     fn program(&self, shader: Shader) -> Result<Program> {
-        Program::new(self.gl, shader, &self.settings.defines())
+        self.program_with(shader, &[])
+    }
+
+    fn program_with(&self, shader: Shader, defines: &[String]) -> Result<Program> {
+        Program::new(self.gl, shader, &[&self.settings.defines(), defines].concat())
+    }
+
+    /// The define that picks the model of highlights in `surface.glsl`.
+    fn highlights(&self) -> String {
+        self.scene.world.view.highlights.to_string().to_uppercase()
+    }
+
+    /// What lies past the edges of the terrain's maps.
+    fn map_wrap(&self) -> Wrap {
+        if self.scene.land.grid.x.wraps { Wrap::Repeat } else { Wrap::Clamp }
     }
 
     /// `amount`, or none if `effect` is off.
@@ -86,15 +149,10 @@ impl Setup<'_> {
         self.amount(Effect::Clouds, self.scene.world.clouds.cover)
     }
 
-    /// A pass that is one shader over the whole of a shared target.
-    fn screen(&self, shader: Shader, blend: Blend, target: fn(&Targets) -> &Target) -> Made {
-        Ok(Some(Box::new(ScreenPass { program: self.program(shader)?, blend, target })))
-    }
-
-    /// A pass that lays `effect` over the HDR picture, if that effect is on.
-    fn layer(&self, effect: Effect, shader: Shader) -> Made {
+    /// A pass that lays `effect` over the HDR picture, if that effect is on. It lies at the far plane.
+    fn layer(&self, effect: Effect, depth: Depth, shader: Shader) -> Made {
         if self.settings.shows(effect) {
-            self.screen(shader, Blend::Medium, |targets| &targets.color)
+            screen(self.program(shader)?, Blend::Medium, depth, |targets| &targets.color)
         } else {
             Ok(None)
         }
@@ -102,12 +160,23 @@ impl Setup<'_> {
 }
 
 impl Frame<'_> {
-    /// Runs `program` for every pixel of `target`.
-    fn fill(&self, target: &Target, blend: Blend, program: &Program) -> Result<()> {
-        target.bind(blend);
+    /// Runs `program` for every pixel of `target` that `depth` lets through.
+    fn fill(&self, target: &Target, blend: Blend, depth: Depth, program: &Program) -> Result<()> {
+        target.bind(blend, depth);
         program.bind(self.uniforms)?;
         self.gl.draw_screen();
         Ok(())
+    }
+
+    /// Gets ready to draw solid things, to be seen or to cast shadows.
+    fn bind_solids(&self, seen: Depth, casting: Depth) {
+        match self.casting {
+            Some((map, square)) => {
+                map.bind(Blend::Replace, casting);
+                map.square(square);
+            }
+            None => self.targets.solids.bind(Blend::Replace, seen),
+        }
     }
 }
 
@@ -133,7 +202,7 @@ impl Offscreen {
                 stale.insert((texture.clone(), Target::new(frame.gl, &[&texture], None)?))
             }
         };
-        frame.fill(target, Blend::Replace, program)?;
+        frame.fill(target, Blend::Replace, Depth::Ignore, program)?;
         frame.uniforms.set(uniform, texture.clone());
         Ok(())
     }
@@ -142,11 +211,27 @@ impl Offscreen {
 struct ScreenPass {
     program: Program,
     blend: Blend,
+    depth: Depth,
     target: fn(&Targets) -> &Target,
 }
 
 impl Pass for ScreenPass {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
-        frame.fill((self.target)(frame.targets), self.blend, &self.program)
+        frame.fill((self.target)(frame.targets), self.blend, self.depth, &self.program)
+    }
+}
+
+/// A pass that is one shader over the whole of a shared target.
+fn screen(program: Program, blend: Blend, depth: Depth, target: fn(&Targets) -> &Target) -> Made {
+    Ok(Some(Box::new(ScreenPass { program, blend, depth, target })))
+}
+
+struct Clear;
+
+impl Pass for Clear {
+    fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        frame.targets.lit.clear(&[0.0, NOTHING_M]);
+        frame.targets.lit.clear_depth();
+        Ok(())
     }
 }

@@ -1,112 +1,181 @@
-//! Chooses the terrain's patches: a quadtree that splits near the eye (Strugar 2009).
+//! Chooses the terrain's patches: a quadtree that splits where its error would show on the screen
+//! (de Boer 2000; Ulrich 2002). A patch starts as the shape of its parent, and has morphed into its
+//! own before it splits in turn.
 
-use glam::{Mat4, Vec2, Vec3, Vec4};
-use ndarray::Array2;
+use std::collections::HashMap;
+use std::rc::Rc;
 
-use crate::view::scene::{Beyond, Scene};
+use glam::{DVec2, IVec2, Vec2, Vec3};
+
+use crate::r#gen::math::lerp;
+use crate::view::scene::Scene;
+use crate::view::sight::Sight;
 
 /// Cells along a patch's side.
 pub const CELLS: usize = 16;
-/// Blocks along the map's longer side, in the table of height bounds.
-const BLOCKS: usize = 128;
-/// How many maps the land reaches past each edge.
-const SURROUND: f32 = 6.0;
+const SIDE: usize = CELLS + 1;
+pub const SAMPLES: usize = SIDE * SIDE;
+/// The land reaches at least this far each way, where the air has long since hidden it.
+const REACH_M: f32 = 5e5;
+/// The finest cells are 2^this of the map's, to follow the curve between its samples.
+const FINEST_LEVEL: i32 = -3;
+/// A patch this wide or more splits within this many of its widths, however flat it is.
+const NEAR: (f32, f32) = (24.0, 1.2);
+/// A patch splits by this share of the distance at which its parent did, which leaves it room to morph.
+const MORPH_END: f32 = 0.7;
+const MOST_KEPT: usize = 20_000;
+
+/// How fine the mesh should be.
+#[derive(Clone, Copy)]
+pub struct Detail {
+    /// The error in height that may show, in pixels.
+    pub error_px: f32,
+    /// No patch splits into cells narrower than this, however rough it is.
+    pub cell_px: f32,
+}
+
+/// A level, and a place counted in patches of that level.
+type Key = (i32, IVec2);
+
+struct Shape {
+    own_m: [f32; SAMPLES],
+    /// The parent's surface at the same points.
+    parent_m: [f32; SAMPLES],
+    /// Over both.
+    range_m: [f32; 2],
+    /// How far its children's heights are from its surface.
+    error_m: f32,
+}
+
+pub struct Patch {
+    shape: Rc<Shape>,
+    /// 0 in its parent's shape, and 1 in its own.
+    morph: f32,
+    level: i32,
+    pub corner: DVec2,
+    pub cell_m: f32,
+    pub distance_m: f32,
+    /// How far a skirt hangs from its edges, to close the gaps to its neighbours.
+    pub skirt_m: f32,
+}
 
 pub struct Patches {
-    /// A patch splits when the eye is within this many of its widths.
-    pub reach: f32,
-    finest_m: f32,
-    roots: Vec<Vec2>,
-    root_m: f32,
-    block_m: f32,
-    /// The lowest and highest ground in each block.
-    bounds: Array2<[f32; 2]>,
+    detail: Detail,
+    shapes: HashMap<Key, Rc<Shape>>,
+}
+
+impl Patch {
+    pub fn heights_m(&self) -> impl Iterator<Item = f32> {
+        self.shape
+            .parent_m
+            .iter()
+            .zip(&self.shape.own_m)
+            .map(|(&parent_m, &own_m)| lerp(parent_m, own_m, self.morph))
+    }
+
+    /// Its level, with the morph as a fraction.
+    pub fn coarseness(&self) -> f32 {
+        self.level as f32 + 1.0 - self.morph
+    }
+}
+
+fn cell_m(scene: &Scene, level: i32) -> f64 {
+    scene.land.grid.x.cell_m() * 2f64.powi(level)
+}
+
+/// The height of a mesh of `side`² samples, at a place counted in half cells. Each cell's diagonal runs south-east.
+fn between(heights_m: &[f32], side: usize, x: usize, z: usize) -> f32 {
+    0.5 * (heights_m[z / 2 * side + x / 2] + heights_m[z.div_ceil(2) * side + x.div_ceil(2)])
+}
+
+impl Shape {
+    fn new(scene: &Scene, (level, place): Key) -> Self {
+        let corner = place.as_dvec2() * CELLS as f64 * cell_m(scene, level);
+        let sampled = |level: i32, side: usize| -> Vec<f32> {
+            let step_m = cell_m(scene, level);
+            let at =
+                |index: usize| corner + DVec2::new((index % side) as f64, (index / side) as f64) * step_m;
+            (0..side * side)
+                .map(|index| scene.relief.height_m(&scene.land, level, at(index).as_vec2()))
+                .collect()
+        };
+        let (half, double) = (CELLS / 2 + 1, 2 * CELLS + 1);
+        let (parent, own, children) =
+            (sampled(level + 1, half), sampled(level, SIDE), sampled(level - 1, double));
+        let parent_m = std::array::from_fn(|index| between(&parent, half, index % SIDE, index / SIDE));
+        let errors = children
+            .iter()
+            .zip(0..)
+            .map(|(child, index)| (child - between(&own, SIDE, index % double, index / double)).abs());
+        Self {
+            range_m: own
+                .iter()
+                .chain(&parent)
+                .fold([f32::MAX, f32::MIN], |[low, high], &height| [low.min(height), high.max(height)]),
+            error_m: errors.fold(0.0, f32::max),
+            own_m: std::array::from_fn(|index| own[index]),
+            parent_m,
+        }
+    }
 }
 
 impl Patches {
-    pub fn new(scene: &Scene, reach: f32) -> Self {
-        let (heights, cell_m) = (&scene.land.heights_m, scene.land.grid.cell_m());
-        let cells = (heights.nrows().max(heights.ncols()) - 1).next_power_of_two().max(CELLS);
-        let block = (cells / BLOCKS).max(1);
-        let bounds = Array2::from_shape_fn(
-            (heights.nrows().div_ceil(block), heights.ncols().div_ceil(block)),
-            |(y, x)| {
-                let span = |i: usize, n: usize| i * block..n.min((i + 1) * block + 1);
-                let samples = heights.slice(ndarray::s![span(y, heights.nrows()), span(x, heights.ncols())]);
-                samples.fold([f32::MAX, f32::MIN], |[low, high], &height| [low.min(height), high.max(height)])
-            },
-        );
-        let map_m = cells as f32 * cell_m;
-        let (root_m, roots) = match scene.beyond {
-            Beyond::Sea => (map_m, vec![Vec2::ZERO]),
-            _ => {
-                let root_m = map_m * (SURROUND.max(60_000.0 / map_m) as usize).next_power_of_two() as f32;
-                (
-                    root_m,
-                    [Vec2::ZERO, Vec2::NEG_X, Vec2::NEG_Y, Vec2::NEG_ONE]
-                        .map(|corner| corner * root_m)
-                        .into(),
-                )
-            }
-        };
-        // Finer than the map, so that the ground underfoot is the surface that the camera stands on.
-        Self { reach, finest_m: 0.25 * cell_m, roots, root_m, block_m: block as f32 * cell_m, bounds }
+    pub fn new(detail: Detail) -> Self {
+        Self { detail, shapes: HashMap::new() }
     }
 
-    /// The patches in view, nearest first, as (x, z, cell size, the least distance from the eye).
-    pub fn select(&self, scene: &Scene, eye: Vec3, clip_from_offset: Mat4) -> Vec<[f32; 4]> {
-        let rows = clip_from_offset.transpose();
-        let sides = [
-            rows.w_axis + rows.x_axis,
-            rows.w_axis - rows.x_axis,
-            rows.w_axis + rows.y_axis,
-            rows.w_axis - rows.y_axis,
-        ];
-        let altitude_m = self.altitude_m(scene, eye);
+    /// The patches for `sight`, nearest first, less those whose boxes are not `wanted`.
+    pub fn select(&mut self, scene: &Scene, sight: &Sight, wanted: impl Fn([Vec3; 2]) -> bool) -> Vec<Patch> {
+        if self.shapes.len() > MOST_KEPT {
+            self.shapes.clear();
+        }
+        let reach_m = REACH_M.max(8.0 * scene.size_m().max_element());
+        let top = (reach_m / (CELLS as f32 * scene.land.grid.cell_m())).log2().ceil().min(24.0) as i32;
+        // With each, its parent's distance and the distance at which that split.
+        let mut open: Vec<(Key, f32, f32)> = [IVec2::ZERO, IVec2::NEG_X, IVec2::NEG_Y, IVec2::NEG_ONE]
+            .map(|place| ((top, place), 0.0, f32::MAX))
+            .into();
         let mut found = Vec::new();
-        let mut open: Vec<(Vec2, f32)> = self.roots.iter().map(|&corner| (corner, self.root_m)).collect();
-        while let Some((corner, width_m)) = open.pop() {
-            let [low_m, high_m] = self.heights_within(scene, corner, width_m);
-            let near = Vec3::new(corner.x, low_m, corner.y) - eye;
-            let far = near + Vec3::new(width_m, high_m - low_m, width_m);
-            if sides.iter().any(|side: &Vec4| {
-                side.truncate().dot(Vec3::select(side.truncate().cmpgt(Vec3::ZERO), far, near)) + side.w < 0.0
-            }) {
+        while let Some((key @ (level, place), parent_m, parent_split_m)) = open.pop() {
+            let (corner, cell_m) =
+                (place.as_dvec2() * CELLS as f64 * cell_m(scene, level), cell_m(scene, level) as f32);
+            let (near, width_m) = (corner.as_vec2(), CELLS as f32 * cell_m);
+            let within = |[low_m, high_m]: [f32; 2]| {
+                [(near, low_m), (near + Vec2::splat(width_m), high_m)].map(|(at, y)| Vec3::new(at.x, y, at.y))
+            };
+            if !wanted(within(scene.relief.range_m)) {
                 continue;
             }
-            let distance_m = Vec3::ZERO.clamp(near, far).with_y(altitude_m).length();
-            if distance_m < self.reach * width_m && width_m > 1.5 * self.finest_m * CELLS as f32 {
-                open.extend(
-                    [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE]
-                        .map(|part| (corner + 0.5 * width_m * part, 0.5 * width_m)),
-                );
-            } else {
-                found.push([
-                    corner.x,
-                    corner.y,
-                    width_m / CELLS as f32,
-                    Vec3::ZERO.clamp(near, far).length(),
-                ]);
+            let shape = self.shapes.entry(key).or_insert_with(|| Rc::new(Shape::new(scene, key))).clone();
+            let own_distance_m = sight.distance_m(within(shape.range_m));
+            let distance_m = own_distance_m.max(parent_m);
+            let shows_m = (shape.error_m / self.detail.error_px).min(0.5 * cell_m / self.detail.cell_px)
+                / sight.pixel_angle;
+            let split_m = shows_m
+                .max(if width_m >= NEAR.0 { NEAR.1 * width_m } else { 0.0 })
+                .min(MORPH_END * parent_split_m);
+            if distance_m < split_m && level > FINEST_LEVEL && 0.5 * cell_m >= sight.grain_m {
+                let children =
+                    [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|part| (level - 1, 2 * place + part));
+                open.extend(children.map(|child| (child, distance_m, split_m)));
+                continue;
+            }
+            let [low_m, high_m] = shape.range_m;
+            let skirt_m = 0.5 * (high_m - low_m) + cell_m + 12.0 * distance_m * sight.pixel_angle;
+            if wanted(within([low_m - skirt_m, high_m])) {
+                let morph = ((1.0 - parent_m / parent_split_m) / (1.0 - MORPH_END)).min(1.0);
+                found.push(Patch {
+                    shape,
+                    morph,
+                    level,
+                    corner,
+                    cell_m,
+                    distance_m: own_distance_m,
+                    skirt_m,
+                });
             }
         }
-        found.sort_by(|a, b| a[3].total_cmp(&b[3]));
+        found.sort_by(|a, b| a.distance_m.total_cmp(&b.distance_m));
         found
-    }
-
-    /// The vertical part of every distance. One value for all patches keeps neighbours in step.
-    pub fn altitude_m(&self, scene: &Scene, eye: Vec3) -> f32 {
-        (eye.y - scene.range_m[1]).max(0.0)
-    }
-
-    fn heights_within(&self, scene: &Scene, corner: Vec2, width_m: f32) -> [f32; 2] {
-        let (first, last) = ((corner / self.block_m).floor(), ((corner + width_m) / self.block_m).ceil());
-        let (rows, columns) = self.bounds.dim();
-        if first.min_element() < 0.0 || last.x >= columns as f32 || last.y >= rows as f32 {
-            return scene.range_m;
-        }
-        let blocks = self
-            .bounds
-            .slice(ndarray::s![first.y as usize..last.y as usize, first.x as usize..last.x as usize]);
-        blocks.fold([f32::MAX, f32::MIN], |[low, high], block| [low.min(block[0]), high.max(block[1])])
     }
 }

@@ -5,7 +5,7 @@ use glam::{Mat3, Quat, Vec3};
 use super::{Frame, Made, Pass, Setup};
 use crate::error::Result;
 use crate::r#gen::wind::Wind;
-use crate::view::gl::{Blend, Program, shader};
+use crate::view::gl::{Blend, Depth, Program, shader};
 use crate::view::options::Effect;
 
 struct Rain {
@@ -55,6 +55,6 @@ impl Pass for Rain {
             "u_cone_from_world",
             Mat3::from_quat(Quat::from_rotation_arc(-falling.normalize(), Vec3::Y)),
         );
-        frame.fill(&frame.targets.color, Blend::Medium, &self.program)
+        frame.fill(&frame.targets.color, Blend::Medium, Depth::Ignore, &self.program)
     }
 }

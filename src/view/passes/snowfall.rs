@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, Vec2};
 use super::{Frame, Made, Pass, Setup};
 use crate::error::Result;
 use crate::r#gen::wind::Wind;
-use crate::view::gl::{Blend, Particles, Program, shader};
+use crate::view::gl::{Blend, Depth, Particles, Program, shader};
 use crate::view::options::Effect;
 
 /// After a jump of the clock, flakes are placed anew this long before it, and settle into their motion.
@@ -27,7 +27,7 @@ pub fn new(setup: &mut Setup) -> Made {
     if amount == 0.0 {
         return Ok(None);
     }
-    let most = [40_000.0, 120_000.0, 160_000.0][setup.settings.quality as usize];
+    let most = setup.settings.pick([40_000.0, 120_000.0, 160_000.0]);
     Ok(Some(Box::new(Snowfall {
         motion: Program::feedback(setup.gl, shader!("snow_motion.glsl"), &["o_place", "o_velocity"])?,
         look: setup.program(shader!("snowfall.glsl"))?,
@@ -39,7 +39,7 @@ pub fn new(setup: &mut Setup) -> Made {
 
 impl Pass for Snowfall {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
-        frame.targets.color.bind(Blend::Medium);
+        frame.targets.color.bind(Blend::Medium, Depth::Ignore);
         let last_s = self
             .clock_s
             .replace(frame.clock_s)

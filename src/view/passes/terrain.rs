@@ -1,123 +1,136 @@
-//! The ground: patches displaced by the height map, and lit through the normal map.
+//! The ground: patches of the height pyramid, with their materials or as casters of shadow.
 
-use glam::{Vec2, Vec4};
+use glam::Vec3Swizzles;
+use ndarray::Array2;
 
-use super::patches::{CELLS, Patches};
-use super::{Frame, Made, Pass, Setup};
+use super::patches::{CELLS, Detail, Patch, Patches, SAMPLES};
+use super::{Frame, Made, NOTHING_M, Pass, Setup};
 use crate::error::Result;
-use crate::r#gen::terrain::water::Lake;
-use crate::view::camera::VERTICAL_FOV_DEG;
-use crate::view::gl::{Format, Mesh, Program, Texture, Wrap, shader};
+use crate::view::gl::{Depth, Format, Mesh, Program, Texture, Wrap, shader};
 use crate::view::options::Effect;
-use crate::view::scene::Beyond;
 
-/// Stands for "nothing here" in the distance target; `frame.glsl` has the same number.
-const NOTHING_M: f32 = 1e9;
-
-/// As many as `screen.glsl` has room for.
-const MOST_LAKES: usize = 32;
-
-const SOIL_REACH_M: f32 = 12.0;
+/// Soil is traced within the first distance, and shifted by parallax within the second.
+const SOIL_REACH_M: [f32; 2] = [10.0, 26.0];
 /// Materials are drawn at their true size until a pixel is this wide.
 const FINE_PIXEL_M: f32 = 0.2;
+/// Patches a draw. Each is a row of a texture, which may have at least this many.
+const BATCH: usize = 4096;
+/// Under this many times the water's clarity, nothing of the bed shows.
+const UNSEEN: f32 = 8.0;
 
 struct Terrain {
-    /// For each range of `ground.glsl`, nearest first.
-    programs: [Program; 3],
+    /// For the ranges of `ground.glsl`, nearest first. A mirror or a shadow has only the last.
+    programs: Vec<Program>,
     traces_soil: bool,
+    /// From above the sea, ground below this is out of sight.
+    floor_m: Option<f32>,
     mesh: Mesh,
     patches: Patches,
 }
 
 pub fn new(setup: &mut Setup) -> Made {
-    set_land(setup)?;
-    let at = |x: usize, z: usize| (z * (CELLS + 1) + x) as u16;
-    let quad =
-        |(z, x)| [[at(x, z), at(x, z + 1), at(x + 1, z + 1)], [at(x, z), at(x + 1, z + 1), at(x + 1, z)]];
-    let triangles: Vec<_> = ndarray::indices((CELLS, CELLS)).into_iter().flat_map(quad).collect();
+    let ranges = if setup.settings.mirrored { 3..4 } else { 0..4 };
     let program = |range: usize| {
         let own = [
             format!("RANGE {range}"),
             format!("SPLAT_MAPS {}", setup.scene.cover.splats.len()),
-            format!("SOIL_REACH_M {SOIL_REACH_M:?}"),
+            format!("DUG {}", u8::from(setup.scene.land.dug_m.is_some())),
+            format!("SOIL_REACH_M vec2({:?}, {:?})", SOIL_REACH_M[0], SOIL_REACH_M[1]),
         ];
-        Program::new(setup.gl, shader!("terrain.glsl"), &[setup.settings.defines(), own.into()].concat())
+        setup.program_with(shader!("terrain.glsl"), &own)
     };
-    let patches = Patches::new(setup.scene, [3.0, 6.0, 9.0][setup.settings.quality as usize]);
-    Ok(Some(Box::new(Terrain {
-        programs: [program(0)?, program(1)?, program(2)?],
-        traces_soil: setup.settings.shows(Effect::Soil),
-        mesh: Mesh::new(setup.gl, &triangles)?,
-        patches,
-    })))
+    let (error_px, cell_px) = setup.settings.pick([(1.0, 4.0), (1.0, 5.0), (0.7, 4.0)]);
+    made(setup, ranges.map(program).collect::<Result<_>>()?, Detail { error_px, cell_px }, true)
 }
 
-/// The uniforms of `land.glsl`.
-fn set_land(Setup { gl, scene, uniforms, settings }: &mut Setup) -> Result<()> {
-    let grid = &scene.land.grid;
-    let wrap = if grid.x.wraps { Wrap::Repeat } else { Wrap::Clamp };
-    let heights = Texture::image(gl, Format::R32F, &scene.unique(&scene.land.heights_m), wrap)?;
-    let texels = Vec2::from(heights.size().map(|side| side as f32));
-    uniforms.set("u_heights", heights);
-    uniforms
-        .set("u_normals", Texture::image(gl, Format::RGB8, &scene.unique(&scene.normals), wrap)?.with_mips());
-    uniforms.set(
-        "u_tangents",
-        Texture::image(gl, Format::RGB8, &scene.unique(&scene.tangents), wrap)?.with_mips(),
-    );
-    uniforms.set("u_map_size_m", scene.size_m());
-    uniforms.set("u_map_texels", texels);
-    uniforms.set("u_cell_m", grid.cell_m());
-    uniforms.set("u_mirrored", f32::from(scene.beyond == Beyond::Mirror));
-    uniforms.set("u_height_range_m", Vec2::from(scene.range_m));
-    let sea_m = scene.land.sea_level_m;
-    uniforms.set("u_sea_level_m", sea_m.filter(|_| settings.shows(Effect::Water)).unwrap_or(-NOTHING_M));
-    let lakes = scene.water.lakes.iter().filter(|_| settings.shows(Effect::Water)).take(MOST_LAKES);
-    // The ground between a wet sample and a dry one is partly under water, so each lake is a cell wider.
-    let bounds = |lake: &Lake| {
-        (Vec4::from([lake.columns[0], lake.rows[0], lake.columns[1], lake.rows[1]].map(|index| index as f32))
-            + Vec4::new(-1.0, -1.0, 1.0, 1.0))
-            * grid.cell_m()
-    };
-    let described: Vec<_> =
-        lakes.flat_map(|lake| [bounds(lake), Vec4::splat(lake.level_m)]).chain([Vec4::ZERO]).collect();
-    uniforms.set("u_lake_count", (described.len() / 2) as f32);
-    uniforms.set("u_lakes", described);
-    let wet = scene.unique(&scene.water.depth_m).mapv(|depth_m| 255 * u8::from(depth_m > 0.0));
-    uniforms.set("u_wet", Texture::image(gl, Format::R8, &wet, wrap)?);
-    Ok(())
+pub fn caster(setup: &mut Setup) -> Made {
+    let program = setup.program_with(shader!("terrain.glsl"), &["CASTING".into()])?;
+    made(setup, vec![program], Detail { error_px: 2.0, cell_px: 10.0 }, false)
+}
+
+fn made(
+    Setup { gl, scene, settings, .. }: &Setup,
+    programs: Vec<Program>,
+    detail: Detail,
+    skirts: bool,
+) -> Made {
+    let side = CELLS as u32 + 1;
+    let at = |x: u32, z: u32| z * side + x;
+    let cells = (0..side - 1).flat_map(|z| (0..side - 1).map(move |x| (x, z)));
+    let mut triangles: Vec<_> = cells
+        .flat_map(|(x, z)| {
+            [[at(x, z), at(x, z + 1), at(x + 1, z + 1)], [at(x, z), at(x + 1, z + 1), at(x + 1, z)]]
+        })
+        .collect();
+    let last = side - 1;
+    for i in (0..last).filter(|_| skirts) {
+        for [a, b] in [
+            [at(i, 0), at(i + 1, 0)],
+            [at(last, i), at(last, i + 1)],
+            [at(i + 1, last), at(i, last)],
+            [at(0, i + 1), at(0, i)],
+        ] {
+            // A vertex's twin at the skirt's hem has its number plus the number of samples.
+            triangles.extend([[a, b, b + side * side], [a, b + side * side, a + side * side]]);
+        }
+    }
+    let sea_m = scene.land.sea_level_m.filter(|_| settings.shows(Effect::Water));
+    Ok(Some(Box::new(Terrain {
+        programs,
+        traces_soil: settings.shows(Effect::Soil),
+        floor_m: sea_m.map(|sea_m| sea_m - UNSEEN * scene.world.water.clarity_m),
+        mesh: Mesh::new(gl, &triangles, &[])?,
+        patches: Patches::new(detail),
+    })))
 }
 
 impl Pass for Terrain {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
-        let eye = frame.camera.position;
-        frame.uniforms.set("u_patch_reach", self.patches.reach);
-        frame.uniforms.set("u_patch_altitude_m", self.patches.altitude_m(frame.scene, eye));
-        frame.targets.solids.clear(&[0.0, NOTHING_M]);
-        let fine_reach_m = (FINE_PIXEL_M * frame.targets.solids.size()[1] as f32
-            / VERTICAL_FOV_DEG.to_radians())
-        .max(SOIL_REACH_M);
+        let (scene, sight) = (frame.scene, frame.sight);
+        let fine_reach_m = (FINE_PIXEL_M / sight.pixel_angle).max(SOIL_REACH_M[1]);
         frame.uniforms.set("u_fine_reach_m", fine_reach_m);
+        let above_sea = |_: &f32| scene.land.sea_level_m.is_some_and(|sea_m| sight.eye.y > sea_m);
+        let floor_m = self.floor_m.filter(above_sea).unwrap_or(-NOTHING_M);
+        let patches = self
+            .patches
+            .select(scene, sight, |bounds| !frame.culls || bounds[1].y > floor_m && sight.may_see(bounds));
+
         // A software renderer runs both sides of every branch, so each range has a shader of its own.
-        let mut ranges = [const { Vec::new() }; 3];
-        for patch @ [x, z, cell_m, distance_m] in
-            self.patches.select(frame.scene, eye, frame.clip_from_offset)
-        {
-            let on_soil = || self.traces_soil && frame.scene.has_soil(Vec2::new(x, z), cell_m * CELLS as f32);
-            ranges[if distance_m < SOIL_REACH_M && on_soil() {
-                0
-            } else if distance_m < fine_reach_m {
-                1
-            } else {
-                2
-            }]
-            .push(patch);
+        let mut ranges = [const { Vec::new() }; 4];
+        for patch in patches {
+            let on_soil =
+                || self.traces_soil && scene.has_soil(patch.corner.as_vec2(), patch.cell_m * CELLS as f32);
+            let range = match SOIL_REACH_M.iter().position(|&reach_m| patch.distance_m < reach_m) {
+                Some(range) if on_soil() => range,
+                _ => 2 + usize::from(patch.distance_m >= fine_reach_m),
+            };
+            ranges[range.min(self.programs.len() - 1)].push(patch);
         }
-        for (program, patches) in self.programs.iter().zip(ranges).filter(|(_, patches)| !patches.is_empty())
-        {
-            program.bind(frame.uniforms)?;
-            self.mesh.draw(&patches);
+        // Ground that faces the light cannot be what shades anything, and leaving it out rules out acne.
+        frame.bind_solids(Depth::Solid, Depth::Caster(true));
+        for (program, patches) in self.programs.iter().zip(&ranges) {
+            patches.chunks(BATCH).try_for_each(|batch| self.draw_batch(frame, program, batch))?;
         }
+        Ok(())
+    }
+}
+
+impl Terrain {
+    fn draw_batch(&self, frame: &mut Frame, program: &Program, patches: &[Patch]) -> Result<()> {
+        let heights_m = Array2::from_shape_vec(
+            (patches.len(), SAMPLES),
+            patches.iter().flat_map(Patch::heights_m).collect(),
+        );
+        let heights_m = heights_m.expect("every patch has as many samples");
+        frame
+            .uniforms
+            .set("u_patch_heights", Texture::image(frame.gl, Format::R32F, &heights_m, Wrap::Clamp)?);
+        program.bind(frame.uniforms)?;
+        let instance = |patch: &Patch| {
+            let offset = (patch.corner - frame.sight.eye.xz().as_dvec2()).as_vec2();
+            [[offset.x, offset.y, patch.cell_m, patch.skirt_m], [patch.coarseness(), 0.0, 0.0, 0.0]]
+        };
+        self.mesh.draw(&patches.iter().map(instance).collect::<Vec<_>>());
         Ok(())
     }
 }

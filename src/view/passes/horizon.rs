@@ -1,8 +1,8 @@
-//! The land's own shadow, as a map seen from above. It is drawn again only when the light moves.
+//! The land's own shadow beyond the cascades, as a map seen from above. It is drawn again only when the light moves.
 
 use super::{Frame, Made, Pass, Setup};
 use crate::error::Result;
-use crate::view::gl::{Blend, Format, Program, Target, Texture, Wrap, shader};
+use crate::view::gl::{Blend, Depth, Format, Program, Target, Texture, Wrap, shader};
 use crate::view::options::Effect;
 
 struct Shadow {
@@ -15,11 +15,11 @@ pub fn new(setup: &mut Setup) -> Made {
     if !setup.settings.shows(Effect::Shadows) {
         return Ok(None);
     }
-    let side = [384, 768, 1024][setup.settings.quality as usize];
+    let side = setup.settings.pick([512, 1024, 1280]);
     let map = Texture::empty(setup.gl, Format::R8, [side, side], Wrap::Clamp)?;
     let target = Target::new(setup.gl, &[&map], None)?;
     setup.uniforms.set("u_land_shadow", map);
-    Ok(Some(Box::new(Shadow { program: setup.program(shader!("shadow.glsl"))?, target, drawn_for: None })))
+    Ok(Some(Box::new(Shadow { program: setup.program(shader!("horizon.glsl"))?, target, drawn_for: None })))
 }
 
 impl Pass for Shadow {
@@ -28,7 +28,7 @@ impl Pass for Shadow {
         if self.drawn_for.replace(light) == Some(light) {
             Ok(())
         } else {
-            frame.fill(&self.target, Blend::Replace, &self.program)
+            frame.fill(&self.target, Blend::Replace, Depth::Ignore, &self.program)
         }
     }
 }

@@ -1,58 +1,11 @@
-//! Tests that need a camera of their own, or the light before the tone curve.
+//! The sky and the weather.
 
-use clap::Parser;
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 
-use super::camera::Camera;
-use super::gl::Gl;
-use super::lighting::Lighting;
-use super::options::Settings;
-use super::renderer::Renderer;
 use super::*;
-use crate::r#gen::color::luminance;
 use crate::r#gen::sky::air::{Air, Eye, Medium};
 use crate::r#gen::sky::tests::marched;
-
-#[derive(Parser)]
-struct Flags {
-    #[command(flatten)]
-    options: Options,
-}
-
-fn scene(keys: &[&str]) -> Scene {
-    let mut overrides = Overrides::new();
-    let small = [
-        "terrain.size=17",
-        "terrain.steps.spectral.relief_m=0",
-        "clouds.size=32",
-        "soil.size=8",
-        "materials.size=16",
-        "sky.size=8",
-        "stars.size=16",
-    ];
-    small.iter().chain(keys).for_each(|key| _ = overrides.set(key));
-    from_preset(&Preset::defaults(&overrides).unwrap(), &|_| ()).unwrap()
-}
-
-/// Calls `look` with a function that draws a frame of `side`² pixels at a time, and returns its light.
-fn drawing<T>(
-    scene: &Scene,
-    flags: &str,
-    side: usize,
-    look: impl FnOnce(&mut dyn FnMut(Camera, f32) -> ndarray::Array2<[f32; 3]>) -> T,
-) -> T {
-    let options = Flags::parse_from(format!("view {flags}").split_whitespace()).options;
-    let run = |gl: &Gl| {
-        let mut renderer = Renderer::new(gl, scene, &Settings::new(&options, "llvmpipe", false), [side; 2])?;
-        Ok(look(&mut |camera, clock_s| {
-            renderer.draw(scene, &camera, clock_s, false).unwrap();
-            ndarray::Array2::from_shape_fn((side, side), |(y, x)| {
-                renderer.targets.color.read_light(x as i32, y as i32)
-            })
-        }))
-    };
-    Gl::offscreen(run).unwrap()
-}
+use crate::view::lighting::Lighting;
 
 fn facing(azimuth: f32, pitch: f32) -> Camera {
     Camera { position: Vec3::new(4000.0, 30.0, 4000.0), azimuth, pitch }

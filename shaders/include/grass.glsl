@@ -1,0 +1,55 @@
+// What blades and tufts share: where grass grows, how tall, and what bends it.
+#include "waters.glsl"
+
+// The height of the taller blades, the share of flowers, and the distances at which blades and tufts end.
+uniform vec4 u_grass;
+uniform float u_grass_density;
+// What moves through the grass: each one's offset from the eye, and its reach.
+uniform vec4 u_pushers[17];
+uniform float u_pusher_count;
+
+// How much light shines through grass that is too far off to be drawn.
+const float FAR_LEAF = 0.55;
+const vec3 STRAW = vec3(0.42, 0.33, 0.14);
+
+// From the baked density.
+float grass_share(float density) { return smoothstep(0.15, 0.55, density); }
+
+// How much the grass hides the ground's own light, at a distance from the eye.
+float thatch(float density, float distance_m) {
+    return grass_share(density) * min(u_grass_density, 1.0) * smoothstep(0.6 * u_grass.w + 1e-3, 0.1 * u_grass.w, distance_m);
+}
+
+struct Sward {
+    vec3 offset;
+    vec3 normal;
+    vec3 color;
+    float open;
+    // The chance that anything grows here.
+    float share;
+    float height_m;
+    // Which way the tops lean, and how far, as a share of their height.
+    vec2 lean;
+};
+
+Sward sward_at(vec2 offset_xz) {
+    vec2 world_xz = u_eye.xz + offset_xz;
+    vec4 place = map_place(world_xz), land = textureLod(u_normals, place.xy, 0.0), painted = textureLod(u_ground_color, place.xy, 0.0);
+    float ground_m = spline_of(u_heights, place.xy);
+    vec3 offset = vec3(offset_xz.x, ground_m - u_eye.y, offset_xz.y);
+    float share = grass_share(land.a) * step(water_level_m(place.xy) + 0.02, ground_m), rank = value_noise(world_xz / 2.7).x;
+    // Gusts are patches of stronger wind, long across their way, that outrun the air.
+    vec2 along = u_wind_prevailing;
+    float gust = value_noise(mat2(along.x, -0.5 * along.y, along.y, 0.5 * along.x) * (world_xz - 1.1 * u_wind_travel) / 5.0).x;
+    vec2 lean = u_wind / (length(u_wind) + 7.0) * (0.1 + 1.5 * gust * gust);
+    float height_m = u_grass.x * (0.55 + 0.65 * rank) * (0.45 + 0.65 * share * land.a);
+    for (int i = 0; i < int(u_pusher_count); i++) {
+        vec3 away = offset + vec3(0.0, 0.6 * height_m, 0.0) - u_pushers[i].xyz;
+        lean += 2.2 * away.xz / (length(away.xz) + 0.03) * smoothstep(u_pushers[i].w, 0.25 * u_pushers[i].w, length(away));
+    }
+    vec3 color = painted.rgb * mix(vec3(1.16, 1.06, 0.95), vec3(0.84, 0.95, 1.0), rank);
+    return Sward(offset, land_normal(land.rgb, place), color, painted.a, share, height_m, lean);
+}
+
+// The share of the sky and of the sun at a share of the grass's height.
+vec2 light_within(float up) { return min(vec2(0.45 + 0.8 * up, 0.25 + 1.35 * up), 1.0); }

@@ -1,0 +1,12 @@
+// What the pixel that is being shaded looks at.
+#include "land.glsl"
+
+#ifdef FRAGMENT
+uniform vec2 u_picture_size;
+// From the eye to the solid or the water that each pixel shows.
+uniform sampler2D u_scene_distance;
+
+vec3 ray_at(vec2 pixel) { return normalize(u_ray_from_clip * vec3(2.0 * pixel / u_picture_size - 1.0, 1.0)); }
+
+float scene_distance_m() { return texelFetch(u_scene_distance, ivec2(gl_FragCoord.xy), 0).r; }
+#endif

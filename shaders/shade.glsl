@@ -1,0 +1,37 @@
+// Lights every solid pixel by the sun or the moon, and the sky.
+#include "screen.glsl"
+
+#ifdef FRAGMENT
+#include "surface.glsl"
+#include "cascades.glsl"
+
+#ifdef WITH_SSAO
+// The share of the sky in view, and the logarithm of the distance that it was found at.
+uniform sampler2D u_ssao;
+
+// The mean over a square of four, which holds each of the pass's patterns once, less any that are of another surface.
+float unoccluded(float distance_m) {
+    vec2 uv = 0.5 * v_clip + 0.5;
+    vec4 weights = 1.0 / (0.03 + abs(textureGather(u_ssao, uv, 1) - log2(distance_m)));
+    return dot(textureGather(u_ssao, uv, 0), weights) / dot(weights, vec4(1.0));
+}
+#else
+float unoccluded(float distance_m) { return 1.0; }
+#endif
+
+void main() {
+    Surface surface = surface_here();
+    vec3 offset = surface.ray * surface.distance_m;
+    // Grass has its own shade worked out already.
+    float near_open = mix(unoccluded(surface.distance_m), 1.0, 0.7 * surface.leaf), open = surface.open * near_open;
+    vec3 direct = direct_light(u_eye + offset) * unshadowed(offset, surface.normal, QUALITY == 0 ? 2 : 2 + 3 * QUALITY);
+    vec3 light = direct * surface.sunny * mix(1.0, near_open, 0.3) * response(surface, u_light_direction);
+
+    vec3 mirrored = reflect(surface.ray, surface.normal), sky = ambient_light(mirrored);
+#if QUALITY > 0
+    sky = mix(sky, sky_light(mirrored), surface.gloss * smoothstep(-0.25, 0.05, mirrored.y) * smoothstep(0.0, 0.7, surface.gloss));
+#endif
+    float shine = sheen(dot(surface.normal, -surface.ray), surface.gloss);
+    emit(light + open * mix(surface.albedo * ambient_light(surface.normal), sky, shine), vec3(0.0));
+}
+#endif

@@ -1,0 +1,29 @@
+// What `--debug` shows, in place of the finished picture.
+#include "screen.glsl"
+
+#ifdef FRAGMENT
+#include "surface.glsl"
+#include "cascades.glsl"
+
+vec3 shown(Surface surface) {
+#if defined(DEBUG_NORMALS) || defined(DEBUG_TANGENTS)
+    // As the baked maps have it: east, north, up.
+    return 0.5 + 0.5 * surface.normal.xzy * vec3(1.0, -1.0, 1.0);
+#elif defined(DEBUG_DEPTH)
+    // White at a metre, and black at 100 km.
+    return vec3(1.0 - log2(surface.distance_m) / log2(1e5));
+#elif defined(DEBUG_SHADOWS)
+    vec3 tint = vec3(1.0);
+#ifdef WITH_SHADOWS
+    for (int i = CASCADES - 1; i >= 0; i--) {
+        if (surface.distance_m < u_cascades[2 * i + 1].x) tint = 0.85 + 0.15 * cos(1.6 * i + vec3(0.0, 2.1, 4.2));
+    }
+#endif
+    return tint * (0.2 + 0.8 * unshadowed(surface.ray * surface.distance_m, surface.normal, 8));
+#else
+    return sqrt(surface.albedo) * (0.75 + 0.25 * dot(surface.normal, u_light_direction));
+#endif
+}
+
+void main() { o_light = vec4(scene_distance_m() < NOTHING_M ? shown(surface_here()) : vec3(0.0), 1.0); }
+#endif

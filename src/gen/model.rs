@@ -1,0 +1,97 @@
+//! Triangle meshes with their materials, in metres, with +Y up.
+
+use ndarray::Array2;
+
+use super::color::Rgb;
+
+#[derive(Clone, Default)]
+pub struct Model {
+    pub parts: Vec<Part>,
+    /// The textures that the parts refer to. Row 0 is at v = 0.
+    pub images: Vec<Array2<[u8; 4]>>,
+}
+
+/// Triangles of one material, anticlockwise seen from outside.
+#[derive(Clone, Default)]
+pub struct Part {
+    pub positions: Vec<[f32; 3]>,
+    pub normals: Vec<[f32; 3]>,
+    pub uvs: Vec<[f32; 2]>,
+    /// Linear. Empty if the vertices have none.
+    pub colors: Vec<Rgb>,
+    /// The direction of growing u, and the sign of the bitangent. May be empty.
+    pub tangents: Vec<[f32; 4]>,
+    pub triangles: Vec<[u32; 3]>,
+    pub finish: Finish,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Finish {
+    /// Linear. It multiplies the colour map.
+    pub color: Rgb,
+    pub roughness: f32,
+    pub color_map: Option<usize>,
+    pub normal_map: Option<usize>,
+    /// Texels with less alpha than this are holes.
+    pub cutoff: Option<f32>,
+}
+
+impl Default for Finish {
+    fn default() -> Self {
+        Self { color: [1.0; 3], roughness: 1.0, color_map: None, normal_map: None, cutoff: None }
+    }
+}
+
+/// The least and the greatest of each coordinate.
+pub fn bounds<'a>(points: impl IntoIterator<Item = &'a [f32; 3]>) -> [[f32; 3]; 2] {
+    points.into_iter().fold([[f32::MAX; 3], [f32::MIN; 3]], |[low, high], point| {
+        [[0, 1, 2].map(|i| low[i].min(point[i])), [0, 1, 2].map(|i| high[i].max(point[i]))]
+    })
+}
+
+pub fn cross(a: [f32; 3], b: [f32; 3]) -> [f32; 3] {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+/// Straight up, for a vector with no direction.
+pub fn unit(vector: [f32; 3]) -> [f32; 3] {
+    let length = vector.iter().map(|&along| f64::from(along) * f64::from(along)).sum::<f64>().sqrt();
+    if length > 0.0 && length.is_finite() {
+        vector.map(|along| (f64::from(along) / length) as f32)
+    } else {
+        [0.0, 1.0, 0.0]
+    }
+}
+
+impl Part {
+    /// Gives each vertex the mean normal of its triangles, by area.
+    pub fn smooth(&mut self) {
+        let mut sums = vec![[0.0; 3]; self.positions.len()];
+        for triangle in &self.triangles {
+            let [a, b, c] = triangle.map(|index| self.positions[index as usize]);
+            let facing = cross([0, 1, 2].map(|i| b[i] - a[i]), [0, 1, 2].map(|i| c[i] - a[i]));
+            for &index in triangle {
+                sums[index as usize] = super::color::add(sums[index as usize], facing);
+            }
+        }
+        self.normals = sums.into_iter().map(unit).collect();
+    }
+
+    /// Gives each triangle vertices of its own, with its own normal.
+    pub fn facet(&mut self) {
+        fn spread<T: Copy>(values: &mut Vec<T>, triangles: &[[u32; 3]]) {
+            *values = triangles
+                .as_flattened()
+                .iter()
+                .filter_map(|&index| values.get(index as usize).copied())
+                .collect();
+        }
+        spread(&mut self.positions, &self.triangles);
+        spread(&mut self.uvs, &self.triangles);
+        spread(&mut self.colors, &self.triangles);
+        self.triangles = (0..self.triangles.len() as u32)
+            .map(|index| [0, 1, 2].map(|corner| 3 * index + corner))
+            .collect();
+        self.smooth();
+    }
+}

@@ -1,0 +1,39 @@
+//! The keys for how the viewer draws, and where it stands.
+
+use super::param::{choice, params};
+
+choice! {
+    pub enum Highlights {
+        Blinn = "blinn",
+        Phong = "phong",
+    }
+}
+
+params! {
+    /// How the viewer draws.
+    pub struct ViewParams {
+        /// The model for highlights on glossy things. Blinn's stretch toward the eye at grazing angles.
+        highlights: Highlights = Highlights::Blinn;
+    }
+}
+
+params! {
+    /// A viewpoint. What it leaves out is as for the built-in camera of its name, or else `overview`.
+    @named
+    pub struct CameraParams {
+        /// What `--camera` calls it.
+        name: String = String::new();
+        /// `false` leaves it out.
+        enabled: bool = true;
+        /// Its distance from the map's west edge.
+        east_m: Option<f32> = None, -400_000..=40_000_000;
+        /// Its distance from the north edge.
+        south_m: Option<f32> = None, -400_000..=40_000_000;
+        /// Its height above the ground or the water. Below 0 is under water.
+        above_m: Option<f32> = None, -20_000..=200_000;
+        /// The way that it faces.
+        azimuth_deg: Option<f32> = None, -360..=360;
+        /// How far it looks up.
+        pitch_deg: Option<f32> = None, -89..=89;
+    }
+}

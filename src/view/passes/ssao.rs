@@ -1,0 +1,24 @@
+//! Screen-space ambient occlusion, at half size.
+
+use super::{Frame, Made, Offscreen, Pass, Setup};
+use crate::error::Result;
+use crate::view::gl::{Program, shader};
+use crate::view::options::Effect;
+
+struct Ssao {
+    program: Program,
+    picture: Offscreen,
+}
+
+pub fn new(setup: &mut Setup) -> Made {
+    if !setup.settings.shows(Effect::Ssao) {
+        return Ok(None);
+    }
+    Ok(Some(Box::new(Ssao { program: setup.program(shader!("ssao.glsl"))?, picture: Offscreen::new(2) })))
+}
+
+impl Pass for Ssao {
+    fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        self.picture.fill(frame, &self.program, "u_ssao")
+    }
+}

@@ -1,0 +1,99 @@
+//! The ground's surface as it is drawn: a smooth spline through the heights, a pyramid of ever
+//! smoother copies, and what lies past the map's edges.
+
+use glam::Vec2;
+use ndarray::Array2;
+
+use crate::r#gen::grid::Grid;
+use crate::r#gen::resample::{Kernel, resample};
+use crate::r#gen::terrain::Land;
+
+/// What is drawn past the map's edges, so that the land does not end in mid-air.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Beyond {
+    /// The whole edge is under the sea.
+    Sea,
+    Tiles,
+    Mirror,
+}
+
+/// How far the sea bed falls past the edges, and how steeply.
+const ABYSS_M: f32 = 600.0;
+const SHELF_GRADIENT: f32 = 0.08;
+
+pub struct Relief {
+    pub beyond: Beyond,
+    /// Of all that is drawn, on the map and off it.
+    pub range_m: [f32; 2],
+    /// Each has half the cells of the one before, and the first half the land's.
+    pyramid: Vec<(Grid, Array2<f32>)>,
+}
+
+impl Relief {
+    pub fn new(land @ Land { heights_m, grid, .. }: &Land) -> Self {
+        let (rows, columns) = heights_m.dim();
+        let edges =
+            [heights_m.row(0), heights_m.row(rows - 1), heights_m.column(0), heights_m.column(columns - 1)];
+        let beyond = match land.sea_level_m {
+            _ if grid.x.wraps => Beyond::Tiles,
+            Some(sea_m) if edges.iter().flatten().all(|&height_m| height_m < sea_m) => Beyond::Sea,
+            _ => Beyond::Mirror,
+        };
+        let mut pyramid: Vec<(Grid, Array2<f32>)> = Vec::new();
+        while pyramid.last().is_none_or(|(grid, _)| grid.x.cells.max(grid.y.cells) > 1) {
+            let (from, heights_m) =
+                pyramid.last().map_or((grid, heights_m), |(grid, heights_m)| (grid, heights_m));
+            let to = Grid {
+                x: from.x.with_cells(from.x.cells.div_ceil(2)),
+                y: from.y.with_cells(from.y.cells.div_ceil(2)),
+            };
+            pyramid.push((to, resample(heights_m, from, &to, Kernel::Tent)));
+        }
+        let [low_m, high_m] = land.range_m();
+        Self { beyond, range_m: [low_m - if beyond == Beyond::Sea { ABYSS_M } else { 0.0 }, high_m], pyramid }
+    }
+
+    /// A place in the cells of `grid`.
+    pub fn cell(&self, grid: &Grid, at: Vec2) -> Vec2 {
+        let size = size_m(grid);
+        let at = match self.beyond {
+            Beyond::Sea => at.clamp(Vec2::ZERO, size),
+            Beyond::Tiles => at.rem_euclid(size),
+            Beyond::Mirror => size - (at.rem_euclid(2.0 * size) - size).abs(),
+        };
+        at / size * Vec2::new(grid.x.cells as f32, grid.y.cells as f32)
+    }
+
+    /// The height for a mesh whose cells are 2^`level` of the land's.
+    pub fn height_m(&self, land: &Land, level: i32, at: Vec2) -> f32 {
+        let height_m = if level <= 0 {
+            spline(&land.grid, &land.heights_m, self.cell(&land.grid, at))
+        } else {
+            let (grid, heights_m) = &self.pyramid[(level as usize).min(self.pyramid.len()) - 1];
+            let cell = self.cell(grid, at);
+            grid.bilinear(heights_m, cell.x, cell.y)
+        };
+        if self.beyond != Beyond::Sea {
+            return height_m;
+        }
+        let outside_m = at.distance(at.clamp(Vec2::ZERO, size_m(&land.grid)));
+        (height_m - SHELF_GRADIENT * outside_m).max(self.range_m[0])
+    }
+}
+
+pub fn size_m(grid: &Grid) -> Vec2 {
+    Vec2::new(grid.x.length_m as f32, grid.y.length_m as f32)
+}
+
+/// A cubic B-spline, which has no facets and never overshoots. `land.glsl` has its twin.
+fn spline(grid: &Grid, heights_m: &Array2<f32>, cell: Vec2) -> f32 {
+    let (first, t) = (cell.floor() - 1.0, cell.fract_gl());
+    let [across, down] =
+        [t.x, t.y].map(|t| [1.0 + t, t, 1.0 - t, 2.0 - t].map(|away| Kernel::BSpline.weight(away)));
+    let columns = [0, 1, 2, 3].map(|step| grid.x.index(first.x as isize + step));
+    let row = |step: usize| {
+        let row = heights_m.row(grid.y.index(first.y as isize + step as isize));
+        down[step] * (0..4).map(|i| across[i] * row[columns[i]]).sum::<f32>()
+    };
+    (0..4).map(row).sum()
+}
