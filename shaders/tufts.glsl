@@ -22,7 +22,8 @@ void main() {
     float distance_m = length(sward.offset), out_by = distance_m / a_lattice.y;
     // Tufts come and go a blade at a time. Seen from above, they would show as crosses.
     float grown = smoothstep(START, 0.45, out_by) * smoothstep(1.0, 0.65, out_by) * step(dice.z + 1e-4, sward.share * u_grass_density);
-    grown *= smoothstep(0.36, 0.14, abs(dot(sward.offset, sward.normal)) / distance_m);
+    float steepness = abs(dot(sward.offset, sward.normal)) / distance_m;
+    grown *= smoothstep(0.36, 0.14, steepness);
 
     float turn = PI * (fract(251.0 * dice.x) + 0.5 * ((gl_VertexID >> 2) & 1)), up = (gl_VertexID >> 1) & 1, side = 2.0 * (gl_VertexID & 1) - 1.0;
     vec3 across = vec3(cos(turn), 0.0, sin(turn)) * 0.6 * a_lattice.x * side;
@@ -33,7 +34,10 @@ void main() {
     v_offset = sward.offset + across + up * top;
     v_uv = vec3(9.0 * dice.z + side * 0.6 * a_lattice.x / (4.0 * u_grass.x), up, side);
     v_color = vec4(sward.color * (0.85 + 0.3 * fract(251.0 * dice.z)), sward.open);
-    v_normal = vec4(sward.normal + 0.2 * vec3(sward.lean.x + cos(2.0 * turn), 0.0, sward.lean.y + sin(2.0 * turn)) - 0.5 * sward.offset / distance_m / (1.0 + 0.07 * distance_m), smoothstep(0.2, 0.9, distance_m / u_grass.w));
+    // The dark feet of thinning tufts would show as scratches, so they take the ground's look first.
+    float faded = max(smoothstep(0.2, 0.9, distance_m / u_grass.w), smoothstep(0.06, 0.22, steepness) * smoothstep(0.6 * u_grass.z, 1.4 * u_grass.z, distance_m));
+    vec3 tilt = 0.2 * vec3(sward.lean.x + cos(2.0 * turn), 0.0, sward.lean.y + sin(2.0 * turn)) - 0.5 * sward.offset / distance_m / (1.0 + 0.07 * distance_m);
+    v_normal = vec4(sward.normal + tilt * (1.0 - faded), faded);
     gl_Position = grown > 0.0 ? u_clip_from_offset * vec4(v_offset, 1.0) : vec4(2.0, 2.0, 2.0, 1.0);
 }
 #else

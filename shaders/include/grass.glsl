@@ -41,7 +41,7 @@ Sward sward_at(vec2 offset_xz) {
     // Gusts are patches of stronger wind, long across their way, that outrun the air.
     vec2 along = u_wind_prevailing;
     float gust = value_noise(mat2(along.x, -0.5 * along.y, along.y, 0.5 * along.x) * (world_xz - 1.1 * u_wind_travel) / 5.0).x;
-    vec2 lean = u_wind / (length(u_wind) + 7.0) * (0.1 + 1.5 * gust * gust);
+    vec2 lean = u_wind / (length(u_wind) + 16.0) * (0.45 + 2.4 * gust * gust);
     float height_m = u_grass.x * (0.55 + 0.65 * rank) * (0.45 + 0.65 * share * land.a);
     for (int i = 0; i < int(u_pusher_count); i++) {
         vec3 away = offset + vec3(0.0, 0.6 * height_m, 0.0) - u_pushers[i].xyz;

@@ -147,8 +147,10 @@ impl Patches {
                 continue;
             }
             let shape = self.shapes.entry(key).or_insert_with(|| Rc::new(Shape::new(scene, key))).clone();
-            let own_distance_m = sight.distance_m(within(shape.range_m));
-            let distance_m = own_distance_m.max(parent_m);
+            let [low_m, high_m] = shape.range_m;
+            // Children inherit this distance, so it must allow for the peaks and pits that were smoothed away.
+            let hidden_m = 2.0 * cell_m;
+            let distance_m = sight.distance_m(within([low_m - hidden_m, high_m + hidden_m])).max(parent_m);
             let shows_m = (shape.error_m / self.detail.error_px).min(0.5 * cell_m / self.detail.cell_px)
                 / sight.pixel_angle;
             let split_m = shows_m
@@ -160,17 +162,16 @@ impl Patches {
                 open.extend(children.map(|child| (child, distance_m, split_m)));
                 continue;
             }
-            let [low_m, high_m] = shape.range_m;
             let skirt_m = 0.5 * (high_m - low_m) + cell_m + 12.0 * distance_m * sight.pixel_angle;
             if wanted(within([low_m - skirt_m, high_m])) {
                 let morph = ((1.0 - parent_m / parent_split_m) / (1.0 - MORPH_END)).min(1.0);
                 found.push(Patch {
-                    shape,
                     morph,
                     level,
                     corner,
                     cell_m,
-                    distance_m: own_distance_m,
+                    distance_m: sight.distance_m(within(shape.range_m)),
+                    shape,
                     skirt_m,
                 });
             }

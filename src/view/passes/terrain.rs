@@ -39,13 +39,14 @@ pub fn new(setup: &mut Setup) -> Made {
         ];
         setup.program_with(shader!("terrain.glsl"), &own)
     };
-    let (error_px, cell_px) = setup.settings.pick([(1.0, 4.0), (1.0, 5.0), (0.7, 4.0)]);
+    let (error_px, cell_px) = setup.settings.pick([(1.0, 4.0), (1.0, 5.0), (0.8, 4.5)]);
     made(setup, ranges.map(program).collect::<Result<_>>()?, Detail { error_px, cell_px }, true)
 }
 
 pub fn caster(setup: &mut Setup) -> Made {
     let program = setup.program_with(shader!("terrain.glsl"), &["CASTING".into()])?;
-    made(setup, vec![program], Detail { error_px: 2.0, cell_px: 10.0 }, false)
+    let (error_px, cell_px) = setup.settings.pick([(2.0, 10.0), (1.5, 8.0), (1.0, 5.0)]);
+    made(setup, vec![program], Detail { error_px, cell_px }, false)
 }
 
 fn made(

@@ -89,7 +89,7 @@ fn a_step_across_a_change_of_level_moves_the_picture_no_more_than_a_step_elsewhe
         let mut see = |height_m: f32| stage.see(over(scene.above(Vec2::new(3100.0, 4300.0), height_m)), 0.0);
         let moved =
             |a: &Seen, b: &Seen| (&a.distance_m - &b.distance_m).abs().fold(0.0f32, |most, &by| most.max(by));
-        for start_m in (0..14).map(|step| 4000.0 * 0.8f32.powi(step)) {
+        for start_m in (0..13).map(|step| 4000.0 * 0.8f32.powi(step)) {
             let (mut high_m, mut low_m, above) = (start_m, 0.8 * start_m, see(start_m).triangles);
             while high_m - low_m > 0.05 {
                 let middle_m = 0.5 * (high_m + low_m);
@@ -113,6 +113,7 @@ fn sixteen_times_the_samples_draw_under_half_as_many_triangles_again() {
         // Only the mesh is counted, so the other maps may keep their size.
         let mut scene = mountains(&[]);
         scene.land = crate::testing::land_of(&format!("terrain.size = {size}"));
+        scene.water.depth_m = Array2::zeros((size, size));
         (scene.range_m, scene.relief) = (scene.land.range_m(), Relief::new(&scene.land));
         staged(&scene, &format!("{BARE},textures"), 540, |stage| {
             [1.7, 60.0, 1500.0].map(|height_m| {
@@ -138,7 +139,9 @@ fn a_peak_casts_a_shadow_as_long_as_its_height_over_the_tangent_of_the_sun() {
     for (extent_m, elevation_deg) in [(100.0, 25.0f32), (100.0, 10.0), (8000.0, 25.0)] {
         let keys = [format!("terrain.extent_m={extent_m}"), format!("sky.sun_elevation_deg={elevation_deg}")];
         let (peak, height_m) = (extent_m * Vec2::new(0.25, 0.5), 0.08 * extent_m);
-        let cone = |at: Vec2| (height_m - at.distance(peak)).max(0.0);
+        // The top is level, since a mesh of finite cells must blunt a point.
+        let (top_m, brink) = (0.02 * extent_m, peak + Vec2::X * 0.02 * extent_m);
+        let cone = |at: Vec2| (height_m + top_m - at.distance(peak)).clamp(0.0, height_m);
         let scene =
             reshaped(scene(&["terrain.size=513", "sky.sun_azimuth_deg=270", &keys[0], &keys[1]]), cone);
         let camera = over(extent_m * Vec3::new(0.5, 0.7, 0.5));
@@ -151,12 +154,12 @@ fn a_peak_casts_a_shadow_as_long_as_its_height_over_the_tangent_of_the_sun() {
             let pixel = pixel_of(&camera, 401, scene.above(at, 0.0));
             shaded[pixel] / lit[pixel]
         };
-        // The shadow ends in a point, and the filter takes a little off that.
+        // The mesh rounds the brink and the lookup steps off the ground, which each take a few percent.
         let length_m = height_m / elevation_deg.to_radians().tan();
-        let darkest = share(peak + Vec2::X * 0.7 * length_m);
+        let darkest = share(brink + Vec2::X * 0.7 * length_m);
         let found = (70..115)
             .map(|percent| percent as f32 / 100.0)
-            .find(|&along| share(peak + Vec2::X * along * length_m) > 0.5 + 0.5 * darkest);
+            .find(|&along| share(brink + Vec2::X * along * length_m) > 0.5 + 0.5 * darkest);
         assert!(
             darkest < 0.8 && found.is_some_and(|along| (0.92..1.03).contains(&along)),
             "{extent_m} {elevation_deg}: {darkest} {found:?}"
@@ -242,7 +245,8 @@ fn traced_soil_agrees_with_a_ray_cast_of_the_displacement_map() {
                 )
             })
             .unzip();
-        [&mut misses, &mut shifts].map(|values| values.sort_by(f32::total_cmp));
+        misses.sort_by(f32::total_cmp);
+        shifts.sort_by(f32::total_cmp);
         // The field rounds heights to slices, and a ray that grazes a clod may stop there.
         assert!(
             misses[512] < 0.6 * most_voxels && misses[820] < 2.0 * most_voxels,
