@@ -4,6 +4,7 @@ terragen's time is the whole process, with its files written to a new folder. A 
 alone unless its row says otherwise. The two sides take turns, and each figure is a median.
 """
 
+import json
 import os
 import shutil
 import statistics
@@ -158,12 +159,40 @@ def memory() -> list[str]:
     return rows
 
 
+def frame_cost(camera: str, quality: str, window: str) -> tuple[float, float, int, int]:
+    """Milliseconds of a frame and of a plain pass, triangles, and draw calls."""
+    words = f"view out --camera {camera} --quality {quality} --window {window} --frames 15 --json --quiet"
+    software = {**os.environ, "LIBGL_ALWAYS_SOFTWARE": "1", "LP_NUM_THREADS": str(THREADS)}
+    cost = json.loads(
+        subprocess.check_output([str(TARGET / "release/terragen"), *words.split()], env=software)
+    )
+    return cost["frame_ms"], cost["plain_pass_ms"], cost["triangles"], cost["draw_calls"]
+
+
+def frames() -> list[str]:
+    rows = []
+    ours("bake island")()
+    for quality, window, budget in (("low", "640x360", "100 ms"), ("high", "1280x720", "1.5 s")):
+        for camera in ("ground", "shore"):
+            frame_ms, plain_ms, triangles, calls = frame_cost(camera, quality, window)
+            name = f"A frame of `island` from `{camera}`: `{quality}` at {window.replace('x', '×')}"
+            times = f"{frame_ms:.0f} ms, {frame_ms / plain_ms:.0f} plain passes"
+            target = f"about {budget}; 1,000,000; 200" if camera == "ground" else "none"
+            rows.append(f"| {name} | {times}; {triangles:,} triangles; {calls} draw calls | {target} |")
+
+    ours("bake island --size 4097")()
+    large = frame_cost("ground", "high", "1280x720")[2]
+    ours("bake island")()
+    ratio = large / frame_cost("ground", "high", "1280x720")[2]
+    return [*rows, f"| Triangles of a 4097² `island` beside a 1025² one | {ratio:.2f}× | at most 1.5× |"]
+
+
 def main() -> None:
     os.environ["RAYON_NUM_THREADS"] = str(THREADS)
     SCRATCH.mkdir(exist_ok=True)
     os.chdir(SCRATCH)
     print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
-    benches = [heightmap, clouds, soil, erosion, memory]
+    benches = [heightmap, clouds, soil, erosion, memory, frames]
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
     rows = [row for bench in chosen for row in bench()]
     print("\n| Measure | Result | Target |\n|---|---|---|", *rows, sep="\n")

@@ -18,11 +18,17 @@ fn brightness(picture: &RgbImage, rows: std::ops::Range<u32>) -> f32 {
 #[test]
 fn sky_stars_haze_and_fog_each_keep_to_their_part_of_the_picture() {
     let scratch = baked("");
-    let night = "--time 2 --set sky.moon_age_days=0 --off clouds";
+    // Water mirrors the sky and the stars, so they keep off it only without reflections.
+    let night = "--time 2 --set sky.moon_age_days=0 --off clouds,reflections";
     for (with, without, changes, keeps) in [
-        ("--off clouds", "--off clouds,sky", SKY, LAND),
+        ("--off clouds,reflections", "--off clouds,reflections,sky", SKY, LAND),
         (night, &format!("{night},stars"), SKY, LAND),
-        ("--off clouds --on stars --camera sky", "--off clouds --camera sky", 0..80, 98..108),
+        (
+            "--off clouds,reflections --on stars --camera sky",
+            "--off clouds,reflections --camera sky",
+            0..80,
+            98..108,
+        ),
         ("--off clouds", "--off clouds,haze", LAND, SKY),
         ("--set weather.fog_visibility_m=300 --set weather.fog_height_m=30", "", LAND, SKY),
     ] {
