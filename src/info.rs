@@ -5,8 +5,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::bake::manifest::{self, Manifest};
-use crate::error::{Error, Result};
-use crate::formats;
+use crate::error::Result;
 use crate::r#gen::inputs::Scale;
 use crate::r#gen::math::extremes;
 use crate::r#gen::param::to_json;
@@ -92,8 +91,7 @@ fn preset(path: &Path) -> Result<Info> {
 }
 
 fn raster(path: &Path) -> Result<Info> {
-    let bytes = std::fs::read(path).map_err(|error| Error::reading(path, error))?;
-    let raster = formats::read_raster(&bytes).map_err(|error| Error::reading(path, error))?;
+    let (raster, _) = crate::bake::rasters::read(path, None)?;
     let valid: Vec<f32> = raster.values.iter().copied().filter(|value| !value.is_nan()).collect();
     let units = match raster.scale {
         Scale::Metres => "metres".into(),
@@ -102,7 +100,7 @@ fn raster(path: &Path) -> Result<Info> {
     Ok(listed(json!({
         "width": raster.values.ncols(),
         "height": raster.values.nrows(),
-        "extent_m": raster.extent_m,
+        "extent_m": raster.extent_m(),
         "units": units,
         "range": to_json(&(!valid.is_empty()).then(|| extremes(&valid))),
         "voids": raster.values.len() - valid.len(),

@@ -23,6 +23,7 @@ mod memory;
 mod preset;
 #[cfg(test)]
 mod testing;
+mod text;
 #[cfg(feature = "view")]
 mod view;
 

@@ -1,28 +1,31 @@
 //! Reads the files that a preset names, and lets them decide the sizes that it leaves unset.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use ndarray::Array2;
 
 use super::recipe::Section;
-use super::{Event, Listener};
+use super::{Event, Listener, rasters};
 use crate::error::{Error, Result};
 use crate::formats;
+use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::grid::Axis;
-use crate::r#gen::inputs::{Inputs, Raster, Scale};
+use crate::r#gen::inputs::{Inputs, Raster};
 use crate::r#gen::model::Model;
 use crate::r#gen::param::{InputPath, Size};
+use crate::r#gen::soil;
 use crate::r#gen::terrain::ops::Op;
-use crate::r#gen::terrain::ops::file::IMAGE_RANGE_M;
 use crate::r#gen::terrain::{self, TerrainParams};
-use crate::r#gen::{soil, voids};
-use crate::preset::{Preset, Unset, World, text};
+use crate::preset::{Preset, Unset, World};
+use crate::text;
 
 pub struct Loaded {
     /// The preset, with every size settled.
     pub world: World,
     pub inputs: Inputs,
+    /// Where the terrain's samples lie.
+    pub place: Georeference,
     pub hashes: BTreeMap<InputPath, blake3::Hash>,
 }
 
@@ -35,7 +38,7 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
     };
     let note =
         |path: &InputPath, text: String| listener(Event::Note(&format!("{}: {text}", path.0.display())));
-    for section in [Section::Terrain, Section::Layers, Section::Soil, Section::Sky, Section::Objects]
+    for section in [Section::Layers, Section::Soil, Section::Sky, Section::Objects]
         .into_iter()
         .filter(|&section| needs(section))
     {
@@ -43,19 +46,6 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
             let photo =
                 formats::image::read_photo(&read(path)?).map_err(|error| Error::reading(&path.0, error))?;
             inputs.photos.insert(path.clone(), photo);
-        }
-        for path in section.rasters(&preset.world) {
-            let bytes = read(path)?;
-            let mut raster = formats::read_raster(&bytes).map_err(|error| Error::reading(&path.0, error))?;
-            match raster.values.iter().filter(|value| value.is_nan()).count() {
-                0 => {}
-                all if all == raster.values.len() => {
-                    return Err(Error::reading(&path.0, "every sample is a void. Check its nodata value."));
-                }
-                count => note(path, format!("filled {count} voids from the ground around them")),
-            }
-            voids::fill(&mut raster.values);
-            inputs.rasters.insert(path.clone(), raster);
         }
     }
 
@@ -66,6 +56,16 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
         inputs.stars = Some(catalog.stars);
     }
 
+    let steps = || preset.world.terrain.enabled_steps().filter(|_| needs(Section::Terrain));
+    let files = || steps().filter_map(|step| if let Op::File(file) = &step.op { Some(file) } else { None });
+    let sections = [Section::Terrain, Section::Soil].into_iter().filter(|&section| needs(section));
+    for path in sections.flat_map(|section| section.rasters(&preset.world)).collect::<BTreeSet<_>>() {
+        let readers: Vec<_> = files().filter(|file| file.path.as_ref() == Some(path)).collect();
+        let (raster, hash) = rasters::load(&path.0, &readers, listener)?;
+        inputs.rasters.insert(path.clone(), raster);
+        hashes.insert(path.clone(), hash);
+    }
+
     for path in Section::Objects.models(&preset.world).filter(|_| needs(Section::Objects)) {
         let (model, hash) = read_model(&path.0)?;
         inputs.models.insert(path.clone(), model);
@@ -73,32 +73,25 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
     }
 
     let mut world = preset.world.clone();
-    for (index, step) in preset.world.terrain.enabled_steps().enumerate().filter(|_| needs(Section::Terrain))
-    {
+    let mut place = None;
+    for (index, step) in steps().enumerate() {
         let Op::File(file) = &step.op else { continue };
         let Some(path) = &file.path else { continue };
         let raster = inputs.raster(path);
-        if raster.scale != Scale::Metres && file.range_m.is_none() {
-            let [low, high] = IMAGE_RANGE_M;
-            note(
-                path,
-                format!(
-                    "an image has no units, so black is {low} m and white {high} m; --range LO..HI changes that"
-                ),
-            );
-        }
-        if raster.scale == (Scale::Unit { bits: 8 }) {
-            note(
-                path,
-                "8 bits give only 256 heights, which will show as terraces; export 16 bits if you can".into(),
-            );
-        }
         if world.terrain.tileable && !tiles(&raster.values) {
             note(path, "its opposite edges do not meet, and `tileable` does not change imported heights, so there will be a seam".into());
         }
         if index == 0 {
             fit_terrain(&mut world.terrain, raster, preset.unset);
-            if raster.extent_m.is_none() && preset.unset.extent {
+            let (grid, (rows, columns)) = (world.terrain.grid(), raster.values.dim());
+            let widened = |samples: usize, axis: Axis| {
+                (samples - usize::from(axis.samples > axis.cells)) as f64 / axis.cells as f64
+            };
+            place = raster
+                .place
+                .as_ref()
+                .map(|place| place.scaled([widened(columns, grid.x), widened(rows, grid.y)]));
+            if raster.place.is_none() && preset.unset.extent {
                 note(
                     path,
                     format!(
@@ -119,10 +112,14 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
             both => both,
         };
     }
-    Ok(Loaded { world, inputs, hashes })
+    let cell_m = world.terrain.grid().x.cell_m();
+    let local = Georeference::north_up([0.0; 2], [cell_m; 2], Crs::default());
+    // A file that names no coordinate system has no better claim to its cell size than `extent_m` has.
+    let place = place.filter(|place| preset.unset.extent || !place.crs.keys.is_empty()).unwrap_or(local);
+    Ok(Loaded { world, inputs, hashes, place })
 }
 
-fn read_file(path: &Path) -> Result<Vec<u8>> {
+pub(super) fn read_file(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|error| Error::reading(path, format!("{error}. Check the path.")))
 }
 
@@ -157,7 +154,7 @@ fn fitted(longer: usize, shape: [f64; 2], ends: usize) -> Size {
 fn fit_terrain(terrain: &mut TerrainParams, raster: &Raster, unset: Unset) {
     let (rows, columns) = raster.values.dim();
     let cells = [columns - 1, rows - 1].map(|cells| cells as f64);
-    let ground = raster.extent_m.unwrap_or(cells);
+    let ground = raster.extent_m().unwrap_or(cells);
     terrain.size = match terrain.size {
         // Where the file's cells are not square, the finer spacing wins, so that no detail is lost.
         _ if unset.size => {
@@ -168,7 +165,7 @@ fn fit_terrain(terrain: &mut TerrainParams, raster: &Raster, unset: Unset) {
         Size::Side(side) => fitted(side, ground, 1),
         both => both,
     };
-    if let Some([east_west_m, _]) = raster.extent_m.filter(|_| unset.extent) {
+    if let Some([east_west_m, _]) = raster.extent_m().filter(|_| unset.extent) {
         // A tile of even size runs one cell past its last sample.
         let axis = Axis::terrain(columns, 0.0, terrain.tileable);
         terrain.extent_m = east_west_m * axis.cells as f64 / cells[0];

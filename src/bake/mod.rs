@@ -4,6 +4,7 @@ pub mod groups;
 mod import;
 mod job;
 pub mod manifest;
+pub mod rasters;
 pub mod recipe;
 mod staging;
 
@@ -29,6 +30,8 @@ pub enum Event<'a> {
     Finished,
     /// Something that the user should know, such as how an input was read.
     Note(&'a str),
+    /// A sign that the result is not what the user meant.
+    Warning(&'a str),
 }
 
 pub type Listener<'a> = &'a (dyn Fn(Event) + Sync);

@@ -5,17 +5,23 @@ use exr::block::{BlockIndex, UncompressedBlock};
 use exr::meta::BlockDescription;
 use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
 use exr::meta::header::Header;
-use exr::prelude::{Compression, Vec2, f16};
+use exr::prelude::{
+    AnyChannel, AnyChannels, Compression, FlatSamples, Layer, ReadChannels, ReadLayers, Vec2, f16,
+};
 use ndarray::Array2;
 
-use super::{Error, Result, Sink, in_order};
+use super::heights::{Source, or_void};
+use super::{Error, Result, Sink, admit, admit_packed, in_order};
 use crate::r#gen::color::Rgb;
-use crate::r#gen::math::row;
+use crate::r#gen::inputs::Raster;
+use crate::r#gen::math::{from_fn, row};
 
 impl From<exr::error::Error> for Error {
     fn from(error: exr::error::Error) -> Self {
         match error {
-            exr::error::Error::Io(error) => Self::Io(error),
+            exr::error::Error::Io(error) if error.kind() != std::io::ErrorKind::UnexpectedEof => {
+                Self::Io(error)
+            }
             exr::error::Error::NotSupported(what) => {
                 Self::Unsupported(format!("{what}. Save it with ZIP compression."))
             }
@@ -83,12 +89,48 @@ fn write(
     })?)
 }
 
-/// The channels called `names`, interleaved.
-pub fn read<const N: usize>(bytes: &[u8], names: [&str; N]) -> Result<Array2<[f32; N]>> {
-    use exr::prelude::{ReadChannels, ReadLayers};
+/// Metres, from the mean of R, G and B; or else from Y, R, G or Z, or the only channel but alpha.
+pub fn read_raster(file: &Source) -> Result<Raster> {
+    for header in exr::meta::MetaData::read_from_buffered(file.bytes, false)?.headers {
+        let Vec2(width, height) = header.layer_size;
+        admit_packed(width, height, file.bytes.len())?;
+        admit(width, height, 4 + header.channels.bytes_per_pixel as u64)?;
+    }
+    let layer = first_layer(file.bytes)?;
+    let channels = &layer.channel_data.list;
+    // A layer's name may come first, as in `height.R`.
+    let named = |wanted: &str| {
+        let ends = |channel: &&AnyChannel<_>| {
+            channel.name.to_string().rsplit('.').next().is_some_and(|own| own.eq_ignore_ascii_case(wanted))
+        };
+        channels.iter().filter(ends).min_by_key(|channel| channel.name.as_slice().len())
+    };
+    let solid: Vec<_> = channels.iter().filter(|channel| channel.name != *"A").collect();
+    let wanted: [&[&str]; 5] = [&["R", "G", "B"], &["Y"], &["R"], &["G"], &["Z"]];
+    let chosen =
+        wanted.iter().find_map(|names| names.iter().map(|name| named(name)).collect::<Option<Vec<_>>>());
+    let chosen = chosen.or((solid.len() == 1).then_some(solid)).ok_or_else(|| {
+        let names: Vec<_> = channels.iter().map(|channel| channel.name.to_string()).collect();
+        Error::Unsupported(format!("none of its channels, {names:?}, is Y, R, G or Z. Pick one with: oiiotool INPUT --ch Y=NAME -o heights.exr"))
+    })?;
+    let Vec2(width, height) = layer.size;
+    let values = from_fn((height, width), |x, y| {
+        let values =
+            chosen.iter().map(|channel| channel.sample_data.value_by_flat_index(y * width + x).to_f32());
+        (values.map(|value| or_void(value.into(), None)).sum::<f64>() / chosen.len() as f64) as f32
+    });
+    Ok(Raster::metres(values, None))
+}
+
+fn first_layer(bytes: &[u8]) -> Result<Layer<AnyChannels<FlatSamples>>> {
     let reader =
         exr::prelude::read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer();
-    let layer = reader.all_attributes().from_buffered(std::io::Cursor::new(bytes))?.layer_data;
+    Ok(reader.all_attributes().from_buffered(std::io::Cursor::new(bytes))?.layer_data)
+}
+
+/// The channels called `names`, interleaved.
+pub fn read<const N: usize>(bytes: &[u8], names: [&str; N]) -> Result<Array2<[f32; N]>> {
+    let layer = first_layer(bytes)?;
     let mut image = Array2::from_elem((layer.size.height(), layer.size.width()), [0.0; N]);
     for (index, name) in names.into_iter().enumerate() {
         let channel = layer.channel_data.list.iter().find(|channel| channel.name == *name);

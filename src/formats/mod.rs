@@ -1,19 +1,23 @@
 //! File formats: bytes to arrays and back, one format a file. Nothing here knows of presets.
 
+mod asc;
 pub mod catalog;
 pub mod exr;
 pub mod gltf;
+pub mod heights;
+mod hgt;
 pub mod image;
 pub mod ktx2;
+mod pixels;
 pub mod png;
 pub mod raw;
+mod ter;
 pub mod tiff;
 
 use std::io::{Seek, Write};
 
 use rayon::prelude::*;
 
-use crate::r#gen::inputs::Raster;
 use crate::r#gen::terrain::MAX_SIDE;
 
 #[derive(Debug, thiserror::Error)]
@@ -33,26 +37,6 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub trait Sink: Write + Seek + Send {}
 impl<T: Write + Seek + Send> Sink for T {}
 
-type Reader = fn(&[u8]) -> Result<Raster>;
-
-/// The formats that hold heights, by the bytes that they start with.
-const READERS: [(&[u8], Reader); 5] = [
-    (b"\x89PNG", image::read_raster),
-    (b"II*\0", tiff::read),
-    (b"MM\0*", tiff::read),
-    (b"II+\0", tiff::read),
-    (b"MM\0+", tiff::read),
-];
-
-/// One channel of whatever format `bytes` is in. Voids are NaN.
-pub fn read_raster(bytes: &[u8]) -> Result<Raster> {
-    let unknown = || {
-        let what = if bytes.is_empty() { "it is empty" } else { "it is not a PNG or TIFF file" };
-        Error::Unsupported(format!("{what}. To convert other formats: gdal_translate INPUT heights.tif"))
-    };
-    READERS.iter().find(|(signature, _)| bytes.starts_with(signature)).ok_or_else(unknown)?.1(bytes)
-}
-
 /// Refuses a header's size before anything is allocated for it.
 fn admit(width: usize, height: usize, bytes_a_sample: u64) -> Result<()> {
     admit_from(2, width, height, bytes_a_sample)
@@ -67,6 +51,14 @@ fn admit_from(least: usize, width: usize, height: usize, bytes_a_sample: u64) ->
         return Err(refuse(format!("is too small: a map needs at least {least}×{least} samples")));
     }
     crate::memory::admit((width * height) as u64 * bytes_a_sample).map_err(refuse)
+}
+
+/// Refuses a size that no compression could fit into a file of `length` bytes.
+fn admit_packed(width: usize, height: usize, length: usize) -> Result<()> {
+    // Deflate reaches 1032 to 1, and a pixel may be one bit.
+    let why =
+        || Error::Invalid(format!("its header claims {width}×{height} samples, and it has {length} bytes"));
+    (width.saturating_mul(height) / 10_000 <= length).then_some(()).ok_or_else(why)
 }
 
 /// Makes `count` pieces in parallel and hands them to `write` in order, while the next are made.

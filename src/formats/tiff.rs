@@ -6,11 +6,12 @@ use ndarray::{Array2, s};
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::encoder::{TiffEncoder, TiffKind, colortype};
 use tiff::tags::Tag;
-use tiff::{ColorType, TiffError};
+use tiff::{ColorType, TiffError, TiffUnsupportedError};
 
-use super::image::mean_of_colors;
-use super::{Error, Result, Sink, admit};
-use crate::r#gen::inputs::{Raster, Scale};
+use super::heights::{Source, or_void};
+use super::{Error, Result, Sink, admit, pixels};
+use crate::r#gen::georeference::{Crs, Georeference, RASTER_TYPE};
+use crate::r#gen::inputs::{Encoding, Raster};
 use crate::r#gen::math::flat;
 
 type Reader<'a> = Decoder<Cursor<&'a [u8]>>;
@@ -18,17 +19,21 @@ type Reader<'a> = Decoder<Cursor<&'a [u8]>>;
 const CONVERT: &str =
     "Convert it with: gdal_translate -b 1 -ot Float32 -co COMPRESS=DEFLATE INPUT heights.tif";
 
-// Keys of the GeoTIFF 1.1 key directory.
-const MODEL_TYPE: u16 = 1024;
-const GEOGRAPHIC: u16 = 2;
-const PROJECTED_CRS: u16 = 3072;
-const WEB_MERCATOR: u16 = 3857;
-const LINEAR_UNITS: u16 = 3076;
-const VERTICAL_UNITS: u16 = 4099;
+const GDAL_METADATA: Tag = Tag::Unknown(42112);
+/// The raster type whose coordinates count from a cell's middle, and not its corner.
+const PIXEL_IS_POINT: u16 = 2;
 
 impl From<TiffError> for Error {
     fn from(error: TiffError) -> Self {
         match error {
+            TiffError::UnsupportedError(TiffUnsupportedError::UnsupportedCompressionMethod(method)) => {
+                let name = match method.to_u16() {
+                    34887 => "LERC".into(),
+                    34925 => "LZMA".into(),
+                    _ => format!("{method:?}"),
+                };
+                Self::Unsupported(format!("its compression, {name}, is not supported. {CONVERT}"))
+            }
             TiffError::UnsupportedError(what) => Self::Unsupported(format!("{what}. {CONVERT}")),
             other => Self::Invalid(other.to_string()),
         }
@@ -36,11 +41,11 @@ impl From<TiffError> for Error {
 }
 
 /// Floats, signed integers and georeferenced grey of 16 bits or more are metres; the rest are images.
-pub fn read(bytes: &[u8]) -> Result<Raster> {
+pub fn read(file: &Source) -> Result<Raster> {
     // Tag values keep their limit, so that a damaged count cannot ask for gigabytes.
     let mut limits = Limits::default();
     (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (usize::MAX, usize::MAX);
-    let mut decoder = Decoder::new(Cursor::new(bytes))?;
+    let mut decoder = Decoder::new(Cursor::new(file.bytes))?;
     let (width, height) = decoder.dimensions()?;
     let shape = (height as usize, width as usize);
     let (channels, bits) = match decoder.colortype()? {
@@ -59,169 +64,145 @@ pub fn read(bytes: &[u8]) -> Result<Raster> {
     if channels > 1 && decoder.find_tag_unsigned(Tag::PlanarConfiguration)? == Some(2u16) {
         return Err(Error::Unsupported(format!("its bands are in separate planes. {CONVERT}")));
     }
-    let place = Georeference::read(&mut decoder, shape)?;
+    if file.encoding.is_some() {
+        pixels::check_packed(channels, bits)?;
+    }
+    let mut place = read_place(&mut decoder)?;
     let nodata = decoder.find_tag(Tag::GdalNodata)?.and_then(|value| value.into_string().ok());
     let nodata: Option<f64> = nodata.and_then(|text| text.trim_matches(['\0', ' ']).parse().ok());
 
     let format = decoder.find_tag_unsigned_vec::<u16>(Tag::SampleFormat)?;
     let unsigned = format.is_none_or(|formats| formats.first() == Some(&1));
-    let image = unsigned && (place.is_none() || channels > 2 || bits == 8);
+    let scaling = read_scaling(&mut decoder);
+    let image = unsigned && scaling.is_none() && (place.is_none() || channels > 2 || bits == 8);
     let unit = if image {
         1.0 / ((1u128 << bits.min(64)) - 1) as f64
     } else {
-        place.as_ref().map_or(1.0, |p| p.height_unit_m)
+        place.as_mut().map_or(1.0, |place| place.crs.take_height_unit_m())
     };
-    let value = |raw: f64| {
-        // Compared as f32, because the tag's text often does not round-trip.
-        let void =
-            nodata.is_some_and(|nodata| nodata as f32 == raw as f32) || raw == -32768.0 || raw.abs() > 1e38;
-        if void { f64::NAN } else { raw * unit }
-    };
+    let [gain, offset] = scaling.unwrap_or([1.0, 0.0]);
+    let value = |raw: f64| or_void((or_void(raw, nodata) * gain + offset) * unit, None);
     // Each strip or tile is decoded in one piece, padding included. Asked for the whole image, the
     // crate reads tiles by the row, and its LZW reader then fails on some sound files.
     let mut decoder = decoder.with_limits(limits);
-    let (mut values, mut pixels) = (Array2::zeros(shape), DecodingResult::U8(Vec::new()));
+    let mut likely = None;
+    let (mut values, mut chunk) = (Array2::zeros(shape), DecodingResult::U8(Vec::new()));
     let corners =
         (0..shape.0).step_by(tile.0).flat_map(|y| (0..shape.1).step_by(tile.1).map(move |x| (y, x)));
     for (index, (top, left)) in (0..).zip(corners) {
-        decoder.read_chunk_to_buffer(&mut pixels, index, tile.1 * pixel_bytes)?;
+        decoder.read_chunk_to_buffer(&mut chunk, index, tile.1 * pixel_bytes)?;
         let (rows, columns) = (tile.0.min(shape.0 - top), tile.1.min(shape.1 - left));
         macro_rules! convert {
             ($($variant:ident)+) => {
-                match &pixels {
+                match &chunk {
                     $(DecodingResult::$variant(samples) if samples.len() == rows * tile.1 * channels => {
-                        mean_of_colors(samples, (rows, tile.1), channels, |raw| value(raw.into()))
+                        pixels::mean(samples, (rows, tile.1), channels, |raw| value(raw.into()))
                     })+
                     _ => return Err(Error::Unsupported(format!("its samples are not plain numbers. {CONVERT}"))),
                 }
             };
         }
-        let part = convert!(U8 U16 U32 I8 I16 I32 F16 F32 F64);
+        let mut part = convert!(U8 U16 U32 I8 I16 I32 F16 F32 F64);
+        match (&chunk, file.encoding) {
+            (DecodingResult::U8(bytes), Some(encoding)) => {
+                part = pixels::unpacked(bytes, part.dim(), channels, encoding)
+            }
+            (DecodingResult::U8(bytes), None) if index == 0 => {
+                likely = pixels::likely_encoding(bytes, channels)
+            }
+            _ => {}
+        }
         values.slice_mut(s![top..top + rows, left..left + columns]).assign(&part.slice(s![.., ..columns]));
     }
-    if place.as_ref().is_some_and(|place| place.south_first) {
+    if let Some(place) = place.as_mut().filter(|place| place.down[1] > 0.0) {
         values = values.slice(s![..;-1, ..]).as_standard_layout().into_owned();
+        *place = place.from(0, shape.0 - 1).scaled([1.0, -1.0]);
     }
-    let scale = if image { Scale::Unit { bits } } else { Scale::Metres };
-    Ok(Raster { values, scale, extent_m: place.map(|place| place.extent_m) })
+    let raster = if image && file.encoding.is_none() {
+        Raster::image(values, bits)
+    } else {
+        Raster::metres(values, None)
+    };
+    Ok(Raster { place, warnings: likely.map(Encoding::warning).into_iter().collect(), ..raster })
 }
 
-struct Georeference {
-    extent_m: [f64; 2],
-    south_first: bool,
-    height_unit_m: f64,
+/// GDAL's scale and offset, by which integers stand for fractions of a metre.
+fn read_scaling(decoder: &mut Reader) -> Option<[f64; 2]> {
+    let xml = decoder.get_tag_ascii_string(GDAL_METADATA).ok()?;
+    let item = |role: &str| xml.split_once(&format!("role=\"{role}\">"))?.1.split('<').next()?.parse().ok();
+    Some([item("scale").unwrap_or(1.0), item("offset").unwrap_or(0.0)])
+        .filter(|&scaling| scaling != [1.0, 0.0])
 }
 
-impl Georeference {
-    fn read(decoder: &mut Reader, (rows, columns): (usize, usize)) -> Result<Option<Self>> {
-        let mut numbers = |tag| -> Result<Vec<f64>> {
-            Ok(decoder.find_tag(tag)?.map(|value| value.into_f64_vec()).transpose()?.unwrap_or_default())
-        };
-        let (scale, tie) = (numbers(Tag::ModelPixelScaleTag)?, numbers(Tag::ModelTiepointTag)?);
-        // A cell's steps east and south, and the northing of row 0.
-        let (dx, dy, top) = match (&scale[..], &tie[..], &numbers(Tag::ModelTransformationTag)?[..]) {
-            (&[dx, dy, ..], &[_, row, _, _, y, ..], _) => (dx, dy, y + row * dy),
-            (&[dx, dy, ..], ..) => (dx, dy, 0.0),
-            (.., &[a, b, _, _, c, d, _, y, ..]) => (libm::hypot(a, c), libm::hypot(b, d).copysign(-d), y),
-            _ => return Ok(None),
-        };
-        let keys = decoder.find_tag_unsigned_vec::<u16>(Tag::GeoKeyDirectoryTag)?.unwrap_or_default();
-        let key = |id: u16| {
-            keys.chunks_exact(4).skip(1).find(|entry| entry[0] == id && entry[1] == 0).map(|entry| entry[3])
-        };
-        let unit_m = |id: u16| match key(id) {
-            Some(9002) => 0.3048,
-            Some(9003) => 1200.0 / 3937.0,
-            Some(9036) => 1000.0,
-            _ => 1.0,
-        };
-        let middle = top - 0.5 * rows as f64 * dy;
-        let [east_m, north_m] = if key(MODEL_TYPE) == Some(GEOGRAPHIC) {
-            metres_a_degree(middle)
-        } else if key(PROJECTED_CRS) == Some(WEB_MERCATOR) {
-            [1.0 / libm::cosh(middle / EQUATOR_RADIUS_M); 2]
-        } else {
-            [unit_m(LINEAR_UNITS); 2]
-        };
-        let extent_m = [dx.abs() * east_m * (columns - 1) as f64, dy.abs() * north_m * (rows - 1) as f64];
-        if !extent_m.iter().all(|length_m| (0.01..=4.1e7).contains(length_m)) {
-            return Err(Error::Invalid(format!("its georeference gives cells of {dx} by {dy}")));
+/// How far the first sample is from where the file's own cells are counted.
+fn first_sample(crs: &Crs) -> f64 {
+    if crs.key(RASTER_TYPE) == Some(PIXEL_IS_POINT) { 0.0 } else { 0.5 }
+}
+
+fn read_place(decoder: &mut Reader) -> Result<Option<Georeference>> {
+    let keys = decoder.find_tag_unsigned_vec::<u16>(Tag::GeoKeyDirectoryTag)?.unwrap_or_default();
+    let text = decoder.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default();
+    let mut numbers = |tag| -> Result<Vec<f64>> {
+        Ok(decoder.find_tag(tag)?.map(|value| value.into_f64_vec()).transpose()?.unwrap_or_default())
+    };
+    let keys = keys.as_chunks().0.iter().skip(1).copied().collect();
+    let crs = Crs { keys, doubles: numbers(Tag::GeoDoubleParamsTag)?, text };
+    let (scale, tie) = (numbers(Tag::ModelPixelScaleTag)?, numbers(Tag::ModelTiepointTag)?);
+    let (place, [column, row]) = match (&scale[..], &tie[..], &numbers(Tag::ModelTransformationTag)?[..]) {
+        (&[dx, dy, ..], &[column, row, _, x, y, ..], _) => {
+            (Georeference::north_up([x, y], [dx, dy], crs), [column, row])
         }
-        Ok(Some(Self { extent_m, south_first: dy < 0.0, height_unit_m: unit_m(VERTICAL_UNITS) }))
-    }
+        (&[dx, dy, ..], ..) => (Georeference::north_up([0.0; 2], [dx, dy], crs), [0.0; 2]),
+        (.., &[a, b, _, x, c, d, _, y, ..]) => {
+            (Georeference { origin: [x, y], across: [a, c], down: [b, d], crs }, [0.0; 2])
+        }
+        _ => return Ok(None),
+    };
+    let first = first_sample(&place.crs);
+    Ok(Some(Georeference { origin: place.at(first - column, first - row), ..place }))
 }
 
-const EQUATOR_RADIUS_M: f64 = 6_378_137.0;
-
-/// The length of a degree of longitude and of latitude on the WGS 84 ellipsoid.
-fn metres_a_degree(latitude_deg: f64) -> [f64; 2] {
-    const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
-    let (sin, cos) = libm::sincos(latitude_deg.to_radians());
-    let w = 1.0 - ECCENTRICITY_SQUARED * sin * sin;
-    let across = EQUATOR_RADIUS_M / w.sqrt();
-    [across * cos, across * (1.0 - ECCENTRICITY_SQUARED) / w].map(f64::to_radians)
-}
-
-/// 32-bit float metres, with the cell size for GIS tools.
-pub fn write(sink: &mut dyn Sink, heights_m: &Array2<f32>, cell_m: f64) -> Result<()> {
-    fn encode<K: TiffKind>(
-        sink: &mut dyn Sink,
-        heights_m: &Array2<f32>,
-        cell_m: f64,
-    ) -> tiff::TiffResult<()> {
-        let mut encoder = TiffEncoder::<_, K>::new_generic(sink)?;
-        let mut image = encoder
-            .new_image::<colortype::Gray32Float>(heights_m.ncols() as u32, heights_m.nrows() as u32)?;
-        image.encoder().write_tag(Tag::ModelPixelScaleTag, &[cell_m, cell_m, 0.0][..])?;
-        image.encoder().write_tag(Tag::ModelTiepointTag, &[0.5, 0.5, 0.0, 0.0, 0.0, 0.0][..])?;
-        image.write_data(flat(heights_m))
-    }
+/// 32-bit float metres.
+pub fn write(sink: &mut dyn Sink, heights_m: &Array2<f32>, place: &Georeference) -> Result<()> {
     // Classic TIFF has 32-bit offsets.
     let big = heights_m.len() > 1_000_000_000;
     let encode =
         if big { encode::<tiff::encoder::TiffKindBig> } else { encode::<tiff::encoder::TiffKindStandard> };
-    encode(sink, heights_m, cell_m).map_err(|error| Error::Io(std::io::Error::other(error)))
+    encode(sink, heights_m, place).map_err(|error| Error::Io(std::io::Error::other(error)))
 }
 
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-
-    fn sample() -> (Array2<f32>, Vec<u8>) {
-        let heights = Array2::from_shape_fn((5, 7), |(y, x)| 100.5 * x as f32 - y as f32);
-        let mut file = Cursor::new(Vec::new());
-        write(&mut file, &heights, 2.5).unwrap();
-        (heights, file.into_inner())
+fn encode<K: TiffKind>(
+    sink: &mut dyn Sink,
+    heights_m: &Array2<f32>,
+    place: &Georeference,
+) -> tiff::TiffResult<()> {
+    let mut encoder = TiffEncoder::<_, K>::new_generic(sink)?;
+    let mut image =
+        encoder.new_image::<colortype::Gray32Float>(heights_m.ncols() as u32, heights_m.nrows() as u32)?;
+    let (tags, crs) = (image.encoder(), &place.crs);
+    let ([a, c], [b, d], [x, y]) =
+        (place.across, place.down, place.at(-first_sample(crs), -first_sample(crs)));
+    if [b, c] == [0.0; 2] {
+        tags.write_tag(Tag::ModelPixelScaleTag, &[a, -d, 0.0][..])?;
+        tags.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, x, y, 0.0][..])?;
+    } else {
+        let matrix = [[a, b, 0.0, x], [c, d, 0.0, y], [0.0; 4], [0.0, 0.0, 0.0, 1.0]];
+        tags.write_tag(Tag::ModelTransformationTag, matrix.as_flattened())?;
     }
-
-    #[test]
-    fn heights_and_extent_survive_a_round_trip() {
-        let (heights, file) = sample();
-        let raster = read(&file).unwrap();
-        assert_eq!(
-            (raster.values, raster.scale, raster.extent_m),
-            (heights, Scale::Metres, Some([15.0, 10.0]))
-        );
+    if !crs.keys.is_empty() {
+        tags.write_tag(
+            Tag::GeoKeyDirectoryTag,
+            &[&[1, 1, 0, crs.keys.len() as u16], crs.keys.as_flattened()].concat()[..],
+        )?;
     }
-
-    #[test]
-    fn a_degree_at_45_north_has_its_tabulated_length() {
-        assert_eq!(metres_a_degree(45.0).map(f64::round), [78847.0, 111_132.0]);
+    if !crs.doubles.is_empty() {
+        tags.write_tag(Tag::GeoDoubleParamsTag, &crs.doubles[..])?;
     }
-
-    proptest! {
-        #![proptest_config(crate::testing::seeded(600))]
-
-        #[test]
-        fn a_damaged_file_is_an_error_or_a_map_and_never_a_panic(at: prop::sample::Index, byte: u8, cut: bool) {
-            let mut file = sample().1;
-            let at = at.index(file.len());
-            if cut { file.truncate(at) } else { file[at] = byte }
-            if let Ok(raster) = read(&file) {
-                prop_assert!(raster.values.nrows() >= 2 && raster.values.ncols() >= 2);
-            }
-        }
+    if !crs.text.is_empty() {
+        // Byte for byte, since the keys count places in it.
+        let ascii: String =
+            crs.text.bytes().map(|byte| if (1..128).contains(&byte) { byte.into() } else { '?' }).collect();
+        tags.write_tag(Tag::GeoAsciiParamsTag, &*ascii)?;
     }
+    image.write_data(flat(heights_m))
 }

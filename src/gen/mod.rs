@@ -3,9 +3,11 @@
 
 pub mod clouds;
 pub mod color;
+pub mod deband;
 pub mod drainage;
 pub mod fft;
 pub mod fractal;
+pub mod georeference;
 pub mod grid;
 pub mod inputs;
 pub mod layers;

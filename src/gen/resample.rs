@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::grid::{Axis, Grid};
-use super::math::{exp, flat, from_rows, row, vectorized};
+use super::math::{exp, extremes, flat, from_rows, row, vectorized};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kernel {
@@ -151,6 +151,29 @@ pub fn stretch(image: &Array2<f32>, to: &Grid, kernel: Kernel) -> Array2<f32> {
         false => Axis::terrain(samples, axis.length_m, axis.wraps),
     };
     resample(image, &Grid { x: over(image.ncols(), to.x), y: over(image.nrows(), to.y) }, to, kernel)
+}
+
+/// Gives `resampled`, which lies on `grid`, the range of its `source`. A sharp filter rings at cliffs,
+/// and must not invent a summit or dip under a flat sea. And the true summit falls between the new
+/// samples, so the nearest takes its height, unless they are so much coarser that it would be a spike.
+pub fn keep_extremes(source: &Array2<f32>, resampled: &mut Array2<f32>, grid: &Grid) {
+    let [least, most] = extremes(flat(source));
+    resampled.par_mapv_inplace(|value| value.clamp(least, most));
+    let nearest = |index: usize, samples: usize, to: Axis| {
+        let cells = if to.wraps && samples.is_multiple_of(2) { samples } else { samples - 1 };
+        (cells < 2 * to.cells).then(|| to.index(((2 * index * to.cells + cells) / (2 * cells)) as isize))
+    };
+    let reached = extremes(flat(resampled));
+    for extreme in [least, most].into_iter().filter(|extreme| !reached.contains(extreme)) {
+        let at = flat(source).iter().position(|&value| value == extreme).unwrap_or(0);
+        let (rows, columns) = source.dim();
+        if let (Some(x), Some(y)) =
+            (nearest(at % columns, columns, grid.x), nearest(at / columns, rows, grid.y))
+        {
+            resampled[[y, x]] = extreme;
+            grid.seal(resampled);
+        }
+    }
 }
 
 /// A Gaussian blur with a standard deviation of `sigma_m`.

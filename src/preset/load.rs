@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::tree::{Node, Source, Value};
-use super::{FORMAT, Overrides, Preset, Unset, VERSION, World, builtin, text, validate};
+use super::{FORMAT, Overrides, Preset, Unset, VERSION, World, builtin, validate};
 use crate::error::{Error, Result};
 use crate::r#gen::param::{Kind, Table};
+use crate::text;
 
 /// No preset is this long; a height map given by mistake is.
 const MOST_BYTES: u64 = 1 << 20;

@@ -9,7 +9,6 @@ mod load;
 mod overrides;
 pub mod reference;
 pub mod schema;
-pub mod text;
 mod tree;
 mod validate;
 

@@ -16,6 +16,10 @@ pub struct Folder<'a> {
     pub listener: Listener<'a>,
 }
 
+fn raster(bytes: &[u8]) -> formats::Result<Array2<f32>> {
+    Ok(formats::heights::read(&formats::heights::Source { bytes, ..Default::default() })?.values)
+}
+
 impl<'a> Folder<'a> {
     pub fn open(path: &Path, listener: Listener<'a>) -> Result<Self> {
         let manifest = Manifest::read(path)?;
@@ -53,7 +57,7 @@ impl<'a> Folder<'a> {
     pub fn depths(&self, name: &str) -> Result<Option<Array2<f32>>> {
         self.read(name, |bytes, entry| {
             let max_m = entry.details.get("max_m").and_then(|max_m| max_m.as_f64()).unwrap_or(0.0);
-            Ok(formats::image::read_raster(bytes)?.values * max_m as f32)
+            Ok(raster(bytes)? * max_m as f32)
         })
     }
 
@@ -71,11 +75,11 @@ impl<'a> Folder<'a> {
                 let heights = match format {
                     "exr" => formats::exr::read(bytes, ["R"])?.mapv(|[height_m]| height_m),
                     "r32" => formats::raw::read(bytes, shape, f32::from_le_bytes)?,
-                    "tif" => formats::tiff::read(bytes)?.values,
+                    "tif" => raster(bytes)?,
                     "r16" => formats::raw::read(bytes, shape, |level| {
                         metres(f32::from(u16::from_le_bytes(level)) / 65535.0)
                     })?,
-                    _ => formats::image::read_raster(bytes)?.values.mapv(metres),
+                    _ => raster(bytes)?.mapv(metres),
                 };
                 let sound = heights.dim() == shape
                     && shape.0.min(shape.1) > 1

@@ -10,9 +10,11 @@ mod importing;
 mod readers;
 mod real_data;
 mod same_bytes;
+#[cfg(feature = "view")]
 mod scenery;
 mod scratch;
-#[cfg(feature = "view")]
 mod sky;
+#[cfg(feature = "view")]
 mod viewer;
+#[cfg(feature = "view")]
 mod weather;

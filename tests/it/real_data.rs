@@ -8,15 +8,12 @@ pub fn data(path: &str) -> std::path::PathBuf {
 
 #[test]
 #[ignore = "needs ../shared/data"]
-fn every_png_and_tiff_height_map_reads_as_gdal_and_openimageio_read_it() {
+fn every_height_map_reads_as_gdal_and_openimageio_read_it() {
     let scratch = Scratch::new();
     let table = std::fs::read_to_string(data("expected.csv")).unwrap();
     let rows: Vec<Vec<&str>> = table.lines().skip(1).map(|line| line.split(',').collect()).collect();
-    let ours = |row: &&Vec<&str>| {
-        (row[0].ends_with(".png") || row[0].ends_with(".tif")) && !row[1].contains("--encoding")
-    };
-    assert_eq!(rows.iter().filter(ours).count(), 16);
-    for row in rows.iter().filter(ours) {
+    assert!(rows.len() >= 29);
+    for row in &rows {
         let notes = text(
             succeeds(
                 scratch
@@ -47,7 +44,10 @@ fn every_png_and_tiff_height_map_reads_as_gdal_and_openimageio_read_it() {
         ];
         let found = found
             .into_iter()
-            .chain([min_m, max_m, heights.mean().unwrap(), north_west].map(|value| (value, slack)));
+            .chain([min_m, max_m].map(|value| {
+                (value, 1e-4 * (max_m - min_m) + if row[0].ends_with(".jpg") { 4.0 } else { 0.0 })
+            }))
+            .chain([heights.mean().unwrap(), north_west].map(|value| (value, slack)));
         for ((value, slack), expected) in found.zip(&row[2..]).filter(|(_, expected)| !expected.is_empty()) {
             assert!(
                 (value - expected.parse::<f64>().unwrap()).abs() <= slack,
@@ -56,5 +56,10 @@ fn every_png_and_tiff_height_map_reads_as_gdal_and_openimageio_read_it() {
             );
         }
         assert_eq!(notes.contains(&format!("filled {} voids", row[10])), row[10] != "0", "{}", row[0]);
+        assert!(!notes.contains("--encoding") && !notes.contains("big-endian"), "{notes}");
+        if row[1].starts_with("--encoding") {
+            let plain = succeeds(scratch.command(BINARY, "heightmap -o w --from").arg(data(row[0])));
+            assert!(text(plain.stderr).contains(row[1]), "{}", row[0]);
+        }
     }
 }

@@ -49,9 +49,9 @@ fn write(job: &Job, surface: &Surface, format: HeightFormat) -> Result<()> {
         HeightFormat::Exr => {
             job.write(floats("exr, 32-bit float, channel R"), |sink| exr::write_floats(sink, heights))
         }
-        HeightFormat::Tif => job.write(floats("tiff, 32-bit float"), |sink| {
-            tiff::write(sink, heights, surface.land.grid.x.cell_m())
-        }),
+        HeightFormat::Tif => {
+            job.write(floats("tiff, 32-bit float"), |sink| tiff::write(sink, heights, &job.loaded.place))
+        }
         HeightFormat::R32 => job.write(floats("raw, 32-bit float, little-endian"), |sink| {
             raw::write_rows(sink, rows, 4 * columns, &|y, out| {
                 out.as_chunks_mut()

@@ -143,19 +143,33 @@ pub struct Bake {
     /// Read that file's first row as the south edge
     #[arg(long, requires = "from", help_heading = "Importing")]
     flip_y: bool,
+    /// The size of a raw file that is not square
+    #[arg(long, value_name = "WxH", requires = "from", help_heading = "Importing")]
+    raw_size: Option<String>,
+    /// How a web map tile packs its heights
+    #[arg(long, value_name = "terrain-rgb|terrarium", requires = "from", help_heading = "Importing")]
+    encoding: Option<String>,
+    /// Smooth away the terraces of an 8-bit file
+    #[arg(long, requires = "from", help_heading = "Importing")]
+    deband: bool,
 }
 
 impl Bake {
     /// The flags as changes to the preset. `table` is the one that `--size` and `--from` are about.
     pub fn overrides(&self, table: &str) -> Result<Overrides, String> {
-        let unused = [
-            ("--format", self.format.is_some()),
-            ("--extent", self.extent.is_some()),
-            ("--range", self.range.is_some()),
-            ("--flip-y", self.flip_y),
-            ("--from", self.from.is_some() && table != "soil"),
+        let on = |given: bool| given.then(|| "true".to_owned());
+        let of_terrain = [
+            ("--format", "output.formats", &self.format),
+            ("--extent", "terrain.extent_m", &self.extent),
+            ("--range", "terrain.steps.file.range_m", &self.range),
+            ("--flip-y", "terrain.steps.file.flip_y", &on(self.flip_y)),
+            ("--raw-size", "terrain.steps.file.raw_size", &self.raw_size),
+            ("--encoding", "terrain.steps.file.encoding", &self.encoding),
+            ("--deband", "terrain.steps.file.deband", &on(self.deband)),
         ];
-        if let Some((flag, _)) = unused.into_iter().find(|&(_, given)| given && table != "terrain") {
+        let given = of_terrain.iter().filter(|(.., value)| value.is_some()).map(|&(flag, ..)| flag);
+        let mut given = given.chain((self.from.is_some() && table != "soil").then_some("--from"));
+        if let Some(flag) = given.next().filter(|_| table != "terrain") {
             return Err(format!(
                 "{flag} is about the terrain, and has no effect on `{table}`. Leave it out."
             ));
@@ -168,14 +182,8 @@ impl Bake {
                 overrides.import(file)
             };
         }
-        let flags = [
-            ("--size", &*format!("{table}.size"), &self.size),
-            ("--format", "output.formats", &self.format),
-            ("--extent", "terrain.extent_m", &self.extent),
-            ("--range", "terrain.steps.file.range_m", &self.range),
-            ("--flip-y", "terrain.steps.file.flip_y", &self.flip_y.then(|| "true".into())),
-        ];
-        self.common.add_to(&mut overrides, &flags);
+        let of_any = [("--size", &*format!("{table}.size"), &self.size)];
+        self.common.add_to(&mut overrides, &[&of_any[..], &of_terrain].concat());
         Ok(overrides)
     }
 }

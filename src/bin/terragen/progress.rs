@@ -44,6 +44,7 @@ impl Progress {
             }
             Event::Finished => self.bar.finish_and_clear(),
             Event::Note(text) => self.say(&format!("note: {text}")),
+            Event::Warning(text) => self.say(&format!("warning: {text}")),
         }
     }
 

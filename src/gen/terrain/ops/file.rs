@@ -3,26 +3,39 @@
 use ndarray::s;
 
 use super::{Context, Operation, Role, Shaped};
-use crate::r#gen::inputs::Scale;
+use crate::r#gen::deband;
+use crate::r#gen::inputs::{Encoding, Scale};
 use crate::r#gen::math::{extremes, flat};
-use crate::r#gen::param::{Conflict, InputPath, params};
-use crate::r#gen::resample::{Kernel, stretch};
+use crate::r#gen::param::{Conflict, InputPath, Size, params};
+use crate::r#gen::resample::{Kernel, keep_extremes, stretch};
 use crate::r#gen::terrain::{Land, TerrainParams};
 
 /// What black and white stand for in an image, unless the step says.
 pub const IMAGE_RANGE_M: [f32; 2] = [0.0, 1000.0];
 
 params! {
-    /// Heights from a GeoTIFF, TIFF or PNG file. `--from` makes this the only step.
+    /// Heights from an image, an elevation model or a raw file. `--from` makes this the only step.
     pub struct File {
         /// The file, relative to the preset.
         path: Option<InputPath> = None;
         /// The heights of 0 and 1 in the file: black and white, in an image. With `"none"`, an
-        /// image spans 0 to 1000 m, and floats and elevation models are metres as they stand.
+        /// image spans 0 to 1000 m, and floats and elevation models are metres as they stand. For
+        /// those that go outside 0 to 1, it is the heights of their lowest and highest samples.
         range_m: Option<[f32; 2]> = None, -100_000..=100_000;
         /// Reads the file's first row as the south edge.
         flip_y: bool = false;
+        /// The width and height of a raw file. With `"none"`, it must be square.
+        raw_size: Option<Size> = None, 2..=32769;
+        /// How a web map tile packs its heights into red, green and blue.
+        encoding: Option<Encoding> = None;
+        /// Smooths away the terraces of an 8-bit image, or of whole metres, moving no sample by half a level.
+        deband: bool = false;
     }
+}
+
+/// Whether values of this range look like shares, and not metres.
+pub fn is_unit([least, most]: [f32; 2]) -> bool {
+    least >= 0.0 && most <= 1.0
 }
 
 impl Operation for File {
@@ -32,21 +45,28 @@ impl Operation for File {
 
     fn run(&self, land: &Land, context: &Context) -> Shaped {
         let raster = context.inputs.raster(self.path.as_ref().expect("`check` asks for a path"));
-        let mut heights = stretch(&raster.values, &land.grid, Kernel::CatmullRom);
+        let smoothed =
+            raster.level().filter(|_| self.deband).map(|level| deband::smooth(&raster.values, level));
+        let mut heights =
+            stretch(smoothed.as_ref().unwrap_or(&raster.values), &land.grid, Kernel::CatmullRom);
+        let [least, most] = extremes(flat(&raster.values));
+        match smoothed {
+            Some(_) => heights.par_mapv_inplace(|value| value.clamp(least, most)),
+            None => keep_extremes(&raster.values, &mut heights, &land.grid),
+        }
         if self.flip_y {
             heights = heights.slice(s![..;-1, ..]).as_standard_layout().into_owned();
         }
-        // A sharp filter rings at cliffs; it must not invent a new summit, or dip under a flat sea.
-        let [least, most] = extremes(flat(&raster.values));
-        heights.par_mapv_inplace(|value| value.clamp(least, most));
         if let Some([low, high]) = self.range_m.or((raster.scale != Scale::Metres).then_some(IMAGE_RANGE_M)) {
-            heights.par_mapv_inplace(|value| low + value * (high - low));
+            let [zero, one] = if is_unit([least, most]) { [0.0, 1.0] } else { [least, most] };
+            let gain = if one > zero { (high - low) / (one - zero) } else { 0.0 };
+            heights.par_mapv_inplace(|value| low + (value - zero) * gain);
         }
         heights.into()
     }
 
     fn bytes_a_sample(&self) -> u64 {
-        8
+        if self.deband { 24 } else { 8 }
     }
 
     fn input(&self) -> Option<&InputPath> {
