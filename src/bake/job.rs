@@ -1,6 +1,7 @@
 //! What a group of assets is given to do its work.
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
 use super::groups::Group;
 use super::import::Loaded;
@@ -17,6 +18,7 @@ use crate::r#gen::random::Random;
 use crate::r#gen::snow;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
+use crate::r#gen::tiles::{self, Tile};
 use crate::preset::World;
 
 #[derive(Clone, Copy)]
@@ -24,6 +26,8 @@ pub struct Job<'a> {
     pub world: &'a World,
     pub loaded: &'a Loaded,
     pub group: &'a Group,
+    /// Whether the command named this group.
+    pub named: bool,
     pub staging: &'a Staging,
     pub listener: Listener<'a>,
 }
@@ -36,6 +40,10 @@ impl Job<'_> {
 
     pub fn note(&self, text: &str) {
         (self.listener)(Event::Note(text));
+    }
+
+    pub fn warn(&self, text: &str) {
+        (self.listener)(Event::Warning(text));
     }
 
     /// The random numbers of one part of the world.
@@ -53,7 +61,7 @@ impl Job<'_> {
         entry.group = self.group.name.into();
         entry.seed = self.world.seed.0.to_string();
         entry.made_from = self.group.sections.iter().map(digest).collect();
-        self.staging.write(entry, write)
+        self.staging.write(entry, write).map(drop)
     }
 
     /// Stages a PNG of an array whose elements are the pixels' bytes.
@@ -67,9 +75,49 @@ impl Job<'_> {
         let entry = FileEntry::png(path, content, image.dim(), pixels);
         self.write(entry, |sink| png::write(sink, image, pixels))
     }
+
+    /// Those that `output.tiles` asks for.
+    pub fn tiles(&self) -> Vec<Tile> {
+        self.world
+            .output
+            .tiles
+            .iter()
+            .flat_map(|count| tiles::cut(&self.world.terrain.grid(), count.square()))
+            .collect()
+    }
+
+    /// Stages a PNG of one of the terrain's maps, and its tiles.
+    pub fn write_map<T: bytemuck::Pod + Send + Sync>(
+        &self,
+        entry: FileEntry,
+        map: &Array2<T>,
+        pixels: Pixels,
+    ) -> Result<()> {
+        self.tiles().par_iter().try_for_each(|tile| {
+            self.write(entry.clone().tiled(tile), |sink| png::write(sink, &tile.crop(map), pixels))
+        })?;
+        self.write(entry, |sink| png::write(sink, map, pixels))
+    }
 }
 
 impl FileEntry {
+    /// The entry for one tile of this map.
+    pub(super) fn tiled(
+        self,
+        &Tile { index: [x, y], first: [column, row], shape: (height, width) }: &Tile,
+    ) -> Self {
+        let name = self.path.rsplit('/').next().and_then(|name| name.rsplit_once('.'));
+        let (stem, extension) = name.expect("a map's name has an extension");
+        Self { path: format!("tiles/{stem}_x{x}_y{y}.{extension}"), width, height, ..self }
+            .with("column", column)
+            .with("row", row)
+    }
+
+    /// With the heights of 0 and 65535.
+    pub(super) fn ranged(self, surface: &Surface) -> Self {
+        self.with("min_m", surface.range_m[0]).with("max_m", surface.range_m[1])
+    }
+
     pub(super) fn png(path: &str, content: &str, shape: (usize, usize), pixels: Pixels) -> Self {
         let (encoding, color_space) = match pixels {
             Pixels::Grey8 => ("png, 8-bit grey", ColorSpace::Linear),
@@ -77,6 +125,7 @@ impl FileEntry {
             Pixels::Rgb8 => ("png, 8-bit RGB", ColorSpace::Linear),
             Pixels::Rgba8 => ("png, 8-bit RGBA", ColorSpace::Linear),
             Pixels::Srgb8 => ("png, 8-bit RGB", ColorSpace::Srgb),
+            Pixels::Srgba8 => ("png, 8-bit RGBA", ColorSpace::Srgb),
         };
         Self { color_space, ..Self::new(path, content, encoding, shape) }
     }

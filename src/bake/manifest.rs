@@ -6,6 +6,7 @@ use std::path::{Component, Path};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::targets::guide;
 use crate::error::{Error, Result};
 use crate::r#gen::color::{Rgb, luminance};
 use crate::r#gen::param::to_json;
@@ -28,6 +29,9 @@ pub struct Manifest {
     /// The light that goes with `sky.exr`.
     #[serde(default)]
     pub(crate) sun: Option<Sun>,
+    /// For each engine's folder, the numbers in its `IMPORT.md`.
+    #[serde(default)]
+    pub(crate) targets: Map<String, Value>,
     /// The digest of each table of `preset`, which a file's `made_from` must match to be current.
     #[serde(default)]
     pub(crate) digests: BTreeMap<String, String>,
@@ -61,13 +65,13 @@ pub struct Terrain {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Sun {
     /// Toward the sun: +X east, +Y up, +Z south.
-    direction: [f32; 3],
-    elevation_deg: f32,
-    azimuth_deg: f32,
+    pub direction: [f32; 3],
+    pub elevation_deg: f32,
+    pub azimuth_deg: f32,
     /// Linear Rec. 709, the largest channel being 1.
-    color: Rgb,
+    pub color: Rgb,
     /// On a surface that faces the sun at sea level. 0 once it has set.
-    illuminance_lux: f32,
+    pub illuminance_lux: f32,
 }
 
 impl Sun {
@@ -196,13 +200,16 @@ impl Manifest {
             preset: world.clone(),
             terrain: terrain.clone(),
             sun,
+            targets: Map::new(),
             digests,
             files: baked,
         };
-        let Some(previous) = previous else { return manifest };
+        let Some(previous) = previous else { return manifest.sorted() };
 
         // With files left from other groups, the old preset stands, but for the tables just baked.
-        let rebaked = |old: &FileEntry| manifest.files.iter().any(|file| file.group == old.group);
+        let rebaked = |old: &FileEntry| {
+            old.group == guide::GROUP || manifest.files.iter().any(|file| file.group == old.group)
+        };
         if !previous.files.iter().all(rebaked) {
             let (mut preset, mut new) = (to_json(&previous.preset), to_json(world));
             let with_terrain = ["seed", "output"].into_iter().filter(|_| terrain.is_some());
@@ -221,8 +228,27 @@ impl Manifest {
                 manifest.files.push(old);
             }
         }
-        manifest.files.sort_by(|a, b| a.path.cmp(&b.path));
-        manifest
+        manifest.sorted()
+    }
+
+    /// Gathers the targets' numbers too, in which the earlier of two files prevails.
+    fn sorted(mut self) -> Self {
+        self.files
+            .iter()
+            .rev()
+            .filter(|file| !file.outdated)
+            .for_each(|file| guide::gather(&mut self.targets, file));
+        self.targets.sort_keys();
+        self.targets.values_mut().for_each(Value::sort_all_objects);
+        self.files.sort_by(|a, b| a.path.cmp(&b.path));
+        self
+    }
+
+    pub(crate) fn insert(&mut self, file: FileEntry) {
+        match self.files.binary_search_by(|other| other.path.cmp(&file.path)) {
+            Ok(index) => self.files[index] = file,
+            Err(index) => self.files.insert(index, file),
+        }
     }
 
     pub(crate) fn file(&self, path: &str) -> Option<&FileEntry> {

@@ -7,6 +7,7 @@ pub mod manifest;
 pub mod rasters;
 pub mod recipe;
 mod staging;
+mod targets;
 
 use std::path::Path;
 use std::time::Instant;
@@ -20,6 +21,7 @@ use self::manifest::Manifest;
 use self::recipe::Section;
 use self::staging::Staging;
 use crate::error::{Error, Result};
+use crate::r#gen::grid::Grid;
 use crate::preset::{Preset, World};
 
 /// What a bake says as it goes.
@@ -59,19 +61,28 @@ pub fn bake(preset: &Preset, out: impl AsRef<Path>) -> Result<Manifest> {
 /// Bakes the group called `only`, or else all of them.
 pub fn run(preset: &Preset, only: Option<&str>, out: &Path, listener: Listener) -> Result<Report> {
     let started = Instant::now();
-    let groups: Vec<&Group> =
-        groups::ALL.iter().filter(|group| only.is_none_or(|name| name == group.name)).collect();
+    let groups = groups::chosen(&preset.world, only);
     let needs = |section| groups.iter().any(|group| group.sections.contains(&section));
 
     let previous = Manifest::read_if_present(out)?;
     let loaded = import::load(preset, &needs, listener)?;
     let world = &loaded.world;
     admit(world, &groups)?;
+    if needs(Section::Terrain) {
+        check_tiles(world, listener)?;
+    }
     let staging = Staging::new(out)?;
 
     let steps = if needs(Section::Terrain) { world.terrain.enabled_steps().count() } else { 0 };
     listener(Event::Planned(steps + groups.len()));
-    let job = |group| Job { world, loaded: &loaded, group, staging: &staging, listener };
+    let job = |group: &'static Group| Job {
+        world,
+        loaded: &loaded,
+        group,
+        named: only == Some(group.name),
+        staging: &staging,
+        listener,
+    };
     let from_land = || -> Result<_> {
         let Some(&first) = groups.iter().find(|group| matches!(group.maker, Maker::FromLand(_))) else {
             return Ok(None);
@@ -93,9 +104,9 @@ pub fn run(preset: &Preset, only: Option<&str>, out: &Path, listener: Listener) 
     let terrain = terrain?;
     others?;
 
-    let files = staging.files();
-    let baked = files.iter().map(|file| file.path.clone()).collect();
-    let manifest = Manifest::after_bake(previous, world, terrain.clone(), files, out);
+    let mut manifest = Manifest::after_bake(previous, world, terrain.clone(), staging.files(), out);
+    targets::guide::write(&mut manifest, &world.output.targets, &staging, listener)?;
+    let baked = staging.files().into_iter().map(|file| file.path).collect();
     staging.commit(&manifest, loaded.hashes.keys().map(|input| input.0.as_path()))?;
     listener(Event::Finished);
     let outdated = manifest.files.iter().filter(|file| file.outdated).map(|file| file.path.clone()).collect();
@@ -108,6 +119,24 @@ pub fn run(preset: &Preset, only: Option<&str>, out: &Path, listener: Listener) 
     })
 }
 
+fn check_tiles(world: &World, listener: Listener) -> Result<()> {
+    let Some([across, down]) = world.output.tiles.map(|count| count.square()) else { return Ok(()) };
+    let Grid { x, y } = world.terrain.grid();
+    if across > x.cells || down > y.cells {
+        return Err(Error::input(format!(
+            "{across}×{down} tiles are more than the terrain's {}×{} cells. Lower --tiles.",
+            x.cells, y.cells
+        )));
+    }
+    if !x.cells.is_multiple_of(across) || !y.cells.is_multiple_of(down) {
+        let [width, height] = [x.cells.next_multiple_of(across) + 1, y.cells.next_multiple_of(down) + 1];
+        listener(Event::Note(&format!(
+            "the tiles differ in size by a sample; --size {width}x{height} would make them equal"
+        )));
+    }
+    Ok(())
+}
+
 /// Refuses a bake that could not fit in memory, naming the key that costs the most.
 fn admit(world: &World, groups: &[&Group]) -> Result<()> {
     let bytes = |land: bool| {
@@ -118,7 +147,10 @@ fn admit(world: &World, groups: &[&Group]) -> Result<()> {
     if let Some(outputs) = bytes(true).map(|(bytes, _)| bytes).reduce(|a, b| a + b) {
         // The steps' working memory is free again before the first map is made from the heights.
         let samples = groups::samples(world);
-        costs.push(((samples * world.terrain.bytes_a_sample()).max(4 * samples + outputs), "terrain"));
+        costs.push((
+            (samples * world.terrain.bytes_a_sample()).max(4 * samples + outputs + targets::bytes(world)?),
+            "terrain",
+        ));
     }
     crate::memory::admit(costs.iter().map(|(bytes, _)| bytes).sum()).map_err(|needs| {
         let (_, largest) = costs.iter().max().expect("there is a cost to refuse");

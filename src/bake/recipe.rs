@@ -27,6 +27,7 @@ pub enum Section {
     Stars,
     Water,
     Objects,
+    Mesh,
 }
 
 impl Section {
@@ -101,6 +102,8 @@ fn sections() -> impl Iterator<Item = Section> {
 
 /// Whether one preset can be drawn from the other's folder. The viewer can make any sky but a painted one.
 pub fn same_assets(a: &World, b: &World) -> bool {
-    let same = |section: Section| section == Section::Sky || section.baked_keys(a) == section.baked_keys(b);
+    let same = |section: Section| {
+        [Section::Sky, Section::Mesh].contains(&section) || section.baked_keys(a) == section.baked_keys(b)
+    };
     a.seed == b.seed && a.sky.image == b.sky.image && sections().all(same)
 }

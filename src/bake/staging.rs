@@ -39,7 +39,7 @@ impl Staging {
         &self,
         mut entry: FileEntry,
         write: impl FnOnce(&mut dyn Sink) -> formats::Result<()>,
-    ) -> Result<()> {
+    ) -> Result<FileEntry> {
         let staged = self.folder.path().join(&entry.path);
         let attempt = || -> formats::Result<_> {
             fs::create_dir_all(staged.parent().unwrap_or(&staged))?;
@@ -54,8 +54,8 @@ impl Staging {
         };
         (entry.bytes, entry.blake3) =
             attempt().map_err(|error| Error::writing(&self.out.join(&entry.path), error))?;
-        self.files.lock().expect("nothing panics with the lock").push(entry);
-        Ok(())
+        self.files.lock().expect("nothing panics with the lock").push(entry.clone());
+        Ok(entry)
     }
 
     /// What has been written, by path.

@@ -35,6 +35,23 @@ pub fn write_floats(sink: &mut dyn Sink, map: &Array2<f32>) -> Result<()> {
     write(sink, map.dim(), &["R"], SampleType::F32, &|y, out| out.extend(bytemuck::cast_slice(row(map, y))))
 }
 
+/// The same floats in each of R, G and B.
+pub fn write_greys(sink: &mut dyn Sink, map: &Array2<f32>) -> Result<()> {
+    write(sink, map.dim(), &["B", "G", "R"], SampleType::F32, &|y, out| {
+        out.extend(bytemuck::cast_slice::<_, u8>(row(map, y)).repeat(3))
+    })
+}
+
+/// The sun's disc, and the glow round it in thick haze, are past the largest half float.
+fn is_wide(image: &Array2<Rgb>) -> bool {
+    image.iter().flatten().any(|&light| light > 65504.0)
+}
+
+/// What [`write_light`] will write.
+pub fn colors_encoding(image: &Array2<Rgb>) -> &'static str {
+    if is_wide(image) { "exr, 32-bit float RGB" } else { "exr, 16-bit float RGB" }
+}
+
 /// Half-float colour. Values past the largest half are held at it.
 pub fn write_colors(sink: &mut dyn Sink, image: &Array2<Rgb>) -> Result<()> {
     write(sink, image.dim(), &["B", "G", "R"], SampleType::F16, &|y, out| {
@@ -48,8 +65,11 @@ pub fn write_colors(sink: &mut dyn Sink, image: &Array2<Rgb>) -> Result<()> {
     })
 }
 
-/// Colour in 32-bit floats.
-pub fn write_wide_colors(sink: &mut dyn Sink, image: &Array2<Rgb>) -> Result<()> {
+/// Colour in half floats, or in full ones if it needs them.
+pub fn write_light(sink: &mut dyn Sink, image: &Array2<Rgb>) -> Result<()> {
+    if !is_wide(image) {
+        return write_colors(sink, image);
+    }
     write(sink, image.dim(), &["B", "G", "R"], SampleType::F32, &|y, out| {
         out.extend(
             [2, 1, 0]

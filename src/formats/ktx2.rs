@@ -1,45 +1,43 @@
-//! KTX 2.0: volumes of one or four 8-bit channels, indexed `[z, y, x]`, and half-float cube maps.
+//! KTX 2.0: flat textures, volumes and cube maps, with or without Zstandard.
+
+use std::borrow::Cow;
 
 use bytemuck::Pod;
-use exr::prelude::f16;
-use ktx2::{Format, Header, Index, LevelIndex, dfd};
+use ktx2::{Format, Header, Index, LevelIndex, SupercompressionScheme, dfd};
 use ndarray::Array3;
+use rayon::prelude::*;
 
+use super::texture::{Shape, Texel, Texture};
 use super::{Result, Sink};
-use crate::r#gen::color::Rgb;
-use crate::r#gen::math::flat;
 
-/// Writes `base` and its smaller `mips`, whose texels are `u8` or `[u8; 4]`.
-pub fn write<T: Pod>(sink: &mut dyn Sink, base: &Array3<T>, mips: &[Array3<T>]) -> Result<()> {
-    let levels: Vec<&[u8]> =
-        std::iter::once(base).chain(mips).map(|level| bytemuck::cast_slice(flat(level))).collect();
-    let (depth, height, width) = base.dim();
-    write_levels(
-        sink,
-        if size_of::<T>() == 1 { Format::R8_UNORM } else { Format::R8G8B8A8_UNORM },
-        [width, height, depth],
-        &levels,
-    )
-}
+const ZSTD_LEVEL: i32 = 3;
 
-/// Writes levels indexed `[face, y, x]`, with an alpha of 1.
-pub fn write_cube(sink: &mut dyn Sink, levels: &[Array3<Rgb>]) -> Result<()> {
-    let halves = |&[red, green, blue]: &Rgb| {
-        [red, green, blue, 1.0].map(|value| f16::from_f32(value.min(65504.0)).to_le_bytes())
-    };
-    let bytes: Vec<Vec<_>> = levels.iter().map(|level| flat(level).iter().map(halves).collect()).collect();
-    let (levels, side): (Vec<&[u8]>, _) =
-        (bytes.iter().map(|level| bytemuck::cast_slice(level)).collect(), levels[0].dim().1);
-    write_levels(sink, Format::R16G16B16A16_SFLOAT, [side, side, 0], &levels)
-}
-
-/// A `depth` of 0 makes a cube map.
-fn write_levels(
+pub fn write(
     sink: &mut dyn Sink,
-    format: Format,
-    [width, height, depth]: [usize; 3],
-    levels: &[&[u8]],
+    texture @ &Texture { width, height, .. }: &Texture,
+    zstd: bool,
 ) -> Result<()> {
+    let format = match texture.texel {
+        Texel::R8 => Format::R8_UNORM,
+        Texel::R32Float => Format::R32_SFLOAT,
+        Texel::Rgba8 => Format::R8G8B8A8_UNORM,
+        Texel::Srgba8 => Format::R8G8B8A8_SRGB,
+        Texel::Rgba16Float => Format::R16G16B16A16_SFLOAT,
+        Texel::Bc4 => Format::BC4_UNORM_BLOCK,
+        Texel::Bc5 => Format::BC5_UNORM_BLOCK,
+        Texel::Bc7 => Format::BC7_UNORM_BLOCK,
+        Texel::Bc7Srgb => Format::BC7_SRGB_BLOCK,
+    };
+    let stored = texture.levels.par_iter().map(|level| {
+        Ok(if zstd {
+            Cow::Owned(zstd::bulk::compress(level, ZSTD_LEVEL)?)
+        } else {
+            Cow::Borrowed(&level[..])
+        })
+    });
+    let (levels, depth) = (stored.collect::<Result<Vec<_>>>()?, texture.depth());
+    // A plain level starts on a whole texel, and on four bytes.
+    let alignment = if zstd { 1 } else { texture.texel.bytes().max(4) };
     let (basic, type_size) = dfd::Basic::from_format(format).expect("the crate describes these formats");
     let block = dfd::Block::Basic(basic).to_vec();
     let descriptor = [&(4 + block.len() as u32).to_le_bytes()[..], &block].concat();
@@ -55,8 +53,7 @@ fn write_levels(
 
     let descriptor_at = Header::LENGTH + levels.len() * LevelIndex::LENGTH;
     let pairs_at = descriptor_at + descriptor.len();
-    // A level starts on a whole texel, and on four bytes.
-    let data_at = (pairs_at + pairs.len()).next_multiple_of(if depth == 0 { 8 } else { 4 });
+    let data_at = (pairs_at + pairs.len()).next_multiple_of(alignment);
     let header = Header {
         format: Some(format),
         type_size,
@@ -64,9 +61,9 @@ fn write_levels(
         pixel_height: height as u32,
         pixel_depth: depth as u32,
         layer_count: 0,
-        face_count: if depth == 0 { 6 } else { 1 },
+        face_count: if texture.shape == Shape::Cube { 6 } else { 1 },
         level_count: levels.len() as u32,
-        supercompression_scheme: None,
+        supercompression_scheme: zstd.then_some(SupercompressionScheme::Zstandard),
         index: Index {
             dfd_byte_offset: descriptor_at as u32,
             dfd_byte_length: descriptor.len() as u32,
@@ -79,10 +76,16 @@ fn write_levels(
     sink.write_all(&header.as_bytes())?;
     // The index lists the largest level first, but the data has it last.
     for (index, level) in levels.iter().enumerate() {
-        let smaller: usize = levels[index + 1..].iter().map(|level| level.len().next_multiple_of(4)).sum();
+        let smaller: usize =
+            levels[index + 1..].iter().map(|level| level.len().next_multiple_of(alignment)).sum();
         let (byte_offset, byte_length) = ((data_at + smaller) as u64, level.len() as u64);
         sink.write_all(
-            &LevelIndex { byte_offset, byte_length, uncompressed_byte_length: byte_length }.as_bytes(),
+            &LevelIndex {
+                byte_offset,
+                byte_length,
+                uncompressed_byte_length: texture.levels[index].len() as u64,
+            }
+            .as_bytes(),
         )?;
     }
     sink.write_all(&descriptor)?;
@@ -90,12 +93,12 @@ fn write_levels(
     sink.write_all(&pairs)?;
     for level in levels[1..].iter().rev() {
         sink.write_all(level)?;
-        sink.write_all(&[0; 3][..level.len().next_multiple_of(4) - level.len()])?;
+        sink.write_all(&[0; 16][..level.len().next_multiple_of(alignment) - level.len()])?;
     }
-    Ok(sink.write_all(levels[0])?)
+    Ok(sink.write_all(&levels[0])?)
 }
 
-/// Every level of a file that [`write`] made, largest first.
+/// Every level of a plain volume, largest first.
 pub fn read<T: Pod>(bytes: &[u8]) -> Result<Vec<Array3<T>>> {
     use super::Error;
     let reader = ktx2::Reader::new(bytes).map_err(|error| Error::Invalid(error.to_string()))?;
@@ -118,7 +121,7 @@ mod tests {
     fn every_level_of_an_odd_volume_comes_back() {
         let base = Array3::from_shape_fn((7, 10, 13), |(z, y, x)| (z * 31 + y * 7 + x) as u8);
         let mut file = std::io::Cursor::new(Vec::new());
-        write(&mut file, &base, &mips(&base)).unwrap();
+        write(&mut file, &Texture::volume(&base, &mips(&base)), false).unwrap();
         assert_eq!(read::<u8>(file.get_ref()).unwrap(), [vec![base.clone()], mips(&base)].concat());
     }
 }

@@ -2,16 +2,19 @@
 
 mod asc;
 pub mod catalog;
+pub mod dds;
 pub mod exr;
 pub mod gltf;
 pub mod heights;
 mod hgt;
 pub mod image;
 pub mod ktx2;
+pub mod obj;
 mod pixels;
 pub mod png;
 pub mod raw;
 mod ter;
+pub mod texture;
 pub mod tiff;
 
 use std::io::{Seek, Write};

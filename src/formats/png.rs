@@ -23,8 +23,9 @@ pub enum Pixels {
     Grey16,
     Rgb8,
     Rgba8,
-    /// The only kind that is marked with a colour space: data must reach an engine untouched.
+    /// Only this and the next are marked with a colour space: data must reach an engine untouched.
     Srgb8,
+    Srgba8,
 }
 
 impl Pixels {
@@ -32,7 +33,7 @@ impl Pixels {
         match self {
             Self::Grey8 => (ColorType::Grayscale, BitDepth::Eight, 1),
             Self::Grey16 => (ColorType::Grayscale, BitDepth::Sixteen, 2),
-            Self::Rgba8 => (ColorType::Rgba, BitDepth::Eight, 4),
+            Self::Rgba8 | Self::Srgba8 => (ColorType::Rgba, BitDepth::Eight, 4),
             Self::Rgb8 | Self::Srgb8 => (ColorType::Rgb, BitDepth::Eight, 3),
         }
     }
@@ -60,7 +61,7 @@ pub fn write_rows(
     let mut encoder = png::Encoder::new(sink, width as u32, height as u32);
     encoder.set_color(color);
     encoder.set_depth(depth);
-    if pixels == Pixels::Srgb8 {
+    if matches!(pixels, Pixels::Srgb8 | Pixels::Srgba8) {
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     }
     let mut writer = encoder.write_header()?;

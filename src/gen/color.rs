@@ -39,6 +39,11 @@ pub fn decode(value: f32) -> f32 {
     if value <= 0.04045 { value / 12.92 } else { pow((value + 0.055) / 1.055, 2.4) }
 }
 
+/// [`decode`] of every byte.
+pub fn decoded_bytes() -> [f32; 256] {
+    std::array::from_fn(|byte| decode(byte as f32 / 255.0))
+}
+
 /// Linear light as sRGB bytes.
 #[inline(always)]
 pub fn encode(color: Rgb) -> [u8; 3] {

@@ -9,6 +9,8 @@ pub struct Model {
     pub parts: Vec<Part>,
     /// The textures that the parts refer to. Row 0 is at v = 0.
     pub images: Vec<Array2<[u8; 4]>>,
+    /// Whether they stop at their edges, and do not repeat.
+    pub clamps: bool,
 }
 
 /// Triangles of one material, anticlockwise seen from outside.

@@ -4,6 +4,7 @@ use ndarray::Array3;
 use rayon::prelude::*;
 
 use super::math::{flat, flat_mut, to_u8, vectorized};
+use super::mips::boxes;
 
 /// Every smaller level down to 1×1×1, each halving all three axes.
 pub fn mips(base: &Array3<u8>) -> Vec<Array3<u8>> {
@@ -39,12 +40,6 @@ fn halve_even(level: &Array3<u8>) -> Array3<u8> {
 
 /// A box filter for any size: along an odd axis, a voxel covers parts of three.
 fn halve(level: &Array3<u8>) -> Array3<u8> {
-    let boxes = |side: usize| -> Vec<Vec<(usize, f32)>> {
-        let half = (side / 2).max(1);
-        let overlap = |i: usize, j: usize| ((j + 1) * half).min((i + 1) * side) - (j * half).max(i * side);
-        let sources = |i: usize| i * side / half..((i + 1) * side).div_ceil(half);
-        (0..half).map(|i| sources(i).map(|j| (j, overlap(i, j) as f32 / side as f32)).collect()).collect()
-    };
     let (depth, height, width) = level.dim();
     let (zs, ys, xs) = (boxes(depth), boxes(height), boxes(width));
     let mut half = Array3::zeros((zs.len(), ys.len(), xs.len()));
@@ -58,6 +53,26 @@ fn halve(level: &Array3<u8>) -> Array3<u8> {
         *out = to_u8(sum / 255.0);
     });
     half
+}
+
+/// As [`mips`], but each voxel is the least of those that it covers.
+pub fn least_mips(base: &Array3<u8>) -> Vec<Array3<u8>> {
+    let halved = |level: &Array3<u8>| {
+        let spans = [0, 1, 2].map(|axis| {
+            boxes(level.shape()[axis])
+                .iter()
+                .map(|covered| covered[0].0..covered[0].0 + covered.len())
+                .collect::<Vec<_>>()
+        });
+        let least = |(z, y, x): (usize, usize, usize)| {
+            level
+                .slice(ndarray::s![spans[0][z].clone(), spans[1][y].clone(), spans[2][x].clone()])
+                .fold(255, |least, &voxel| voxel.min(least))
+        };
+        (level.len() > 1)
+            .then(|| Array3::from_shape_fn((spans[0].len(), spans[1].len(), spans[2].len()), least))
+    };
+    std::iter::successors(halved(base), halved).collect()
 }
 
 /// Four channels as one volume.

@@ -6,6 +6,7 @@
 
 pub mod builtin;
 mod load;
+pub mod output;
 mod overrides;
 pub mod reference;
 pub mod schema;
@@ -14,14 +15,16 @@ mod validate;
 
 use std::path::Path;
 
+use self::output::OutputParams;
 pub use self::overrides::Overrides;
 use crate::error::Result;
 use crate::r#gen::clouds::CloudParams;
 use crate::r#gen::layers::{self, Layer, SoilHorizon};
 use crate::r#gen::masks::MaskParams;
 use crate::r#gen::materials::MaterialParams;
+use crate::r#gen::mesh::MeshParams;
 use crate::r#gen::normals::NormalParams;
-use crate::r#gen::param::{Conflict, Seed, choice, params};
+use crate::r#gen::param::{Conflict, Seed, params};
 use crate::r#gen::ripples::WaterParams;
 use crate::r#gen::scenery::{self, GrassParams, Light, Object};
 use crate::r#gen::sky::SkyParams;
@@ -36,24 +39,6 @@ use crate::r#gen::wind::WindParams;
 /// The newest preset and manifest format that this version reads, and the one it writes.
 pub const FORMAT: usize = 1;
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-choice! {
-    pub enum HeightFormat {
-        Png = "png",
-        Exr = "exr",
-        R16 = "r16",
-        R32 = "r32",
-        Tif = "tif",
-    }
-}
-
-params! {
-    /// Which files to write.
-    pub struct OutputParams {
-        /// The height files. `--format` sets this.
-        formats: Vec<HeightFormat> = vec![HeightFormat::Png, HeightFormat::Exr];
-    }
-}
 
 params! {
     /// A terragen preset.
@@ -92,6 +77,8 @@ params! {
         stars: StarParams = Default::default();
         /// The ripple map, and how the sea and lakes are drawn.
         water: WaterParams = Default::default();
+        /// The mesh of `terragen mesh` and `--target gltf`.
+        mesh: MeshParams = Default::default();
         /// The grass that the viewer grows where `masks/grass.png` says.
         grass: GrassParams = Default::default();
         /// Spheres, boxes and models that the viewer sets on the ground.
@@ -122,6 +109,7 @@ impl World {
             Conflict::unless(matches, "requires", message)?;
         }
         Conflict::unless(!self.output.formats.is_empty(), "output.formats", "name at least one format")?;
+        Conflict::unless(!self.mesh.formats.is_empty(), "mesh.formats", "name at least one format")?;
         self.sky.check().map_err(|conflict| conflict.inside("sky"))?;
         self.stars.check().map_err(|conflict| conflict.inside("stars"))?;
         layers::check(&self.layers)?;

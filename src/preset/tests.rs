@@ -1,5 +1,6 @@
 use std::path::Path;
 
+use super::output::HeightFormat;
 use super::*;
 use crate::r#gen::param::{InputPath, Size, to_json};
 use crate::r#gen::terrain::ops::Op;

@@ -76,7 +76,9 @@ fn load(source: &Path, overrides: &Overrides, listener: Listener) -> Result<Scen
 fn from_preset(preset: &Preset, listener: Listener) -> Result<Scene> {
     let cache = tempfile::TempDir::with_prefix("terragen-")
         .map_err(|error| Error::writing(&std::env::temp_dir(), error))?;
-    bake::run(preset, None, cache.path(), listener)?;
+    let mut preset = preset.clone();
+    preset.world.output = Default::default();
+    bake::run(&preset, None, cache.path(), listener)?;
     let folder = Folder::open(cache.path(), listener)?;
     Scene::load(&folder, folder.manifest.preset.clone())
 }

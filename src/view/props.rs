@@ -124,7 +124,7 @@ impl Props {
                 let copies = spots.iter().map(|&spot| Copy { spot, scale: 1.0, turn: 0.0 }).collect();
                 things.push(Things {
                     copies,
-                    ..Things::measured(Model { parts: vec![part], images: Vec::new() }, None)
+                    ..Things::measured(Model { parts: vec![part], images: Vec::new(), clamps: false }, None)
                 });
             }
             if settings.shows(Effect::Lights) {

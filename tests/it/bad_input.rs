@@ -18,7 +18,7 @@ fn a_wrong_preset_or_flag_is_refused_before_anything_is_written() {
     scratch.refuses("heightmap --extent nan", &["--extent"]);
     scratch.refuses("heightmap --format png,jpg", &["\"r16\""]);
     scratch.refuses("heightmap --from gone.tif", &["gone.tif"]);
-    scratch.refuses("heightmap --from my.toml", &["my.toml", "not a PNG or TIFF"]);
+    scratch.refuses("heightmap --from my.toml", &["my.toml", "none of the formats"]);
     scratch.refuses("heightmap --from map.png", &["map.png", "cut short"]);
     scratch.refuses("heightmap --from map.png --range 9..1", &["--range"]);
     scratch.refuses("clouds --from map.png", &["--from", "no effect"]);
@@ -44,7 +44,7 @@ fn a_header_that_claims_an_absurd_size_is_refused() {
     writer.write_chunk(png::chunk::IDAT, &[0x78, 1]).unwrap();
     drop(writer);
     scratch.write("huge.png", bytes);
-    scratch.refuses("heightmap --from huge.png", &["huge.png", "1000000×1000000", "32769"]);
+    scratch.refuses("heightmap --from huge.png", &["huge.png", "1000000×1000000", "it has 59 bytes"]);
 }
 
 #[test]

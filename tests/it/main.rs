@@ -5,6 +5,7 @@
 mod bad_input;
 mod baking;
 mod commands;
+mod exporting;
 mod ground;
 mod importing;
 mod readers;
@@ -13,6 +14,7 @@ mod same_bytes;
 #[cfg(feature = "view")]
 mod scenery;
 mod scratch;
+#[cfg(feature = "view")]
 mod sky;
 #[cfg(feature = "view")]
 mod viewer;

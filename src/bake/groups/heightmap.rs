@@ -1,16 +1,19 @@
 //! `height.*`: the terrain in each format asked for.
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::{Group, Maker};
 use crate::bake::job::{Job, Surface};
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
+use crate::bake::targets::Asset;
 use crate::error::Result;
 use crate::formats::png::{self, Pixels};
 use crate::formats::{exr, raw, tiff};
+use crate::r#gen::georeference::Georeference;
 use crate::r#gen::math::{row, vectorized};
-use crate::preset::HeightFormat;
+use crate::preset::output::{HeightFormat, each};
 
 pub const GROUP: Group = Group {
     name: "heightmap",
@@ -30,19 +33,30 @@ fn bake(job: &Job, surface: &Surface) -> Result<()> {
             "the land spans {lowest_m:.1} to {highest_m:.1} m, so 16-bit files are clipped to `terrain.range_m`; widen it to keep everything"
         ));
     }
-    let mut formats = job.world.output.formats.clone();
-    formats.sort_by_key(|&format| format as u8);
-    formats.dedup();
-    formats.into_par_iter().try_for_each(|format| write(job, surface, format))
+    let (whole, place) = (&surface.land.heights_m, &job.loaded.place);
+    each(&job.world.output.formats).collect::<Vec<_>>().into_par_iter().try_for_each(|format| {
+        write(job, surface, format, whole, place, &|entry| entry)?;
+        job.tiles().par_iter().try_for_each(|tile| {
+            let place = place.from(tile.first[0], tile.first[1]);
+            write(job, surface, format, &tile.crop(whole), &place, &|entry| entry.tiled(tile))
+        })
+    })?;
+    job.export(Asset::Heights(surface))
 }
 
-fn write(job: &Job, surface: &Surface, format: HeightFormat) -> Result<()> {
-    let heights = &surface.land.heights_m;
+fn write(
+    job: &Job,
+    surface: &Surface,
+    format: HeightFormat,
+    heights: &Array2<f32>,
+    place: &Georeference,
+    placed: &dyn Fn(FileEntry) -> FileEntry,
+) -> Result<()> {
     let shape @ (rows, columns) = heights.dim();
     let path = format!("height.{format}");
-    let floats = |encoding| FileEntry::new(&path, "height in metres", encoding, shape);
+    let floats = |encoding| placed(FileEntry::new(&path, "height in metres", encoding, shape));
     let levels = "height: 0 is min_m and 65535 is max_m";
-    let ranged = |entry: FileEntry| entry.with("min_m", surface.range_m[0]).with("max_m", surface.range_m[1]);
+    let ranged = |entry: FileEntry| placed(entry.ranged(surface));
     let quantized =
         |y: usize, out: &mut [u8], big_endian| quantize(row(heights, y), surface.range_m, big_endian, out);
     match format {
@@ -50,7 +64,7 @@ fn write(job: &Job, surface: &Surface, format: HeightFormat) -> Result<()> {
             job.write(floats("exr, 32-bit float, channel R"), |sink| exr::write_floats(sink, heights))
         }
         HeightFormat::Tif => {
-            job.write(floats("tiff, 32-bit float"), |sink| tiff::write(sink, heights, &job.loaded.place))
+            job.write(floats("tiff, 32-bit float"), |sink| tiff::write(sink, heights, place))
         }
         HeightFormat::R32 => job.write(floats("raw, 32-bit float, little-endian"), |sink| {
             raw::write_rows(sink, rows, 4 * columns, &|y, out| {
@@ -72,7 +86,7 @@ fn write(job: &Job, surface: &Surface, format: HeightFormat) -> Result<()> {
     }
 }
 
-fn quantize(heights_m: &[f32], [min_m, max_m]: [f32; 2], big_endian: bool, out: &mut [u8]) {
+pub fn quantize(heights_m: &[f32], [min_m, max_m]: [f32; 2], big_endian: bool, out: &mut [u8]) {
     // Level ground has no range, and is all zeros.
     let per_m = if max_m > min_m { 1.0 / (max_m - min_m) } else { 0.0 };
     vectorized!(for (out, height_m) in out.as_chunks_mut().0.iter_mut().zip(heights_m) {

@@ -7,8 +7,9 @@ use super::{Group, Maker, samples};
 use crate::bake::job::{Job, Surface};
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
+use crate::bake::targets::Asset;
 use crate::error::Result;
-use crate::formats::png::{self, Pixels};
+use crate::formats::png::Pixels;
 use crate::r#gen::layers;
 use crate::r#gen::masks::shape;
 use crate::r#gen::math::{extremes, flat, from_fn, to_u16};
@@ -38,7 +39,7 @@ fn bake(job: &Job, surface: &Surface) -> Result<()> {
         FileEntry::png(&format!("masks/{name}.png"), content, shape, pixels)
     };
     let grey = |name: &str, content: &str, map: &Array2<u8>| {
-        job.write_png(&format!("masks/{name}.png"), content, map, Pixels::Grey8)
+        job.write_map(entry(name, content, Pixels::Grey8), map, Pixels::Grey8)
     };
     let depth = |name: &str, content: &str, depth_m: Option<&Array2<f32>>| {
         let max_m = depth_m.map_or(0.0, |depth_m| extremes(flat(depth_m))[1]);
@@ -46,18 +47,27 @@ fn bake(job: &Job, surface: &Surface) -> Result<()> {
         let level = |depth_m: f32| if depth_m > 0.0 { to_u16(depth_m / max_m).max(1) } else { 0 };
         let levels = from_fn(shape, |x, y| depth_m.map_or(0, |depth_m| level(depth_m[[y, x]])).to_be_bytes());
         let entry = entry(name, &format!("{content}: 65535 is max_m"), Pixels::Grey16).with("max_m", max_m);
-        job.write(entry, |sink| png::write(sink, &levels, Pixels::Grey16))
+        job.write_map(entry, &levels, Pixels::Grey16)
     };
-    let files: [&(dyn Fn() -> Result<()> + Sync); 10] = [
-        &|| job.write_png("masks/color.png", "the ground's colour, unlit", &masks.color, Pixels::Srgb8),
+    let files: [&(dyn Fn() -> Result<()> + Sync); 11] = [
+        &|| job.export(Asset::Masks(surface)),
+        &|| {
+            job.write_map(
+                entry("color", "the ground's colour, unlit", Pixels::Srgb8),
+                &masks.color,
+                Pixels::Srgb8,
+            )
+        },
         &|| grey("slope", "slope: 0 is level and 255 is 90°", &shape::slope(land)),
         &|| {
             let (map, half_per_m) = shape::curvature(land);
             let content =
                 "0.5 + 0.5·c/(|c| + half_per_m), c being minus the Laplacian of height: crests are bright";
-            job.write(entry("curvature", content, Pixels::Grey8).with("half_per_m", half_per_m), |sink| {
-                png::write(sink, &map, Pixels::Grey8)
-            })
+            job.write_map(
+                entry("curvature", content, Pixels::Grey8).with("half_per_m", half_per_m),
+                &map,
+                Pixels::Grey8,
+            )
         },
         &|| grey("flow", "the logarithm of drainage area: 0 is one cell and 255 the whole map", &masks.flow),
         &|| grey("occlusion", "ambient occlusion: 255 is open sky", &masks.occlusion),

@@ -6,6 +6,7 @@ use super::{Group, Maker};
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
+use crate::bake::targets::Asset;
 use crate::error::Result;
 use crate::formats::png::{self, Pixels};
 use crate::r#gen::layers::{self, Layer};
@@ -48,5 +49,6 @@ fn bake(job: &Job, layer: &Layer) -> Result<()> {
         entry("height", "a layer's displacement: 65535 is relief_m", Pixels::Grey16)
             .with("relief_m", made.relief_m),
         |sink| png::write(sink, &made.height.mapv(u16::to_be_bytes), Pixels::Grey16),
-    )
+    )?;
+    job.export(Asset::Material(layer, &made))
 }

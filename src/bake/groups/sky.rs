@@ -6,6 +6,7 @@ use super::{Group, Maker};
 use crate::bake::job::Job;
 use crate::bake::manifest::{FileEntry, Sun};
 use crate::bake::recipe::Section;
+use crate::bake::targets::Asset;
 use crate::error::Result;
 use crate::formats::exr;
 use crate::formats::png::Pixels;
@@ -45,20 +46,12 @@ fn bake(job: &Job) -> Result<()> {
 
     let daylight = Daylight::new(&tables, params);
     let map = daylight.map(params.size.panorama());
-    // The sun's disc, and the glow round it in thick haze, are past the largest half float.
-    let wide = params.sun_disc || map.iter().flatten().any(|&light| light > 65504.0);
     let content =
         "the clear sky in cd/m², Rec. 709; equirectangular, row 0 the zenith, north at the left edge";
-    let entry = FileEntry::new(
-        "sky.exr",
-        content,
-        if wide { "exr, 32-bit float RGB" } else { "exr, 16-bit float RGB" },
-        map.dim(),
-    );
+    let entry = FileEntry::new("sky.exr", content, exr::colors_encoding(&map), map.dim());
     let sun = Sun::new(params.sun_direction(), daylight.sunlight(0.0));
-    job.write(entry.with("sun", sun), |sink| {
-        if wide { exr::write_wide_colors(sink, &map) } else { exr::write_colors(sink, &map) }
-    })?;
+    job.write(entry.with("sun", sun), |sink| exr::write_light(sink, &map))?;
+    job.export(Asset::Sky(&map, &daylight))?;
 
     let gain = 1.3 / color::luminance(daylight.skylight()).max(1e-6);
     let picture = from_fn(map.dim(), |x, y| {

@@ -4,9 +4,11 @@ use super::{Group, Maker};
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
+use crate::bake::targets::Asset;
 use crate::error::Result;
 use crate::formats::ktx2;
 use crate::formats::png::Pixels;
+use crate::formats::texture::Texture;
 use crate::r#gen::soil::{self, distance};
 
 pub const GROUP: Group = Group {
@@ -30,7 +32,9 @@ fn bake(job: &Job) -> Result<()> {
             .with("levels", 1)
             .with("tile_m", params.tile_m)
             .with("relief_m", params.relief_m);
-        job.write(entry, |sink| ktx2::write(sink, &distance::field(&soil.height, params.depth), &[]))
+        let field = distance::field(&soil.height, params.depth);
+        job.write(entry, |sink| ktx2::write(sink, &Texture::volume(&field, &[]), false))?;
+        job.export(Asset::Soil(&soil, &field))
     };
     let write_maps = || {
         job.write_png(

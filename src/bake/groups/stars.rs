@@ -6,6 +6,7 @@ use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::error::Result;
 use crate::formats::png::{self, Pixels};
+use crate::formats::texture::Texture;
 use crate::formats::{exr, ktx2};
 use crate::r#gen::math::row;
 use crate::r#gen::{color, stars};
@@ -37,7 +38,9 @@ fn bake(job: &Job) -> Result<()> {
         );
         let entry =
             FileEntry::new("stars_cube.ktx2", content, "ktx2, R16G16B16A16_SFLOAT cube map", (side, side));
-        job.write(entry.with("levels", levels.len()), |sink| ktx2::write_cube(sink, &levels))?;
+        job.write(entry.with("levels", levels.len()), |sink| {
+            ktx2::write(sink, &Texture::cube(&levels), false)
+        })?;
     }
     // It is smooth, so it needs far fewer texels than the stars do.
     let glow = stars::milky_way::map((shape.0.min(512), shape.1.min(1024)), random.named("milky way"));

@@ -4,8 +4,9 @@ use super::{Group, Maker, samples};
 use crate::bake::job::{Job, Surface};
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
+use crate::bake::targets::Asset;
 use crate::error::Result;
-use crate::formats::png::{self, Pixels};
+use crate::formats::png::Pixels;
 use crate::r#gen::{normals, preview};
 
 pub const NORMALS: Group = Group {
@@ -22,7 +23,8 @@ pub const SNOW: Group = Group {
     sections: &[Section::Terrain, Section::Snow],
     bytes: |world| 13 * samples(world),
     maker: Maker::FromLand(|job, surface| {
-        job.write_png("snow.png", "snow cover: 0 is bare", surface.snow(), Pixels::Grey8)
+        let entry = FileEntry::png("snow.png", "snow cover: 0 is bare", surface.snow().dim(), Pixels::Grey8);
+        job.write_map(entry, surface.snow(), Pixels::Grey8)
     }),
 };
 
@@ -41,14 +43,13 @@ pub const PREVIEW: Group = Group {
     }),
 };
 
-fn bake_normals(job: &Job, Surface { land, .. }: &Surface) -> Result<()> {
+fn bake_normals(job: &Job, surface @ Surface { land, .. }: &Surface) -> Result<()> {
     let green = job.world.normals.green;
     let entry =
         |path, content| FileEntry::png(path, content, land.grid.shape(), Pixels::Rgb8).with("green", green);
-    job.write(entry("normal.png", "unit normals, stored as 0.5·v + 0.5"), |sink| {
-        png::write(sink, &normals::normal_map(&land.heights_m, &land.grid, green), Pixels::Rgb8)
-    })?;
-    job.write(entry("tangent.png", "unit tangents toward the east, stored as 0.5·v + 0.5"), |sink| {
-        png::write(sink, &normals::tangent_map(&land.heights_m, &land.grid), Pixels::Rgb8)
-    })
+    let normal = entry("normal.png", "unit normals, stored as 0.5·v + 0.5");
+    job.write_map(normal, &normals::normal_map(&land.heights_m, &land.grid, green), Pixels::Rgb8)?;
+    let tangent = entry("tangent.png", "unit tangents toward the east, stored as 0.5·v + 0.5");
+    job.write_map(tangent, &normals::tangent_map(&land.heights_m, &land.grid), Pixels::Rgb8)?;
+    job.export(Asset::Normals(surface))
 }

@@ -5,10 +5,11 @@ use ndarray::Array3;
 
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
+use crate::bake::targets::Asset;
 use crate::error::Result;
-use crate::formats::ktx2;
 use crate::formats::png::{self, Pixels};
-use crate::r#gen::math::flat;
+use crate::formats::texture::{Texel, Texture};
+use crate::formats::{self, Sink, ktx2};
 
 pub fn write<T: Pod + Sync>(
     job: &Job,
@@ -17,55 +18,73 @@ pub fn write<T: Pod + Sync>(
     base: &Array3<T>,
     mips: impl FnOnce() -> Vec<Array3<T>> + Send,
 ) -> Result<()> {
-    let (depth, height, width) = base.dim();
-    let (encoding, pixels) = if size_of::<T>() == 1 {
-        ("ktx2, R8_UNORM", Pixels::Grey8)
-    } else {
-        ("ktx2, R8G8B8A8_UNORM", Pixels::Rgba8)
-    };
+    let ((depth, height, width), content) = (base.dim(), format!("{content}; it tiles on all three axes"));
     let write_volume = || {
         let mips = mips();
+        let volume = Texture::volume(base, &mips);
         let entry = FileEntry::new(
             &format!("{name}.ktx2"),
-            &format!("{content}; it tiles on all three axes"),
-            encoding,
+            &content,
+            &format!("ktx2, {}", volume.texel.name()),
             (height, width),
         );
-        job.write(entry.with("depth", depth).with("levels", 1 + mips.len()), |sink| {
-            ktx2::write(sink, base, &mips)
-        })
+        job.write(entry.with("depth", depth).with("levels", volume.levels.len()), |sink| {
+            ktx2::write(sink, &volume, false)
+        })?;
+        job.export(Asset::Volume(name, &content, &volume))
     };
-    let (volume, atlas) = rayon::join(write_volume, || write_atlas(job, name, base, pixels));
+    let write_atlas = || {
+        let (atlas, volume) = (Atlas::compact(depth), Texture::volume(base, &[]));
+        job.write(atlas.entry(name, &volume), |sink| atlas.write(sink, &volume))
+    };
+    let (volume, atlas) = rayon::join(write_volume, write_atlas);
     volume.and(atlas)
 }
 
-/// The squarest layout with no empty cell, which engines would read as a slice, if there is a fair one.
-fn atlas_columns(slices: usize) -> usize {
-    let square = (slices - 1).isqrt() + 1;
-    (square..=2 * square).find(|&columns| slices.is_multiple_of(columns)).unwrap_or(square)
+#[derive(Clone, Copy)]
+pub struct Atlas {
+    pub columns: usize,
+    pub rows: usize,
 }
 
-fn write_atlas<T: Pod + Sync>(job: &Job, name: &str, density: &Array3<T>, pixels: Pixels) -> Result<()> {
-    let (depth, height, width) = density.dim();
-    let columns = atlas_columns(depth);
-    let rows = depth.div_ceil(columns);
-    let shape = (rows * height, columns * width);
-    let entry = FileEntry::png(
-        &format!("{name}.png"),
-        &format!("the slices of {name}.ktx2, row by row from the top left"),
-        shape,
-        pixels,
-    );
-    job.write(entry.with("columns", columns).with("rows", rows).with("slices", depth), |sink| {
+impl Atlas {
+    /// The squarest with no empty cell.
+    pub fn full(slices: usize) -> Self {
+        let rows = (1..=slices.isqrt()).rfind(|&rows| slices.is_multiple_of(rows)).unwrap_or(1);
+        Self { columns: slices / rows, rows }
+    }
+
+    /// The full one if that is near square, or else one that is.
+    fn compact(slices: usize) -> Self {
+        let (full, columns) = (Self::full(slices), (slices - 1).isqrt() + 1);
+        if full.columns <= 2 * columns { full } else { Self { columns, rows: slices.div_ceil(columns) } }
+    }
+
+    fn image(self, volume: &Texture) -> ((usize, usize), Pixels) {
+        let pixels = if volume.texel == Texel::R8 { Pixels::Grey8 } else { Pixels::Rgba8 };
+        ((self.rows * volume.height, self.columns * volume.width), pixels)
+    }
+
+    pub fn entry(self, name: &str, volume: &Texture) -> FileEntry {
+        let ((shape, pixels), content) =
+            (self.image(volume), format!("the slices of {name}.ktx2, row by row from the top left"));
+        let entry = FileEntry::png(&format!("{name}.png"), &content, shape, pixels);
+        entry.with("columns", self.columns).with("rows", self.rows).with("slices", volume.depth())
+    }
+
+    pub fn write(
+        self,
+        sink: &mut dyn Sink,
+        volume @ &Texture { height, .. }: &Texture,
+    ) -> formats::Result<()> {
+        let ((shape, pixels), row_bytes) = (self.image(volume), volume.width * volume.texel.bytes());
         png::write_rows(sink, shape, pixels, &|y, out| {
-            for (out, z) in out.chunks_exact_mut(width * size_of::<T>()).zip(y / height * columns..) {
-                match z < depth {
-                    true => out.copy_from_slice(bytemuck::cast_slice(
-                        &flat(density)[(z * height + y % height) * width..][..width],
-                    )),
-                    false => out.fill(0),
+            for (out, z) in out.chunks_exact_mut(row_bytes).zip(y / height * self.columns..) {
+                match volume.levels[0].chunks_exact(row_bytes).nth(z * height + y % height) {
+                    Some(row) => out.copy_from_slice(row),
+                    None => out.fill(0),
                 }
             }
         })
-    })
+    }
 }

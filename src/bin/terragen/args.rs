@@ -12,6 +12,7 @@ Examples:
   terragen view out/island                 fly over it
   terragen init && terragen bake           start a preset of your own
   terragen bake island --from dem.tif      real land in place of the generated
+  terragen bake island --target unreal     and a folder ready to import
   terragen heightmap --size 4097 --format r16 --seed 9
   terragen bake island --set snow.line=0.4 --set terrain.steps.spectral.exponent=1.7
 
@@ -120,7 +121,7 @@ pub struct Bake {
     /// Samples of the terrain, or of this command's own asset
     #[arg(long, value_name = "N|WxH", allow_negative_numbers = true)]
     size: Option<String>,
-    /// Height files to write, from png,exr,r16,r32,tif [default: png,exr]
+    /// Height files to write, from png,exr,r16,r32,tif [default: png,exr]; for `mesh`, from glb,obj
     #[arg(long, value_name = "LIST")]
     format: Option<String>,
     /// The terrain's width from west to east, in metres
@@ -152,14 +153,36 @@ pub struct Bake {
     /// Smooth away the terraces of an 8-bit file
     #[arg(long, requires = "from", help_heading = "Importing")]
     deband: bool,
+    /// Also write a folder for each engine, from unity,unreal,godot,bevy,gltf,dds
+    #[arg(long, value_name = "LIST", help_heading = "Exporting")]
+    target: Option<String>,
+    /// Also split the terrain's maps into this many columns and rows
+    #[arg(long, value_name = "CxR", help_heading = "Exporting")]
+    tiles: Option<String>,
+    /// Store the textures of `bevy` and `dds` as BC4, BC5 or BC7
+    #[arg(long, help_heading = "Exporting")]
+    compress: bool,
+    /// The most that the mesh may be off, in metres
+    #[arg(long, value_name = "M", help_heading = "Exporting")]
+    max_error: Option<String>,
+    /// The most triangles in the mesh [default: 200000, unless --max-error is given]
+    #[arg(long, value_name = "N", help_heading = "Exporting")]
+    triangles: Option<String>,
 }
 
 impl Bake {
-    /// The flags as changes to the preset. `table` is the one that `--size` and `--from` are about.
-    pub fn overrides(&self, table: &str) -> Result<Overrides, String> {
+    /// The flags as changes to the preset. With no `group`, they are for a whole bake.
+    pub fn overrides(&self, group: Option<&Group>) -> Result<Overrides, String> {
+        let (table, meshes) = (
+            &*group.map_or("terrain".into(), Group::sized_table),
+            group.is_some_and(|group| group.name == "mesh"),
+        );
         let on = |given: bool| given.then(|| "true".to_owned());
         let of_terrain = [
-            ("--format", "output.formats", &self.format),
+            ("--format", if meshes { "mesh.formats" } else { "output.formats" }, &self.format),
+            ("--tiles", "output.tiles", &self.tiles),
+            ("--max-error", "mesh.error_m", &self.max_error),
+            ("--triangles", "mesh.triangles", &self.triangles),
             ("--extent", "terrain.extent_m", &self.extent),
             ("--range", "terrain.steps.file.range_m", &self.range),
             ("--flip-y", "terrain.steps.file.flip_y", &on(self.flip_y)),
@@ -182,7 +205,11 @@ impl Bake {
                 overrides.import(file)
             };
         }
-        let of_any = [("--size", &*format!("{table}.size"), &self.size)];
+        let of_any = [
+            ("--size", &*format!("{table}.size"), &self.size),
+            ("--target", "output.targets", &self.target),
+            ("--compress", "output.compress", &on(self.compress)),
+        ];
         self.common.add_to(&mut overrides, &[&of_any[..], &of_terrain].concat());
         Ok(overrides)
     }

@@ -99,8 +99,7 @@ fn start(common: &Common) -> Result<Progress, Failure> {
 }
 
 fn bake(args: &Bake, group: Option<&cli::Group>) -> Result<String, Failure> {
-    let table = group.map_or("terrain".into(), cli::Group::sized_table);
-    let overrides = args.overrides(&table).map_err(|message| Failure { code: WRONG_INPUT, message })?;
+    let overrides = args.overrides(group).map_err(|message| Failure { code: WRONG_INPUT, message })?;
     let preset = match (&args.preset, group) {
         (Some(source), _) => Preset::load(source, &overrides),
         (None, None) => Preset::load("terragen.toml", &overrides),

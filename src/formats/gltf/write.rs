@@ -10,6 +10,8 @@ use crate::r#gen::model::{Finish, Model, Part, bounds};
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
+const CLAMP_TO_EDGE: u32 = 33071;
+const REPEAT: u32 = 10497;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
@@ -98,7 +100,10 @@ pub fn write(sink: &mut dyn Sink, model: &Model) -> Result<()> {
             Ok(json!({ "bufferView": buffer.view(file.get_ref()), "mimeType": "image/png" }))
         };
         root["images"] = model.images.iter().map(embed).collect::<Result<_>>()?;
-        root["textures"] = (0..model.images.len()).map(|index| json!({ "source": index })).collect();
+        root["textures"] =
+            (0..model.images.len()).map(|index| json!({ "source": index, "sampler": 0 })).collect();
+        let wrap = if model.clamps { CLAMP_TO_EDGE } else { REPEAT };
+        root["samplers"] = json!([{ "wrapS": wrap, "wrapT": wrap }]);
     }
     root["buffers"] = json!([{ "byteLength": buffer.bytes.len() }]);
     (root["bufferViews"], root["accessors"]) = (buffer.views.into(), buffer.accessors.into());

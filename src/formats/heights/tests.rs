@@ -109,7 +109,7 @@ fn an_srtm_tile_is_placed_by_its_name() {
 #[test]
 fn a_raw_file_is_square_or_else_asks_for_its_size() {
     let ramp = |count: u16, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
-        (0..count).flat_map(|i| bytes(1000 + 7 * i)).collect()
+        (0..count).flat_map(|i| bytes(i.wrapping_mul(7).wrapping_add(1000))).collect()
     };
     let little = named("a.RAW", &ramp(33 * 33, u16::to_le_bytes)).unwrap();
     assert_eq!((little.values.dim(), little.values[[0, 1]]), ((33, 33), 1007.0 / 65535.0));

@@ -26,6 +26,13 @@ fn coordinate(texels: f64, side: usize) -> f64 {
     2.0 * texels / side as f64 - 1.0
 }
 
+/// Toward the middle of a texel, not of unit length.
+pub fn direction(face: usize, x: usize, y: usize, side: usize) -> [f64; 3] {
+    let ([out, right, down], [u, v]) =
+        (FACES[face], [x, y].map(|texel| coordinate(texel as f64 + 0.5, side)));
+    [0, 1, 2].map(|i| f64::from(out[i]) + u * f64::from(right[i]) + v * f64::from(down[i]))
+}
+
 fn texel_sr(x: usize, y: usize, side: usize) -> f64 {
     let corner = |x: usize, y: usize| {
         let [u, v] = [x, y].map(|edge| coordinate(edge as f64, side));

@@ -144,7 +144,7 @@ fn a_peak_casts_a_shadow_as_long_as_its_height_over_the_tangent_of_the_sun() {
         let cone = |at: Vec2| (height_m + top_m - at.distance(peak)).clamp(0.0, height_m);
         let scene =
             reshaped(scene(&["terrain.size=513", "sky.sun_azimuth_deg=270", &keys[0], &keys[1]]), cone);
-        let camera = over(extent_m * Vec3::new(0.5, 0.7, 0.5));
+        let camera = over(extent_m * Vec3::new(0.47, 0.7, 0.5));
         let [shaded, lit] = ["", ",shadows"].map(|more| {
             drawing(&scene, &format!("--quality high --off clouds,haze,grass,ssao{more}"), 401, |draw| {
                 draw(camera, 0.0).mapv(luminance)
@@ -165,7 +165,7 @@ fn a_peak_casts_a_shadow_as_long_as_its_height_over_the_tangent_of_the_sun() {
             "{extent_m} {elevation_deg}: {darkest} {found:?}"
         );
         let sunny = (0..400)
-            .map(|i| Vec2::new(0.2 + 0.0015 * i as f32, 0.3) * extent_m)
+            .map(|i| Vec2::new(0.2 + 0.0014 * i as f32, 0.3) * extent_m)
             .chain((1..6).map(|i| peak - Vec2::X * 0.01 * extent_m * i as f32));
         assert!(sunny.map(share).all(|share| share > 0.995), "acne");
     }

@@ -1,0 +1,121 @@
+//! The targets whose files go straight to a GPU, with their mips: KTX2 for Bevy, and DDS for any engine.
+
+use ndarray::{Array2, Array3};
+use serde_json::json;
+
+use super::picture::Picture;
+use super::{Asset, Container, Export, Layout, Target, WIDEST};
+use crate::error::Result;
+use crate::formats::texture::{Texel, Texture};
+use crate::r#gen::color::Rgb;
+use crate::r#gen::grid::{Axis, Grid};
+use crate::r#gen::math::{flat, from_fn};
+use crate::r#gen::normals::Green;
+use crate::r#gen::stars::cube;
+use crate::r#gen::{mips, volume};
+
+pub const BEVY: Target = Target {
+    guide: include_str!("guides/bevy.md"),
+    container: Container::Ktx2,
+    green: Some(Green::OpenGl),
+    // WebGPU promises no more.
+    layout: |cells, asked| Ok(Layout::tiled(cells, asked, 8191)),
+    take: |export, asset| match asset {
+        Asset::Material(layer, made) => {
+            export.material(layer, "color", Picture::Color(made.color.clone()))?;
+            export.material(layer, "normal", Picture::Normals(export.turned(&made.normal)))?;
+            export.material(
+                layer,
+                "metallic_roughness",
+                Picture::Data(made.gloss.mapv(|gloss| [255, 255 - gloss, 0, 255])),
+            )?;
+            export.material(
+                layer,
+                "depth",
+                Picture::Grey(made.height.mapv(|height| 255 - (height >> 8) as u8)),
+            )
+        }
+        // Compressed volumes need a feature that few of wgpu's backends have.
+        Asset::Volume(name, content, volume) => export.texture(name, content, volume),
+        _ => take(export, asset),
+    },
+};
+
+pub const DDS: Target = Target {
+    guide: include_str!("guides/dds.md"),
+    container: Container::Dds,
+    green: None,
+    layout: |cells, asked| Ok(Layout::tiled(cells, asked, WIDEST - 1)),
+    take,
+};
+
+fn take(export: &Export, asset: Asset) -> Result<()> {
+    let in_blocks = |cells: usize| {
+        if export.job.world.output.compress { (cells.div_ceil(4)).max(1) * 4 - 1 } else { cells }
+    };
+    let textures = || export.layout().map(|layout| layout.with_cells(in_blocks));
+    let bytes = |heights: &Array2<u16>| Picture::Grey(heights.mapv(|height| (height >> 8) as u8));
+    match asset {
+        Asset::Heights(surface) => {
+            let grid = export.layout()?.fit(surface.land.grid).to;
+            export.tell(json!({ "cell_x_m": grid.x.cell_m(), "cell_z_m": grid.y.cell_m() }));
+            export.heights(surface, |name, heights_m| {
+                let levels = mips::chain(heights_m, |height_m| [height_m], |[height_m]| height_m);
+                export.texture(name, "height in metres", &Texture::flat(Texel::R32Float, levels))
+            })
+        }
+        Asset::Normals(surface) => {
+            export.tell(json!({ "green": export.green() }));
+            export.normals(surface, textures()?)
+        }
+        Asset::Masks(surface) => export.color_and_splats(surface, textures()?),
+        Asset::Material(layer, made) => {
+            export.material(layer, "color", Picture::Color(made.color.clone()))?;
+            export.material(layer, "normal", Picture::Normals(export.turned(&made.normal)))?;
+            export.material(layer, "gloss", Picture::Grey(made.gloss.clone()))?;
+            export.material(layer, "height", bytes(&made.height))
+        }
+        Asset::Soil(soil, field) => {
+            export.picture("soil_color", "soil colour", &Picture::Color(soil.color.clone()))?;
+            export.picture("soil_normal", "soil normals", &Picture::Normals(export.turned(&soil.normal)))?;
+            export.picture("soil_height", "soil displacement", &bytes(&soil.height))?;
+            // Neither compressed nor averaged: a distance that grew would let a ray overshoot.
+            let content = "the soil's distance field; each mip holds the least of what it covers";
+            export.texture("soil_distance", content, &Texture::volume(field, &volume::least_mips(field)))
+        }
+        Asset::Volume(name, content, volume) => {
+            export.texture(name, content, &export.compressed(volume.clone(), false))
+        }
+        Asset::Sky(map, daylight) => {
+            export.sunlight(daylight);
+            export.texture(
+                "sky",
+                "the clear sky in cd/m², as a cube map with +Z north",
+                &Texture::cube(&cube_of(map)),
+            )
+        }
+    }
+}
+
+/// Every level of a panorama as a cube map, which is left-handed: +X east, +Y up, +Z north.
+fn cube_of(map: &Array2<Rgb>) -> Vec<Array3<Rgb>> {
+    let (rows, columns) = map.dim();
+    let side = (columns / 4).max(1).next_power_of_two();
+    let grid = Grid { x: Axis::periodic(columns, 1.0), y: Axis::terrain(rows, 1.0, false) };
+    let channels = [0, 1, 2].map(|i| map.mapv(|light| light[i]));
+    let faces = [0, 1, 2, 3, 4, 5].map(|face| {
+        let base = from_fn((side, side), |x, y| {
+            let [east, up, north] = cube::direction(face, x, y, side);
+            let [across, down] = [libm::atan2(east, north) / 2.0, libm::atan2(libm::hypot(east, north), up)]
+                .map(|angle| (angle / std::f64::consts::PI) as f32);
+            [0, 1, 2]
+                .map(|i| grid.bilinear(&channels[i], across * columns as f32 - 0.5, down * rows as f32 - 0.5))
+        });
+        mips::chain(base, |light| light, |light| light)
+    });
+    let level = |level: usize| {
+        let texels = faces.iter().flat_map(|face| flat(&face[level])).copied().collect();
+        Array3::from_shape_vec((6, side >> level, side >> level), texels).expect("the faces are alike")
+    };
+    (0..faces[0].len()).map(level).collect()
+}

@@ -1,0 +1,43 @@
+//! The keys that say which files to write.
+
+use crate::r#gen::param::{Size, choice, params};
+
+choice! {
+    pub enum HeightFormat {
+        Png = "png",
+        Exr = "exr",
+        R16 = "r16",
+        R32 = "r32",
+        Tif = "tif",
+    }
+}
+
+choice! {
+    pub enum Engine {
+        Unity = "unity",
+        Unreal = "unreal",
+        Godot = "godot",
+        Bevy = "bevy",
+        Gltf = "gltf",
+        Dds = "dds",
+    }
+}
+
+params! {
+    /// Which files to write.
+    pub struct OutputParams {
+        /// The height files. `--format` sets this.
+        formats: Vec<HeightFormat> = vec![HeightFormat::Png, HeightFormat::Exr];
+        /// The engines to write a folder for, each with an `IMPORT.md`. `--target` sets this.
+        targets: Vec<Engine> = Vec::new();
+        /// Also splits the terrain's maps into this many columns and rows. `--tiles` sets this.
+        tiles: Option<Size> = None, 1..=256;
+        /// Stores the textures of `bevy` and `dds` as BC4, BC5 or BC7. `--compress` sets this.
+        compress: bool = false;
+    }
+}
+
+/// Without repeats.
+pub fn each<T: PartialEq + Copy>(list: &[T]) -> impl Iterator<Item = T> {
+    list.iter().enumerate().filter(|(index, item)| !list[..*index].contains(item)).map(|(_, &item)| item)
+}
