@@ -79,7 +79,7 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
         let Some(path) = &file.path else { continue };
         let raster = inputs.raster(path);
         if world.terrain.tileable && !tiles(&raster.values) {
-            note(path, "its opposite edges do not meet, and `tileable` does not change imported heights, so there will be a seam".into());
+            note(path, "its opposite edges do not meet, and `tileable` does not blend them, so there will be a seam; at an odd size, the first row and column replace the last".into());
         }
         if index == 0 {
             fit_terrain(&mut world.terrain, raster, preset.unset);
@@ -91,6 +91,12 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
                 .place
                 .as_ref()
                 .map(|place| place.scaled([widened(columns, grid.x), widened(rows, grid.y)]));
+            let [east_west, north_south] =
+                raster.extent_m().unwrap_or([columns - 1, rows - 1].map(|cells| cells as f64));
+            let (width, height) = (grid.x.cells as f64, grid.y.cells as f64);
+            if (width * north_south - height * east_west).abs() > 2.0 * east_west.max(north_south) {
+                note(path, "it is stretched, since `size` has another shape; --size with one number keeps its proportions".into());
+            }
             if raster.place.is_none() && preset.unset.extent {
                 note(
                     path,

@@ -14,6 +14,7 @@ use crate::text;
 
 /// Heights past this are a sign of a void marker that the file does not declare, or of other bytes than floats.
 const MOST_M: f32 = 1e6;
+const EARTH_M: [f32; 2] = [-11_500.0, 9000.0];
 /// The usual marker that files fail to declare.
 const SUSPECT_M: [f32; 2] = [-9999.0, -32767.0];
 
@@ -84,6 +85,11 @@ fn advise(raster: &mut Raster, step: &File, range @ [least, most]: [f32; 2]) {
             notes.push(format!("its values, {least} to {most}, are stretched to span {low} to {high} m"));
         }
         _ => {}
+    }
+    if step.encoding.is_some() && (least < EARTH_M[0] || most > EARTH_M[1]) {
+        warnings.push(format!(
+            "it spans {least} to {most} m, which no place on Earth does; try the other --encoding"
+        ));
     }
     if SUSPECT_M.contains(&least) {
         warnings.push(format!("its lowest value is {least}; if that marks voids, declare it with: gdal_translate -a_nodata {least} INPUT heights.tif"));

@@ -49,12 +49,14 @@ pub fn read(file: &Source) -> Result<Raster> {
     let (width, height) = decoder.dimensions()?;
     let shape = (height as usize, width as usize);
     let (channels, bits) = match decoder.colortype()? {
-        ColorType::Gray(bits) if bits >= 8 => (1, bits),
-        ColorType::GrayA(bits) | ColorType::Multiband { bit_depth: bits, num_samples: 2 } if bits >= 8 => {
+        ColorType::Gray(bits) if bits % 8 == 0 => (1, bits),
+        ColorType::GrayA(bits) | ColorType::Multiband { bit_depth: bits, num_samples: 2 }
+            if bits % 8 == 0 =>
+        {
             (2, bits)
         }
-        ColorType::RGB(bits) if bits >= 8 => (3, bits),
-        ColorType::RGBA(bits) if bits >= 8 => (4, bits),
+        ColorType::RGB(bits) if bits % 8 == 0 => (3, bits),
+        ColorType::RGBA(bits) if bits % 8 == 0 => (4, bits),
         other => return Err(Error::Unsupported(format!("its pixels are {other:?}. {CONVERT}"))),
     };
     let (tile_width, tile_height) = decoder.chunk_dimensions();
@@ -82,6 +84,10 @@ pub fn read(file: &Source) -> Result<Raster> {
     };
     let [gain, offset] = scaling.unwrap_or([1.0, 0.0]);
     let value = |raw: f64| or_void((or_void(raw, nodata) * gain + offset) * unit, None);
+    let has_alpha =
+        decoder.find_tag_unsigned_vec::<u16>(Tag::ExtraSamples)?.is_some_and(|kinds| kinds != [0]);
+    let lengths = decoder.find_tag_unsigned_vec::<u64>(Tag::TileByteCounts)?;
+    let lengths = lengths.or(decoder.find_tag_unsigned_vec(Tag::StripByteCounts)?).unwrap_or_default();
     // Each strip or tile is decoded in one piece, padding included. Asked for the whole image, the
     // crate reads tiles by the row, and its LZW reader then fails on some sound files.
     let mut decoder = decoder.with_limits(limits);
@@ -90,13 +96,25 @@ pub fn read(file: &Source) -> Result<Raster> {
     let corners =
         (0..shape.0).step_by(tile.0).flat_map(|y| (0..shape.1).step_by(tile.1).map(move |x| (y, x)));
     for (index, (top, left)) in (0..).zip(corners) {
-        decoder.read_chunk_to_buffer(&mut chunk, index, tile.1 * pixel_bytes)?;
         let (rows, columns) = (tile.0.min(shape.0 - top), tile.1.min(shape.1 - left));
+        let mut window = values.slice_mut(s![top..top + rows, left..left + columns]);
+        // A sparse file leaves out what is all nodata, or else all zeros.
+        if lengths.get(index as usize) == Some(&0) {
+            window.fill(value(nodata.unwrap_or(0.0)) as f32);
+            continue;
+        }
+        decoder.read_chunk_to_buffer(&mut chunk, index, tile.1 * pixel_bytes)?;
         macro_rules! convert {
             ($($variant:ident)+) => {
                 match &chunk {
                     $(DecodingResult::$variant(samples) if samples.len() == rows * tile.1 * channels => {
-                        pixels::mean(samples, (rows, tile.1), channels, |raw| value(raw.into()))
+                        let mut part = pixels::mean(samples, (rows, tile.1), channels, |raw| value(raw.into()));
+                        // In an elevation model, a clear pixel is outside the survey.
+                        if channels == 2 && !image && has_alpha {
+                            let clear = part.iter_mut().zip(samples.chunks(2)).filter(|(_, pixel)| f64::from(pixel[1]) == 0.0);
+                            clear.for_each(|(height_m, _)| *height_m = f32::NAN);
+                        }
+                        part
                     })+
                     _ => return Err(Error::Unsupported(format!("its samples are not plain numbers. {CONVERT}"))),
                 }
@@ -112,7 +130,7 @@ pub fn read(file: &Source) -> Result<Raster> {
             }
             _ => {}
         }
-        values.slice_mut(s![top..top + rows, left..left + columns]).assign(&part.slice(s![.., ..columns]));
+        window.assign(&part.slice(s![.., ..columns]));
     }
     if let Some(place) = place.as_mut().filter(|place| place.down[1] > 0.0) {
         values = values.slice(s![..;-1, ..]).as_standard_layout().into_owned();

@@ -10,8 +10,9 @@ const PROJECTED_CITATION: u16 = 3073;
 const WEB_MERCATOR: u16 = 3857;
 const LINEAR_UNITS: u16 = 3076;
 const LINEAR_UNIT_SIZE: u16 = 3077;
+const VERTICAL_CRS: u16 = 4096;
 const VERTICAL_UNITS: u16 = 4099;
-const VERTICAL_KEYS: std::ops::RangeInclusive<u16> = 4096..=VERTICAL_UNITS;
+const VERTICAL_KEYS: std::ops::RangeInclusive<u16> = VERTICAL_CRS..=VERTICAL_UNITS;
 const USER_DEFINED: u16 = 32767;
 // The tags that hold the values of longer keys.
 const DOUBLES: u16 = 34736;
@@ -50,7 +51,11 @@ impl Crs {
     }
 
     fn unit_m(&self, id: u16) -> f64 {
-        match self.key(id) {
+        // GeoTIFF 1.1 gives no units, but a name such as "NAD83 / Texas Central (ftUS) + NAVD88 height (ft)".
+        let (flat, upright) = self.text.split_once(" + ").unwrap_or((&self.text, ""));
+        let name = if id == LINEAR_UNITS { flat } else { self.key(VERTICAL_CRS).map_or("", |_| upright) };
+        let named = [("(ft)", 9002), ("(ftUS)", 9003)].into_iter().find(|(unit, _)| name.contains(unit));
+        match self.key(id).or(named.map(|(_, code)| code)) {
             Some(9002) => 0.3048,
             Some(9003) => 1200.0 / 3937.0,
             Some(9036) => 1000.0,

@@ -45,7 +45,7 @@ impl Raster {
             let most = f32::from((1u16 << bits) - 1);
             values.iter().all(|value| (value * most - (value * most).round()).abs() < 1e-4)
         };
-        let bits = [4, 8].into_iter().filter(|&fewer| fewer < bits).find(on_levels).unwrap_or(bits);
+        let bits = [1, 2, 4, 8].into_iter().filter(|&fewer| fewer < bits).find(on_levels).unwrap_or(bits);
         Self { scale: Scale::Unit { bits }, ..Self::metres(values, None) }
     }
 

@@ -190,7 +190,8 @@ fn dds_files_decode_to_the_pictures_they_were_made_from() {
     for flags in ["", "--compress"] {
         let scratch = marked(&format!("--target dds {flags}"));
         for (map, channel, dxgi_format) in [("color", 2, 29), ("normal", 1, 28), ("gloss", 0, 61)] {
-            let (dds, png) = (format!("w/dds/materials/cliff_{map}.dds"), format!("w/materials/cliff_{map}.png"));
+            let (dds, png) =
+                (format!("w/dds/materials/cliff_{map}.dds"), format!("w/materials/cliff_{map}.png"));
             if flags.is_empty() {
                 // OpenImageIO 2.4 reads only compressed texels under a DX10 header.
                 let (file, image) = (scratch.read(&dds), scratch.image(&png));
@@ -200,7 +201,11 @@ fn dds_files_decode_to_the_pictures_they_were_made_from() {
             }
             let error = decoded(&scratch, &dds, channel) - decoded(&scratch, &png, channel);
             assert!(error.pow2().mean().unwrap().sqrt() < 0.025, "{map}");
-            assert!(scratch.tool("oiiotool", &format!("--info -v -a {dds}")).contains("32x32 16x16 8x8 4x4 2x2 1x1"));
+            assert!(
+                scratch
+                    .tool("oiiotool", &format!("--info -v -a {dds}"))
+                    .contains("32x32 16x16 8x8 4x4 2x2 1x1")
+            );
         }
         let file = scratch.read("w/dds/clouds.dds");
         let word = |at: usize| u32::from_le_bytes(*file[at..].first_chunk().unwrap());
@@ -278,6 +283,7 @@ fn tiles_are_crops_of_the_whole_that_share_their_borders() {
         "100\n"
     );
 
+    assert!(text(scratch.read("w/unity/IMPORT.md")).contains("Import Raw with `height_0_0.raw`"));
     // Unity counts tiles and rows from the south.
     let [south_west, north_west, north_east] =
         ["0_0", "0_1", "2_1"].map(|tile| unity_raw(&scratch, &format!("w/unity/height_{tile}.raw")));

@@ -254,3 +254,30 @@ fn height_tif_lies_where_the_imported_file_did() {
         "feet, from the .prj"
     );
 }
+
+#[test]
+fn a_geotiffs_absent_tiles_clear_pixels_and_feet_are_read_as_gdal_means_them() {
+    let scratch = Scratch::new();
+    scratch.write("grid.asc", GRID);
+    let span = |file| ["min_m", "max_m", "cell_m"].map(|key| number(&import(&scratch, file).1[key]).round());
+    let sparse = "-co TILED=YES -co BLOCKXSIZE=16 -co BLOCKYSIZE=16 -co SPARSE_OK=TRUE";
+    scratch.tool(
+        "gdal_translate",
+        &format!("-a_srs EPSG:32611 -srcwin -32 0 37 4 {sparse} grid.asc sparse.tif"),
+    );
+    assert_eq!(span("sparse.tif"), [100.0, 170.0, 30.0]);
+    scratch.tool("gdalwarp", "-ot Int16 -dstalpha -dstnodata None sparse.tif clear.tif");
+    assert_eq!(span("clear.tif"), [100.0, 170.0, 30.0]);
+    scratch.tool("gdal_translate", "-a_srs EPSG:2227+6360 grid.asc feet.tif");
+    scratch.run("heightmap --from feet.tif --format tif -o again");
+    assert_eq!([span("feet.tif"), span("again/height.tif")], [[30.0, 52.0, 9.0]; 2]);
+
+    assert!(scratch.notes("heightmap --from feet.tif --size 33x17").contains("stretched"));
+    assert!(!scratch.notes("heightmap --from feet.tif --size 34").contains("stretched"));
+    scratch.tool("gdal_translate", "-ot UInt16 -a_nodata none -co NBITS=12 grid.asc twelve.tif");
+    scratch.refuses("heightmap --from twelve.tif", &["Gray(12)", "gdal_translate"]);
+    image::RgbImage::from_pixel(4, 4, [130, 0, 0].into()).save(scratch.path("tile.png")).unwrap();
+    assert!(
+        scratch.notes("heightmap --from tile.png --encoding terrain-rgb").contains("the other --encoding")
+    );
+}

@@ -99,7 +99,16 @@ impl<'a> Export<'a> {
             self.job.note(&format!("for {}, the terrain is resampled to {columns}×{rows}", self.engine));
         }
         let tiled = across * down > 1;
+        let first = self.tiles(surface, layout).map(|(suffix, _)| suffix).min().unwrap_or_default();
+        let extension = match self.engine {
+            Engine::Unity => "raw",
+            Engine::Unreal => "png",
+            Engine::Bevy => "ktx2",
+            Engine::Dds => "dds",
+            Engine::Godot | Engine::Gltf => "exr",
+        };
         self.tell(surface.settings(json!({
+            "height_file": format!("height{first}.{extension}"),
             "width": cells[0] + 1,
             "height": cells[1] + 1,
             "tile_columns": tiled.then_some(across),
