@@ -26,6 +26,7 @@ THREADS = 2
 TARGET = Path(__file__).resolve().parent.parent / "target"
 SCRATCH = TARGET / "bench"
 OUT = SCRATCH / "out"
+SOFTWARE = {**os.environ, "LIBGL_ALWAYS_SOFTWARE": "1", "LP_NUM_THREADS": str(THREADS), "TMPDIR": str(SCRATCH)}
 Timer = Callable[[], float]
 
 
@@ -162,9 +163,8 @@ def memory() -> list[str]:
 def frame_cost(camera: str, quality: str, window: str) -> tuple[float, float, int, int]:
     """Milliseconds of a frame and of a plain pass, triangles, and draw calls."""
     words = f"view out --camera {camera} --quality {quality} --window {window} --frames 15 --json --quiet"
-    software = {**os.environ, "LIBGL_ALWAYS_SOFTWARE": "1", "LP_NUM_THREADS": str(THREADS)}
     cost = json.loads(
-        subprocess.check_output([str(TARGET / "release/terragen"), *words.split()], env=software)
+        subprocess.check_output([str(TARGET / "release/terragen"), *words.split()], env=SOFTWARE)
     )
     return cost["frame_ms"], cost["plain_pass_ms"], cost["triangles"], cost["draw_calls"]
 
@@ -187,12 +187,50 @@ def frames() -> list[str]:
     return [*rows, f"| Triangles of a 4097² `island` beside a 1025² one | {ratio:.2f}× | at most 1.5× |"]
 
 
+def reload_s(display: str, quality: str, window: str) -> tuple[float, float, float]:
+    """Seconds from saving a new seed until the window has shown a preview, and the whole; and of a frame."""
+    preset, words = Path("reload.toml"), f"view reload.toml --quality {quality} --window {window}".split()
+    preset.write_text("extends = 'island'")
+    start = [str(TARGET / "release/terragen"), *words, f"--threads={THREADS}"]
+    software = {**SOFTWARE, "DISPLAY": display, "WAYLAND_DISPLAY": ""}
+    with subprocess.Popen(start, env=software, stderr=subprocess.PIPE, text=True) as viewer:
+
+        def until(part: str) -> float:
+            next(line for line in viewer.stderr or [] if part in line)
+            return time.perf_counter()
+
+        def change(seed: int) -> tuple[float, float]:
+            time.sleep(2)
+            preset.write_text(f"extends = 'island'\nseed = {seed}")
+            saved = time.perf_counter()
+            return until("showing a preview") - saved, until("showing the whole") - saved
+
+        try:
+            until("shows the controls")
+            first, whole = zip(*map(change, range(100, 109)), strict=True)
+        finally:
+            viewer.terminate()
+    frame_ms = json.loads(subprocess.check_output([*start, "--frames=15", "--json"], env=software))["frame_ms"]
+    return statistics.median(first), statistics.median(whole), frame_ms / 1000
+
+
+def reload() -> list[str]:
+    start = "Xvfb -displayfd 1 -nolisten tcp -noreset -screen 0 1280x720x24".split()
+    with subprocess.Popen(start, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            first, whole, frame = reload_s(":" + next(iter(server.stdout or [])).strip(), "low", "640x360")
+        finally:
+            server.terminate()
+    name = "From saving a new seed for `island` to the window showing it: `low` at 640×360"
+    return [f"| {name} | {first:.2f} s; whole in {whole:.1f} s | 0.5 s and a frame: {0.5 + frame:.2f} s |"]
+
+
 def main() -> None:
     os.environ["RAYON_NUM_THREADS"] = str(THREADS)
     SCRATCH.mkdir(exist_ok=True)
     os.chdir(SCRATCH)
     print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
-    benches = [heightmap, clouds, soil, erosion, memory, frames]
+    benches = [heightmap, clouds, soil, erosion, memory, frames, reload]
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
     rows = [row for bench in chosen for row in bench()]
     print("\n| Measure | Result | Target |\n|---|---|---|", *rows, sep="\n")

@@ -2,7 +2,7 @@
 #include "screen.glsl"
 
 #ifdef FRAGMENT
-uniform sampler2D u_scene_color;
+uniform sampler2D u_color;
 uniform float u_night;
 uniform vec3 u_film_gain;
 uniform float u_keep_hue;
@@ -27,7 +27,7 @@ vec3 srgb_from_linear(vec3 color) {
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    vec4 seen = texelFetch(u_scene_color, pixel, 0);
+    vec4 seen = texelFetch(u_color, pixel, 0);
     vec3 light = u_film_gain * seen.rgb;
     float lamplit = saturate(seen.a / max(luminance(seen.rgb), 1e-6));
     // In the dark the rods take over, and all but the brightest things, and those in lamplight, look blue-grey.

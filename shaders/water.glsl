@@ -80,7 +80,8 @@ void main() {
     vec3 ray = ray_at(gl_FragCoord.xy);
     float surface_m = to_surface_m(ray), fetch = u_water_body.y < 0.0 ? 1.0 : 0.25;
     vec3 offset = ray * surface_m, world = u_eye + offset;
-    float depth_m = min((texelFetch(u_bed_distance, ivec2(gl_FragCoord.xy), 0).r - surface_m) * -ray.y, 1e3);
+    // Here and there dry land has the very depth that the outline gave to water. With no depth, it shows as it is.
+    float bed_m = texelFetch(u_bed_distance, ivec2(gl_FragCoord.xy), 0).r, depth_m = clamp((bed_m - surface_m) * -ray.y, 0.0, 1e3);
     float pixel_m = surface_m * u_pixel_angle / sqrt(max(-ray.y, 0.01));
 
     Ripples ripple = ripples(world.xz, pixel_m, fetch);
@@ -117,7 +118,7 @@ void main() {
     vec3 shore = land_normal(textureLod(u_normals, place.xy, 0.0).rgb, place);
     float froth = foam(world.xz, depth_m / (length(shore.xz) + 0.015), pixel_m, fetch, ripple.crowding);
     o_light = min(mix(light, vec4(0.8 * lit, 0.0), froth * smoothstep(0.0, 0.008, depth_m)), 6e4);
-    o_distance_m = vec4(surface_m);
+    o_distance_m = vec4(min(surface_m, bed_m));
 }
 #endif
 #endif

@@ -36,7 +36,7 @@ pub use preset::{Overrides, Preset};
 #[doc(hidden)]
 pub mod cli {
     pub use crate::bake::groups::{ALL as GROUPS, Group};
-    pub use crate::bake::{Event, Report, run as bake};
+    pub use crate::bake::{Event, Report, Request, Scope, run as bake};
     pub use crate::info::describe;
     pub use crate::preset::builtin::{ALL as PRESETS, init};
     pub use crate::preset::reference::page as reference;

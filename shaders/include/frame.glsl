@@ -10,7 +10,9 @@ uniform mat4 u_clip_from_offset;
 uniform mat3 u_ray_from_clip;
 // The height of one pixel, in radians.
 uniform float u_pixel_angle;
+#ifndef EFFECT
 uniform float u_clock_s;
+#endif
 // The wind as (east, south): its velocity, how far the air has gone, and its mean direction.
 uniform vec2 u_wind;
 uniform vec2 u_wind_travel;

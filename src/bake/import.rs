@@ -14,9 +14,9 @@ use crate::r#gen::grid::Axis;
 use crate::r#gen::inputs::{Inputs, Raster};
 use crate::r#gen::model::Model;
 use crate::r#gen::param::{InputPath, Size};
-use crate::r#gen::soil;
 use crate::r#gen::terrain::ops::Op;
 use crate::r#gen::terrain::{self, TerrainParams};
+use crate::r#gen::{effects, soil};
 use crate::preset::{Preset, Unset, World};
 use crate::text;
 
@@ -54,6 +54,10 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
             .map_err(|error| Error::reading(&path.0, error))?;
         catalog.notes.into_iter().for_each(|text| note(path, text));
         inputs.stars = Some(catalog.stars);
+    }
+
+    for (_, path) in effects::shaders(&preset.world.effects).filter(|_| needs(Section::Effects)) {
+        inputs.shaders.insert(path.clone(), text::decode(&read(path)?));
     }
 
     let steps = || preset.world.terrain.enabled_steps().filter(|_| needs(Section::Terrain));

@@ -28,16 +28,13 @@ pub struct Job<'a> {
     pub group: &'a Group,
     /// Whether the command named this group.
     pub named: bool,
+    /// What the group's files are keyed by.
+    pub recipe: &'a str,
     pub staging: &'a Staging,
     pub listener: Listener<'a>,
 }
 
 impl Job<'_> {
-    pub fn starting(&self) -> &Self {
-        (self.listener)(Event::Started(self.group.name));
-        self
-    }
-
     pub fn note(&self, text: &str) {
         (self.listener)(Event::Note(text));
     }
@@ -59,6 +56,7 @@ impl Job<'_> {
     ) -> Result<()> {
         let digest = |section: &Section| (section.key(), section.digest(self.world, &self.loaded.hashes));
         entry.group = self.group.name.into();
+        entry.recipe = self.recipe.into();
         entry.seed = self.world.seed.0.to_string();
         entry.made_from = self.group.sections.iter().map(digest).collect();
         self.staging.write(entry, write).map(drop)

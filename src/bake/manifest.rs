@@ -1,11 +1,12 @@
 //! `manifest.json`: what a baked folder holds, and how to read each file.
 
 use std::collections::BTreeMap;
-use std::path::{Component, Path};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::lock::WORK;
 use super::targets::guide;
 use crate::error::{Error, Result};
 use crate::r#gen::color::{Rgb, luminance};
@@ -23,6 +24,12 @@ pub struct Manifest {
     pub format: usize,
     /// The version of terragen that last baked here.
     pub version: String,
+    /// Why the folder cannot be used yet.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) incomplete: Option<String>,
+    /// While it is incomplete: the paths and hashes of files that an earlier bake left.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) claimed: Vec<(String, String)>,
     pub(crate) preset: World,
     /// `None` if nothing in the folder was made from a terrain.
     pub terrain: Option<Terrain>,
@@ -35,6 +42,9 @@ pub struct Manifest {
     /// The digest of each table of `preset`, which a file's `made_from` must match to be current.
     #[serde(default)]
     pub(crate) digests: BTreeMap<String, String>,
+    /// For each group, a digest of its recipe and all its files, by which a bake knows it to be whole.
+    #[serde(default)]
+    pub(crate) seals: BTreeMap<String, String>,
     /// The baked files, by path.
     pub files: Vec<FileEntry>,
 }
@@ -115,6 +125,8 @@ pub struct FileEntry {
     #[serde(flatten)]
     pub(crate) details: Map<String, Value>,
     pub(crate) group: String,
+    #[serde(default)]
+    pub(crate) recipe: String,
     pub(crate) seed: String,
     pub(crate) made_from: BTreeMap<String, String>,
 }
@@ -137,46 +149,84 @@ impl FileEntry {
     }
 }
 
+/// Whether a path stays in its folder on every system.
+pub(crate) fn is_inner(path: &str) -> bool {
+    !path.contains(['\\', ':']) && path.split('/').all(|part| !["", ".", ".."].contains(&part))
+}
+
 impl Manifest {
-    /// Reads the manifest of the baked folder `folder`.
+    /// Reads the manifest of the baked folder `folder`. It is an error if that bake is incomplete.
     pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
-        let folder = folder.as_ref();
-        Self::read_if_present(folder)?.ok_or_else(|| {
+        let manifest = Self::read_any(folder.as_ref())?;
+        match &manifest.incomplete {
+            Some(why) => Err(Error::input(format!("{} is incomplete: {why}.", folder.as_ref().display()))),
+            None => Ok(manifest),
+        }
+    }
+
+    /// Complete or not.
+    pub(crate) fn read_any(folder: &Path) -> Result<Self> {
+        Self::read_as_found(folder, |_| false)?.ok_or_else(|| {
+            let state = if folder.join(WORK).exists() {
+                "is incomplete: its first bake has not finished, so it "
+            } else {
+                ""
+            };
             Error::input(format!(
-                "{} has no {NAME}. Bake into it first: terragen bake PRESET -o FOLDER",
+                "{} {state}has no {NAME}. Bake into it first: terragen bake PRESET -o FOLDER",
                 folder.display()
             ))
         })
     }
 
-    pub(crate) fn read_if_present(folder: &Path) -> Result<Option<Self>> {
+    /// `None` if there is none, or one of ours that is cut short, or with `force` one that is not ours.
+    pub(crate) fn read_to_replace(folder: &Path, force: bool) -> Result<Option<Self>> {
+        let start = format!("{{\n  \"format\": {FORMAT},\n  \"version\": \"");
+        Self::read_as_found(folder, |bytes| {
+            force
+                || bytes.is_empty()
+                || bytes.starts_with(start.as_bytes()) && serde_json::from_slice::<Value>(bytes).is_err()
+        })
+    }
+
+    fn read_as_found(folder: &Path, may_ignore: impl Fn(&[u8]) -> bool) -> Result<Option<Self>> {
         let path = folder.join(NAME);
         if !path.exists() {
             return Ok(None);
         }
-        let foreign = |why: &dyn std::fmt::Display| {
-            Error::reading(
-                &path,
-                format!(
-                    "it is not a terragen manifest ({why}). Move it away and bake again, or use another folder."
-                ),
-            )
-        };
         let bytes = std::fs::read(&path).map_err(|error| Error::reading(&path, error))?;
-        let json: Value = serde_json::from_slice(&bytes).map_err(|error| foreign(&error))?;
-        if let Some(newer) = json["format"].as_u64().filter(|&format| format > FORMAT as u64) {
+        let json = serde_json::from_slice::<Value>(&bytes);
+        if let Some(newer) = json
+            .as_ref()
+            .ok()
+            .and_then(|json| json["format"].as_u64())
+            .filter(|&format| format > FORMAT as u64)
+        {
             let why = format!(
                 "it is in the newer format {newer}, and terragen {VERSION} reads format {FORMAT}. Upgrade terragen."
             );
             return Err(Error::reading(&path, why));
         }
-        let manifest: Self = serde_json::from_value(json).map_err(|error| foreign(&error))?;
-        let escapes = |file: &&FileEntry| {
-            !Path::new(&file.path).components().all(|part| matches!(part, Component::Normal(_)))
-        };
-        match manifest.files.iter().find(escapes) {
-            Some(file) => Err(foreign(&format!("{:?} leads outside the folder", file.path))),
-            None => Ok(Some(manifest)),
+        let manifest = json
+            .and_then(serde_json::from_value::<Self>)
+            .map_err(|error| error.to_string())
+            .and_then(|manifest| {
+                let claimed = manifest.claimed.iter().map(|(path, _)| path);
+                match manifest.files.iter().map(|file| &file.path).chain(claimed).find(|path| !is_inner(path))
+                {
+                    Some(path) => Err(format!("{path:?} leads outside the folder")),
+                    None => Ok(manifest),
+                }
+            });
+        match manifest {
+            Err(_) if may_ignore(&bytes) => Ok(None),
+            Err(why) => Err(Error::reading(
+                &path,
+                format!(
+                    "it is not a terragen manifest ({why}). Move it away and bake again, or use another folder."
+                ),
+            )),
+            Ok(manifest) => Ok(Some(manifest)),
         }
     }
 
@@ -184,55 +234,26 @@ impl Manifest {
         format!("{:#}\n", to_json(self))
     }
 
-    /// The manifest of a folder that held `previous` and has just had `baked` added.
-    pub(crate) fn after_bake(
-        previous: Option<Self>,
-        world: &World,
-        terrain: Option<Terrain>,
-        mut baked: Vec<FileEntry>,
-        out: &Path,
-    ) -> Self {
-        let sun = baked.iter_mut().find_map(|file| serde_json::from_value(file.details.remove("sun")?).ok());
-        let digests = baked.iter().flat_map(|file| file.made_from.clone()).collect();
-        let mut manifest = Self {
+    /// One that lists nothing yet.
+    pub(crate) fn of(world: &World) -> Self {
+        Self {
             format: FORMAT,
             version: VERSION.into(),
+            incomplete: None,
+            claimed: Vec::new(),
             preset: world.clone(),
-            terrain: terrain.clone(),
-            sun,
+            terrain: None,
+            sun: None,
             targets: Map::new(),
-            digests,
-            files: baked,
-        };
-        let Some(previous) = previous else { return manifest.sorted() };
-
-        // With files left from other groups, the old preset stands, but for the tables just baked.
-        let rebaked = |old: &FileEntry| {
-            old.group == guide::GROUP || manifest.files.iter().any(|file| file.group == old.group)
-        };
-        if !previous.files.iter().all(rebaked) {
-            let (mut preset, mut new) = (to_json(&previous.preset), to_json(world));
-            let with_terrain = ["seed", "output"].into_iter().filter(|_| terrain.is_some());
-            for key in manifest.digests.keys().map(String::as_str).chain(with_terrain) {
-                preset[key] = new[key].take();
-            }
-            manifest.preset = serde_json::from_value(preset).expect("both halves were a preset");
+            digests: BTreeMap::new(),
+            seals: BTreeMap::new(),
+            files: Vec::new(),
         }
-        manifest.sun = manifest.sun.or(previous.sun);
-        manifest.terrain = terrain.or(previous.terrain);
-        manifest.digests = previous.digests.into_iter().chain(manifest.digests).collect();
-        for mut old in previous.files {
-            if manifest.file(&old.path).is_none() && out.join(&old.path).is_file() {
-                old.outdated =
-                    old.made_from.iter().any(|(table, digest)| manifest.digests.get(table) != Some(digest));
-                manifest.files.push(old);
-            }
-        }
-        manifest.sorted()
     }
 
     /// Gathers the targets' numbers too, in which the earlier of two files prevails.
-    fn sorted(mut self) -> Self {
+    pub(crate) fn sorted(mut self) -> Self {
+        self.files.sort_by(|a, b| a.path.cmp(&b.path));
         self.files
             .iter()
             .rev()
@@ -240,7 +261,6 @@ impl Manifest {
             .for_each(|file| guide::gather(&mut self.targets, file));
         self.targets.sort_keys();
         self.targets.values_mut().for_each(Value::sort_all_objects);
-        self.files.sort_by(|a, b| a.path.cmp(&b.path));
         self
     }
 

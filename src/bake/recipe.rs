@@ -1,13 +1,16 @@
 //! Digests of the parts of a preset, by which a manifest knows which files belong together.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use super::groups::Group;
+use super::import::Loaded;
+use super::manifest::FileEntry;
 use crate::r#gen::param::{InputPath, to_json};
 use crate::r#gen::terrain::step::Step;
-use crate::r#gen::{layers, scenery};
+use crate::r#gen::{effects, layers, scenery};
 use crate::preset::{VERSION, World};
 
 /// A table of the preset that decides baked bytes.
@@ -28,6 +31,7 @@ pub enum Section {
     Water,
     Objects,
     Mesh,
+    Effects,
 }
 
 impl Section {
@@ -45,6 +49,7 @@ impl Section {
                 .filter(|object| object.has_files())
                 .map(|object| to_json(&(&object.name, &object.model, &object.texture, &object.normal_map)))
                 .collect(),
+            Self::Effects => effects::shaders(&world.effects).map(|shader| to_json(&shader)).collect(),
             _ => to_json(world)[self.key()].take(),
         }
     }
@@ -77,18 +82,59 @@ impl Section {
 
     fn inputs(self, world: &World) -> impl Iterator<Item = &InputPath> {
         let catalog = world.stars.catalog.iter().filter(move |_| self == Self::Stars);
-        self.rasters(world).into_iter().chain(self.photos(world)).chain(self.models(world)).chain(catalog)
+        let shaders =
+            effects::shaders(&world.effects).map(|(_, path)| path).filter(move |_| self == Self::Effects);
+        self.rasters(world)
+            .into_iter()
+            .chain(self.photos(world))
+            .chain(self.models(world))
+            .chain(catalog)
+            .chain(shaders)
     }
 
     /// Changes whenever anything does that could change this table's part in a file.
     pub fn digest(self, world: &World, hashes: &BTreeMap<InputPath, blake3::Hash>) -> String {
-        // Nothing in `[normals]` is random, and the soil shares it with the terrain.
-        let seed = if self == Self::Normals { 0 } else { world.seed.0 };
+        // Nothing in these is random.
+        let seed = if [Self::Normals, Self::Sky, Self::Objects, Self::Effects].contains(&self) {
+            0
+        } else {
+            world.seed.0
+        };
         let mut hasher = blake3::Hasher::new();
         hasher.update(format!("{VERSION} {seed} {}", self.baked_keys(world)).as_bytes());
         self.inputs(world).for_each(|input| _ = hasher.update(hashes[input].as_bytes()));
         hasher.finalize().to_hex()[..16].into()
     }
+}
+
+pub fn short_hash(value: &Value) -> String {
+    blake3::hash(value.to_string().as_bytes()).to_hex()[..16].into()
+}
+
+/// Changes whenever anything does that could change which files `group` makes, or their bytes.
+pub fn of_group(group: &Group, named: bool, loaded: &Loaded) -> String {
+    let (world, output) = (&loaded.world, &loaded.world.output);
+    let digests: Vec<_> =
+        group.sections.iter().map(|section| section.digest(world, &loaded.hashes)).collect();
+    let is = |names: &[&str]| names.contains(&group.name);
+    let exports = !is(&["snow", "preview", "stars", "objects", "effects"]);
+    short_hash(&json!({
+        "group": group.name,
+        "digests": digests,
+        "formats": is(&["heightmap"]).then_some(&output.formats),
+        // A file's own cell size counts only while `extent_m` is unset.
+        "place": is(&["heightmap"]).then(|| format!("{:?}", loaded.place)),
+        "named": named && is(&["mesh"]),
+        "tiles": output.tiles.filter(|_| group.is_of_land() && !is(&["preview", "mesh"])),
+        "targets": exports.then_some((&output.targets, output.compress)),
+    }))
+}
+
+/// Vouches that these are all the files that `recipe` makes.
+pub fn seal(recipe: &str, files: &[FileEntry]) -> String {
+    let own: BTreeMap<_, _> =
+        files.iter().filter(|file| file.recipe == recipe).map(|file| (&file.path, &file.blake3)).collect();
+    short_hash(&json!([recipe, own]))
 }
 
 /// Every file that a preset names.
@@ -100,10 +146,15 @@ fn sections() -> impl Iterator<Item = Section> {
     super::groups::ALL.iter().flat_map(|group| group.sections).copied()
 }
 
-/// Whether one preset can be drawn from the other's folder. The viewer can make any sky but a painted one.
-pub fn same_assets(a: &World, b: &World) -> bool {
-    let same = |section: Section| {
-        [Section::Sky, Section::Mesh].contains(&section) || section.baked_keys(a) == section.baked_keys(b)
+/// The keys and the files that decide the assets that the viewer draws, or with `land_only` those of
+/// the terrain. It can make any sky but a painted one by itself.
+pub fn drawn_assets(world: &World, land_only: bool) -> (Value, Vec<&InputPath>) {
+    let groups = super::groups::ALL.iter().filter(|group| group.is_of_land() || !land_only);
+    let drawn: BTreeSet<_> =
+        groups.flat_map(|group| group.sections).filter(|&&section| section != Section::Mesh).collect();
+    let keys = |section: &&Section| {
+        if **section == Section::Sky { to_json(&world.sky.image) } else { section.baked_keys(world) }
     };
-    a.seed == b.seed && a.sky.image == b.sky.image && sections().all(same)
+    let all = drawn.iter().map(keys).chain([to_json(&world.seed)]).collect();
+    (all, drawn.iter().flat_map(|section| section.inputs(world)).collect())
 }

@@ -1,37 +1,34 @@
-//! Safe writing: a bake's files are made in a hidden folder beside their destination, and moved
-//! into place only when all are whole, the manifest last.
+//! Where a bake's files are made, out of sight, until all of them are whole.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Cursor, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use tempfile::TempDir;
 
-use super::manifest::{self, FileEntry, Manifest};
+use super::ledger::hash_of;
+use super::lock::Lock;
+use super::manifest::FileEntry;
 use crate::error::{Error, Result};
 use crate::formats::{self, Sink};
 
 pub struct Staging {
     out: PathBuf,
-    folder: TempDir,
+    /// With `None`, files are hashed and forgotten.
+    folder: Option<TempDir>,
     files: Mutex<Vec<FileEntry>>,
 }
 
 impl Staging {
-    pub fn new(out: &Path) -> Result<Self> {
-        if out.is_file() {
-            return Err(Error::input(format!(
-                "{} is a file. -o takes a folder to bake into.",
-                out.display()
-            )));
-        }
-        let folder = fs::create_dir_all(out).and_then(|()| TempDir::with_prefix_in(".terragen-", out));
-        Ok(Self {
-            out: out.into(),
-            folder: folder.map_err(|error| Error::writing(out, error))?,
-            files: Mutex::default(),
-        })
+    pub fn new(out: &Path, lock: &Lock) -> Result<Self> {
+        let folder = TempDir::new_in(lock.folder()).map_err(|error| Error::writing(out, error))?;
+        Ok(Self { folder: Some(folder), ..Self::dry(out) })
+    }
+
+    /// One that writes nothing.
+    pub fn dry(out: &Path) -> Self {
+        Self { out: out.into(), folder: None, files: Mutex::default() }
     }
 
     /// Writes the file for `entry`, and records it with its size and hash.
@@ -40,22 +37,36 @@ impl Staging {
         mut entry: FileEntry,
         write: impl FnOnce(&mut dyn Sink) -> formats::Result<()>,
     ) -> Result<FileEntry> {
-        let staged = self.folder.path().join(&entry.path);
+        (entry.bytes, entry.blake3) = self.hold(&entry.path, write)?;
+        self.files.lock().expect("nothing panics with the lock").push(entry.clone());
+        Ok(entry)
+    }
+
+    /// Writes a file that no manifest lists, and returns its size and hash.
+    pub fn hold(
+        &self,
+        path: &str,
+        write: impl FnOnce(&mut dyn Sink) -> formats::Result<()>,
+    ) -> Result<(u64, String)> {
         let attempt = || -> formats::Result<_> {
+            let Some(folder) = &self.folder else {
+                let mut memory = Cursor::new(Vec::new());
+                write(&mut memory)?;
+                return Ok((memory.get_ref().len() as u64, blake3::hash(memory.get_ref()).to_string()));
+            };
+            let staged = folder.path().join(path);
             fs::create_dir_all(staged.parent().unwrap_or(&staged))?;
             let mut sink = BufWriter::with_capacity(1 << 16, File::create_new(&staged)?);
             write(&mut sink)?;
             sink.flush()?;
-            let mut file = sink.into_inner().map_err(io::IntoInnerError::into_error)?;
-            file.rewind()?;
-            let mut hasher = blake3::Hasher::new();
-            hasher.update_reader(file)?;
-            Ok((hasher.count(), hasher.finalize().to_hex().to_string()))
+            let file = sink.into_inner().map_err(io::IntoInnerError::into_error)?;
+            Ok((file.metadata()?.len(), hash_of(&staged)?))
         };
-        (entry.bytes, entry.blake3) =
-            attempt().map_err(|error| Error::writing(&self.out.join(&entry.path), error))?;
-        self.files.lock().expect("nothing panics with the lock").push(entry.clone());
-        Ok(entry)
+        attempt().map_err(|error| Error::writing(&self.out.join(path), error))
+    }
+
+    pub fn hold_text(&self, path: &str, text: &str) -> Result<()> {
+        self.hold(path, |sink| Ok(sink.write_all(text.as_bytes())?)).map(drop)
     }
 
     /// What has been written, by path.
@@ -65,30 +76,11 @@ impl Staging {
         files
     }
 
-    /// Moves everything into place, unless that would overwrite one of the bake's `inputs`.
-    pub fn commit<'a>(self, manifest: &Manifest, inputs: impl Iterator<Item = &'a Path>) -> Result<()> {
-        let paths: Vec<_> =
-            self.files().into_iter().map(|file| file.path).chain([manifest::NAME.into()]).collect();
-        let inputs: Vec<_> = inputs.filter_map(|input| input.canonicalize().ok()).collect();
-        for target in paths.iter().map(|path| self.out.join(path)) {
-            if target.canonicalize().is_ok_and(|target| inputs.contains(&target)) {
-                return Err(Error::input(format!(
-                    "this bake would overwrite its own input, {}. Choose another folder with -o.",
-                    target.display()
-                )));
-            }
-            if target.is_dir() {
-                return Err(Error::writing(&target, "a folder has that name"));
-            }
-        }
-        fs::write(self.folder.path().join(manifest::NAME), manifest.to_text())
-            .map_err(|error| Error::writing(&self.out.join(manifest::NAME), error))?;
-        for path in &paths {
-            let target = self.out.join(path);
-            fs::create_dir_all(target.parent().unwrap_or(&self.out))
-                .and_then(|()| fs::rename(self.folder.path().join(path), &target))
-                .map_err(|error| Error::writing(&target, error))?;
-        }
-        Ok(())
+    /// Moves what was written as `staged` to `path` in the folder, in one step.
+    pub fn place(&self, staged: &str, path: &str) -> Result<()> {
+        let (folder, target) = (self.folder.as_ref().expect("a dry run places nothing"), self.out.join(path));
+        fs::create_dir_all(target.parent().unwrap_or(&self.out))
+            .and_then(|()| fs::rename(folder.path().join(staged), &target))
+            .map_err(|error| Error::writing(&target, error))
     }
 }

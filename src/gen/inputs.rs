@@ -83,6 +83,7 @@ pub struct Inputs {
     /// In linear light.
     pub photos: BTreeMap<InputPath, Array2<Rgb>>,
     pub models: BTreeMap<InputPath, Model>,
+    pub shaders: BTreeMap<InputPath, String>,
     /// The stars of `stars.catalog`.
     pub stars: Option<Vec<Star>>,
 }

@@ -5,6 +5,7 @@ pub mod clouds;
 pub mod color;
 pub mod deband;
 pub mod drainage;
+pub mod effects;
 pub mod fft;
 pub mod fractal;
 pub mod georeference;

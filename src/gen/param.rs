@@ -154,7 +154,34 @@ macro_rules! choice {
         }
     };
 }
-pub(crate) use {choice, params};
+
+/// Defines `Op`, a choice among tables by the key `op`, each as `"word" => Variant(Table)`.
+macro_rules! ops {
+    ($($word:literal => $variant:ident($table:ty),)+) => {
+        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(tag = "op")]
+        pub enum Op {
+            $(#[serde(rename = $word)] $variant($table),)+
+        }
+
+        impl Op {
+            pub fn name(&self) -> &'static str {
+                match self { $(Self::$variant(_) => $word,)+ }
+            }
+
+            /// One table for each.
+            pub fn fields() -> Vec<$crate::r#gen::param::Field> {
+                vec![$($crate::r#gen::param::Field {
+                    name: $word,
+                    doc: <$table as $crate::r#gen::param::Table>::DOC,
+                    default: serde_json::Value::Null,
+                    kind: <$table as $crate::r#gen::param::Param>::kind([0.0; 2]),
+                },)+]
+            }
+        }
+    };
+}
+pub(crate) use {choice, ops, params};
 
 macro_rules! kinds {
     ($($type:ty => |$bounds:pat_param| $kind:expr,)+) => {

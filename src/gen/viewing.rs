@@ -14,6 +14,11 @@ params! {
     pub struct ViewParams {
         /// The model for highlights on glossy things. Blinn's stretch toward the eye at grazing angles.
         highlights: Highlights = Highlights::Blinn;
+        /// Where the view starts, unless `--camera` says.
+        camera: String = "overview".into();
+        /// Below this frame rate, the window drops effects, unless `--quality` is given. With `"none"`,
+        /// 30 on a GPU and 6 in software.
+        least_fps: Option<f32> = None, 0.1..=1000;
     }
 }
 

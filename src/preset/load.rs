@@ -11,11 +11,12 @@ use crate::text;
 /// No preset is this long; a height map given by mistake is.
 const MOST_BYTES: u64 = 1 << 20;
 
-/// The preset that `source` names, merged over all that it extends.
-pub fn layers(source: &Path) -> Result<Node> {
+/// The preset that `source` names, merged over all that it extends. `chain` gets each one's identity.
+pub fn layers(source: &Path, chain: &mut Vec<PathBuf>) -> Result<Node> {
     let (found, id) = find(source, Path::new(""), &[])
         .map_err(|remedy| Error::input(format!("cannot load the preset {}: {remedy}", source.display())))?;
-    extended(found, &mut vec![id])
+    chain.push(id);
+    extended(found, chain)
 }
 
 /// What every preset starts from: the lists whose default entries it can change by name.

@@ -9,16 +9,19 @@ mod load;
 pub mod output;
 mod overrides;
 pub mod reference;
+#[cfg(feature = "view")]
+pub mod save;
 pub mod schema;
 mod tree;
 mod validate;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use self::output::OutputParams;
 pub use self::overrides::Overrides;
 use crate::error::Result;
 use crate::r#gen::clouds::CloudParams;
+use crate::r#gen::effects::{self, PostEffect};
 use crate::r#gen::layers::{self, Layer, SoilHorizon};
 use crate::r#gen::masks::MaskParams;
 use crate::r#gen::materials::MaterialParams;
@@ -87,6 +90,9 @@ params! {
         lights: Vec<Light> = Vec::new();
         /// Viewpoints for `--camera`, besides `overview`, `ground`, `shore` and `sky`.
         cameras: Vec<CameraParams> = Vec::new();
+        /// Post-processing, applied in this order. Unless they are listed, `underwater` and `glow` come
+        /// first, and `antialias` last.
+        effects: Vec<PostEffect> = Vec::new();
         /// How the viewer draws.
         view: ViewParams = Default::default();
         /// The wind, which only the viewer reads.
@@ -112,6 +118,7 @@ impl World {
         Conflict::unless(!self.mesh.formats.is_empty(), "mesh.formats", "name at least one format")?;
         self.sky.check().map_err(|conflict| conflict.inside("sky"))?;
         self.stars.check().map_err(|conflict| conflict.inside("stars"))?;
+        effects::check(&self.effects)?;
         layers::check(&self.layers)?;
         scenery::check(&self.objects, &self.lights, &self.layers)?;
         self.terrain.check().map_err(|conflict| conflict.inside("terrain"))
@@ -139,12 +146,19 @@ impl Preset {
     pub fn load(source: impl AsRef<Path>, overrides: &Overrides) -> Result<Self> {
         let source = source.as_ref();
         let name = source.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        load::finish(name, load::layers(source)?, overrides)
+        load::finish(name, load::layers(source, &mut Vec::new())?, overrides)
     }
 
     /// The preset in which every key has its default, with `overrides` applied.
     pub fn defaults(overrides: &Overrides) -> Result<Self> {
         load::finish("default".into(), load::inherited(), overrides)
+    }
+
+    /// The files that `source` is loaded from, as far as they can be found.
+    pub(crate) fn files(source: &Path) -> Vec<PathBuf> {
+        let mut chain = Vec::new();
+        _ = load::layers(source, &mut chain);
+        chain
     }
 
     /// The built-in name, or the file's name without its extension.

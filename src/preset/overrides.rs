@@ -149,15 +149,20 @@ impl Assignment {
         let name = &self.0.text[head.clone()];
         let defaults = Node::from_json(&list.default);
         let current = existing.unwrap_or(&defaults);
-        let takes_op = matches!(&list.kind, Kind::Named { ops, .. } if !ops.is_empty());
-        if takes_op && current.get(name).is_none() && &self.0.text[rest.clone()] != "op" {
+        let ops = if let Kind::Named { ops, .. } = &list.kind { &ops[..] } else { &[] };
+        // Some effects are drawn without being listed, so naming one is enough to list it.
+        let implied =
+            list.name == "effects" && current.get(name).is_none() && ops.iter().any(|op| op.name == name);
+        if !ops.is_empty() && !implied && current.get(name).is_none() && &self.0.text[rest.clone()] != "op" {
             let items = if let Value::Array(items) = &current.value { &items[..] } else { &[] };
             let choices = suggest(name, items.iter().filter_map(Node::name));
             let remedy = format!("{choices} To add one, first set {}.{name}.op", list.name);
-            return Err(self.place(head).error(&format!("there is no step named `{name}`"), &remedy));
+            return Err(self
+                .place(head)
+                .error(&format!("there is no {} named `{name}`", list.name.trim_end_matches('s')), &remedy));
         }
         let named = Node { value: Value::String(name.into()), place: self.place(head.clone()) };
-        let mut item = Node::table("name", self.place(head.clone()), named);
+        let mut item = Node::table(if implied { "op" } else { "name" }, self.place(head.clone()), named);
         item.merge(self.nest(rest, value, &[], None)?);
         let change = Node { value: Value::Array(vec![item]), place: self.place(head) };
         if existing.is_some() {

@@ -7,7 +7,7 @@ use super::scene::Scene;
 pub const EYE_HEIGHT_M: f32 = 1.7;
 pub const VERTICAL_FOV_DEG: f32 = 48.0;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     pub position: Vec3,
     /// Radians clockwise from north.
@@ -39,14 +39,5 @@ impl Camera {
     pub fn turn(&mut self, by: Vec2) {
         self.azimuth += by.x;
         self.pitch = (self.pitch + by.y).clamp(-1.55, 1.55);
-    }
-
-    /// Flies along `wish` (right, up, forward) for `seconds`: faster higher up, and never underground.
-    pub fn fly(&mut self, scene: &Scene, wish: Vec3, seconds: f32) {
-        let speed = (4.0 + 0.8 * self.altitude_m(scene)).min(20_000.0);
-        self.position +=
-            (self.right() * wish.x + Vec3::Y * wish.y + self.forward() * wish.z) * speed * seconds;
-        self.position.y =
-            self.position.y.max(scene.surface_m(self.position.xz()) + 0.3).min(scene.range_m[1] + 50_000.0);
     }
 }

@@ -4,6 +4,7 @@ use image::imageops::{FilterType, resize};
 use ndarray::Array2;
 
 use super::folder::Folder;
+use super::shelf::{Shared, Shelf};
 use crate::error::Result;
 use crate::r#gen::color::{self, Rgb};
 use crate::r#gen::inputs::Inputs;
@@ -12,6 +13,7 @@ use crate::r#gen::masks::{Masks, Sources};
 use crate::r#gen::materials::{MaterialParams, material};
 use crate::r#gen::math::{flat, from_fn};
 use crate::r#gen::normals::Green;
+use crate::r#gen::param::to_json;
 use crate::r#gen::random::Random;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
@@ -25,7 +27,7 @@ pub struct Cover {
     /// The weights of four layers each.
     pub splats: Vec<Rgba>,
     pub grass: Array2<[u8; 1]>,
-    pub materials: Vec<Material>,
+    pub materials: Shared<Vec<Material>>,
 }
 
 pub struct Material {
@@ -38,7 +40,14 @@ pub struct Material {
 }
 
 impl Cover {
-    pub fn load(folder: &Folder, world: &World, land: &Land, water: &Water) -> Result<Self> {
+    pub fn load(
+        folder: &Folder,
+        rest: &Folder,
+        shelf: &Shelf,
+        world: &World,
+        land: &Land,
+        water: &Water,
+    ) -> Result<Self> {
         // Photographs are not in the folder, so stand-ins do without them.
         let layers: Vec<_> =
             layers::enabled(&world.layers).map(|layer| Layer { photo: None, ..layer.clone() }).collect();
@@ -78,10 +87,12 @@ impl Cover {
             color: with_alpha(&color, &occlusion),
             grass: grass.mapv(|density| [density]),
             splats: splats.chunks(4).map(four).collect(),
-            materials: layers
-                .into_iter()
-                .map(|layer| Material::load(folder, world, layer))
-                .collect::<Result<_>>()?,
+            materials: shelf.get("materials", to_json(&(rest.origin("materials"), &layers)), || {
+                layers
+                    .iter()
+                    .map(|layer| Material::load(rest, &rest.manifest.preset, layer.clone()))
+                    .collect()
+            })?,
         })
     }
 }

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use ndarray::{Array2, Array3};
 
 use crate::bake::manifest::{FileEntry, Manifest};
-use crate::bake::{Event, Listener};
+use crate::bake::{Event, Listener, groups};
 use crate::error::{Error, Result};
 use crate::formats;
 use crate::r#gen::math::lerp;
+use crate::r#gen::param::to_json;
 
 pub struct Folder<'a> {
-    path: PathBuf,
+    pub path: PathBuf,
     pub manifest: Manifest,
     pub listener: Listener<'a>,
 }
@@ -29,6 +30,22 @@ impl<'a> Folder<'a> {
             listener(Event::Note(&format!("outdated, and so not drawn: {}", outdated.join(", "))));
         }
         Ok(Self { path: path.into(), manifest, listener })
+    }
+
+    /// The hashes of a group's current files, and the tables that a stand-in for them would be made from.
+    pub fn origin(&self, group: &str) -> serde_json::Value {
+        let (files, preset) = (&self.manifest.files, &self.manifest.preset);
+        let hashes: Vec<_> = files
+            .iter()
+            .filter(|file| file.group == group && !file.outdated)
+            .map(|file| &file.blake3)
+            .collect();
+        let sections = groups::ALL.iter().filter(|own| own.name == group).flat_map(|own| own.sections);
+        to_json(&(
+            hashes,
+            preset.seed,
+            sections.map(|section| section.baked_keys(preset)).collect::<Vec<_>>(),
+        ))
     }
 
     /// `None` if the folder has no current file of that name.

@@ -3,12 +3,13 @@
 use ndarray::{Array2, Array3};
 
 use super::folder::Folder;
+use super::shelf::{Shared, Shelf};
 use crate::error::Result;
 use crate::formats;
 use crate::r#gen::clouds::{self, CloudKind, CloudParams};
 use crate::r#gen::color::Rgb;
 use crate::r#gen::inputs::Inputs;
-use crate::r#gen::param::Size;
+use crate::r#gen::param::{Size, to_json};
 use crate::r#gen::random::Random;
 use crate::r#gen::sky::tables::Atmosphere;
 use crate::r#gen::sky::{SkyModel, SkyParams, Tables, gradient};
@@ -55,12 +56,33 @@ impl CloudVolumes {
     }
 }
 
-pub fn colors(folder: &Folder, name: &str) -> Result<Option<Array2<Rgb>>> {
+pub struct Night {
+    pub stars: Option<Array2<Rgb>>,
+    pub milky_way: Option<Array2<Rgb>>,
+}
+
+impl Night {
+    pub fn load(folder: &Folder) -> Result<Self> {
+        Ok(Self { stars: colors(folder, "stars.exr")?, milky_way: colors(folder, "milky_way.exr")? })
+    }
+}
+
+fn colors(folder: &Folder, name: &str) -> Result<Option<Array2<Rgb>>> {
     folder.read(name, |bytes, _| formats::exr::read(bytes, ["R", "G", "B"]))
 }
 
 /// A folder with no sky, or with another than `params` describe, gets one made on the spot.
-pub fn sky_tables(folder: &Folder, params: &SkyParams) -> Result<Tables> {
+pub fn sky_tables(folder: &Folder, shelf: &Shelf, params: &SkyParams) -> Result<Shared<Tables>> {
+    let origin = if params.image.is_some() { folder.origin("sky") } else { to_json(&params.timeless()) };
+    shelf.get("sky", origin, || read_sky_tables(folder, params))
+}
+
+/// For a sky that has no `image`.
+pub fn new_sky_tables(shelf: &Shelf, params: &SkyParams) -> Result<Shared<Tables>> {
+    shelf.get("sky", to_json(&params.timeless()), || Ok(Tables::new(params, &Inputs::default())))
+}
+
+fn read_sky_tables(folder: &Folder, params: &SkyParams) -> Result<Tables> {
     let table = |name: &str, shape| -> Result<_> {
         Ok(colors(folder, &format!("sky_tables/{name}.exr"))?.filter(|table| table.dim() == shape))
     };

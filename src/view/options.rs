@@ -39,6 +39,13 @@ pub enum Effect {
     Rain,
     Drops,
     Snowfall,
+    // The rest are post-processing.
+    Glow,
+    Dof,
+    MotionBlur,
+    Edges,
+    Underwater,
+    Antialias,
 }
 
 /// A picture of the workings. Shaders see `DEBUG_<NAME>` defined.
@@ -54,8 +61,8 @@ pub enum Workings {
 
 #[derive(Args, Clone, Debug)]
 pub struct Options {
-    /// Draw with no window or display, write the picture, and exit
-    #[arg(long, value_name = "FILE.png")]
+    /// Draw with no window or display, write a PNG or EXR, and exit. With --frames, a name such as f%04d.png gets every frame
+    #[arg(long, value_name = "FILE")]
     pub screenshot: Option<PathBuf>,
     /// The picture's size in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pixels)]
@@ -63,9 +70,9 @@ pub struct Options {
     /// [default: high on a GPU; in software, low in a window and medium for a picture]
     #[arg(long)]
     pub quality: Option<Quality>,
-    /// Where to stand: overview, ground, shore, sky, or one of the preset's `cameras`
-    #[arg(long, value_name = "NAME", default_value = "overview")]
-    pub camera: String,
+    /// Where to stand: overview, ground, shore, sky, or one of the preset's `cameras`. With --frames, a list is a path to fly [default: overview]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub camera: Vec<String>,
     /// The animation clock
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = seconds)]
     pub at: f32,
@@ -81,13 +88,19 @@ pub struct Options {
     /// Draw this many frames with no window, and report their cost
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub frames: Option<u32>,
+    /// Frames to a second of the animation clock
+    #[arg(long, value_name = "N", default_value_t = 30, requires = "frames", value_parser = clap::value_parser!(u32).range(1..=1000))]
+    pub fps: u32,
+    /// The hour at the last of the frames, from `--time A..B`.
+    #[arg(skip)]
+    pub until_hours: Option<f32>,
 }
 
 fn pixels(text: &str) -> Result<[usize; 2], &'static str> {
-    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=16384).contains(side));
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=65536).contains(side));
     let both =
         text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
-    both.ok_or("write it like 1280x720, each side from 1 to 16384")
+    both.ok_or("write it like 1280x720, each side from 1 to 65536")
 }
 
 fn seconds(text: &str) -> Result<f32, &'static str> {
@@ -97,8 +110,25 @@ fn seconds(text: &str) -> Result<f32, &'static str> {
         .ok_or("give seconds from 0 to 86400")
 }
 
+pub fn is_software(renderer: &str) -> bool {
+    ["llvmpipe", "softpipe", "swiftshader", "software", "basic render"]
+        .iter()
+        .any(|name| renderer.to_lowercase().contains(name))
+}
+
+impl Effect {
+    pub fn is_post(self) -> bool {
+        self as usize >= Self::Glow as usize
+    }
+
+    /// What `--on` calls it.
+    pub fn word(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+}
+
 /// What to draw, settled once the renderer is known.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Settings {
     pub quality: Quality,
     effects: Vec<Effect>,
@@ -111,8 +141,7 @@ pub struct Settings {
 
 impl Settings {
     pub fn new(options: &Options, renderer: &str, in_window: bool) -> Self {
-        let software = ["llvmpipe", "softpipe", "swiftshader", "software", "basic render"];
-        let suited = match (software.iter().any(|name| renderer.to_lowercase().contains(name)), in_window) {
+        let suited = match (is_software(renderer), in_window) {
             (false, _) => Quality::High,
             (true, false) => Quality::Medium,
             (true, true) => Quality::Low,
@@ -146,6 +175,12 @@ impl Settings {
             mirrored: true,
             ..self.clone()
         }
+    }
+
+    /// Leaves an effect out, unless `--on` named it.
+    pub fn without(mut self, effect: Effect) -> Self {
+        self.effects.retain(|&own| own != effect || self.forced.contains(&own));
+        self
     }
 
     /// One of three values, for low, medium and high quality.

@@ -2,17 +2,18 @@
 
 use std::time::Instant;
 
-use glam::Vec2;
+use glam::{Vec2, Vec3};
+use ndarray::{Array2, s};
 
 use super::camera::Camera;
-use super::gl::{Format, Gl, Target, Texture, Uniforms, Wrap};
+use super::gl::{Format, Gl, Target, Texture, Uniforms, Value, Wrap};
 use super::options::Settings;
 use super::passes::{self, Frame, Maker, Pass, Setup};
 use super::props::Props;
 use super::scene::Scene;
 use super::sight::Sight;
 use crate::bake::{Event, Listener};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 pub struct Targets {
     /// What `surface.glsl` writes for solid things, to be lit later.
@@ -54,15 +55,15 @@ impl Targets {
 }
 
 /// Each pass's name and milliseconds.
-pub type Timings = Vec<(&'static str, f64)>;
+pub type Timings = Vec<(String, f64)>;
 
-pub struct Chain(Vec<(&'static str, Box<dyn Pass>)>);
+pub struct Chain(Vec<(String, Box<dyn Pass>)>);
 
 impl Chain {
     pub fn new(setup: &mut Setup, list: &[(&'static str, Maker)]) -> Result<Self> {
         let mut passes = Vec::new();
         for (name, make) in list {
-            passes.extend(make(setup)?.map(|pass| (*name, pass)));
+            passes.extend(make(setup)?.map(|pass| (name.to_string(), pass)));
             setup.gl.check(name)?;
         }
         Ok(Self(passes))
@@ -72,13 +73,13 @@ impl Chain {
     pub fn draw(&mut self, frame: &mut Frame, timed: bool) -> Result<Timings> {
         frame.sight.publish(frame.uniforms);
         frame.targets.publish(frame.uniforms);
-        let run = |(name, pass): &mut (&'static str, Box<dyn Pass>)| {
+        let run = |(name, pass): &mut (String, Box<dyn Pass>)| {
             let started = Instant::now();
             pass.draw(frame)?;
             if timed {
                 frame.gl.finish();
             }
-            frame.gl.check(name).map(|()| (*name, 1e3 * started.elapsed().as_secs_f64()))
+            frame.gl.check(name).map(|()| (name.clone(), 1e3 * started.elapsed().as_secs_f64()))
         };
         self.0.iter_mut().map(run).collect()
     }
@@ -95,21 +96,37 @@ pub struct Renderer {
 }
 
 impl Renderer {
+    /// It takes over those of `previous`'s textures that still hold.
     pub fn new(
         gl: &Gl,
         scene: &Scene,
         settings: &Settings,
         size: [usize; 2],
+        previous: Option<&Self>,
         listener: Listener,
     ) -> Result<Self> {
-        let (mut uniforms, props, targets) =
-            (Uniforms::default(), Props::new(scene, settings), Targets::new(gl, size)?);
+        let mut uniforms = previous.map(|previous| previous.uniforms.kept()).unwrap_or_default();
+        let (props, targets) = (Props::new(scene, settings), Targets::new(gl, size)?);
         props.notes.iter().for_each(|note| listener(Event::Note(note)));
-        let chain = Chain::new(
-            &mut Setup { gl, scene, props: &props, settings, uniforms: &mut uniforms },
-            passes::FRAME,
-        )?;
+        let setup = &mut Setup { gl, scene, props: &props, settings, uniforms: &mut uniforms };
+        let mut chain = Chain::new(setup, passes::FRAME)?;
+        chain.0.extend(passes::effects::new(setup)?);
+        chain.0.extend(Chain::new(setup, passes::FINISH)?.0);
         Ok(Self { gl: gl.clone(), chain, uniforms, props, targets, culls: true })
+    }
+
+    /// The last frame as the tone curve took it, top row first.
+    pub fn light(&self) -> Result<Array2<[f32; 3]>> {
+        let (Some(Value::Texture(color)), Some(&Value::Vec3(gain))) =
+            (self.uniforms.get("u_color"), self.uniforms.get("u_film_gain"))
+        else {
+            return Err(Error::failed("nothing has been drawn yet"));
+        };
+        let light = Target::new(&self.gl, &[color], None)?.read_floats();
+        Ok(light
+            .slice(s![..;-1, ..])
+            .as_standard_layout()
+            .mapv(|light| (Vec3::from(light) * gain).max(Vec3::ZERO).into()))
     }
 
     pub fn resize(&mut self, size: [usize; 2]) -> Result<()> {

@@ -1,30 +1,34 @@
 //! Everything that the viewer draws, in memory. What a folder lacks gets a plain stand-in.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use glam::{Vec2, Vec3};
 use ndarray::{Array2, Array3};
 
 use super::cover::{Cover, fitted};
 use super::folder::Folder;
-use super::heavens::{self, CloudVolumes};
+use super::heavens::{self, CloudVolumes, Night};
 use super::options::Effect;
 use super::props;
 use super::relief::{self, Relief};
+use super::shelf::{Shared, Shelf, Stamp};
 use crate::bake::Event;
+use crate::bake::manifest::Manifest;
 use crate::error::{Error, Result};
-use crate::r#gen::color::{self, Rgb, Srgb};
+use crate::r#gen::color::{self, Srgb};
 use crate::r#gen::grid::{Axis, Grid};
 use crate::r#gen::layers::Ground;
 use crate::r#gen::model::Model;
 use crate::r#gen::normals::{self, Green};
+use crate::r#gen::param::InputPath;
 use crate::r#gen::random::Random;
 use crate::r#gen::scenery::{self, GrassParams, Light, Object, Place, Shape};
 use crate::r#gen::sky::Tables;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
 use crate::r#gen::wind::Wind;
-use crate::r#gen::{ripples, volume};
+use crate::r#gen::{effects, ripples, volume};
 use crate::preset::World;
 
 pub struct Scene {
@@ -38,14 +42,19 @@ pub struct Scene {
     pub tangents: Array2<[u8; 3]>,
     pub water: Water,
     pub cover: Cover,
-    pub soil: Soil,
+    /// Of the land, and all the maps of its size.
+    pub stamp: Stamp,
+    pub soil: Shared<Soil>,
     /// Mip levels.
-    pub ripples: Vec<Array3<[u8; 4]>>,
+    pub ripples: Shared<Vec<Array3<[u8; 4]>>>,
     pub object_files: BTreeMap<String, Model>,
-    pub sky: Tables,
-    pub clouds: CloudVolumes,
-    pub milky_way: Option<Array2<Rgb>>,
-    pub stars: Option<Array2<Rgb>>,
+    /// The file's name and text for each of the user's effects.
+    pub shaders: BTreeMap<String, (String, String)>,
+    pub sky: Shared<Tables>,
+    pub clouds: Shared<CloudVolumes>,
+    pub night: Shared<Night>,
+    /// Where the maps are, for the panel to show.
+    pub folder: (PathBuf, Manifest),
 }
 
 pub struct Soil {
@@ -59,8 +68,45 @@ fn plain<T: Clone>(texel: T) -> Array2<T> {
     Array2::from_elem((1, 1), texel)
 }
 
+/// With green toward the north.
+fn normal_map(folder: &Folder, name: &str) -> Result<Option<Array2<[u8; 3]>>> {
+    let flip = folder.manifest.preset.normals.green == Green::DirectX;
+    Ok(folder.image(name)?.map(|map| map.mapv(|[x, y, z]| [x, if flip { 255 - y } else { y }, z])))
+}
+
+impl Soil {
+    fn load(folder: &Folder) -> Result<Self> {
+        let color = || plain(color::encode(folder.manifest.preset.soil.color.linear()));
+        Ok(Self {
+            color: folder.image("soil_color.png")?.unwrap_or_else(color),
+            normal: normal_map(folder, "soil_normal.png")?.unwrap_or_else(|| plain([128, 128, 255])),
+            height: folder.image("soil_height.png")?.unwrap_or_else(|| plain([128])),
+            distance: folder.volume("soil_distance.ktx2")?.unwrap_or_else(|| vec![Array3::zeros((2, 1, 1))]),
+        })
+    }
+}
+
+fn ripple_levels(folder: &Folder) -> Result<Vec<Array3<[u8; 4]>>> {
+    Ok(folder.volume("water_ripples.ktx2")?.unwrap_or_else(|| {
+        let frames = ripples::frames(&Default::default(), Random::new(0));
+        let mips = volume::rgba_mips(&frames);
+        [vec![frames], mips].concat()
+    }))
+}
+
+fn shaders(folder: &Folder, world: &World) -> Result<BTreeMap<String, (String, String)>> {
+    let read = |(name, path): (&str, &InputPath)| {
+        let text = folder.read(&format!("effects/{name}.glsl"), |bytes, _| Ok(crate::text::decode(bytes)));
+        text.map(|text| Some((name.to_owned(), (path.0.display().to_string(), text?)))).transpose()
+    };
+    effects::shaders(&world.effects).filter_map(read).collect()
+}
+
 impl Scene {
-    pub fn load(folder: &Folder, world: World) -> Result<Self> {
+    /// The terrain's maps come from `folder`, and all else from `rest`, which is the same but in a preview.
+    pub fn load(folder: &Folder, rest: &Folder, shelf: &Shelf, mut world: World) -> Result<Self> {
+        // An imported file may have decided its size.
+        world.terrain = folder.manifest.preset.terrain.clone();
         let heights = folder.heights()?.unwrap_or_else(|| {
             (folder.listener)(Event::Note("the folder has no current height map, so the ground is level"));
             Array2::zeros((17, 17))
@@ -79,18 +125,6 @@ impl Scene {
             _ => Water::on(&land),
         };
 
-        let flip = world.normals.green == Green::DirectX;
-        let normal_map = |name| -> Result<_> {
-            Ok(folder.image(name)?.map(|map| map.mapv(|[x, y, z]| [x, if flip { 255 - y } else { y }, z])))
-        };
-        let soil = Soil {
-            color: folder
-                .image("soil_color.png")?
-                .unwrap_or_else(|| plain(color::encode(world.soil.color.linear()))),
-            normal: normal_map("soil_normal.png")?.unwrap_or_else(|| plain([128, 128, 255])),
-            height: folder.image("soil_height.png")?.unwrap_or_else(|| plain([128])),
-            distance: folder.volume("soil_distance.ktx2")?.unwrap_or_else(|| vec![Array3::zeros((2, 1, 1))]),
-        };
         let fit = |map: Array2<[u8; 3]>| {
             if map.dim() == grid.shape() {
                 map
@@ -99,27 +133,26 @@ impl Scene {
             }
         };
         Ok(Self {
-            normals: normal_map("normal.png")?
+            normals: normal_map(folder, "normal.png")?
                 .map(fit)
                 .unwrap_or_else(|| normals::normal_map(&land.heights_m, &grid, Green::OpenGl)),
             tangents: folder
                 .image("tangent.png")?
                 .map(fit)
                 .unwrap_or_else(|| normals::tangent_map(&land.heights_m, &grid)),
-            cover: Cover::load(folder, &world, &land, &water)?,
+            cover: Cover::load(folder, rest, shelf, &world, &land, &water)?,
             water,
-            sky: heavens::sky_tables(folder, &world.sky)?,
-            clouds: CloudVolumes::load(folder, &world)?,
-            milky_way: heavens::colors(folder, "milky_way.exr")?,
-            stars: heavens::colors(folder, "stars.exr")?,
             relief: Relief::new(&land),
-            ripples: folder.volume("water_ripples.ktx2")?.unwrap_or_else(|| {
-                let frames = ripples::frames(&Default::default(), Random::new(0));
-                let mips = volume::rgba_mips(&frames);
-                [vec![frames], mips].concat()
-            }),
-            object_files: props::load_files(folder, &world.objects)?,
-            soil,
+            stamp: Stamp::new(),
+            sky: heavens::sky_tables(rest, shelf, &world.sky)?,
+            clouds: shelf
+                .get("clouds", rest.origin("clouds"), || CloudVolumes::load(rest, &rest.manifest.preset))?,
+            night: shelf.get("stars", rest.origin("stars"), || Night::load(rest))?,
+            ripples: shelf.get("water", rest.origin("water"), || ripple_levels(rest))?,
+            soil: shelf.get("soil", rest.origin("soil"), || Soil::load(rest))?,
+            object_files: props::load_files(rest, &world.objects)?,
+            shaders: shaders(rest, &world)?,
+            folder: (rest.path.clone(), rest.manifest.clone()),
             range_m,
             land,
             world,
@@ -128,7 +161,7 @@ impl Scene {
 
     /// Gives each of `effects` a visible strength, where the preset leaves it none, and brings
     /// the cloud that the weather calls for.
-    pub fn showing(mut self, effects: &[Effect]) -> Self {
+    pub fn show(&mut self, effects: &[Effect]) {
         if effects.contains(&Effect::Clouds) && self.world.clouds.cover < 0.2 {
             self.world.clouds.cover = 0.45;
         }
@@ -181,7 +214,6 @@ impl Scene {
                 ..Default::default()
             });
         }
-        self
     }
 
     pub fn wind(&self) -> Wind {

@@ -1,23 +1,19 @@
 //! Drawing with no window: `--screenshot` and `--frames`.
 
-use std::path::Path;
 use std::time::Instant;
 
 use ndarray::Array2;
 use serde::Serialize;
 use serde_json::Map;
 
+use super::flight::Flight;
 use super::gl::{Blend, Depth, Format, Gl, Program, Target, Texture, Uniforms, Wrap, shader};
-use super::options::{Options, Settings};
-use super::renderer::Renderer;
+use super::options::{Options, Settings, is_software};
+use super::renderer::{Renderer, Timings};
 use super::scene::Scene;
-use super::viewpoints;
-use crate::bake::Listener;
+use super::{picture, viewpoints};
+use crate::bake::{Event, Listener};
 use crate::error::{Error, Result};
-use crate::formats::png::{self, Pixels};
-
-/// The animation clock's step from one frame to the next.
-const FRAME_S: f32 = 1.0 / 30.0;
 
 /// What a frame costs. `--json` prints this.
 #[derive(Default, Serialize)]
@@ -57,8 +53,8 @@ fn plain_pass_ms(gl: &Gl, picture: &Target) -> Result<f64> {
 
 impl Cost {
     /// Counts one frame, from the time of each of its passes.
-    pub fn of(gl: &Gl, frames: &[Vec<(&str, f64)>]) -> Self {
-        let pass = |(index, (name, _)): (usize, &(&str, f64))| {
+    pub fn of(gl: &Gl, frames: &[Timings]) -> Self {
+        let pass = |(index, (name, _)): (usize, &(String, f64))| {
             (name.to_string(), median(frames.iter().map(|frame| frame[index].1).collect()).into())
         };
         let drawn = gl.take_drawn();
@@ -80,48 +76,49 @@ impl std::fmt::Display for Cost {
     }
 }
 
+/// About what a renderer holds for each pixel, with the usual effects.
+const BYTES_A_PIXEL: u64 = 96;
+
 pub fn run(options: &Options, load: impl FnOnce() -> Result<Scene>, listener: Listener) -> Result<Cost> {
-    let is_png =
-        |path: &&Path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
-    if let Some(path) = options.screenshot.as_deref().filter(|path| !is_png(path)) {
-        return Err(Error::input(format!(
-            "--screenshot writes PNG, so {} should end in .png",
-            path.display()
-        )));
-    }
+    options.screenshot.as_deref().map(picture::check_name).transpose()?;
     let scene = load()?;
     Gl::offscreen(|gl| {
-        let scene = scene.within(gl.max_texture_side(), listener);
-        let mut renderer = Renderer::new(
-            gl,
-            &scene,
-            &Settings::new(options, &gl.renderer(), false),
-            options.window,
-            listener,
-        )?;
-        let camera = viewpoints::named(&scene, &options.camera)?;
-        let frame = |index: u32| {
-            gl.take_drawn();
-            renderer.draw(&scene, &camera, options.at + index as f32 * FRAME_S, true)
-        };
-        let frames = (0..options.frames.unwrap_or(1)).map(frame).collect::<Result<Vec<_>>>()?;
-        if let Some(path) = &options.screenshot {
-            save(&renderer.targets.picture.read_bytes(), path)
-                .map_err(|error| Error::writing(path, error))?;
+        let [width, height] = options.window;
+        if is_software(&gl.renderer()) && width.max(height) <= gl.max_texture_side() {
+            crate::memory::admit(BYTES_A_PIXEL * (width * height) as u64).map_err(|needs| {
+                Error::input(format!("a picture of {width}×{height} {needs}. Use a smaller --window."))
+            })?;
         }
+        let mut scene = scene.within(gl.max_texture_side(), listener);
+        let settings = Settings::new(options, &gl.renderer(), false);
+        let mut renderer = Renderer::new(gl, &scene, &settings, options.window, None, listener)?;
+        let flight = Flight::new(&scene, viewpoints::asked(&scene, &options.camera)?);
+        let (count, from_hours) = (options.frames.unwrap_or(1), scene.world.sky.time_hours);
+        let mut frames = Vec::new();
+        listener(Event::Planned(count as usize));
+        for index in 0..count {
+            let along = index as f32 / (count - 1).max(1) as f32;
+            if let Some(hours) = options.until_hours.map(|until_hours| until_hours - from_hours) {
+                // An earlier hour is the next day's.
+                scene.world.sky.time_hours =
+                    (from_hours + along * if hours < 0.0 { hours + 24.0 } else { hours }) % 24.0;
+            }
+            let numbered = options.screenshot.as_deref().and_then(|path| picture::numbered(path, index));
+            numbered.iter().for_each(|path| listener(Event::Started(&path.display().to_string())));
+            gl.take_drawn();
+            frames.push(renderer.draw(
+                &scene,
+                &flight.at(along),
+                options.at + index as f32 / options.fps as f32,
+                true,
+            )?);
+            let last = options.screenshot.clone().filter(|_| index + 1 == count);
+            numbered.or(last).map(|path| picture::save(&renderer, &path)).transpose()?;
+        }
+        listener(Event::Finished);
         let cost = Cost::of(gl, &frames);
         let plain_pass_ms =
             options.frames.map(|_| plain_pass_ms(gl, &renderer.targets.picture)).transpose()?;
         Ok(Cost { plain_pass_ms, ..cost })
     })
-}
-
-/// Writes the file whole or not at all.
-fn save(picture: &Array2<[u8; 3]>, path: &Path) -> crate::formats::Result<()> {
-    let folder = path.parent().unwrap_or(Path::new(""));
-    std::fs::create_dir_all(folder)?;
-    let staging = tempfile::TempDir::with_prefix_in(".terragen-", folder)?;
-    let staged = staging.path().join("picture.png");
-    png::write(&mut std::fs::File::create(&staged)?, picture, Pixels::Srgb8)?;
-    Ok(std::fs::rename(staged, path)?)
 }

@@ -12,6 +12,12 @@ use crate::error::{Error, Result};
 /// Places tried along each side of the map.
 const CANDIDATES: usize = 96;
 
+/// Those that `--camera` named, or else the preset's choice.
+pub fn asked(scene: &Scene, names: &[String]) -> Result<Vec<Camera>> {
+    let names = if names.is_empty() { std::slice::from_ref(&scene.world.view.camera) } else { names };
+    names.iter().map(|name| named(scene, name.trim())).collect()
+}
+
 /// A built-in camera or one of the preset's.
 pub fn named(scene: &Scene, name: &str) -> Result<Camera> {
     let cameras = || scene.world.cameras.iter().filter(|camera| camera.enabled);

@@ -199,6 +199,12 @@ fn dds_files_decode_to_the_pictures_they_were_made_from() {
                 assert!(file[128] == dxgi_format && file[148..].starts_with(&texels), "{map}");
                 continue;
             }
+            if map == "color" {
+                // Nor does it know BC7's sRGB twin, whose blocks are the same.
+                let mut file = scratch.read(&dds);
+                assert_eq!(std::mem::replace(&mut file[128], 98), 99);
+                scratch.write(&dds, file);
+            }
             let error = decoded(&scratch, &dds, channel) - decoded(&scratch, &png, channel);
             assert!(error.pow2().mean().unwrap().sqrt() < 0.025, "{map}");
             assert!(

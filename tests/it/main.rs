@@ -5,6 +5,8 @@
 mod bad_input;
 mod baking;
 mod commands;
+#[cfg(feature = "view")]
+mod effects;
 mod exporting;
 mod ground;
 mod importing;
@@ -20,3 +22,5 @@ mod sky;
 mod viewer;
 #[cfg(feature = "view")]
 mod weather;
+#[cfg(all(feature = "view", target_os = "linux"))]
+mod window;

@@ -66,7 +66,7 @@ fn the_bytes_are_those_of_this_version() {
     }
     assert_eq!(
         (env!("CARGO_PKG_VERSION"), &hasher.finalize().to_hex()[..16]),
-        ("0.1.0", "d77d3e0bfdc2f89d"),
+        ("0.1.0", "831042d5cb39909c"),
         "baked bytes changed: if this version has been released, raise it; then pin the new hash"
     );
 }

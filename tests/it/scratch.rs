@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Child, Command, Output};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -114,6 +115,25 @@ pub fn fails(command: &mut Command, code: i32, parts: &[&str]) {
     let stderr = text(output.stderr);
     assert_eq!(output.status.code(), Some(code), "{command:?}: {stderr}");
     assert!(parts.iter().all(|part| stderr.contains(part)), "{parts:?} are not all in:\n{stderr}");
+}
+
+/// Kills its process when the test ends, however it ends.
+pub struct Running(pub Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+#[track_caller]
+pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !holds() {
+        assert!(started.elapsed() < Duration::from_secs(120), "never happened: {what}");
+        std::thread::sleep(Duration::from_millis(50));
+    }
 }
 
 pub fn in_repository(path: &str) -> PathBuf {

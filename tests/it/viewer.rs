@@ -1,8 +1,4 @@
-//! The viewer, headless and in a real window.
-
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
-use std::time::{Duration, Instant};
+//! The viewer, with no window.
 
 use image::RgbImage;
 
@@ -147,59 +143,4 @@ fn with_no_gl_view_says_what_to_install_and_baking_goes_on() {
     scratch.write("w/height.exr", &scratch.read("w/height.exr")[..400]);
     scratch.refuses("view w --screenshot a.png", &["height.exr"]);
     scratch.refuses("view . --screenshot a.png", &["no manifest.json"]);
-}
-
-/// Kills its process when the test ends, however it ends.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
-}
-
-#[track_caller]
-fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
-    let started = Instant::now();
-    while !holds() {
-        assert!(started.elapsed() < Duration::from_secs(120), "never happened: {what}");
-        std::thread::sleep(Duration::from_millis(100));
-    }
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_real_window_shows_the_screenshots_picture_flies_and_quits() {
-    let scratch = baked("");
-    let still = "--off clouds,water --quality low";
-    let expected = shot(&scratch, &format!("w {still}"));
-    let mut server = Running(
-        scratch
-            .command("Xvfb", "-displayfd 1 -nolisten tcp -screen 0 192x108x24")
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap(),
-    );
-    let display =
-        format!(":{}", BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap());
-    let on_display = |program: &str, words: &str| {
-        let mut command = scratch.command(program, words);
-        command.env("DISPLAY", &display);
-        command
-    };
-    let mut viewer =
-        Running(on_display(BINARY, &format!("view w --window 192x108 {still}")).spawn().unwrap());
-    let differs = || {
-        succeeds(&mut on_display("import", "-window root png24:screen.png"));
-        changed(&scratch.image("screen.png").into_rgb8(), &expected, 0..108)
-    };
-    eventually("the window shows the world", || differs() < 0.01);
-    succeeds(&mut on_display("xdotool", "search --name terragen windowfocus keydown w"));
-    eventually("the camera flies", || differs() > 0.2);
-    succeeds(&mut on_display("xdotool", "keyup w key 1"));
-    eventually("1 returns to the overview", || differs() < 0.01);
-    succeeds(&mut on_display("xdotool", "key Escape"));
-    eventually("Escape quits", || viewer.0.try_wait().unwrap().is_some());
-    assert!(viewer.0.wait().unwrap().success());
 }

@@ -43,7 +43,7 @@ fn sky_stars_haze_and_fog_each_keep_to_their_part_of_the_picture() {
 fn clouds_fill_the_sky_cast_moving_shadows_and_hide_the_stars() {
     let scratch = baked("");
     let [clear, cloudy, later] = ["--off clouds", "", "--at 300"]
-        .map(|flags| shot(&scratch, &format!("w --off water --set clouds.cover=0.5 {flags}")));
+        .map(|flags| shot(&scratch, &format!("w --off water,antialias,glow --set clouds.cover=0.5 {flags}")));
     assert!(changed(&clear, &cloudy, SKY) > 0.4 && changed(&cloudy, &later, SKY) > 0.3);
     assert!((0.05..0.9).contains(&changed(&clear, &cloudy, LAND)) && changed(&cloudy, &later, LAND) > 0.05);
     assert!(
@@ -71,7 +71,7 @@ fn exposure_keeps_every_hour_visible_and_the_night_darker_than_the_day() {
 #[test]
 fn rain_drops_and_snowfall_obey_their_flags_and_the_clock() {
     let scratch = baked("");
-    let view = "w --camera shore --set weather.overcast=false --off clouds,water,haze";
+    let view = "w --camera shore --set weather.overcast=false --off clouds,water,haze,antialias";
     let dry = shot(&scratch, view);
     for effect in ["rain", "drops", "snowfall"] {
         let [first, again, later] =

@@ -1,10 +1,11 @@
 //! The groups of assets. A new one is a file here and a line in [`ALL`]; it gets its subcommand from that.
 
 mod clouds;
+mod effects;
 pub(super) mod heightmap;
 mod masks;
 mod materials;
-mod mesh;
+pub(super) mod mesh;
 mod objects;
 mod sky;
 mod soil;
@@ -36,7 +37,7 @@ pub(super) enum Maker {
     Alone(fn(&Job) -> Result<()>),
 }
 
-pub static ALL: [Group; 13] = [
+pub static ALL: [Group; 14] = [
     heightmap::GROUP,
     surface::NORMALS,
     surface::SNOW,
@@ -50,21 +51,50 @@ pub static ALL: [Group; 13] = [
     stars::GROUP,
     water::GROUP,
     objects::GROUP,
+    effects::GROUP,
 ];
 
+/// Which groups to bake.
+#[derive(Clone, Copy, Default)]
+pub enum Scope {
+    #[default]
+    Whole,
+    Only(&'static Group),
+    /// Those that the viewer draws the terrain from.
+    Land,
+}
+
 impl Group {
+    pub(super) fn is_of_land(&self) -> bool {
+        matches!(self.maker, Maker::FromLand(_))
+    }
+
     /// The table whose `size` the flag `--size` sets.
     pub fn sized_table(&self) -> String {
         self.sections[0].key()
     }
 }
 
-/// The group called `only`, or else all. The mesh is slow and large, so it is made only when asked for.
-pub(super) fn chosen(world: &World, only: Option<&str>) -> Vec<&'static Group> {
-    let named = |group: &Group| only.is_none_or(|name| name == group.name);
-    let has_land = ALL.iter().any(|group| named(group) && matches!(group.maker, Maker::FromLand(_)));
-    let meshes = only == Some(mesh::GROUP.name) || has_land && world.output.targets.contains(&Engine::Gltf);
-    ALL.iter().filter(|group| if group.name == mesh::GROUP.name { meshes } else { named(group) }).collect()
+impl Scope {
+    /// Whether the command named this group.
+    pub(super) fn names(self, group: &Group) -> bool {
+        matches!(self, Self::Only(only) if only.name == group.name)
+    }
+
+    /// The mesh is slow and large, so it is made only when asked for.
+    pub(super) fn groups(self, world: &World) -> Vec<&'static Group> {
+        let has_land = !matches!(self, Self::Only(only) if !only.is_of_land());
+        let wanted = |group: &&Group| match self {
+            _ if self.names(group) => true,
+            _ if group.name == mesh::GROUP.name => has_land && world.output.targets.contains(&Engine::Gltf),
+            Self::Whole => true,
+            Self::Only(_) => false,
+            Self::Land => {
+                [heightmap::GROUP.name, surface::NORMALS.name, masks::GROUP.name].contains(&group.name)
+            }
+        };
+        ALL.iter().filter(wanted).collect()
+    }
 }
 
 /// The terrain's samples.

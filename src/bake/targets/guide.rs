@@ -33,7 +33,8 @@ pub fn write(
     engines: &[Engine],
     staging: &Staging,
     listener: Listener,
-) -> Result<()> {
+) -> Result<Vec<FileEntry>> {
+    let mut guides = Vec::new();
     for engine in each(engines) {
         let folder = format!("{engine}/");
         let described =
@@ -49,9 +50,10 @@ pub fn write(
         (entry.group, entry.seed) = (GROUP.into(), manifest.preset.seed.0.to_string());
         let text =
             filled(target(engine).guide, manifest.targets.get(&engine.to_string()).unwrap_or(&Value::Null));
-        manifest.insert(staging.write(entry, |sink| Ok(sink.write_all(text.as_bytes())?))?);
+        guides.push(staging.write(entry, |sink| Ok(sink.write_all(text.as_bytes())?))?);
     }
-    Ok(())
+    guides.iter().for_each(|guide| manifest.insert(guide.clone()));
+    Ok(guides)
 }
 
 /// A paragraph is left out if a name in it has no value, and so is a section that then has no number.

@@ -220,7 +220,7 @@ pub struct View {
     /// A baked folder, or a preset, which is baked to a cache
     #[arg(value_name = "DIR|PRESET", default_value = "terragen.toml")]
     pub source: PathBuf,
-    /// The time of day, 0 to 24
+    /// The time of day, 0 to 24; with --frames, a span such as 5..21
     #[arg(long, value_name = "HOURS", allow_negative_numbers = true)]
     pub time: Option<String>,
     #[cfg(feature = "view")]

@@ -98,7 +98,7 @@ fn start(common: &Common) -> Result<Progress, Failure> {
     Ok(Progress::new(common.quiet))
 }
 
-fn bake(args: &Bake, group: Option<&cli::Group>) -> Result<String, Failure> {
+fn bake(args: &Bake, group: Option<&'static cli::Group>) -> Result<String, Failure> {
     let overrides = args.overrides(group).map_err(|message| Failure { code: WRONG_INPUT, message })?;
     let preset = match (&args.preset, group) {
         (Some(source), _) => Preset::load(source, &overrides),
@@ -107,7 +107,12 @@ fn bake(args: &Bake, group: Option<&cli::Group>) -> Result<String, Failure> {
     }?;
     let out = args.out.clone().unwrap_or_else(|| Path::new("out").join(preset.name()));
     let progress = start(&args.common)?;
-    let report = cli::bake(&preset, group.map(|group| group.name), &out, &|event| progress.hear(event))?;
+    let report = cli::bake(
+        &preset,
+        cli::Request { scope: group.map_or(cli::Scope::Whole, cli::Scope::Only), ..Default::default() },
+        &out,
+        &|event| progress.hear(event),
+    )?;
     if !report.outdated.is_empty() {
         progress.say(&format!(
             "note: now outdated, so bake them again or delete them: {}",
@@ -129,14 +134,21 @@ fn view(args: &View) -> Result<String, Failure> {
     let mut overrides = terragen::Overrides::new();
     // A time of day moves the sun, even where the preset had fixed it.
     let freed = args.time.as_ref().map(|_| "none".into());
+    let (mut time, mut options) = (args.time.clone(), args.options.clone());
+    if let Some((from, until)) = args.time.as_ref().and_then(|time| time.split_once("..")) {
+        let message = "--time takes an hour from 0 to 24, or two such as 5..21".into();
+        let until = until.trim().parse().ok().filter(|hours| (0.0..=24.0).contains(hours));
+        (time, options.until_hours) =
+            (Some(from.into()), Some(until.ok_or(Failure { code: WRONG_INPUT, message })?));
+    }
     let flags = [
-        ("--time", "sky.time_hours", &args.time),
+        ("--time", "sky.time_hours", &time),
         ("--time", "sky.sun_elevation_deg", &freed),
         ("--time", "sky.sun_azimuth_deg", &freed),
     ];
     args.common.add_to(&mut overrides, &flags);
     let progress = start(&args.common)?;
-    let stats = cli::view(&args.source, &overrides, &args.options, &|event| progress.hear(event))?;
+    let stats = cli::view(&args.source, &overrides, &options, &|event| progress.hear(event))?;
     if args.common.json {
         return Ok(serde_json::to_string(&stats).expect("statistics are JSON") + "\n");
     }

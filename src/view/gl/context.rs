@@ -57,7 +57,13 @@ impl Gl {
             api.pixel_store_i32(glow::UNPACK_ALIGNMENT, 1);
             api.pixel_store_i32(glow::PACK_ALIGNMENT, 1);
             let no_vertices = api.create_vertex_array()?;
-            Ok(Self(Rc::new(Shared { api, no_vertices, drawn: Default::default(), context })))
+            Ok(Self(Rc::new(Shared {
+                api: api.into(),
+                programs: Default::default(),
+                no_vertices,
+                drawn: Default::default(),
+                context,
+            })))
         }
     }
 

@@ -14,15 +14,17 @@ mod source;
 mod target;
 mod texture;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use glow::HasContext;
 
 pub use self::context::Screen;
 pub use self::mesh::{Mesh, Vertex};
 pub use self::particles::Particles;
-pub use self::program::{Program, Uniforms};
+pub use self::program::{Program, Uniforms, Value};
 pub(crate) use self::source::{Shader, shader};
 pub use self::target::{Blend, Depth, Target};
 pub use self::texture::{Format, Texture, Wrap};
@@ -32,7 +34,9 @@ use crate::error::{Error, Result};
 pub struct Gl(Rc<Shared>);
 
 struct Shared {
-    api: glow::Context,
+    api: Arc<glow::Context>,
+    /// By their text.
+    programs: RefCell<HashMap<String, Rc<program::Linked>>>,
     /// Bound for draws that need no vertex data: core GL insists on one.
     no_vertices: glow::VertexArray,
     drawn: Cell<Drawn>,
@@ -49,6 +53,11 @@ pub struct Drawn {
 impl Gl {
     fn api(&self) -> &glow::Context {
         &self.0.api
+    }
+
+    /// For the panel, which draws itself.
+    pub fn raw(&self) -> Arc<glow::Context> {
+        self.0.api.clone()
     }
 
     pub fn renderer(&self) -> String {

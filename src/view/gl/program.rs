@@ -1,6 +1,8 @@
 //! Shader programs, and the named values that they draw with.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::collections::hash_map::{Entry, HashMap};
+use std::rc::Rc;
 
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 use glow::HasContext;
@@ -8,6 +10,7 @@ use glow::HasContext;
 use super::source::{Expanded, Shader};
 use super::{Gl, Texture, refused};
 use crate::error::{Error, Result};
+use crate::view::shelf::Stamp;
 
 macro_rules! values {
     ($($variant:ident($type:ty),)+) => {
@@ -38,51 +41,100 @@ values! {
 /// Values and textures by uniform name. A program takes from here whichever it declares and uses,
 /// so a pass can offer something to later ones without knowing them.
 #[derive(Clone, Default)]
-pub struct Uniforms(HashMap<&'static str, Value>);
+pub struct Uniforms {
+    values: HashMap<Cow<'static, str>, Value>,
+    /// What each texture that may outlive its renderer was made from.
+    stamps: HashMap<&'static str, Stamp>,
+}
 
 impl Uniforms {
-    pub fn set(&mut self, name: &'static str, value: impl Into<Value>) {
-        self.0.insert(name, value.into());
+    pub fn set(&mut self, name: impl Into<Cow<'static, str>>, value: impl Into<Value>) {
+        self.values.insert(name.into(), value.into());
     }
 
-    pub fn has(&self, name: &str) -> bool {
-        self.0.contains_key(name)
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.values.get(name)
+    }
+
+    /// Sets a texture, unless it is there already and made from the same thing.
+    pub fn keep(
+        &mut self,
+        name: &'static str,
+        stamp: Stamp,
+        make: impl FnOnce() -> Result<Texture>,
+    ) -> Result<()> {
+        if self.stamps.get(name) != Some(&stamp) {
+            self.set(name, make()?);
+            self.stamps.insert(name, stamp);
+        }
+        Ok(())
+    }
+
+    /// Only what [`Self::keep`] set.
+    pub fn kept(&self) -> Self {
+        let mut kept = self.clone();
+        kept.values.retain(|name, _| self.stamps.contains_key(&**name));
+        kept
     }
 }
 
 pub struct Program {
     gl: Gl,
+    name: String,
+    linked: Rc<Linked>,
+}
+
+/// It lasts as long as its context, so that the same text is compiled only once.
+pub(super) struct Linked {
     id: glow::Program,
-    name: &'static str,
     uniforms: Vec<(String, glow::UniformLocation)>,
 }
 
 impl Program {
     /// Compiles one file for each stage, with `VERTEX`, `FRAGMENT` or, if it asks, `GEOMETRY` defined.
     pub fn new(gl: &Gl, shader: Shader, defines: &[String]) -> Result<Self> {
-        Self::link(gl, shader, defines, &[])
+        Self::of(gl, &[shader], defines, &[])
+    }
+
+    /// `first`, with `fragment` following it in the fragment stage.
+    pub fn after(gl: &Gl, first: Shader, fragment: Shader, defines: &[String]) -> Result<Self> {
+        Self::of(gl, &[first, fragment], defines, &[])
     }
 
     /// A vertex stage alone, whose `outputs` are written to a buffer.
     pub fn feedback(gl: &Gl, shader: Shader, outputs: &[&str]) -> Result<Self> {
-        Self::link(gl, shader, &[], outputs)
+        Self::of(gl, &[shader], &[], outputs)
     }
 
-    fn link(gl: &Gl, shader: Shader, defines: &[String], outputs: &[&str]) -> Result<Self> {
-        let api = gl.api();
-        let id = unsafe { api.create_program() }.map_err(refused)?;
-        let mut program = Self { gl: gl.clone(), id, name: shader.name, uniforms: Vec::new() };
+    fn of(gl: &Gl, shaders: &[Shader], defines: &[String], outputs: &[&str]) -> Result<Self> {
         let stages = [
-            (glow::VERTEX_SHADER, "VERTEX"),
-            (glow::FRAGMENT_SHADER, "FRAGMENT"),
-            (glow::GEOMETRY_SHADER, "GEOMETRY"),
+            (glow::VERTEX_SHADER, "VERTEX", &shaders[..1]),
+            (glow::FRAGMENT_SHADER, "FRAGMENT", shaders),
+            (glow::GEOMETRY_SHADER, "GEOMETRY", &shaders[..1]),
         ];
         let count =
-            if outputs.is_empty() { 2 + usize::from(shader.text.contains("#ifdef GEOMETRY")) } else { 1 };
-        for (stage, define) in stages.into_iter().take(count) {
-            let source = Expanded::new(shader, &[defines, &[define.into()]].concat())?;
+            if outputs.is_empty() { 2 + usize::from(shaders[0].text.contains("#ifdef GEOMETRY")) } else { 1 };
+        let expand = |&(stage, define, shaders): &(u32, &str, _)| {
+            Ok((stage, Expanded::new(shaders, &[defines, &[define.into()]].concat())?))
+        };
+        let sources = stages[..count].iter().map(expand).collect::<Result<Vec<_>>>()?;
+        let name = shaders[shaders.len() - 1].name;
+        let linked =
+            match gl.0.programs.borrow_mut().entry(sources.iter().map(|(_, source)| &*source.text).collect())
+            {
+                Entry::Occupied(known) => known.get().clone(),
+                Entry::Vacant(slot) => slot.insert(Rc::new(Self::link(gl, name, &sources, outputs)?)).clone(),
+            };
+        Ok(Self { gl: gl.clone(), name: name.into(), linked })
+    }
+
+    fn link(gl: &Gl, name: &str, sources: &[(u32, Expanded)], outputs: &[&str]) -> Result<Linked> {
+        let api = gl.api();
+        let id = unsafe { api.create_program() }.map_err(refused)?;
+        let mut program = Linked { id, uniforms: Vec::new() };
+        for (stage, source) in sources {
             let failure = unsafe {
-                let object = api.create_shader(stage).map_err(refused)?;
+                let object = api.create_shader(*stage).map_err(refused)?;
                 api.shader_source(object, &source.text);
                 api.compile_shader(object);
                 let failure =
@@ -92,11 +144,7 @@ impl Program {
                 failure
             };
             if let Some(log) = failure {
-                return Err(Error::failed(format!(
-                    "{} does not compile:\n{}",
-                    shader.name,
-                    source.locate(&log)
-                )));
+                return Err(Error::failed(format!("{name} does not compile:\n{}", source.locate(&log))));
             }
         }
         unsafe {
@@ -104,8 +152,7 @@ impl Program {
             api.link_program(id);
             if !api.get_program_link_status(id) {
                 return Err(Error::failed(format!(
-                    "{} does not link:\n{}",
-                    shader.name,
+                    "{name} does not link:\n{}",
                     api.get_program_info_log(id)
                 )));
             }
@@ -119,13 +166,21 @@ impl Program {
         Ok(program)
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn uses(&self, uniform: &str) -> bool {
+        self.linked.uniforms.iter().any(|(name, _)| name == uniform)
+    }
+
     /// Makes this the program that draws, with its uniforms taken from `values`.
     pub fn bind(&self, values: &Uniforms) -> Result<()> {
         let api = self.gl.api();
         let mut unit = 0;
-        unsafe { api.use_program(Some(self.id)) };
-        for (name, location) in &self.uniforms {
-            let value = values.0.get(name.as_str());
+        unsafe { api.use_program(Some(self.linked.id)) };
+        for (name, location) in &self.linked.uniforms {
+            let value = values.get(name);
             let at = Some(location);
             unsafe {
                 match value.ok_or_else(|| {
@@ -149,11 +204,5 @@ impl Program {
             }
         }
         Ok(())
-    }
-}
-
-impl Drop for Program {
-    fn drop(&mut self) {
-        unsafe { self.gl.api().delete_program(self.id) }
     }
 }

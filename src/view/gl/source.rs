@@ -2,11 +2,11 @@
 
 use crate::error::{Error, Result};
 
-/// A file under `shaders/`, compiled into the binary.
+/// A file under `shaders/`, compiled into the binary, or the user's.
 #[derive(Clone, Copy)]
-pub struct Shader {
-    pub name: &'static str,
-    pub text: &'static str,
+pub struct Shader<'a> {
+    pub name: &'a str,
+    pub text: &'a str,
 }
 
 macro_rules! shader {
@@ -41,31 +41,39 @@ const INCLUDES: &[Shader] = &[
 ];
 
 /// A shader with its includes in place.
-pub struct Expanded {
+pub struct Expanded<'a> {
     pub text: String,
     /// The file and line of each line of `text`. Drivers disagree about `#line`, so it is not used.
-    origins: Vec<(&'static str, usize)>,
+    origins: Vec<(&'a str, usize)>,
 }
 
-impl Expanded {
-    pub fn new(shader: Shader, defines: &[String]) -> Result<Self> {
-        let mut expanded = Self { text: String::new(), origins: Vec::new() };
-        expanded.push("#version 410 core", shader.name, 0);
-        defines.iter().for_each(|define| expanded.push(&format!("#define {define}"), shader.name, 0));
-        expanded.append(shader, &mut Vec::new())?;
-        Ok(expanded)
+impl<'a> Expanded<'a> {
+    /// Defines that the text never mentions are left out, so that changing them needs no new program.
+    pub fn new(shaders: &[Shader<'a>], defines: &[String]) -> Result<Self> {
+        let [mut whole, mut body] = [(); 2].map(|()| Self { text: String::new(), origins: Vec::new() });
+        let mut included = Vec::new();
+        shaders.iter().try_for_each(|&shader| body.append(shader, &mut included))?;
+        whole.push("#version 410 core", shaders[0].name, 0);
+        for define in
+            defines.iter().filter(|define| body.text.contains(define.split(' ').next().unwrap_or(define)))
+        {
+            whole.push(&format!("#define {define}"), shaders[0].name, 0);
+        }
+        whole.text += &body.text;
+        whole.origins.extend(body.origins);
+        Ok(whole)
     }
 
-    fn push(&mut self, line: &str, file: &'static str, number: usize) {
+    fn push(&mut self, line: &str, file: &'a str, number: usize) {
         self.text.extend([line, "\n"]);
         self.origins.push((file, number));
     }
 
     /// Each file is included once, where it is first asked for, even if that is inside an `#if`.
-    fn append(&mut self, shader: Shader, included: &mut Vec<&'static str>) -> Result<()> {
+    fn append(&mut self, shader: Shader<'a>, included: &mut Vec<&'static str>) -> Result<()> {
         for (line, number) in shader.text.lines().zip(1..) {
             let Some(wanted) = line.trim().strip_prefix("#include") else {
-                self.push(line, shader.name, number);
+                self.push(if line.trim().starts_with("#version") { "" } else { line }, shader.name, number);
                 continue;
             };
             let wanted = format!("shaders/include/{}", wanted.trim().trim_matches('"'));
@@ -110,7 +118,7 @@ mod tests {
 
     #[test]
     fn other_vendors_logs_are_located_too() {
-        let expanded = Expanded::new(BROKEN, &[]).unwrap();
+        let expanded = Expanded::new(&[BROKEN], &[]).unwrap();
         let last = expanded.origins.len();
         assert_eq!(expanded.locate(&format!("0({last}) : error C1008")), "broken.glsl:3 : error C1008");
         assert_eq!(expanded.locate("ERROR: 0:2: bad"), "ERROR: shaders/include/screen.glsl:1: bad");

@@ -145,7 +145,6 @@ impl Target {
     }
 
     /// The first colour texture as it is, bottom row first.
-    #[cfg(test)]
     pub fn read_floats(&self) -> Array2<[f32; 3]> {
         let [width, height] = self.size();
         let mut pixels = Array2::from_elem((height, width), [0.0f32; 3]);
@@ -157,23 +156,33 @@ impl Target {
         pixels
     }
 
-    /// Copies the first colour texture to that of another target of its size, or else to the window.
-    pub fn copy_to(&self, other: Option<&Self>) {
-        let (api, [width, height]) = (self.gl.api(), self.size().map(|side| side as i32));
+    /// Copies the first colour texture to that of another target of its size.
+    pub fn copy_to(&self, other: &Self) {
+        self.blit(Some(other.id), self.size(), glow::NEAREST);
+    }
+
+    /// Stretches the first colour texture over a window of this size, and leaves that bound.
+    pub fn show(&self, size: [usize; 2]) {
+        self.blit(None, size, if size == self.size() { glow::NEAREST } else { glow::LINEAR });
+    }
+
+    fn blit(&self, to: Option<glow::Framebuffer>, size: [usize; 2], filter: u32) {
+        let [[width, height], [to_width, to_height]] =
+            [self.size(), size].map(|size| size.map(|side| side as i32));
         self.bind(Blend::Replace, Depth::Ignore);
         unsafe {
-            api.bind_framebuffer(glow::DRAW_FRAMEBUFFER, other.map(|other| other.id));
-            api.blit_framebuffer(
+            self.gl.api().bind_framebuffer(glow::DRAW_FRAMEBUFFER, to);
+            self.gl.api().blit_framebuffer(
                 0,
                 0,
                 width,
                 height,
                 0,
                 0,
-                width,
-                height,
+                to_width,
+                to_height,
                 glow::COLOR_BUFFER_BIT,
-                glow::NEAREST,
+                filter,
             );
         }
     }

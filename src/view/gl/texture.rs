@@ -28,6 +28,7 @@ impl Format {
     pub const R32F: Self = Self::new(glow::R32F, glow::RED, glow::FLOAT, 4);
     pub const RGB16F: Self = Self::new(glow::RGB16F, glow::RGB, glow::FLOAT, 12);
     pub const RGBA16F: Self = Self::new(glow::RGBA16F, glow::RGBA, glow::FLOAT, 16);
+    pub const RGBA32F: Self = Self::new(glow::RGBA32F, glow::RGBA, glow::FLOAT, 16);
     pub const DEPTH: Self = Self::new(glow::DEPTH_COMPONENT32F, glow::DEPTH_COMPONENT, glow::FLOAT, 4);
 
     const fn new(stored: u32, channels: u32, scalar: u32, bytes: usize) -> Self {

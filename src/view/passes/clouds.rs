@@ -22,11 +22,11 @@ struct Clouds {
 pub fn new(setup: &mut Setup) -> Made {
     let (scene, cover) = (setup.scene, setup.cloud_cover());
     let (params, volumes) = (&scene.world.clouds, &scene.clouds);
-    let shape = Texture::volume(setup.gl, Format::R8, &volumes.shape)?;
-    let detail = volumes
-        .detail
-        .as_ref()
-        .map_or(Ok(shape.clone()), |detail| Texture::volume(setup.gl, Format::R8, detail))?;
+    for (name, levels) in
+        [("u_clouds", &volumes.shape), ("u_cloud_detail", volumes.detail.as_ref().unwrap_or(&volumes.shape))]
+    {
+        setup.uniforms.keep(name, volumes.stamp, || Texture::volume(setup.gl, Format::R8, levels))?;
+    }
     let cut = match params.bake_cover {
         _ if cover == 0.0 => Vec3::new(9.0, 1.0, 0.0),
         // Where the volume is empty, this is too far outside a cloud for detail to add any.
@@ -34,8 +34,6 @@ pub fn new(setup: &mut Setup) -> Made {
         false => cut_for(&volumes.shape[0], cover),
     };
     let tile_m = params.spacing_m * params.cells as f32;
-    setup.uniforms.set("u_clouds", shape);
-    setup.uniforms.set("u_cloud_detail", detail);
     setup.uniforms.set("u_cloud_cut", cut.extend((4.5 * params.sharpness - 1.0).exp2()));
     setup.uniforms.set(
         "u_cloud_layer",

@@ -21,6 +21,9 @@ pub fn new(setup: &mut Setup) -> Made {
 
 impl Pass for Drops {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        if frame.is_under_water() {
+            return Ok(());
+        }
         self.picture.fill(frame, &self.program, "u_scene_color")
     }
 }

@@ -17,21 +17,24 @@ const MOST_HORIZONS: usize = 16;
 pub fn new(setup: &mut Setup) -> Made {
     let (cover, wrap) = (&setup.scene.cover, setup.map_wrap());
     let Setup { gl, scene, uniforms, .. } = setup;
-    uniforms.set(
-        "u_ground_color",
-        Texture::image(gl, Format::SRGBA8, &scene.unique(&cover.color), wrap)?.with_mips(),
-    );
-    let splats: Vec<_> = cover.splats.iter().map(|splat| scene.unique(splat)).collect();
-    uniforms.set("u_splats", Texture::array(gl, Format::RGBA8, &splats, wrap)?);
+    uniforms.keep("u_ground_color", scene.stamp, || {
+        Ok(Texture::image(gl, Format::SRGBA8, &scene.unique(&cover.color), wrap)?.with_mips())
+    })?;
+    uniforms.keep("u_splats", scene.stamp, || {
+        Texture::array(
+            gl,
+            Format::RGBA8,
+            &cover.splats.iter().map(|splat| scene.unique(splat)).collect::<Vec<_>>(),
+            wrap,
+        )
+    })?;
     let materials = || cover.materials.iter();
-    uniforms.set(
-        "u_material_colors",
-        Texture::array(gl, Format::SRGBA8, materials().map(|material| &material.color), Wrap::Repeat)?,
-    );
-    uniforms.set(
-        "u_material_normals",
-        Texture::array(gl, Format::RGBA8, materials().map(|material| &material.normal), Wrap::Repeat)?,
-    );
+    uniforms.keep("u_material_colors", cover.materials.stamp, || {
+        Texture::array(gl, Format::SRGBA8, materials().map(|material| &material.color), Wrap::Repeat)
+    })?;
+    uniforms.keep("u_material_normals", cover.materials.stamp, || {
+        Texture::array(gl, Format::RGBA8, materials().map(|material| &material.normal), Wrap::Repeat)
+    })?;
     uniforms.set("u_layer_count", materials().len() as f32);
     uniforms.set(
         "u_layer_looks",
@@ -44,12 +47,15 @@ pub fn new(setup: &mut Setup) -> Made {
     let tiled = |format, image: &Array2<[u8; 3]>| {
         Texture::image(gl, format, image, Wrap::Repeat).map(Texture::with_mips)
     };
-    uniforms.set("u_soil_color", tiled(Format::SRGB8, &soil.color)?);
     uniforms.set("u_soil_mean", Vec3::from(mean_of(&soil.color)));
-    uniforms.set("u_soil_normal", tiled(Format::RGB8, &soil.normal)?);
-    uniforms.set("u_soil_height", Texture::image(gl, Format::R8, &soil.height, Wrap::Repeat)?.with_mips());
-    uniforms
-        .set("u_soil_distance", Texture::volume(gl, Format::R8, &soil.distance)?.with_last_axis(Wrap::Clamp));
+    uniforms.keep("u_soil_color", soil.stamp, || tiled(Format::SRGB8, &soil.color))?;
+    uniforms.keep("u_soil_normal", soil.stamp, || tiled(Format::RGB8, &soil.normal))?;
+    uniforms.keep("u_soil_height", soil.stamp, || {
+        Ok(Texture::image(gl, Format::R8, &soil.height, Wrap::Repeat)?.with_mips())
+    })?;
+    uniforms.keep("u_soil_distance", soil.stamp, || {
+        Ok(Texture::volume(gl, Format::R8, &soil.distance)?.with_last_axis(Wrap::Clamp))
+    })?;
     let (depth, rows, columns) = soil.distance[0].dim();
     let soil_m = params.tile_m * Vec2::new(1.0, rows as f32 / columns as f32);
     uniforms.set("u_soil_voxels", Vec3::new(columns as f32, rows as f32, depth as f32));
@@ -61,7 +67,8 @@ pub fn new(setup: &mut Setup) -> Made {
     );
 
     if let Some(dug_m) = &scene.land.dug_m {
-        uniforms.set("u_dug", Texture::image(gl, Format::R32F, &scene.unique(dug_m), wrap)?);
+        uniforms
+            .keep("u_dug", scene.stamp, || Texture::image(gl, Format::R32F, &scene.unique(dug_m), wrap))?;
         let enabled = scene.world.soil_horizons.iter().filter(|horizon| horizon.enabled).take(MOST_HORIZONS);
         let horizons: Vec<_> = enabled
             .map(|horizon| Vec3::from(horizon.color.linear()).extend(horizon.thickness_m))

@@ -16,19 +16,19 @@ pub fn new(setup: &mut Setup) -> Made {
     let wrap = setup.map_wrap();
     let Setup { gl, scene, uniforms, settings, .. } = setup;
     let grid = &scene.land.grid;
-    let heights = Texture::image(gl, Format::R32F, &scene.unique(&scene.land.heights_m), wrap)?;
-    uniforms.set("u_map_texels", Vec2::from(heights.size().map(|side| side as f32)));
-    uniforms.set("u_heights", heights);
-    let grass = scene.unique(&scene.cover.grass).mapv(|[density]| density);
-    let normals = scene.unique(&scene.normals);
-    uniforms.set(
-        "u_normals",
-        Texture::image(gl, Format::RGBA8, &with_alpha(&normals, &grass), wrap)?.with_mips(),
-    );
-    uniforms.set(
-        "u_tangents",
-        Texture::image(gl, Format::RGB8, &scene.unique(&scene.tangents), wrap)?.with_mips(),
-    );
+    let texels = [grid.x, grid.y].map(|axis| axis.samples.min(axis.with_cells(axis.cells).samples) as f32);
+    uniforms.set("u_map_texels", Vec2::from(texels));
+    uniforms.keep("u_heights", scene.stamp, || {
+        Texture::image(gl, Format::R32F, &scene.unique(&scene.land.heights_m), wrap)
+    })?;
+    uniforms.keep("u_normals", scene.stamp, || {
+        let grass = scene.unique(&scene.cover.grass).mapv(|[density]| density);
+        Ok(Texture::image(gl, Format::RGBA8, &with_alpha(&scene.unique(&scene.normals), &grass), wrap)?
+            .with_mips())
+    })?;
+    uniforms.keep("u_tangents", scene.stamp, || {
+        Ok(Texture::image(gl, Format::RGB8, &scene.unique(&scene.tangents), wrap)?.with_mips())
+    })?;
     let cell_m = Vec2::new(grid.x.cell_m() as f32, grid.y.cell_m() as f32);
     uniforms.set("u_map_size_m", scene.size_m());
     uniforms.set("u_cell_m", cell_m);
@@ -47,7 +47,9 @@ pub fn new(setup: &mut Setup) -> Made {
         lakes.flat_map(|lake| [bounds(lake), Vec4::splat(lake.level_m)]).chain([Vec4::ZERO]).collect();
     uniforms.set("u_lake_count", (described.len() / 2) as f32);
     uniforms.set("u_lakes", described);
-    let wet = scene.unique(&scene.water.depth_m).mapv(|depth_m| 255 * u8::from(depth_m > 0.0));
-    uniforms.set("u_wet", Texture::image(gl, Format::R8, &wet, wrap)?);
+    uniforms.keep("u_wet", scene.stamp, || {
+        let wet = scene.unique(&scene.water.depth_m).mapv(|depth_m| 255 * u8::from(depth_m > 0.0));
+        Texture::image(gl, Format::R8, &wet, wrap)
+    })?;
     Ok(None)
 }

@@ -3,6 +3,7 @@
 mod cascades;
 mod clouds;
 mod drops;
+pub mod effects;
 mod fog;
 mod grass;
 mod ground;
@@ -62,20 +63,23 @@ pub const FRAME: &[(&str, Maker)] = &[
     HAZE,
     CLOUDS,
     FOG,
-    GLOWS,
+    BULBS,
     ("rain", rain::new),
     ("snowfall", snowfall::new),
     ("drops", drops::new),
-    ("tonemap", |setup| {
-        let shader =
-            if setup.settings.debug.is_some() { shader!("workings.glsl") } else { shader!("tonemap.glsl") };
-        screen(setup.program(shader)?, Blend::Replace, Depth::Ignore, |targets| &targets.picture)
-    }),
+    ("develop", |_| Ok(Some(Box::new(Develop)))),
 ];
+
+/// After [`FRAME`] and the [`effects`].
+pub const FINISH: &[(&str, Maker)] = &[("tonemap", |setup| {
+    let shader =
+        if setup.settings.debug.is_some() { shader!("workings.glsl") } else { shader!("tonemap.glsl") };
+    screen(setup.program(shader)?, Blend::Replace, Depth::Ignore, |targets| &targets.picture)
+})];
 
 /// What water mirrors.
 const MIRRORED: &[(&str, Maker)] =
-    &[CLEAR, OBJECTS, TERRAIN, SHADE, LIGHTS, SKY, STARS, HAZE, CLOUDS, FOG, GLOWS];
+    &[CLEAR, OBJECTS, TERRAIN, SHADE, LIGHTS, SKY, STARS, HAZE, CLOUDS, FOG, BULBS];
 
 const CLEAR: (&str, Maker) = ("clear", |_| Ok(Some(Box::new(Clear))));
 const OBJECTS: (&str, Maker) = ("objects", objects::new);
@@ -91,7 +95,7 @@ const HAZE: (&str, Maker) =
     ("haze", |setup| setup.layer(Effect::Haze, Depth::Behind(false), shader!("haze.glsl")));
 const CLOUDS: (&str, Maker) = ("clouds", clouds::new);
 const FOG: (&str, Maker) = ("fog", fog::new);
-const GLOWS: (&str, Maker) = ("glows", lights::glows);
+const BULBS: (&str, Maker) = ("bulbs", lights::glows);
 
 pub trait Pass {
     fn draw(&mut self, frame: &mut Frame) -> Result<()>;
@@ -160,6 +164,10 @@ impl Setup<'_> {
 }
 
 impl Frame<'_> {
+    fn is_under_water(&self) -> bool {
+        self.camera.altitude_m(self.scene) < 0.0
+    }
+
     /// Runs `program` for every pixel of `target` that `depth` lets through.
     fn fill(&self, target: &Target, blend: Blend, depth: Depth, program: &Program) -> Result<()> {
         target.bind(blend, depth);
@@ -224,6 +232,17 @@ impl Pass for ScreenPass {
 /// A pass that is one shader over the whole of a shared target.
 fn screen(program: Program, blend: Blend, depth: Depth, target: fn(&Targets) -> &Target) -> Made {
     Ok(Some(Box::new(ScreenPass { program, blend, depth, target })))
+}
+
+/// Hands the finished scene to post-processing.
+struct Develop;
+
+impl Pass for Develop {
+    fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        let scene = frame.uniforms.get("u_scene_color").cloned();
+        scene.into_iter().for_each(|scene| frame.uniforms.set("u_color", scene));
+        Ok(())
+    }
 }
 
 struct Clear;

@@ -38,6 +38,9 @@ pub fn new(setup: &mut Setup) -> Made {
 
 impl Pass for Rain {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        if frame.is_under_water() {
+            return Ok(());
+        }
         let eye = frame.camera.position;
         if let Some((then_s, was)) =
             self.last.replace((frame.clock_s, eye)).filter(|&(then_s, _)| then_s < frame.clock_s)

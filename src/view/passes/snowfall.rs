@@ -39,6 +39,9 @@ pub fn new(setup: &mut Setup) -> Made {
 
 impl Pass for Snowfall {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        if frame.is_under_water() {
+            return Ok(());
+        }
         frame.targets.color.bind(Blend::Medium, Depth::Ignore);
         let last_s = self
             .clock_s

@@ -15,26 +15,19 @@ struct Stars {
 }
 
 pub fn new(setup: &mut Setup) -> Made {
-    let Some(map) = setup.scene.stars.as_ref().filter(|_| setup.settings.shows(Effect::Stars)) else {
+    let (gl, night) = (setup.gl, &setup.scene.night);
+    let Some(map) = night.stars.as_ref().filter(|_| setup.settings.shows(Effect::Stars)) else {
         return Ok(None);
     };
-    if !setup.uniforms.has("u_stars") {
-        setup.uniforms.set(
-            "u_stars",
-            Texture::image(setup.gl, Format::RGB16F, map, Wrap::Repeat)?
-                .with_last_axis(Wrap::Clamp)
-                .with_mips(),
-        );
-        let none = Array2::from_elem((1, 1), [0.0; 3]);
-        let milky_way = Texture::image(
-            setup.gl,
-            Format::RGB16F,
-            setup.scene.milky_way.as_ref().unwrap_or(&none),
-            Wrap::Repeat,
-        )?;
-        setup.uniforms.set("u_milky_way", milky_way.with_last_axis(Wrap::Clamp));
-        setup.uniforms.set("u_star_texel_angle", texel_sr(map.nrows() / 2, map.dim()).sqrt() as f32);
-    }
+    let panorama = |map| {
+        Texture::image(gl, Format::RGB16F, map, Wrap::Repeat).map(|map| map.with_last_axis(Wrap::Clamp))
+    };
+    let none = Array2::from_elem((1, 1), [0.0; 3]);
+    setup.uniforms.keep("u_stars", night.stamp, || panorama(map).map(Texture::with_mips))?;
+    setup
+        .uniforms
+        .keep("u_milky_way", night.stamp, || panorama(night.milky_way.as_ref().unwrap_or(&none)))?;
+    setup.uniforms.set("u_star_texel_angle", texel_sr(map.nrows() / 2, map.dim()).sqrt() as f32);
     let by_day = setup.settings.forced.contains(&Effect::Stars);
     setup.uniforms.set("u_star_least_exposure", if by_day { 100.0 } else { 0.0 });
     Ok(Some(Box::new(Stars { program: setup.program(shader!("stars.glsl"))?, by_day })))

@@ -37,13 +37,15 @@ pub fn new(setup: &mut Setup) -> Made {
         scene.water.lakes.iter().take(MOST_LAKES).zip(0..).map(|(lake, index)| (lake.level_m, index as f32));
     let bodies: Vec<_> =
         scene.land.sea_level_m.map(|level_m| (level_m, -1.0)).into_iter().chain(lakes).collect();
-    if bodies.is_empty() || !setup.settings.shows(Effect::Water) {
-        return Ok(None);
-    }
-    setup.uniforms.set("u_ripples", Texture::volume(setup.gl, Format::RGBA8, &scene.ripples)?);
+    setup.uniforms.keep("u_ripples", scene.ripples.stamp, || {
+        Texture::volume(setup.gl, Format::RGBA8, &scene.ripples)
+    })?;
     setup.uniforms.set("u_water_color", Vec3::from(params.color.linear()));
     setup.uniforms.set("u_water_clarity_m", params.clarity_m);
     setup.uniforms.set("u_foam", params.foam);
+    if bodies.is_empty() || !setup.settings.shows(Effect::Water) {
+        return Ok(None);
+    }
     let settings = setup.settings.mirrored();
     let mirror = setup.settings.shows(Effect::Reflections);
     let mirror = mirror.then(|| {
@@ -89,8 +91,8 @@ impl Pass for Water {
                 stale.insert(Pictures { bed: [copy(Format::RGBA16F)?, copy(Format::R32F)?], mirror })
             }
         };
-        frame.targets.color.copy_to(Some(&pictures.bed[0]));
-        frame.targets.solids.copy_to(Some(&pictures.bed[1]));
+        frame.targets.color.copy_to(&pictures.bed[0]);
+        frame.targets.solids.copy_to(&pictures.bed[1]);
         frame.uniforms.set("u_bed_color", pictures.bed[0].texture(0));
         frame.uniforms.set("u_bed_distance", pictures.bed[1].texture(0));
         for (rank, (_, body)) in seen.into_iter().enumerate() {

@@ -1,5 +1,6 @@
 //! Tests that need a camera or a land of their own, or the light before the tone curve.
 
+mod effects;
 mod scenery;
 mod sky;
 mod terrain;
@@ -13,10 +14,12 @@ use super::gl::Gl;
 use super::options::Settings;
 use super::relief::Relief;
 use super::renderer::Renderer;
+use super::scene::Scene;
 use super::sight::Sight;
 use super::*;
 use crate::r#gen::color::luminance;
 use crate::r#gen::normals::{self, Green};
+use crate::preset::Preset;
 
 #[derive(Parser)]
 struct Flags {
@@ -25,7 +28,7 @@ struct Flags {
 }
 
 /// Level ground 8 km wide, unless `keys` say otherwise.
-fn scene(keys: &[&str]) -> Scene {
+pub(super) fn scene(keys: &[&str]) -> Scene {
     let mut overrides = Overrides::new();
     let small = [
         "terrain.size=17",
@@ -37,11 +40,14 @@ fn scene(keys: &[&str]) -> Scene {
         "stars.size=16",
     ];
     small.iter().chain(keys).for_each(|key| _ = overrides.set(key));
-    from_preset(&Preset::defaults(&overrides).unwrap(), &|_| ()).unwrap()
+    Cache::new()
+        .unwrap()
+        .scene(&Wanted { preset: Preset::defaults(&overrides).unwrap(), baked: None }, &|_| ())
+        .unwrap()
 }
 
 /// The same scene with other heights, given for each place in metres.
-fn reshaped(mut scene: Scene, height_m: impl Fn(Vec2) -> f32) -> Scene {
+pub(super) fn reshaped(mut scene: Scene, height_m: impl Fn(Vec2) -> f32) -> Scene {
     let grid = scene.land.grid;
     scene.land.heights_m =
         Array2::from_shape_fn(grid.shape(), |(y, x)| height_m(Vec2::new(x as f32, y as f32) * grid.cell_m()));
@@ -80,7 +86,7 @@ fn staged<T>(scene: &Scene, flags: &str, side: usize, look: impl FnOnce(&mut Sta
     let options = Flags::parse_from(format!("view {flags}").split_whitespace()).options;
     let run = |gl: &Gl| {
         let renderer =
-            Renderer::new(gl, scene, &Settings::new(&options, "llvmpipe", false), [side; 2], &|_| ())?;
+            Renderer::new(gl, scene, &Settings::new(&options, "llvmpipe", false), [side; 2], None, &|_| ())?;
         Ok(look(&mut Stage { gl, scene, renderer }))
     };
     Gl::offscreen(run).unwrap()

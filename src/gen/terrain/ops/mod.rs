@@ -1,12 +1,11 @@
 //! The operations that a terrain step can do. A new one is a file here and a line in `ops!`.
 
 use ndarray::Array2;
-use serde::{Deserialize, Serialize};
 
 use super::water::Basin;
 use super::{Land, TerrainParams};
 use crate::r#gen::inputs::Inputs;
-use crate::r#gen::param::{Conflict, Field, InputPath, Kind, Table};
+use crate::r#gen::param::{Conflict, InputPath};
 use crate::r#gen::random::Random;
 
 pub struct Context<'a> {
@@ -73,29 +72,11 @@ pub trait Operation {
 
 macro_rules! ops {
     ($($word:literal => $module:ident::$type:ident,)+) => {
-        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-        #[serde(tag = "op")]
-        pub enum Op {
-            $(#[serde(rename = $word)] $type($module::$type),)+
-        }
+        crate::r#gen::param::ops! { $($word => $type($module::$type),)+ }
 
         impl Op {
             pub fn get(&self) -> &dyn Operation {
                 match self { $(Self::$type(op) => op,)+ }
-            }
-
-            pub fn name(&self) -> &'static str {
-                match self { $(Self::$type(_) => $word,)+ }
-            }
-
-            /// One table for each operation.
-            pub fn fields() -> Vec<Field> {
-                vec![$(Field {
-                    name: $word,
-                    doc: $module::$type::DOC,
-                    default: serde_json::Value::Null,
-                    kind: Kind::Table($module::$type::fields()),
-                },)+]
             }
         }
     };

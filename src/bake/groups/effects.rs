@@ -1,0 +1,19 @@
+//! `effects/*`: the user's post-processing shaders, so that the folder can be viewed without them.
+
+use super::{Group, Maker};
+use crate::bake::manifest::FileEntry;
+use crate::bake::recipe::Section;
+use crate::r#gen::effects;
+
+pub const GROUP: Group = Group {
+    name: "effects",
+    about: None,
+    sections: &[Section::Effects],
+    bytes: |_| 0,
+    maker: Maker::Alone(|job| {
+        effects::shaders(&job.world.effects).try_for_each(|(name, path)| {
+            let entry = FileEntry::new(&format!("effects/{name}.glsl"), "an effect's shader", "GLSL", (0, 0));
+            job.write(entry, |sink| Ok(sink.write_all(job.loaded.inputs.shaders[path].as_bytes())?))
+        })
+    }),
+};

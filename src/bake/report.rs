@@ -1,0 +1,41 @@
+//! What a bake did. `--json` prints this.
+
+use serde::Serialize;
+
+use super::manifest::Terrain;
+
+/// Paths are relative to `out`.
+#[derive(Default, Serialize)]
+pub struct Report {
+    pub out: String,
+    pub seconds: f64,
+    /// The files made.
+    pub baked: Vec<String>,
+    /// Those that were already right.
+    pub kept: Vec<String>,
+    /// Those of earlier bakes that this preset does not make.
+    pub removed: Vec<String>,
+    /// Those of earlier bakes that no longer match the rest of the folder.
+    pub outdated: Vec<String>,
+    /// From `--check`: those that are missing, wrong or stale.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub differing: Option<Vec<String>>,
+    pub assets: Vec<Asset>,
+    pub terrain: Option<Terrain>,
+}
+
+/// One group of files.
+#[derive(Serialize)]
+pub struct Asset {
+    pub name: &'static str,
+    pub status: Status,
+    /// To make it, or to verify it. Groups run side by side, so these need not add up.
+    pub seconds: f64,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Baked,
+    Kept,
+}

@@ -1,0 +1,210 @@
+//! Writes changed keys into a preset's file, keeping its comments and layout.
+
+use std::io::Write;
+use std::path::Path;
+
+use serde_json::Value as Json;
+use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
+
+use super::schema::as_written;
+use super::{Overrides, Preset, World};
+use crate::error::{Error, Result};
+use crate::r#gen::param::{Kind, Table as _};
+
+/// The value of a dotted key in a preset as JSON, where a list's entries go by their names.
+pub fn find<'a>(preset: &'a Json, key: &str) -> Option<&'a Json> {
+    key.split('.').try_fold(preset, |json, part| match json {
+        Json::Array(items) => items.iter().find(|item| item["name"] == part),
+        _ => json.get(part),
+    })
+}
+
+/// As a preset would write it.
+pub fn literal(key: &str, json: &Json) -> String {
+    match json.as_str().and_then(|text| text.parse::<i64>().ok()) {
+        Some(seed) if key == "seed" => seed.to_string(),
+        _ => as_written(json).to_string(),
+    }
+}
+
+/// Sets each dotted key. `resolved` is the preset with those changes, and gives the `op` of a list's entries.
+pub fn save(path: &Path, changes: &[(String, Json)], resolved: &Json) -> Result<()> {
+    let path = path.canonicalize().map_err(|error| Error::reading(path, error))?;
+    let bytes = std::fs::read(&path).map_err(|error| Error::reading(&path, error))?;
+    let refuse = |why: &str| Error::input(format!("cannot save into {}: {why}", path.display()));
+    let text = std::str::from_utf8(&bytes)
+        .map_err(|_| refuse("it is not UTF-8. Save it as that in your editor first."))?;
+    let text = changed(text, changes, resolved).ok_or_else(|| refuse("it has an error. Fix that first."))?;
+
+    // Beside the preset, so that the paths in it hold while it is checked.
+    let write = || {
+        let permissions = path.metadata()?.permissions();
+        if permissions.readonly() {
+            return Err(std::io::ErrorKind::PermissionDenied.into());
+        }
+        let mut staged =
+            tempfile::NamedTempFile::with_prefix_in(".terragen-", path.parent().unwrap_or(&path))?;
+        staged.write_all(text.as_bytes())?;
+        staged.as_file().set_permissions(permissions)?;
+        staged.as_file().sync_all().map(|()| staged)
+    };
+    let staged = write().map_err(|error: std::io::Error| Error::writing(&path, error))?;
+    Preset::load(staged.path(), &Overrides::new())
+        .map_err(|error| refuse(&format!("it would no longer load.\n{error}")))?;
+    staged.persist(&path).map(drop).map_err(|error| Error::writing(&path, error.error))
+}
+
+fn changed(text: &str, changes: &[(String, Json)], resolved: &Json) -> Option<String> {
+    let body = text.trim_start_matches('\u{feff}');
+    let mut document: DocumentMut = body.replace("\r\n", "\n").parse().ok()?;
+    // Comments at the end would otherwise be pushed below any new table.
+    let trailing = document.trailing().as_str().unwrap_or_default().to_owned();
+    let last_before = document.to_string();
+    for (key, json) in changes {
+        let mut value: Value = literal(key, json).parse().ok()?;
+        let (table, name) = holder(document.as_table_mut(), key, resolved)?;
+        match table.get_mut(name) {
+            Some(Item::Value(old)) => {
+                *value.decor_mut() = old.decor().clone();
+                *old = value;
+            }
+            _ => drop(table.insert(name, Item::Value(value))),
+        }
+    }
+    let mut new = document.to_string();
+    if let Some(at) = first_new_table(&last_before, &new).filter(|_| !trailing.trim().is_empty()) {
+        new.truncate(new.len() - trailing.len());
+        new.insert_str(at, &trailing);
+    }
+    let new = if body.contains("\r\n") { new.replace('\n', "\r\n") } else { new };
+    Some(format!("{}{new}", &text[..text.len() - body.len()]))
+}
+
+/// Where in `new` the run of tables starts that has been added at its end.
+fn first_new_table(old: &str, new: &str) -> Option<usize> {
+    let is_header = |line: &&str| line.starts_with('[');
+    let last_old = old.lines().rfind(is_header);
+    let headers = new.match_indices("\n[").map(|(at, _)| (at, new[at + 1..].lines().next()));
+    let mut added: Vec<_> =
+        headers.collect::<Vec<_>>().into_iter().rev().take_while(|&(_, line)| line != last_old).collect();
+    added.pop().map(|(at, _)| at)
+}
+
+/// The table that holds the last part of a dotted key, made if need be, and that part.
+fn holder<'a, 'k>(
+    root: &'a mut Table,
+    key: &'k str,
+    resolved: &Json,
+) -> Option<(&'a mut dyn TableLike, &'k str)> {
+    let parts: Vec<_> = key.split('.').collect();
+    let (mut table, mut fields, mut inline, mut at): (&mut dyn TableLike, _, _, _) =
+        (root, World::fields(), false, 0);
+    while at + 1 < parts.len() {
+        let field = fields.into_iter().find(|field| field.name == parts[at])?;
+        let item = table.entry(parts[at]).or_insert_with(|| match (&field.kind, inline) {
+            (Kind::Named { .. }, false) => ArrayOfTables::new().into(),
+            (Kind::Named { .. }, true) => Item::Value(toml_edit::Array::new().into()),
+            (_, true) => Item::Value(InlineTable::new().into()),
+            (_, false) => {
+                let mut table = Table::new();
+                table.set_implicit(true);
+                table.into()
+            }
+        });
+        inline = item.is_value();
+        (table, fields, at) = match field.kind {
+            Kind::Table(fields) => (item.as_table_like_mut()?, fields, at + 1),
+            Kind::Named { fields, .. } => {
+                let op = find(resolved, &parts[..at + 2].join(".")).and_then(|entry| entry["op"].as_str());
+                inline = true;
+                (entry(item, parts[at + 1], op)?, fields, at + 2)
+            }
+            _ => return None,
+        };
+    }
+    Some((table, parts.get(at)?))
+}
+
+/// The entry of a list that has this name, added if need be.
+fn entry<'a>(list: &'a mut Item, name: &str, op: Option<&str>) -> Option<&'a mut dyn TableLike> {
+    let is_it =
+        |table: &dyn TableLike| table.get("name").or(table.get("op")).and_then(Item::as_str) == Some(name);
+    let keys = op.map(|op| ("op", op)).into_iter().chain((op != Some(name)).then_some(("name", name)));
+    let found =
+        (0..).map_while(|index| list.get(index)).position(|item| item.as_table_like().is_some_and(is_it));
+    let index = match (found, &mut *list) {
+        (Some(index), _) => index,
+        (None, Item::ArrayOfTables(tables)) => {
+            tables.push(Table::from_iter(keys));
+            tables.len() - 1
+        }
+        (None, other) => {
+            let items = other.as_array_mut()?;
+            items.push(InlineTable::from_iter(keys));
+            items.len() - 1
+        }
+    };
+    list.get_mut(index)?.as_table_like_mut()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::r#gen::param::to_json;
+
+    fn saved(text: &str, changes: &[(&str, Json)]) -> String {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.toml");
+        std::fs::write(&path, text).unwrap();
+        let mut overrides = Overrides::new();
+        changes.iter().for_each(|(key, json)| _ = overrides.set(&format!("{key}={}", literal(key, json))));
+        let wanted = Preset::load(&path, &overrides).unwrap().world;
+        let changes: Vec<_> = changes.iter().map(|(key, json)| (key.to_string(), json.clone())).collect();
+        save(&path, &changes, &to_json(&wanted)).unwrap();
+        assert_eq!(Preset::load(&path, &Overrides::new()).unwrap().world, wanted);
+        assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
+        std::fs::read_to_string(path).unwrap()
+    }
+
+    #[test]
+    fn only_the_changed_values_change() {
+        let island = super::super::builtin::ALL.iter().find(|preset| preset.name == "island").unwrap().text;
+        let changes = [
+            ("seed", json!("9")),
+            ("terrain.steps.spectral.exponent", json!(1.5)),
+            ("objects.boulders.place.count", json!(3)),
+        ];
+        let wanted = island
+            .replace("seed = 7", "seed = 9")
+            .replace("exponent = 1.9", "exponent = 1.5")
+            .replace("count = 36", "count = 3");
+        assert_eq!(saved(island, &changes), wanted);
+        let windows = |text: &str| format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        assert_eq!(saved(&windows(island), &changes), windows(&wanted));
+    }
+
+    #[test]
+    fn a_new_key_finds_its_place_however_the_preset_is_written() {
+        let changes = [
+            ("seed", json!(u64::MAX.to_string())),
+            ("terrain.steps.spectral.mask.noise_m", json!(50.0)),
+            ("sky.sun_elevation_deg", Json::Null),
+            ("effects.glow.strength", json!(1.0)),
+            ("cameras.saved.east_m", json!(5.5)),
+        ];
+        for text in [
+            "",
+            "terrain.size = 33\n",
+            "terrain = { steps = [{ op = 'spectral' }] }\ncameras = []",
+            "extends = 'alpine'",
+        ] {
+            saved(text, &changes);
+        }
+        assert_eq!(
+            saved("[wind]\nspeed_m_s = 2\n# from_deg = 5\n", &[("sky.time_hours", json!(7.5))]),
+            "[wind]\nspeed_m_s = 2\n# from_deg = 5\n\n[sky]\ntime_hours = 7.5\n"
+        );
+    }
+}

@@ -1,0 +1,165 @@
+//! The preset being worked on: its edits, the bakes under way, and saving.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::edits::Edits;
+use super::stage::Change;
+use super::workshop::{Look, Update, Workshop};
+use crate::bake::{Event, Listener};
+use crate::error::{Error, Result};
+use crate::preset::builtin;
+use crate::preset::save::{self, find};
+use crate::view::camera::Camera;
+use crate::view::scene::Scene;
+
+/// What "Save" calls the camera.
+const CAMERA: &str = "saved";
+
+pub struct Document {
+    pub source: PathBuf,
+    workshop: Workshop,
+    edits: Edits,
+    /// Those that the workshop has been told of.
+    ordered: Edits,
+    saved: Value,
+    pub edited: Value,
+    /// The counts of the assets that are shown and of the latest asked for.
+    shown: u64,
+    wanted: u64,
+    look: Option<(u64, Look)>,
+    /// What the whole bake is doing, while there is one.
+    pub baking: Option<String>,
+    /// Why the preset does not load, and why what it asks for cannot be shown.
+    errors: [Option<String>; 2],
+}
+
+impl Document {
+    pub fn new(source: PathBuf, workshop: Workshop, saved: Value) -> Self {
+        let (edits, edited) = (Edits::default(), saved.clone());
+        Self {
+            source,
+            workshop,
+            ordered: edits.clone(),
+            edits,
+            saved,
+            edited,
+            shown: 0,
+            wanted: 0,
+            look: None,
+            baking: None,
+            errors: [None, None],
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        self.edits.get(key).or(find(&self.edited, key))
+    }
+
+    pub fn set(&mut self, key: &str, value: Value) {
+        // As `--time` does.
+        if key == "sky.time_hours" {
+            ["sky.sun_elevation_deg", "sky.sun_azimuth_deg"]
+                .iter()
+                .for_each(|key| self.edits.set(key, Value::Null, &self.saved));
+        }
+        self.edits.set(key, value, &self.saved);
+    }
+
+    pub fn unsaved(&self) -> usize {
+        self.edits.changes().len()
+    }
+
+    pub fn revert(&mut self) {
+        self.edits = Edits::default();
+    }
+
+    pub fn error(&self) -> Option<&str> {
+        self.errors.iter().flatten().next().map(String::as_str)
+    }
+
+    /// Sends any new edits, and returns what has come back, with a phrase for it and the count of its assets.
+    pub fn exchange(&mut self, listener: Listener) -> (Change, Option<(&'static str, u64)>) {
+        if self.edits != self.ordered {
+            self.ordered = self.edits.clone();
+            self.workshop.order(self.source.clone(), self.edits.clone());
+        }
+        let (mut change, mut news) = (Change::default(), None);
+        while let Ok(update) = self.workshop.updates.try_recv() {
+            let newest = news.map_or(self.shown, |(_, assets)| assets);
+            match update {
+                Update::Read { saved, edited } => {
+                    self.edits.drop_outdated(&saved);
+                    self.ordered.drop_outdated(&saved);
+                    (self.saved, self.edited, self.errors[0]) = (saved, edited, None);
+                }
+                Update::Baking { assets } => (self.wanted, self.baking) = (assets, Some("starting".into())),
+                Update::Doing(task) => self.baking.iter_mut().for_each(|doing| doing.clone_from(&task)),
+                Update::Note(text) => listener(Event::Note(&text)),
+                Update::Look { assets, look } => {
+                    self.look = Some((assets, *look));
+                    news = news.or((assets == newest).then_some(("the new settings", assets)));
+                }
+                Update::Scene { assets, scene, whole } if assets >= newest => {
+                    self.baking.take_if(|_| whole && assets == self.wanted);
+                    (change.scene, news) =
+                        (Some(*scene), Some((if whole { "the whole bake" } else { "a preview" }, assets)));
+                }
+                Update::Failed { assets, message } if assets.is_none_or(|assets| assets == self.wanted) => {
+                    listener(Event::Warning(&message));
+                    self.baking.take_if(|_| assets.is_some());
+                    self.errors[usize::from(assets.is_some())] = Some(message);
+                }
+                Update::Scene { .. } | Update::Failed { .. } => {}
+            }
+        }
+        change.look = self
+            .look
+            .clone()
+            .filter(|look| news.is_some_and(|(_, assets)| assets == look.0))
+            .map(|look| look.1);
+        (change, news)
+    }
+
+    /// Takes the outcome of drawing what [`Self::exchange`] returned.
+    pub fn drew(&mut self, assets: u64, error: Option<String>) {
+        if error.is_none() {
+            self.shown = assets;
+        }
+        self.errors[1] = error;
+    }
+
+    /// A built-in preset is saved as a new file that extends it, and that is then the one being worked on.
+    pub fn save(&mut self, scene: &Scene, camera: &Camera) -> Result<()> {
+        if self.source.is_dir() {
+            return Err(Error::input("a baked folder has no preset to save into. View the preset instead."));
+        }
+        if let Some(preset) = builtin::ALL.iter().find(|preset| self.source.as_os_str() == preset.name) {
+            let (path, mut file) = super::new_file(|number| format!("my-{}{number}.toml", preset.name))?;
+            writeln!(
+                file,
+                "extends = \"{}\"\nseed = {}",
+                preset.name,
+                save::literal("seed", &self.saved["seed"])
+            )
+            .map_err(|error| Error::writing(&path, error))?;
+            self.source = path;
+        }
+        let rounded = |value: f32| json!((f64::from(value) * 100.0).round() / 100.0);
+        let place = [
+            ("east_m", camera.position.x),
+            ("south_m", camera.position.z),
+            ("above_m", camera.altitude_m(scene)),
+            ("azimuth_deg", camera.azimuth.to_degrees().rem_euclid(360.0)),
+            ("pitch_deg", camera.pitch.to_degrees()),
+        ];
+        let mut changes = self.edits.changes();
+        changes.push(("view.camera".into(), CAMERA.into()));
+        changes.extend(place.map(|(key, value)| (format!("cameras.{CAMERA}.{key}"), rounded(value))));
+        save::save(&self.source, &changes, &self.edited)?;
+        self.workshop.order(self.source.clone(), self.edits.clone());
+        Ok(())
+    }
+}

@@ -1,0 +1,115 @@
+//! What lies over the picture: figures, the controls, and errors.
+
+use std::time::{Duration, Instant};
+
+use egui::{Align2, Color32, RichText, Ui};
+
+use super::document::Document;
+use super::governor::Saving;
+use super::pilot::Mode;
+use super::stage::Stage;
+use crate::view::camera::Camera;
+use crate::view::renderer::Timings;
+
+const CONTROLS: [(&str, &str); 11] = [
+    ("W A S D, the wheel", "Move; Shift hurries"),
+    ("Q, E", "Sink, rise"),
+    ("Drag, the arrows", "Look"),
+    ("F, G, O", "Fly, go on foot, orbit"),
+    ("1 to 9", "The named cameras"),
+    ("[ and ]", "Change the hour"),
+    ("Tab", "Hide or show the panel"),
+    ("P", "Save a screenshot"),
+    ("Ctrl+S", "Save into the preset"),
+    ("H, F1", "These controls"),
+    ("Esc", "Quit"),
+];
+const MESSAGE_LASTS: Duration = Duration::from_secs(6);
+
+#[derive(Default)]
+pub struct Hud {
+    pub helps: bool,
+    pub frame_ms: f32,
+    pub triangles: usize,
+    pub passes: Timings,
+    /// Whether `passes` are in view. Timing them slows a frame.
+    pub lists_passes: bool,
+    message: Option<(String, Instant)>,
+}
+
+fn card(ui: &Ui, name: &str, corner: Align2, fill: Color32, contents: impl FnOnce(&mut Ui)) {
+    let within = ui.available_rect_before_wrap().shrink(8.0);
+    egui::Area::new(egui::Id::unique(name))
+        .constrain_to(within)
+        .anchor(corner, [0.0; 2])
+        .fade_in(false)
+        .show(ui.ctx(), |ui| {
+            ui.set_max_width((within.width() - 16.0).max(40.0));
+            egui::Frame::new().fill(fill).inner_margin(8).corner_radius(4).show(ui, contents);
+        });
+}
+
+const DARK: Color32 = Color32::from_black_alpha(190);
+
+impl Hud {
+    pub fn say(&mut self, text: String) {
+        self.message = Some((text, Instant::now()));
+    }
+
+    pub fn figures(&mut self, ui: &Ui, stage: &Stage, camera: &Camera, mode: Mode) {
+        card(ui, "figures", Align2::RIGHT_TOP, DARK, |ui| {
+            ui.set_width(250.0);
+            ui.monospace(format!(
+                "{:.1} fps, {:.0} ms, {}k triangles",
+                1e3 / self.frame_ms,
+                self.frame_ms,
+                self.triangles / 1000
+            ));
+            let (at, above_m) = (camera.position, camera.altitude_m(&stage.scene));
+            ui.monospace(format!("{:.0} m E, {:.0} m S, {above_m:.1} m up", at.x, at.z));
+            let savings = stage.savings().into_iter().filter_map(|saving| match saving {
+                Saving::Without(effect) => Some(format!(", no {}", effect.word())),
+                _ => None,
+            });
+            let [width, height] = stage.renderer.targets.picture.size();
+            let quality =
+                format!("{:?} at {width}×{height}{}", stage.settings.quality, savings.collect::<String>());
+            ui.label(format!("{mode:?}. {quality}. H for help."));
+            let passes = ui.collapsing("Passes", |ui| {
+                for (name, ms) in self.passes.iter().filter(|(_, ms)| *ms >= 0.05) {
+                    ui.monospace(format!("{name:<16}{ms:>7.1} ms"));
+                }
+            });
+            self.lists_passes = passes.body_returned.is_some();
+        });
+    }
+
+    /// These show even while the panel is hidden.
+    pub fn notices(&mut self, ui: &Ui, document: &Document) {
+        self.message.take_if(|(_, since)| since.elapsed() > MESSAGE_LASTS);
+        let baking = document.baking.as_ref().map(|task| format!("Baking: {task}"));
+        let lines: Vec<_> = baking.iter().chain(self.message.iter().map(|(text, _)| text)).collect();
+        if let Some(error) = document.error() {
+            card(ui, "error", Align2::LEFT_BOTTOM, Color32::from_rgb(110, 20, 20), |ui| {
+                let first_lines = error.lines().take(12).collect::<Vec<_>>().join("\n");
+                ui.label(RichText::new(first_lines).monospace().color(Color32::WHITE));
+                lines.iter().for_each(|&line| _ = ui.label(line));
+            });
+        } else if !lines.is_empty() {
+            card(ui, "status", Align2::LEFT_BOTTOM, DARK, |ui| {
+                lines.iter().for_each(|&line| _ = ui.label(line))
+            });
+        }
+        if self.helps {
+            card(ui, "controls", Align2::CENTER_CENTER, DARK, |ui| {
+                egui::Grid::new("keys").spacing([24.0, 4.0]).show(ui, |ui| {
+                    for (keys, action) in CONTROLS {
+                        ui.strong(keys);
+                        ui.label(action);
+                        ui.end_row();
+                    }
+                });
+            });
+        }
+    }
+}

@@ -1,0 +1,298 @@
+//! The window: its events, and one frame after another.
+
+mod document;
+mod edits;
+mod governor;
+mod hud;
+mod input;
+mod maps;
+mod panel;
+mod pilot;
+mod stage;
+mod watch;
+mod widgets;
+mod workshop;
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::ValueEnum;
+use egui_glow::EguiGlow;
+use winit::application::ApplicationHandler;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, EventLoop};
+use winit::keyboard::KeyCode;
+use winit::window::{Window, WindowId};
+
+use self::document::Document;
+use self::hud::Hud;
+use self::input::Input;
+use self::maps::Maps;
+use self::pilot::{Mode, Pilot};
+use self::stage::{Change, Shot, Stage};
+use self::workshop::{Desk, Workshop};
+use super::gl::Screen;
+use super::options::{Options, Viewpoint};
+use super::source::{Cache, Wanted};
+use super::still::Cost;
+use super::{picture, viewpoints};
+use crate::bake::{Event, Listener};
+use crate::error::{Error, Result};
+use crate::r#gen::param::to_json;
+use crate::preset::Overrides;
+
+const HOURS_A_SECOND: f64 = 1.5;
+
+struct Viewer<'a> {
+    // These come before `screen`, so that GL objects are dropped while there is a window.
+    stage: Stage,
+    egui: Option<EguiGlow>,
+    screen: Screen,
+    document: Document,
+    pilot: Pilot,
+    input: Input,
+    hud: Hud,
+    maps: Maps,
+    shows_panel: bool,
+    hidden: bool,
+    clock_s: f32,
+    last_frame: Instant,
+    listener: Listener<'a>,
+    outcome: Result<Cost>,
+}
+
+pub fn run(
+    source: &Path,
+    overrides: &Overrides,
+    options: &Options,
+    (wanted, cache): (Wanted, Cache),
+    listener: Listener,
+) -> Result<Cost> {
+    let desk = Desk::new(source.into(), overrides.clone(), &wanted);
+    let scene = cache.scene(&wanted, listener)?;
+    let events = EventLoop::new().map_err(|error| {
+        // winit puts its own source file and line before the cause.
+        let error = error.to_string();
+        let cause = error.rsplit(": ").next().unwrap_or_default();
+        Error::failed(format!(
+            "cannot open a window ({cause}).\nWith no display, draw to a file: add --screenshot FILE.png"
+        ))
+    })?;
+    let [width, height] = options.window.map(|side| side as u32);
+    let attributes = Window::default_attributes()
+        .with_title("terragen")
+        .with_inner_size(winit::dpi::PhysicalSize::new(width, height));
+    let screen = Screen::open(&events, attributes)?;
+    let stage = Stage::new(&screen.gl, scene, options, listener)?;
+    let mut viewer = Viewer {
+        pilot: Pilot::new(viewpoints::asked(&stage.scene, &options.camera)?[0]),
+        document: Document::new(source.into(), Workshop::start(desk, cache)?, to_json(&wanted.preset.world)),
+        stage,
+        egui: None,
+        screen,
+        input: Input::default(),
+        hud: Hud::default(),
+        maps: Maps::default(),
+        shows_panel: true,
+        hidden: false,
+        clock_s: options.at,
+        last_frame: Instant::now(),
+        listener,
+        outcome: Ok(Cost::default()),
+    };
+    listener(Event::Note("H shows the controls, and Esc quits"));
+    events.run_app(&mut viewer).map_err(|error| Error::failed(format!("the window failed: {error}")))?;
+    viewer.outcome
+}
+
+/// Creates the first of a run of names that is not taken. `name` gets "", "-2", "-3" and so on.
+fn new_file(name: impl Fn(&str) -> String) -> Result<(PathBuf, File)> {
+    let numbers = [String::new()].into_iter().chain((2..).map(|number| format!("-{number}")));
+    let path =
+        numbers.map(|number| PathBuf::from(name(&number))).find(|path| path.symlink_metadata().is_err());
+    let path = path.expect("the numbers never end");
+    File::create_new(&path).map_err(|error| Error::writing(&path, error)).map(|file| (path, file))
+}
+
+impl Viewer<'_> {
+    fn advance(&mut self, seconds: f32) {
+        // A stall must not throw the camera across the map.
+        let (seconds, (controls, hours)) = (seconds.min(0.5), self.input.take());
+        self.pilot.advance(&self.stage.scene, &controls, seconds);
+        self.clock_s += seconds;
+        if let Some(now) =
+            self.document.get("sky.time_hours").and_then(|now| now.as_f64()).filter(|_| hours != 0.0)
+        {
+            let later = (now + HOURS_A_SECOND * f64::from(hours * seconds)).rem_euclid(24.0);
+            self.document.set("sky.time_hours", ((later * 1e3).round() / 1e3).into());
+        }
+    }
+
+    fn redraw(&mut self) -> Result<()> {
+        let window = <[u32; 2]>::from(self.screen.window.inner_size()).map(|side| side as usize);
+        if window.contains(&0) || self.hidden {
+            return Ok(());
+        }
+        self.screen.resize();
+        let seconds = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed().as_secs_f32();
+        self.advance(seconds);
+        // Each pass is waited for only about once a second.
+        let timed = self.hud.lists_passes && self.shows_panel && self.clock_s.fract() < seconds;
+        let (change, news) = self.document.exchange(self.listener);
+        let shot = |scene| Shot { camera: self.pilot.camera(scene), clock_s: self.clock_s, window, timed };
+        let (before, after) =
+            (shot(&self.stage.scene), shot(change.scene.as_ref().unwrap_or(&self.stage.scene)));
+        let drawn = self.stage.draw(change, after, self.listener);
+        let failure = drawn.as_ref().err().map(Error::to_string);
+        let timings = match news {
+            Some(_) => drawn.or_else(|_| self.stage.draw(Change::default(), before, self.listener))?,
+            None => drawn?,
+        };
+        let cost = Cost::of(&self.screen.gl, &[vec![("all".into(), 1e3 * f64::from(seconds))]]);
+        self.hud.triangles = cost.triangles;
+        self.hud.frame_ms += (1e3 * seconds - self.hud.frame_ms) * (3.0 * seconds).min(1.0);
+        if timed {
+            self.hud.passes = timings;
+        }
+        self.stage.renderer.targets.picture.show(window);
+        self.overlay();
+        self.screen.swap()?;
+
+        if let Some((what, assets)) = news {
+            match &failure {
+                Some(error) => (self.listener)(Event::Warning(error)),
+                None if self.document.unsaved() == 0 => {
+                    (self.listener)(Event::Note(&format!("showing {what}")))
+                }
+                None => {}
+            }
+            self.document.drew(assets, failure);
+        } else if self.document.baking.is_none() {
+            self.stage.govern(seconds);
+        }
+        self.outcome = Ok(cost);
+        self.screen.window.request_redraw();
+        Ok(())
+    }
+
+    fn overlay(&mut self) {
+        let Some(egui) = &mut self.egui else { return };
+        let (camera, mut saves) = (self.pilot.camera(&self.stage.scene), false);
+        egui.run(&self.screen.window, |ui| {
+            if self.shows_panel {
+                saves |= panel::show(ui, &mut self.document, &mut self.stage, &mut self.maps);
+                self.hud.figures(ui, &self.stage, &camera, self.pilot.mode());
+                self.maps.window(ui, &self.stage.scene);
+            }
+            self.hud.notices(ui, &self.document);
+        });
+        egui.paint(&self.screen.window);
+        if saves {
+            self.save();
+        }
+    }
+
+    fn report(&mut self, saved: Result<PathBuf>) {
+        let text = saved.map_or_else(|error| error.to_string(), |path| format!("saved {}", path.display()));
+        (self.listener)(Event::Note(&text));
+        self.hud.say(text);
+    }
+
+    fn save(&mut self) {
+        let saved = self.document.save(&self.stage.scene, &self.pilot.camera(&self.stage.scene));
+        self.report(saved.map(|()| self.document.source.clone()));
+    }
+
+    fn press(&mut self, key: KeyCode, events: &ActiveEventLoop) {
+        use KeyCode::*;
+        let scene = &self.stage.scene;
+        match key {
+            Escape if self.hud.helps => self.hud.helps = false,
+            Escape => events.exit(),
+            KeyS if self.input.commanding() => self.save(),
+            KeyH | F1 => self.hud.helps ^= true,
+            Tab => self.shows_panel ^= true,
+            KeyF => self.pilot.switch(scene, Mode::Fly),
+            KeyG => self.pilot.switch(scene, Mode::Walk),
+            KeyO => self.pilot.switch(scene, Mode::Orbit),
+            KeyP => {
+                let path = new_file(|number| format!("screenshot{number}.png")).map(|(path, _)| path);
+                self.report(path.and_then(|path| picture::save(&self.stage.renderer, &path).map(|()| path)));
+            }
+            _ => {
+                let built_in = Viewpoint::value_variants()
+                    .iter()
+                    .map(|viewpoint| format!("{viewpoint:?}").to_lowercase());
+                let own = scene
+                    .world
+                    .cameras
+                    .iter()
+                    .filter(|camera| camera.enabled && Viewpoint::from_str(&camera.name, false).is_err());
+                let digits = [Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9];
+                let named = built_in
+                    .chain(own.map(|camera| camera.name.clone()))
+                    .zip(digits)
+                    .find(|&(_, digit)| digit == key);
+                if let Some(Ok(camera)) = named.map(|(name, _)| viewpoints::named(scene, &name)) {
+                    self.pilot = Pilot::new(camera);
+                }
+            }
+        }
+    }
+
+    /// Whether the panel takes the event for itself.
+    fn offer(&mut self, event: &WindowEvent) -> bool {
+        let Some(egui) = &mut self.egui else { return false };
+        match event {
+            // Keys are the camera's unless something is being typed: egui would take Tab and the arrows for its focus.
+            WindowEvent::KeyboardInput { event: key, .. } => {
+                let typing = egui.egui_ctx.text_edit_focused();
+                if typing || !key.state.is_pressed() {
+                    _ = egui.on_window_event(&self.screen.window, event);
+                }
+                typing
+            }
+            _ => egui.on_window_event(&self.screen.window, event).consumed,
+        }
+    }
+}
+
+impl ApplicationHandler for Viewer<'_> {
+    fn resumed(&mut self, events: &ActiveEventLoop) {
+        let scale = self.screen.window.scale_factor() as f32;
+        let egui = self
+            .egui
+            .get_or_insert_with(|| EguiGlow::new(events, self.screen.gl.raw(), None, Some(scale), false));
+        egui.egui_ctx.set_theme(egui::Theme::Dark);
+        egui.egui_ctx
+            .all_styles_mut(|style| style.visuals.override_text_color = Some(egui::Color32::from_gray(205)));
+        self.screen.window.request_redraw();
+    }
+
+    fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let taken = self.offer(&event);
+        if let Some(key) = self.input.hear(&event, taken, self.screen.window.scale_factor()) {
+            self.press(key, events);
+        }
+        match event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => events.exit(),
+            WindowEvent::Occluded(hidden) => {
+                self.hidden = hidden;
+                self.screen.window.request_redraw();
+            }
+            WindowEvent::Resized(_) => self.screen.window.request_redraw(),
+            WindowEvent::RedrawRequested if !events.exiting() => {
+                if let Err(error) = self.redraw() {
+                    self.outcome = Err(error);
+                    events.exit();
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.egui.iter_mut().for_each(EguiGlow::destroy);
+    }
+}

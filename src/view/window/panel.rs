@@ -1,0 +1,119 @@
+//! The side panel.
+
+use clap::ValueEnum;
+use egui::{CollapsingHeader, Ui};
+
+use super::document::Document;
+use super::governor::Governor;
+use super::maps::Maps;
+use super::stage::Stage;
+use super::widgets;
+use crate::r#gen::effects::Op;
+use crate::r#gen::param::Table;
+use crate::preset::World;
+use crate::view::options::{Effect, Quality};
+use crate::view::stack;
+
+const WEATHER: [(&str, &str); 7] = [
+    ("sky.time_hours", "Time of day"),
+    ("clouds.cover", "Cloud cover"),
+    ("weather.haze", "Haze"),
+    ("wind.speed_m_s", "Wind, m/s"),
+    ("wind.from_deg", "Wind from"),
+    ("weather.rain", "Rain"),
+    ("weather.snowfall", "Snowfall"),
+];
+
+/// Returns whether "Save" was pressed.
+pub fn show(ui: &mut Ui, document: &mut Document, stage: &mut Stage, maps: &mut Maps) -> bool {
+    let frame =
+        egui::Frame::new().fill(egui::Color32::from_rgba_unmultiplied(22, 24, 28, 240)).inner_margin(8);
+    let panel = egui::Panel::left("panel").exact_size(300.0).resizable(false).frame(frame);
+    let contents = |ui: &mut Ui| {
+        ui.spacing_mut().slider_width = 100.0;
+        let saves = ui.horizontal(|ui| heading(ui, document)).inner;
+        ui.separator();
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            section(ui, "Light and weather", true, |ui| {
+                WEATHER.iter().for_each(|(key, label)| widgets::key(ui, document, key, label));
+            });
+            section(ui, "Terrain", true, |ui| {
+                widgets::key(ui, document, "seed", "Seed");
+                widgets::key(ui, document, "terrain.steps", "");
+            });
+            section(ui, "Post-processing", true, |ui| post_processing(ui, document, stage));
+            section(ui, "What is drawn", false, |ui| drawn(ui, stage));
+            section(ui, "Baked maps", false, |ui| maps.list(ui, &stage.scene));
+            section(ui, "Every key", false, |ui| {
+                let drawn = |name: &str| {
+                    !["format", "extends", "requires", "seed", "output", "mesh", "effects"].contains(&name)
+                };
+                World::fields()
+                    .iter()
+                    .filter(|field| drawn(field.name))
+                    .for_each(|field| widgets::field(ui, document, field.name, field));
+            });
+        });
+        saves
+    };
+    panel.show(ui, contents).inner
+}
+
+fn section(ui: &mut Ui, title: &str, open: bool, contents: impl FnOnce(&mut Ui)) {
+    CollapsingHeader::new(egui::RichText::new(title).strong())
+        .default_open(open)
+        .show_unindented(ui, contents);
+    ui.add_space(4.0);
+}
+
+fn heading(ui: &mut Ui, document: &mut Document) -> bool {
+    let save = ui.add_enabled(!document.source.is_dir(), egui::Button::new("Save"));
+    let save = save.on_hover_text("Writes the changed keys and this camera into the preset.");
+    let saves = save.on_disabled_hover_text("A baked folder has no preset to save into.").clicked();
+    let unsaved = document.unsaved();
+    if ui.add_enabled(unsaved > 0, egui::Button::new("Revert")).clicked() {
+        document.revert();
+    }
+    let name = document.source.file_name().unwrap_or(document.source.as_os_str()).display();
+    let text = if unsaved > 0 { format!("{name}, {unsaved} unsaved") } else { name.to_string() };
+    ui.add(egui::Label::new(text).truncate());
+    saves
+}
+
+fn post_processing(ui: &mut Ui, document: &mut Document, stage: &mut Stage) {
+    let (asked, ops) = (stage.asked(), Op::fields());
+    for effect in stack::candidates(&stage.scene.world, asked.quality) {
+        let (key, switch) = (format!("effects.{}", effect.common.name), stack::switch(&effect.op));
+        let enabled = document.get(&format!("{key}.enabled")).map_or(effect.common.enabled, |on| on == true);
+        let shown =
+            switch.map_or(enabled, |switch| asked.forced.contains(&switch) || enabled && asked.shows(switch));
+        if widgets::entry(ui, document, &key, shown, ops.iter().find(|op| op.name == effect.op.name()), &[]) {
+            // From here on the preset decides, and not --on or --off.
+            switch.into_iter().for_each(|switch| stage.switch(switch, true));
+        }
+    }
+}
+
+fn drawn(ui: &mut Ui, stage: &mut Stage) {
+    ui.horizontal(|ui| {
+        for quality in [None].into_iter().chain(Quality::value_variants().iter().copied().map(Some)) {
+            let label = quality.map_or("Automatic".into(), |quality| format!("{quality:?}"));
+            if ui.selectable_value(&mut stage.options.quality, quality, label).clicked() {
+                stage.governor = Governor::new();
+            }
+        }
+    });
+    let (asked, effects) =
+        (stage.asked(), Effect::value_variants().iter().filter(|effect| !effect.is_post()));
+    egui::Grid::new("switches").show(ui, |ui| {
+        for (index, &effect) in effects.enumerate() {
+            let mut on = asked.shows(effect);
+            if ui.checkbox(&mut on, effect.word()).changed() {
+                stage.switch(effect, on);
+            }
+            if index % 3 == 2 {
+                ui.end_row();
+            }
+        }
+    });
+}
