@@ -160,6 +160,31 @@ def memory() -> list[str]:
     return rows
 
 
+def rebake() -> list[str]:
+    arguments = command("bake island")
+
+    def pair() -> tuple[float, float]:
+        return ours("bake island")(), timed(lambda: subprocess.run(arguments, check=True))
+
+    first, again = (statistics.median(side) for side in zip(*(pair() for _ in range(5)), strict=True))
+    return [f"| `bake island` with no change | {again:.3f} s, 1/{first / again:.0f} of the first | under 1/10 |"]
+
+
+def large() -> list[str]:
+    """Writes several gigabytes, so it runs only when it is named."""
+    rows, each_ns = [], []
+    for base in (513, 2049):
+        side, words = 16 * (base - 1) + 1, f"normals alpine --size {base} --set terrain.refine=16 --format png"
+        capped = ["prlimit", f"--as={2 << 30}", "time", "-f", "%e %M", "-o", "peak.txt"]
+        subprocess.run([*capped, *command(words)], check=True)
+        seconds, kibibytes = map(float, Path("peak.txt").read_text().split())
+        each_ns.append(1e9 * seconds / side**2)
+        written = sum(path.stat().st_size for path in OUT.rglob("*.png")) / 1e9
+        figures = f"{seconds:.1f} s, {each_ns[-1]:.0f} ns a sample, {kibibytes / 1024:.0f} MiB, {written:.1f} GB written"
+        rows.append(f"| {side}² `alpine`, refined 16 times: heights, normals and tangents | {figures} | within 2 GiB |")
+    return [*rows, f"| The larger's time a sample beside the smaller's | {each_ns[1] / each_ns[0]:.2f}× | at most 1.3× |"]
+
+
 def frame_cost(camera: str, quality: str, window: str) -> tuple[float, float, int, int]:
     """Milliseconds of a frame and of a plain pass, triangles, and draw calls."""
     words = f"view out --camera {camera} --quality {quality} --window {window} --frames 15 --json --quiet"
@@ -230,7 +255,7 @@ def main() -> None:
     SCRATCH.mkdir(exist_ok=True)
     os.chdir(SCRATCH)
     print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
-    benches = [heightmap, clouds, soil, erosion, memory, frames, reload]
+    benches = [heightmap, clouds, soil, erosion, memory, frames, reload, rebake] + [large] * ("large" in sys.argv)
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
     rows = [row for bench in chosen for row in bench()]
     print("\n| Measure | Result | Target |\n|---|---|---|", *rows, sep="\n")

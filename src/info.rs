@@ -63,6 +63,9 @@ fn folder(path: &Path) -> Result<Info> {
             "terrain {width}×{height}, cells of {cell_m:.3} m, heights {min_m:.1} to {max_m:.1} m, {sea}\n"
         );
     }
+    if let Some(manifest::Refined { width, height, cell_m, tiles: [across, down], .. }) = manifest.refined() {
+        text += &format!("refined to {width}×{height}, cells of {cell_m:.3} m, in {across}×{down} tiles\n");
+    }
     for file in &manifest.files {
         let missing = !path.join(&file.path).is_file();
         let state = if missing {

@@ -35,8 +35,10 @@ pub use preset::{Overrides, Preset};
 /// What the `terragen` binary needs beyond the API. None of it is stable.
 #[doc(hidden)]
 pub mod cli {
+    pub use crate::bake::batch::{Batch, seeds};
     pub use crate::bake::groups::{ALL as GROUPS, Group};
-    pub use crate::bake::{Event, Report, Request, Scope, run as bake};
+    pub use crate::bake::merge::run as merge;
+    pub use crate::bake::{Event, Report, Request, Scope, Shard, run as bake};
     pub use crate::info::describe;
     pub use crate::preset::builtin::{ALL as PRESETS, init};
     pub use crate::preset::reference::page as reference;

@@ -4,7 +4,7 @@
 //! old and new. Then it moves files in and removes stale ones, and last puts the true manifest in
 //! place. So after a kill at any moment, the folder is whole or says that it is not.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -12,6 +12,8 @@ use rayon::prelude::*;
 
 use super::manifest::{self, FileEntry, Manifest};
 use super::staging::Staging;
+use super::tiles::receipt::{self, Receipt};
+use super::tiles::roll;
 use crate::error::{Error, Result};
 
 const CUT_SHORT: &str = "a bake was stopped while it moved its files in. Run it again to finish";
@@ -79,9 +81,28 @@ impl Ledger {
         self.manifest.as_ref().map_or(&[], |manifest| &manifest.files)
     }
 
-    /// Counts these as terragen's own too.
-    pub fn claim<'a>(&mut self, files: impl IntoIterator<Item = &'a FileEntry>) {
-        self.owned.extend(files.into_iter().map(|file| (file.path.clone(), file.blake3.clone())));
+    /// Counts these and their tiles as terragen's own too.
+    pub fn claim(&mut self, receipts: &[Receipt]) {
+        for receipt in receipts {
+            self.owned.extend(receipt.files.iter().map(|file| (file.path.clone(), file.blake3.clone())));
+            self.owned.insert(receipt.own.clone());
+        }
+    }
+
+    /// Lists the tiles that have been finished, so that the next commit clears their receipts away.
+    pub fn absorb(&mut self) -> Result<()> {
+        let receipts = receipt::read_all(&self.out)?;
+        self.claim(&receipts);
+        let Some(manifest) = self.manifest.as_mut().filter(|_| !receipts.is_empty()) else { return Ok(()) };
+        let expected = roll::expected(manifest);
+        let is_sound =
+            |file: &FileEntry| expected.get(&file.path) == Some(&file.recipe) && holds(&self.out, file);
+        let finished: Vec<_> =
+            receipts.into_par_iter().flat_map(|receipt| receipt.files).filter(is_sound).collect();
+        let by_path: BTreeMap<_, _> =
+            manifest.files.drain(..).chain(finished).map(|file| (file.path.clone(), file)).collect();
+        manifest.files = by_path.into_values().collect();
+        Ok(())
     }
 
     fn hashes<'a>(&'a self, path: &'a str) -> impl Iterator<Item = &'a str> {

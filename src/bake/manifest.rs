@@ -15,6 +15,8 @@ use crate::r#gen::terrain::water::Lake;
 use crate::preset::{FORMAT, VERSION, World};
 
 pub const NAME: &str = "manifest.json";
+/// Along a side, as `output.tiles` allows.
+const MOST_TILES: usize = 256;
 
 /// The description of a baked folder.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -69,6 +71,19 @@ pub struct Terrain {
     pub tileable: bool,
     #[serde(default)]
     pub(crate) lakes: Vec<Lake>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) refined: Option<Refined>,
+}
+
+/// The finer terrain that the tiles make up.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Refined {
+    pub factor: usize,
+    pub width: usize,
+    pub height: usize,
+    pub cell_m: f64,
+    /// Columns and rows.
+    pub tiles: [usize; 2],
 }
 
 /// A directional light.
@@ -154,6 +169,15 @@ pub(crate) fn is_inner(path: &str) -> bool {
     !path.contains(['\\', ':']) && path.split('/').all(|part| !["", ".", ".."].contains(&part))
 }
 
+/// Refuses a file from a later terragen.
+pub(crate) fn check_format(path: &Path, json: &Value) -> Result<()> {
+    let Some(newer) = json["format"].as_u64().filter(|&format| format > FORMAT as u64) else { return Ok(()) };
+    let why = format!(
+        "it is in the newer format {newer}, and terragen {VERSION} reads format {FORMAT}. Upgrade terragen."
+    );
+    Err(Error::reading(path, why))
+}
+
 impl Manifest {
     /// Reads the manifest of the baked folder `folder`. It is an error if that bake is incomplete.
     pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
@@ -196,28 +220,11 @@ impl Manifest {
         }
         let bytes = std::fs::read(&path).map_err(|error| Error::reading(&path, error))?;
         let json = serde_json::from_slice::<Value>(&bytes);
-        if let Some(newer) = json
-            .as_ref()
-            .ok()
-            .and_then(|json| json["format"].as_u64())
-            .filter(|&format| format > FORMAT as u64)
-        {
-            let why = format!(
-                "it is in the newer format {newer}, and terragen {VERSION} reads format {FORMAT}. Upgrade terragen."
-            );
-            return Err(Error::reading(&path, why));
-        }
+        json.iter().try_for_each(|json| check_format(&path, json))?;
         let manifest = json
             .and_then(serde_json::from_value::<Self>)
             .map_err(|error| error.to_string())
-            .and_then(|manifest| {
-                let claimed = manifest.claimed.iter().map(|(path, _)| path);
-                match manifest.files.iter().map(|file| &file.path).chain(claimed).find(|path| !is_inner(path))
-                {
-                    Some(path) => Err(format!("{path:?} leads outside the folder")),
-                    None => Ok(manifest),
-                }
-            });
+            .and_then(Self::checked);
         match manifest {
             Err(_) if may_ignore(&bytes) => Ok(None),
             Err(why) => Err(Error::reading(
@@ -228,6 +235,23 @@ impl Manifest {
             )),
             Ok(manifest) => Ok(Some(manifest)),
         }
+    }
+
+    fn checked(mut self) -> Result<Self, String> {
+        let mut paths =
+            self.files.iter().map(|file| &file.path).chain(self.claimed.iter().map(|(path, _)| path));
+        if let Some(path) = paths.find(|path| !is_inner(path)) {
+            return Err(format!("{path:?} leads outside the folder"));
+        }
+        if self.refined().is_some_and(|refined| refined.tiles.iter().any(|&count| count > MOST_TILES)) {
+            return Err("it has too many tiles".into());
+        }
+        self.files.sort_by(|a, b| a.path.cmp(&b.path));
+        Ok(self)
+    }
+
+    pub(crate) fn refined(&self) -> Option<&Refined> {
+        self.terrain.as_ref()?.refined.as_ref()
     }
 
     pub(crate) fn to_text(&self) -> String {
@@ -272,6 +296,6 @@ impl Manifest {
     }
 
     pub(crate) fn file(&self, path: &str) -> Option<&FileEntry> {
-        self.files.iter().find(|file| file.path == path)
+        self.files.binary_search_by(|file| file.path.as_str().cmp(path)).ok().map(|index| &self.files[index])
     }
 }

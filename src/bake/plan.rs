@@ -6,18 +6,22 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::groups::{Group, Maker, Scope, mesh};
+use super::groups::{Group, Scope, mesh};
 use super::import::{self, Loaded};
-use super::job::{Job, Surface};
+use super::job::Job;
 use super::ledger::{self, Ledger};
+use super::lock::Lock;
 use super::manifest::{self, FileEntry, Manifest, Terrain};
 use super::recipe::{self, Section};
 use super::report::{Asset, Report, Status};
 use super::staging::Staging;
+use super::surface::Surface;
 use super::targets::guide;
+use super::tiles::{self, receipt, roll};
 use super::{Event, Listener, Request, admission};
 use crate::error::Result;
 use crate::r#gen::param::to_json;
+use crate::r#gen::refine::Refinement;
 use crate::preset::Preset;
 
 pub struct Plan<'a> {
@@ -52,14 +56,38 @@ impl<'a> Plan<'a> {
         Ok(Self { tasks: groups.into_iter().map(task).collect(), loaded, request, out, listener })
     }
 
-    pub fn ledger(&self) -> Result<Ledger> {
-        let inputs: Vec<_> = self.loaded.hashes.keys().map(|input| input.0.as_path()).collect();
-        Ledger::open(self.out, &inputs, self.request.force && !self.request.check)
+    pub fn groups(&self) -> Vec<&'static Group> {
+        self.tasks.iter().map(|task| task.0).collect()
     }
 
-    /// `Some` if the folder needs no change at all.
-    pub fn settled(&self) -> Result<Option<Report>> {
-        let (ledger, staging) = (self.ledger()?, Staging::dry(self.out));
+    pub fn needs(&self, section: Section) -> bool {
+        needs(&self.groups(), section)
+    }
+
+    /// By group, for the world as it now is.
+    pub fn recipes(&self) -> BTreeMap<String, String> {
+        let recipe = |group: &Group| recipe::of_group(group, self.request.scope.names(group), &self.loaded);
+        self.groups().into_iter().map(|group| (group.name.into(), recipe(group))).collect()
+    }
+
+    /// `Some` if there are refined tiles to make.
+    pub fn refinement(&self) -> Option<Refinement> {
+        let wanted = !self.request.base && self.tasks.iter().any(|task| task.0.has_tiles());
+        Refinement::of(&self.loaded.world.terrain).filter(|_| wanted)
+    }
+
+    fn ledger_forced(&self, force: bool) -> Result<Ledger> {
+        let inputs: Vec<_> = self.loaded.hashes.keys().map(|input| input.0.as_path()).collect();
+        Ledger::open(self.out, &inputs, force)
+    }
+
+    pub fn ledger(&self) -> Result<Ledger> {
+        self.ledger_forced(self.request.force && !self.request.check)
+    }
+
+    /// `Some` if the folder needs no change, apart from its refined tiles.
+    pub fn base_settled(&self) -> Result<Option<Report>> {
+        let (ledger, staging) = (self.ledger_forced(false)?, Staging::dry(self.out));
         let kept = self.kept(&ledger);
         if kept.len() < self.tasks.len() {
             return Ok(None);
@@ -68,17 +96,24 @@ impl<'a> Plan<'a> {
         Ok(ledger.changes(&manifest, &staging.files()).are_none().then_some(report))
     }
 
-    pub fn commit(&self, staging: &Staging) -> Result<Report> {
-        let ledger = self.ledger()?;
-        let (manifest, report) = self.make(&ledger, self.kept(&ledger), staging, self.listener)?;
+    /// Makes all but refined tiles.
+    pub fn commit(&self, lock: &Lock) -> Result<Report> {
+        let (mut ledger, staging) = (self.ledger()?, Staging::new(self.out, lock)?);
+        ledger.absorb()?;
+        let kept = if self.request.force { Vec::new() } else { self.kept(&ledger) };
+        let (manifest, report) = self.make(&ledger, kept, &staging, self.listener)?;
         let changes = ledger.changes(&manifest, &staging.files());
-        ledger.commit(staging, &manifest, &changes)?;
-        Ok(Report { removed: changes.remove, ..report })
+        ledger.commit(&staging, &manifest, &changes)?;
+        Ok(Report {
+            removed: changes.remove.into_iter().filter(|path| !receipt::is_one(path)).collect(),
+            ..report
+        })
     }
 
     pub fn check(&self) -> Result<Report> {
         let (ledger, staging) = (self.ledger()?, Staging::dry(self.out));
-        let (manifest, report) = self.make(&ledger, self.kept(&ledger), &staging, self.listener)?;
+        let kept = if self.request.force { Vec::new() } else { self.kept(&ledger) };
+        let (manifest, report) = self.make(&ledger, kept, &staging, self.listener)?;
         let changes = ledger.changes(&manifest, &staging.files());
         let described = |manifest: &Manifest| {
             let files: Vec<_> = manifest.files.iter().map(|file| (&file.path, &file.blake3)).collect();
@@ -91,13 +126,16 @@ impl<'a> Plan<'a> {
             ));
         }
         let mut differing = [changes.write, changes.remove].concat();
+        differing.extend(tiles::paths(&tiles::survey(self, &manifest, &[]).1));
+        differing.sort();
+        differing.dedup();
         differing.extend((!agrees).then(|| manifest::NAME.to_owned()));
         Ok(Report { baked: Vec::new(), differing: Some(differing), ..report })
     }
 
     /// The groups whose files the folder holds, whole and unharmed.
     fn kept(&self, ledger: &Ledger) -> Vec<Asset> {
-        let Some(manifest) = ledger.manifest.as_ref().filter(|_| !self.request.force) else {
+        let Some(manifest) = &ledger.manifest else {
             return Vec::new();
         };
         let verified = |(group, recipe): &Task| {
@@ -135,6 +173,7 @@ impl<'a> Plan<'a> {
         let (mut baked, mut kept_files) = (paths(&made), paths(&old));
         let mut manifest =
             Manifest { terrain, sun, files: [made, old].concat(), ..Manifest::of(&self.loaded.world) };
+        manifest.files.sort_by(|a, b| a.path.cmp(&b.path));
         for (group, recipe) in &self.tasks {
             manifest.seals.insert(group.name.into(), recipe::seal(recipe, &manifest.files));
             manifest
@@ -144,7 +183,7 @@ impl<'a> Plan<'a> {
         if let Some(previous) = &ledger.manifest {
             self.inherit(&mut manifest, previous);
         }
-        let mut manifest = manifest.sorted();
+        let mut manifest = roll::called(manifest.sorted());
         for guide in guide::write(&mut manifest, &self.loaded.world.output.targets, staging, listener)? {
             if !self.request.force && ledger::holds(self.out, &guide) { &mut kept_files } else { &mut baked }
                 .push(guide.path);
@@ -180,14 +219,12 @@ impl<'a> Plan<'a> {
             recipe,
             staging,
             listener,
+            refining: None,
         };
         let run = |tasks: Vec<&'t Task>, surface: Option<&Surface>| -> Result<Vec<_>> {
             let one = |task: &'t Task| {
                 listener(Event::Started(task.0.name));
-                timed(task.0.name, Status::Baked, || match task.0.maker {
-                    Maker::FromLand(make) => make(&job(task), surface.expect("the land is shaped first")),
-                    Maker::Alone(make) => make(&job(task)),
-                })
+                timed(task.0.name, Status::Baked, || task.0.make(&job(task), surface))
             };
             tasks.into_par_iter().with_max_len(1).map(one).collect()
         };
@@ -235,11 +272,14 @@ impl<'a> Plan<'a> {
             let replaced = |new: &FileEntry| {
                 new.group == old.group && folder(old).is_some() && folder(new) == folder(old)
             };
-            let stays = if whole {
+            let stays = if roll::is_tile(old) && !outdated {
+                true
+            } else if whole {
                 // Only `terragen mesh` makes these, so a whole bake has nothing to put in their place.
                 old.group == mesh::GROUP.name && folder(old).is_none() && !outdated
             } else {
-                !manifest.files.iter().any(replaced)
+                let recut = folder(old) == Some("tiles") && self.loaded.world.terrain.refine > 1;
+                !(recut && manifest.seals.contains_key(&old.group) || manifest.files.iter().any(replaced))
             };
             left.extend(stays.then(|| FileEntry { outdated, ..old.clone() }));
         }

@@ -9,6 +9,7 @@ use super::groups::Group;
 use super::import::Loaded;
 use super::manifest::FileEntry;
 use crate::r#gen::param::{InputPath, to_json};
+use crate::r#gen::random::Random;
 use crate::r#gen::terrain::step::Step;
 use crate::r#gen::{effects, layers, scenery};
 use crate::preset::{VERSION, World};
@@ -38,6 +39,11 @@ impl Section {
     /// The table's name in a preset.
     pub fn key(self) -> String {
         to_json(&self).as_str().expect("a unit variant is a string").into()
+    }
+
+    /// The random numbers of this part of the world.
+    pub fn random(self, world: &World) -> Random {
+        Random::new(world.seed.0).named(&self.key())
     }
 
     /// The keys that decide bytes, leaving out those that only drawing reads.
@@ -102,6 +108,10 @@ impl Section {
         };
         let mut hasher = blake3::Hasher::new();
         hasher.update(format!("{VERSION} {seed} {}", self.baked_keys(world)).as_bytes());
+        // A folder has one cut of a refined terrain.
+        if self == Self::Terrain && world.terrain.refine > 1 {
+            hasher.update(to_json(&world.output.tiles).to_string().as_bytes());
+        }
         self.inputs(world).for_each(|input| _ = hasher.update(hashes[input].as_bytes()));
         hasher.finalize().to_hex()[..16].into()
     }
@@ -125,7 +135,7 @@ pub fn of_group(group: &Group, named: bool, loaded: &Loaded) -> String {
         // A file's own cell size counts only while `extent_m` is unset.
         "place": is(&["heightmap"]).then(|| format!("{:?}", loaded.place)),
         "named": named && is(&["mesh"]),
-        "tiles": output.tiles.filter(|_| group.is_of_land() && !is(&["preview", "mesh"])),
+        "tiles": output.tiles.filter(|_| group.has_tiles()),
         "targets": exports.then_some((&output.targets, output.compress)),
     }))
 }

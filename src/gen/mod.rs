@@ -25,6 +25,7 @@ pub mod octave;
 pub mod param;
 pub mod preview;
 pub mod random;
+pub mod refine;
 pub mod resample;
 pub mod ripples;
 pub mod scenery;

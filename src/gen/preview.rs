@@ -3,17 +3,38 @@
 use ndarray::Array2;
 
 use super::color::{self, Rgb, Srgb};
+use super::grid::Grid;
 use super::masks::Masks;
 use super::math::{exp, from_rows};
 use super::normals::Slopes;
 use super::resample::{Kernel, resample};
-use super::terrain::Land;
 use super::terrain::water::Water;
+use super::terrain::{Land, TerrainParams};
 
 /// A larger terrain is pictured at this many cells.
 const MOST_CELLS: usize = 2048;
+const DEEPS: Srgb = Srgb(0x174a73);
 const SUNLIGHT: Rgb = [1.3, 1.22, 1.05];
 const SKYLIGHT: Rgb = [0.3, 0.36, 0.48];
+
+/// The cosine of the angle to the sun.
+fn facing(slopes: &Slopes, x: usize) -> f32 {
+    let steepness = slopes.steepness(x);
+    ((0.55 * (slopes.east[x] + slopes.south[x]) + 0.63) / (1.0 + steepness * steepness).sqrt()).max(0.0)
+}
+
+/// In sRGB, from the heights alone.
+pub fn relief(heights_m: &Array2<f32>, terrain: &TerrainParams) -> Array2<[u8; 3]> {
+    let grid = Grid::terrain([heights_m.ncols(), heights_m.nrows()], terrain.extent_m, terrain.tileable);
+    from_rows(grid.shape(), |y, out| {
+        let slopes = Slopes::of_row(heights_m, &grid, y);
+        for (x, out) in out.iter_mut().enumerate() {
+            let lit = [0, 1, 2].map(|i| 0.35 * (SUNLIGHT[i] * facing(&slopes, x) + 0.4 * SKYLIGHT[i]));
+            let is_sea = terrain.sea_level_m.is_some_and(|sea_m| heights_m[[y, x]] < sea_m);
+            *out = color::encode(if is_sea { DEEPS.linear() } else { lit });
+        }
+    })
+}
 
 /// sRGB pixels.
 pub fn picture(land: &Land, water: &Water, masks: &Masks) -> Array2<[u8; 3]> {
@@ -21,18 +42,16 @@ pub fn picture(land: &Land, water: &Water, masks: &Masks) -> Array2<[u8; 3]> {
     let grid =
         if whole.x.cells.max(whole.y.cells) > MOST_CELLS { whole.with_cells(MOST_CELLS) } else { *whole };
     let heights_m = resample(&land.heights_m, whole, &grid, Kernel::Tent);
-    let [shallows, deeps] = [0x3f9ea0, 0x174a73].map(|hex| Srgb(hex).linear());
+    let [shallows, deeps] = [Srgb(0x3f9ea0), DEEPS].map(|own| own.linear());
     let linear: [f32; 256] = std::array::from_fn(|byte| color::decode(byte as f32 / 255.0));
     from_rows(grid.shape(), |y, out| {
         let slopes = Slopes::of_row(&heights_m, &grid, y);
         for (x, out) in out.iter_mut().enumerate() {
             let at = (y * whole.y.cells / grid.y.cells, x * whole.x.cells / grid.x.cells);
-            let steepness = slopes.steepness(x);
-            let facing =
-                (0.55 * (slopes.east[x] + slopes.south[x]) + 0.63) / (1.0 + steepness * steepness).sqrt();
+            let facing = facing(&slopes, x);
             let open = f32::from(masks.occlusion[at]) / 255.0;
             let mut lit = [0, 1, 2].map(|i| {
-                linear[usize::from(masks.color[at][i])] * (SUNLIGHT[i] * facing.max(0.0) + SKYLIGHT[i] * open)
+                linear[usize::from(masks.color[at][i])] * (SUNLIGHT[i] * facing + SKYLIGHT[i] * open)
             });
             let depth_m = water.depth_m[at];
             if depth_m > 0.0 {

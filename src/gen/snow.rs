@@ -71,8 +71,6 @@ pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
     let [lowest_m, summit_m] = land.dry_range_m();
     let per_m = if summit_m > lowest_m { 1.0 / (summit_m - lowest_m) } else { 0.0 };
     let [shade_east, shade_south] = heading(params.shade_azimuth_deg);
-    let limit = gradient_of(params.slope_limit_deg);
-    let holds = gradient_of(params.slope_limit_deg - SHEDDING_DEG);
 
     let hollows = hollowness(&heights, &lattice, 0.004 * grid.longer_m() as f32);
     let specks = from_rows(lattice.shape(), |y, out| {
@@ -94,18 +92,26 @@ pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
 
     // At a field's edge, snow runs out along the gullies and ribs of rock reach in.
     let hollows = hollowness(&land.heights_m, grid, 1.5 * lattice.cell_m());
+    shed(params, land, |at, kept| {
+        let soft = soft[at];
+        smoothstep(0.1, 0.9, soft + 2.2 * soft * (1.0 - soft) * hollows[at]) * kept
+    })
+}
+
+/// A refined tile's part of the whole map's `cover`, less what slides off its finer slopes.
+pub fn refined(params: &SnowParams, land: &Land, cover: &Array2<u8>) -> Array2<u8> {
+    shed(params, land, |at, kept| kept.min(f32::from(cover[at]) / 255.0))
+}
+
+/// Calls `cover` with each row and column above the sea, and the share of snow that the slope there keeps.
+fn shed(params: &SnowParams, land: &Land, cover: impl Fn([usize; 2], f32) -> f32 + Sync) -> Array2<u8> {
+    let [holds, limit] = [SHEDDING_DEG, 0.0].map(|less| gradient_of(params.slope_limit_deg - less));
     let shore_m = land.sea_level_m.unwrap_or(f32::MIN);
-    from_rows(grid.shape(), |y, out| {
-        let slopes = Slopes::of_row(&land.heights_m, grid, y);
-        for (x, (out, (&soft, &height_m))) in
-            out.iter_mut().zip(row(&soft, y).iter().zip(row(&land.heights_m, y))).enumerate()
-        {
+    from_rows(land.grid.shape(), |y, out| {
+        let slopes = Slopes::of_row(&land.heights_m, &land.grid, y);
+        for (x, (out, &height_m)) in out.iter_mut().zip(row(&land.heights_m, y)).enumerate() {
             let kept = 1.0 - smoothstep(holds, limit, slopes.steepness(x));
-            *out = if height_m > shore_m {
-                to_u8(smoothstep(0.1, 0.9, soft + 2.2 * soft * (1.0 - soft) * hollows[[y, x]]) * kept)
-            } else {
-                0
-            };
+            *out = if height_m > shore_m { to_u8(cover([y, x], kept)) } else { 0 };
         }
     })
 }

@@ -105,6 +105,11 @@ params! {
 }
 
 impl World {
+    /// The columns and rows that the whole map is cut into. With `refine`, it is the finer map that is cut.
+    pub fn crops(&self) -> Option<[usize; 2]> {
+        self.output.tiles.filter(|_| self.terrain.refine == 1).map(|count| count.square())
+    }
+
     fn check(&self) -> Result<(), Conflict> {
         if let Some(wanted) = &self.requires {
             let matches =

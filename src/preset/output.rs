@@ -30,7 +30,8 @@ params! {
         formats: Vec<HeightFormat> = vec![HeightFormat::Png, HeightFormat::Exr];
         /// The engines to write a folder for, each with an `IMPORT.md`. `--target` sets this.
         targets: Vec<Engine> = Vec::new();
-        /// Also splits the terrain's maps into this many columns and rows. `--tiles` sets this.
+        /// Also splits the terrain's maps into this many columns and rows. With `terrain.refine` it is the
+        /// finer maps that are split, by default at about 2048 cells. `--tiles` sets this.
         tiles: Option<Size> = None, 1..=256;
         /// Stores the textures of `bevy` and `dds` as BC4, BC5 or BC7. `--compress` sets this.
         compress: bool = false;

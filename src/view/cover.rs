@@ -3,8 +3,8 @@
 use image::imageops::{FilterType, resize};
 use ndarray::Array2;
 
-use super::folder::Folder;
 use super::shelf::{Shared, Shelf};
+use crate::bake::folder::Folder;
 use crate::error::Result;
 use crate::r#gen::color::{self, Rgb};
 use crate::r#gen::inputs::Inputs;

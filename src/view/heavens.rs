@@ -2,8 +2,8 @@
 
 use ndarray::{Array2, Array3};
 
-use super::folder::Folder;
 use super::shelf::{Shared, Shelf};
+use crate::bake::folder::Folder;
 use crate::error::Result;
 use crate::formats;
 use crate::r#gen::clouds::{self, CloudKind, CloudParams};

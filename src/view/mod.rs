@@ -6,7 +6,6 @@
 mod camera;
 mod cover;
 mod flight;
-mod folder;
 mod gl;
 mod heavens;
 mod lighting;

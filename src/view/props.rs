@@ -7,11 +7,11 @@ use std::f32::consts::TAU;
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::cover::mean_of;
-use super::folder::Folder;
 use super::options::{Effect, Settings, Viewpoint};
 use super::places::{self, Spot};
 use super::scene::Scene;
 use super::{shapes, viewpoints};
+use crate::bake::folder::Folder;
 use crate::error::Result;
 use crate::formats::gltf;
 use crate::r#gen::color::Srgb;

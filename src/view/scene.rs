@@ -7,13 +7,13 @@ use glam::{Vec2, Vec3};
 use ndarray::{Array2, Array3};
 
 use super::cover::{Cover, fitted};
-use super::folder::Folder;
 use super::heavens::{self, CloudVolumes, Night};
 use super::options::Effect;
 use super::props;
 use super::relief::{self, Relief};
 use super::shelf::{Shared, Shelf, Stamp};
 use crate::bake::Event;
+use crate::bake::folder::Folder;
 use crate::bake::manifest::Manifest;
 use crate::error::{Error, Result};
 use crate::r#gen::color::{self, Srgb};

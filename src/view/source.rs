@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::folder::Folder;
 use super::scene::Scene;
 use super::shelf::Shelf;
+use crate::bake::folder::Folder;
 use crate::bake::manifest::Manifest;
 use crate::bake::{self, Event, Listener, Request, Scope, recipe};
 use crate::error::{Error, Result};
@@ -68,7 +68,7 @@ impl Cache {
 
     fn bake(&self, mut preset: Preset, name: &str, scope: Scope, listener: Listener) -> Result<PathBuf> {
         let path = self.path().join(name);
-        preset.world.output = Default::default();
+        (preset.world.output, preset.world.terrain.refine) = (Default::default(), 1);
         bake::run(&preset, Request { scope, ..Default::default() }, &path, listener).map(|_| path)
     }
 

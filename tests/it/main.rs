@@ -4,20 +4,27 @@
 
 mod bad_input;
 mod baking;
+mod batch;
 mod commands;
 #[cfg(feature = "view")]
 mod effects;
 mod exporting;
 mod ground;
 mod importing;
+mod incremental;
 mod readers;
 mod real_data;
+mod refining;
+#[cfg(target_os = "linux")]
+mod safety;
 mod same_bytes;
 #[cfg(feature = "view")]
 mod scenery;
 mod scratch;
 #[cfg(feature = "view")]
 mod sky;
+#[cfg(target_os = "linux")]
+mod slurm;
 #[cfg(feature = "view")]
 mod viewer;
 #[cfg(feature = "view")]

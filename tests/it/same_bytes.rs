@@ -3,7 +3,7 @@
 use crate::scratch::*;
 
 /// Between them these reach every generator, at sizes that take each of the transform's paths.
-const BAKES: [&str; 6] = [
+const BAKES: [&str; 7] = [
     "bake island --size 300x212 --format png,exr,r16,r32,tif --set clouds.size=40 --set soil.size=96 --set materials.size=48 --set stars.size=256 --set stars.count=2000 --set stars.cube_size=16 --set sky.size=64 --set sky.sun_disc=true",
     "bake island --size 129 --set terrain.tileable=true --set clouds.kind=spectral --set clouds.size=37 --set clouds.bake_cover=true --set sky.model=gradient --set sky.size=32 \
      --set soil.size=33 --set materials.size=16 --set stars.size=64 --set stars.count=100",
@@ -11,6 +11,7 @@ const BAKES: [&str; 6] = [
      --set terrain.steps.noise.op=noise --set terrain.steps.noise.kind=worley",
     "clouds --size 24",
     "masks quarry --size 70",
+    "masks alpine --size 40 --set terrain.refine=4 --tiles 2x1",
     "bake quarry --size 41x30 --target unity,unreal,godot,bevy,gltf,dds --compress --tiles 2x1 --set clouds.size=8 --set soil.size=16 \
      --set materials.size=16 --set sky.size=16 --set stars.size=16 --set stars.count=10 --set water.size=16 --set water.frames=4",
 ];

@@ -55,6 +55,12 @@ impl Scratch {
         self.tool(BINARY, words)
     }
 
+    /// Runs terragen with `--json`.
+    #[track_caller]
+    pub fn json(&self, words: &str) -> Value {
+        serde_json::from_str(&self.run(&format!("{words} --json"))).unwrap()
+    }
+
     /// Runs terragen, which must succeed, and returns its stderr.
     #[track_caller]
     pub fn notes(&self, words: &str) -> String {

@@ -4,9 +4,10 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::{Group, Maker};
-use crate::bake::job::{Job, Surface};
+use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
+use crate::bake::surface::Surface;
 use crate::bake::targets::Asset;
 use crate::error::Result;
 use crate::formats::png::{self, Pixels};
@@ -33,12 +34,20 @@ fn bake(job: &Job, surface: &Surface) -> Result<()> {
             "the land spans {lowest_m:.1} to {highest_m:.1} m, so 16-bit files are clipped to `terrain.range_m`; widen it to keep everything"
         ));
     }
-    let (whole, place) = (&surface.land.heights_m, &job.loaded.place);
-    each(&job.world.output.formats).collect::<Vec<_>>().into_par_iter().try_for_each(|format| {
-        write(job, surface, format, whole, place, &|entry| entry)?;
-        job.tiles().par_iter().try_for_each(|tile| {
+    let (whole, asked) = (&surface.land.heights_m, &job.world.output.formats);
+    let finer = if job.refining.is_some() { job.world.terrain.refine } else { 1 };
+    let place = job.loaded.place.scaled([1.0 / finer as f64; 2]);
+    // Tiles are refined from this file.
+    if job.world.terrain.refine > finer && !asked.contains(&HeightFormat::Exr) {
+        write(job, surface, HeightFormat::Exr, whole, &place, &|entry| entry)?;
+    }
+    each(asked).collect::<Vec<_>>().into_par_iter().try_for_each(|format| {
+        if job.refining.is_none() {
+            write(job, surface, format, whole, &place, &|entry| job.whole(entry))?;
+        }
+        job.tiles().par_iter().try_for_each(|[tile, inner]| {
             let place = place.from(tile.first[0], tile.first[1]);
-            write(job, surface, format, &tile.crop(whole), &place, &|entry| entry.tiled(tile))
+            write(job, surface, format, &inner.crop(whole), &place, &|entry| entry.tiled(tile))
         })
     })?;
     job.export(Asset::Heights(surface))

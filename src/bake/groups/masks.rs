@@ -4,9 +4,10 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::{Group, Maker, samples};
-use crate::bake::job::{Job, Surface};
+use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
+use crate::bake::surface::{Scales, Surface};
 use crate::bake::targets::Asset;
 use crate::error::Result;
 use crate::formats::png::Pixels;
@@ -22,7 +23,7 @@ pub const GROUP: Group = Group {
     name: "masks",
     about: Some("Bake the masks: slope, flow, occlusion, splat weights, colour and more"),
     sections: SECTIONS,
-    bytes: |world| (40 + world.layers.len() as u64) * samples(world),
+    bytes: |world| (44 + 5 * world.layers.len() as u64) * samples(world),
     maker: Maker::FromLand(bake),
 };
 
@@ -41,8 +42,9 @@ fn bake(job: &Job, surface: &Surface) -> Result<()> {
     let grey = |name: &str, content: &str, map: &Array2<u8>| {
         job.write_map(entry(name, content, Pixels::Grey8), map, Pixels::Grey8)
     };
-    let depth = |name: &str, content: &str, depth_m: Option<&Array2<f32>>| {
-        let max_m = depth_m.map_or(0.0, |depth_m| extremes(flat(depth_m))[1]);
+    let depth = |name: &str, content: &str, depth_m: Option<&Array2<f32>>, scale: fn(Scales) -> f32| {
+        let own = || depth_m.map_or(0.0, |depth_m| extremes(flat(depth_m))[1]);
+        let max_m = surface.scales.map_or_else(own, scale);
         // Whatever has any depth keeps some, so that the mask also says where.
         let level = |depth_m: f32| if depth_m > 0.0 { to_u16(depth_m / max_m).max(1) } else { 0 };
         let levels = from_fn(shape, |x, y| depth_m.map_or(0, |depth_m| level(depth_m[[y, x]])).to_be_bytes());
@@ -60,7 +62,7 @@ fn bake(job: &Job, surface: &Surface) -> Result<()> {
         },
         &|| grey("slope", "slope: 0 is level and 255 is 90°", &shape::slope(land)),
         &|| {
-            let (map, half_per_m) = shape::curvature(land);
+            let (map, half_per_m) = shape::curvature(land, surface.scales.map(|scales| scales.half_per_m));
             let content =
                 "0.5 + 0.5·c/(|c| + half_per_m), c being minus the Laplacian of height: crests are bright";
             job.write_map(
@@ -72,9 +74,17 @@ fn bake(job: &Job, surface: &Surface) -> Result<()> {
         &|| grey("flow", "the logarithm of drainage area: 0 is one cell and 255 the whole map", &masks.flow),
         &|| grey("occlusion", "ambient occlusion: 255 is open sky", &masks.occlusion),
         &|| grey("grass", "grass density", &masks.grass),
-        &|| depth("sediment", "the thickness of sediment and dune sand", land.sediment_m.as_ref()),
-        &|| depth("water_depth", "the depth of the sea and lakes", Some(&surface.water().depth_m)),
-        &|| depth("dig_depth", "the depth dug", land.dug_m.as_ref()),
+        &|| {
+            depth("sediment", "the thickness of sediment and dune sand", land.sediment_m.as_ref(), |scales| {
+                scales.sediment_m
+            })
+        },
+        &|| {
+            depth("water_depth", "the depth of the sea and lakes", Some(&surface.water().depth_m), |scales| {
+                scales.water_m
+            })
+        },
+        &|| depth("dig_depth", "the depth dug", land.dug_m.as_ref(), |scales| scales.dug_m),
         &|| {
             layers::enabled(&job.world.layers).zip(&masks.splats).try_for_each(|(layer, splat)| {
                 grey(&format!("splat_{}", layer.name), "a layer's weight: the layers sum to 255", splat)

@@ -3,9 +3,10 @@
 use serde_json::json;
 
 use super::{Group, Maker, samples};
-use crate::bake::job::{Job, Surface};
+use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
+use crate::bake::surface::Surface;
 use crate::bake::targets::SETTINGS;
 use crate::error::Result;
 use crate::formats::png::{self, Pixels};

@@ -14,8 +14,9 @@ mod surface;
 pub(super) mod volumes;
 mod water;
 
-use super::job::{Job, Surface};
+use super::job::Job;
 use super::recipe::Section;
+use super::surface::Surface;
 use crate::error::Result;
 use crate::preset::World;
 use crate::preset::output::Engine;
@@ -69,6 +70,18 @@ impl Group {
         matches!(self.maker, Maker::FromLand(_))
     }
 
+    /// Whether its maps are cut into tiles.
+    pub(super) fn has_tiles(&self) -> bool {
+        self.is_of_land() && ![surface::PREVIEW.name, mesh::GROUP.name].contains(&self.name)
+    }
+
+    pub(super) fn make(&self, job: &Job, surface: Option<&Surface>) -> Result<()> {
+        match self.maker {
+            Maker::FromLand(make) => make(job, surface.expect("the land is shaped first")),
+            Maker::Alone(make) => make(job),
+        }
+    }
+
     /// The table whose `size` the flag `--size` sets.
     pub fn sized_table(&self) -> String {
         self.sections[0].key()
@@ -88,7 +101,12 @@ impl Scope {
             _ if self.names(group) => true,
             _ if group.name == mesh::GROUP.name => has_land && world.output.targets.contains(&Engine::Gltf),
             Self::Whole => true,
-            Self::Only(_) => false,
+            // Refined tiles are made from the files of the heights, and masks from those of the snow too.
+            Self::Only(only) => {
+                let is_source = group.name == heightmap::GROUP.name
+                    || (only.name, group.name) == (masks::GROUP.name, surface::SNOW.name);
+                world.terrain.refine > 1 && only.has_tiles() && is_source
+            }
             Self::Land => {
                 [heightmap::GROUP.name, surface::NORMALS.name, masks::GROUP.name].contains(&group.name)
             }

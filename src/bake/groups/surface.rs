@@ -1,9 +1,10 @@
 //! The maps that are one picture of the terrain each: normals and tangents, snow, and the preview.
 
 use super::{Group, Maker, samples};
-use crate::bake::job::{Job, Surface};
+use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
+use crate::bake::surface::Surface;
 use crate::bake::targets::Asset;
 use crate::error::Result;
 use crate::formats::png::Pixels;

@@ -13,7 +13,8 @@ use ndarray::Array2;
 use serde_json::json;
 
 use self::export::{Container, Export};
-use super::job::{Job, Surface};
+use super::job::Job;
+use super::surface::Surface;
 use crate::error::{Error, Result};
 use crate::formats::texture::Texture;
 use crate::r#gen::color::Rgb;
@@ -112,7 +113,7 @@ impl Layout {
 }
 
 fn layout(engine: Engine, world: &World) -> Result<Layout> {
-    let (grid, asked) = (world.terrain.grid(), world.output.tiles.map_or([1; 2], |tiles| tiles.square()));
+    let (grid, asked) = (world.terrain.grid(), world.crops().unwrap_or([1; 2]));
     (target(engine).layout)([grid.x.cells, grid.y.cells], asked)
         .map_err(|why| Error::input(format!("cannot export this terrain for {engine}: {why}.")))
 }
@@ -129,6 +130,7 @@ pub fn bytes(world: &World) -> Result<u64> {
 impl Job<'_> {
     pub fn export(&self, asset: Asset) -> Result<()> {
         each(&self.world.output.targets)
+            .filter(|_| self.refining.is_none())
             .try_for_each(|engine| (target(engine).take)(&Export::new(self, engine), asset))
     }
 }

@@ -1,10 +1,11 @@
 //! The command line: one definition feeds parsing, help and completions.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{Args, Command, CommandFactory, Parser, Subcommand};
 use terragen::Overrides;
-use terragen::cli::{GROUPS, Group};
+use terragen::cli::{GROUPS, Group, Shard};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -13,10 +14,11 @@ Examples:
   terragen init && terragen bake           start a preset of your own
   terragen bake island --from dem.tif      real land in place of the generated
   terragen bake island --target unreal     and a folder ready to import
+  terragen bake island --seeds 1..16       a folder each, and a contact sheet
   terragen heightmap --size 4097 --format r16 --seed 9
   terragen bake island --set snow.line=0.4 --set terrain.steps.spectral.exponent=1.7
 
-Exit codes: 0 done; 2 the arguments, preset or input are wrong; 3 the work failed.";
+Exit codes: 0 done; 1 --check found a difference; 2 the arguments, preset or input are wrong; 3 the work failed.";
 
 /// Bakes a whole outdoor world from one TOML preset, to the same bytes on every machine.
 #[derive(Parser)]
@@ -39,6 +41,11 @@ pub enum Action {
         after_help = "Examples:\n  terragen view out/island\n  terragen view island --seed 3 --camera shore --time 18.5 --screenshot dusk.png"
     )]
     View(View),
+    /// Join the shards of one bake
+    #[command(
+        after_help = "Examples:\n  terragen merge out/world -o out/world\n  terragen merge shard-1 shard-2 -o out/world"
+    )]
+    Merge(Merge),
     /// Write a commented terragen.toml to start from
     Init {
         /// The built-in preset to copy
@@ -88,6 +95,12 @@ pub struct Common {
     /// Set any preset key; may be repeated. Strings need no quotes
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Args)]
+pub struct Running {
     /// Threads to use [default: all cores]. The bytes are the same for any number
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -113,8 +126,9 @@ impl Common {
 
 #[derive(Args)]
 pub struct Bake {
-    /// A TOML file or a built-in name [default: ./terragen.toml for `bake`, otherwise plain defaults]
-    pub preset: Option<PathBuf>,
+    /// A TOML file or a built-in name [default: ./terragen.toml for `bake`, otherwise plain defaults]. Several get a folder each
+    #[arg(value_name = "PRESET")]
+    pub presets: Vec<PathBuf>,
     /// The folder to bake into [default: out/<preset name>]
     #[arg(short, long, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -168,6 +182,36 @@ pub struct Bake {
     /// The most triangles in the mesh [default: 200000, unless --max-error is given]
     #[arg(long, value_name = "N", help_heading = "Exporting")]
     triangles: Option<String>,
+    /// Write nothing, and exit 1 if the folder is not what the preset makes
+    #[arg(long, conflicts_with_all = ["shard", "base"], help_heading = "In CI")]
+    pub check: bool,
+    /// Make everything again, and overwrite files that are in the way
+    #[arg(long, help_heading = "In CI")]
+    pub force: bool,
+    /// Bake each of these seeds into a folder of its own, seed-<N>, and draw a contact sheet
+    #[arg(long, value_name = "A..B", conflicts_with = "seed", value_parser = terragen::cli::seeds, help_heading = "In CI")]
+    pub seeds: Option<RangeInclusive<u64>>,
+    /// Bake share I of N of the seeds, or of the tiles of `terrain.refine`; `merge` joins them
+    #[arg(long, value_name = "I/N", help_heading = "In CI")]
+    pub shard: Option<Shard>,
+    /// Bake all but the tiles of `terrain.refine`, for shards to start from
+    #[arg(long, conflicts_with_all = ["shard", "seeds"], help_heading = "In CI")]
+    pub base: bool,
+}
+
+#[derive(Args)]
+pub struct Merge {
+    /// The folders that the shards baked into
+    #[arg(value_name = "DIR", required = true)]
+    pub folders: Vec<PathBuf>,
+    /// The folder to join them in. It may be one of those
+    #[arg(short, long, value_name = "DIR")]
+    pub out: PathBuf,
+    /// Overwrite files that are in the way
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub running: Running,
 }
 
 impl Bake {

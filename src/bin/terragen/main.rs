@@ -1,6 +1,7 @@
 //! The `terragen` command: arguments in, printing and exit codes out.
 
 mod args;
+mod baking;
 mod progress;
 
 use std::io::Write;
@@ -9,11 +10,13 @@ use std::process::ExitCode;
 
 use clap::FromArgMatches;
 use serde_json::json;
-use terragen::{ErrorKind, Preset, cli};
+use terragen::{ErrorKind, cli};
 
-use self::args::{Action, Bake, Cli, Common, View};
+use self::args::{Action, Bake, Cli, Running, View};
+use self::baking::{bake, merge};
 use self::progress::Progress;
 
+const DIFFERS: u8 = 1;
 const WRONG_INPUT: u8 = 2;
 const WORK_FAILED: u8 = 3;
 
@@ -21,6 +24,9 @@ struct Failure {
     code: u8,
     message: String,
 }
+
+/// What goes to stdout, and the exit code.
+type Done = (String, u8);
 
 impl From<terragen::Error> for Failure {
     fn from(error: terragen::Error) -> Self {
@@ -38,8 +44,9 @@ fn main() -> ExitCode {
         Some(group) => bake(&Bake::from_arg_matches(own).unwrap_or_else(|error| error.exit()), Some(group)),
         None => act(Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).action),
     };
-    let Err(Failure { code, message }) = result.and_then(|text| print(&text)) else {
-        return ExitCode::SUCCESS;
+    let Failure { code, message } = match result.and_then(|(text, code)| print(&text).map(|()| code)) {
+        Ok(code) => return ExitCode::from(code),
+        Err(failure) => failure,
     };
     _ = writeln!(std::io::stderr(), "error: {message}");
     if matches!(own.try_get_one("json"), Ok(Some(true))) {
@@ -58,10 +65,10 @@ fn print(text: &str) -> Result<(), Failure> {
     }
 }
 
-/// Does what was asked, and returns what goes to stdout.
-fn act(action: Action) -> Result<String, Failure> {
-    Ok(match action {
-        Action::Bake(args) => bake(&args, None)?,
+fn act(action: Action) -> Result<Done, Failure> {
+    let text = match action {
+        Action::Bake(args) => return bake(&args, None),
+        Action::Merge(args) => return merge(&args),
         Action::View(args) => view(&args)?,
         Action::Init { name } => {
             cli::init(&name, Path::new("terragen.toml"))?;
@@ -86,47 +93,18 @@ fn act(action: Action) -> Result<String, Failure> {
             clap_complete::generate(shell, &mut args::command(), "terragen", &mut script);
             String::from_utf8_lossy(&script).into_owned()
         }
-    })
+    };
+    Ok((text, 0))
 }
 
-fn start(common: &Common) -> Result<Progress, Failure> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(common.threads.unwrap_or(0).into()).build_global();
+fn start(running: &Running) -> Result<Progress, Failure> {
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(running.threads.unwrap_or(0).into()).build_global();
     pool.map_err(|error| Failure {
         code: WORK_FAILED,
         message: format!("cannot start threads: {error}. Try a lower --threads."),
     })?;
-    Ok(Progress::new(common.quiet))
-}
-
-fn bake(args: &Bake, group: Option<&'static cli::Group>) -> Result<String, Failure> {
-    let overrides = args.overrides(group).map_err(|message| Failure { code: WRONG_INPUT, message })?;
-    let preset = match (&args.preset, group) {
-        (Some(source), _) => Preset::load(source, &overrides),
-        (None, None) => Preset::load("terragen.toml", &overrides),
-        (None, Some(_)) => Preset::defaults(&overrides),
-    }?;
-    let out = args.out.clone().unwrap_or_else(|| Path::new("out").join(preset.name()));
-    let progress = start(&args.common)?;
-    let report = cli::bake(
-        &preset,
-        cli::Request { scope: group.map_or(cli::Scope::Whole, cli::Scope::Only), ..Default::default() },
-        &out,
-        &|event| progress.hear(event),
-    )?;
-    if !report.outdated.is_empty() {
-        progress.say(&format!(
-            "note: now outdated, so bake them again or delete them: {}",
-            report.outdated.join(", ")
-        ));
-    }
-    let files =
-        if let [only] = &report.baked[..] { only.clone() } else { format!("{} files", report.baked.len()) };
-    progress.say(&format!("Baked {files} into {} in {:.2} s", out.display(), report.seconds));
-    Ok(if args.common.json {
-        serde_json::to_string(&report).expect("a report is JSON") + "\n"
-    } else {
-        String::new()
-    })
+    Ok(Progress::new(running.quiet))
 }
 
 #[cfg(feature = "view")]
@@ -147,9 +125,9 @@ fn view(args: &View) -> Result<String, Failure> {
         ("--time", "sky.sun_azimuth_deg", &freed),
     ];
     args.common.add_to(&mut overrides, &flags);
-    let progress = start(&args.common)?;
+    let progress = start(&args.common.running)?;
     let stats = cli::view(&args.source, &overrides, &options, &|event| progress.hear(event))?;
-    if args.common.json {
+    if args.common.running.json {
         return Ok(serde_json::to_string(&stats).expect("statistics are JSON") + "\n");
     }
     progress.say(&stats.to_string());

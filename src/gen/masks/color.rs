@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::Sources;
+use super::{Broad, Sources};
 use crate::r#gen::color::{self, Rgb};
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::layers::{Claim, Ground};
@@ -43,14 +43,12 @@ pub fn lushness(sources: &Sources, flow: &Array2<u8>) -> Array2<f32> {
 /// sRGB.
 pub fn map(
     sources: &Sources,
+    Broad { grid, lushness, mottle, .. }: &Broad,
     splats: &[Array2<u8>],
-    lushness: &Array2<f32>,
     above_water_m: &Array2<f32>,
 ) -> Array2<[u8; 3]> {
     let (land, variety) = (sources.land, sources.params.color_variety);
-    let longer_m = land.grid.longer_m() as f32;
-    let mottle =
-        Fractal::below(0.08 * longer_m, 1.2, sources.random.named("mottle")).field(&land.grid, [-1.0, 1.0]);
+    let longer_m = grid.longer_m() as f32;
     let (beds, bed_m) = (sources.random.named("beds"), longer_m / 500.0);
     let horizons: Vec<_> =
         sources.horizons.iter().map(|horizon| (horizon.thickness_m, horizon.color.linear())).collect();

@@ -1,5 +1,6 @@
 //! Maps that describe the finished land, for texturing it and scattering things on it.
 
+mod broad;
 mod color;
 mod flow;
 mod occlusion;
@@ -8,6 +9,7 @@ mod splat;
 
 use ndarray::Array2;
 
+pub use self::broad::Broad;
 use super::color::Rgb;
 use super::layers::{Ground, Layer, SoilHorizon};
 use super::math::{from_fn, to_u8};
@@ -51,15 +53,27 @@ pub struct Masks {
 
 impl Masks {
     pub fn new(sources: &Sources) -> Self {
-        let Sources { land, water, .. } = sources;
+        let land = sources.land;
         let reach_m = sources.params.occlusion_reach_m.unwrap_or(land.grid.longer_m() as f32 / 12.0);
-        let (flow, (occlusion, above_water_m)) = rayon::join(
-            || flow::map(land),
-            || (occlusion::map(land, reach_m), splat::above_water_m(land, water)),
-        );
-        let splats = splat::weights(sources, &flow, &above_water_m);
-        let lushness = color::lushness(sources, &flow);
-        let color = color::map(sources, &splats, &lushness, &above_water_m);
+        let (broad, occlusion) =
+            rayon::join(|| Broad::new(sources, flow::map(land)), || occlusion::map(land, reach_m));
+        Self::paint(sources, broad, occlusion)
+    }
+
+    /// For a refined tile, from its part of the whole map's `broad` and `occlusion`.
+    pub fn refined(sources: &Sources, broad: Broad, mut occlusion: Array2<u8>) -> Self {
+        // The whole map could not see what is nearer than one of its cells.
+        let near = occlusion::map(sources.land, broad.grid.cell_m());
+        occlusion
+            .zip_mut_with(&near, |open, &near| *open = to_u8(f32::from(*open) * f32::from(near) / 65025.0));
+        Self::paint(sources, broad, occlusion)
+    }
+
+    fn paint(sources: &Sources, broad: Broad, occlusion: Array2<u8>) -> Self {
+        let (Sources { land, water, .. }, lushness) = (sources, &broad.lushness);
+        let above_water_m = splat::above_water_m(land, &broad);
+        let splats = splat::weights(sources, &broad, &above_water_m);
+        let color = color::map(sources, &broad, &splats, &above_water_m);
         let grassy: Vec<_> = sources
             .layers
             .iter()
@@ -74,7 +88,7 @@ impl Masks {
                 to_u8(share * share * (0.6 + 0.5 * lushness[[y, x]]))
             }
         });
-        Self { flow, occlusion, splats, grass, color }
+        Self { flow: broad.flow, occlusion, splats, grass, color }
     }
 }
 

@@ -14,8 +14,9 @@ pub fn slope(land: &Land) -> Array2<u8> {
     })
 }
 
-/// 0.5 + 0.5·c/(|c| + k), c being minus the Laplacian, so that crests are bright. Returns k, per metre.
-pub fn curvature(land: &Land) -> (Array2<u8>, f32) {
+/// 0.5 + 0.5·c/(|c| + k), c being minus the Laplacian, so that crests are bright. Returns k, per metre,
+/// which suits the map unless it is `given`.
+pub fn curvature(land: &Land, given: Option<f32>) -> (Array2<u8>, f32) {
     let (grid, heights_m) = (&land.grid, &land.heights_m);
     let per_m2 = 1.0 / (grid.cell_m() * grid.cell_m());
     let bends = from_rows(grid.shape(), |y, out: &mut [f32]| {
@@ -31,8 +32,8 @@ pub fn curvature(land: &Land) -> (Array2<u8>, f32) {
             *out = (across + down) * per_m2;
         }
     });
-    let mean = bends.iter().map(|bend| f64::from(bend.abs())).sum::<f64>() / bends.len() as f64;
+    let mean = || bends.iter().map(|bend| f64::from(bend.abs())).sum::<f64>() / bends.len() as f64;
     // The floor keeps the rounding errors of a plane from filling the range.
-    let half = (2.0 * mean as f32).max(0.005 / grid.cell_m());
+    let half = given.unwrap_or_else(|| (2.0 * mean() as f32).max(0.005 / grid.cell_m()));
     (bends.mapv(|bend| to_u8(0.5 + 0.5 * bend / (bend.abs() + half))), half)
 }

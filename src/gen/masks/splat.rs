@@ -2,20 +2,28 @@
 
 use ndarray::{Array2, Zip};
 
-use super::Sources;
-use crate::r#gen::fractal::Fractal;
+use super::{Broad, Sources};
 use crate::r#gen::layers::{Claim, Layer};
-use crate::r#gen::math::{band, for_rows, from_fn, row, slope_band, smoothstep, to_u8};
+use crate::r#gen::math::{band, from_fn, from_rows, row, slope_band, smoothstep, to_u8};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::blur;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
 
+const VAST_M: f32 = 1e9;
+
 /// Height above the sea or a nearby lake: 0 under water, and vast where there is none near.
-pub fn above_water_m(land: &Land, water: &Water) -> Array2<f32> {
+pub fn above_water_m(land: &Land, broad: &Broad) -> Array2<f32> {
+    let sea_m = land.sea_level_m.unwrap_or(-VAST_M);
+    from_fn(land.grid.shape(), |x, y| {
+        let above_sea_m = (land.heights_m[[y, x]] - sea_m).max(0.0);
+        broad.above_lakes_m.as_ref().map_or(above_sea_m, |lakes_m| lakes_m[[y, x]].min(above_sea_m))
+    })
+}
+
+pub fn above_lakes_m(land: &Land, water: &Water) -> Option<Array2<f32>> {
     let grid = &land.grid;
-    let sea_m = land.sea_level_m.unwrap_or(-1e9);
-    let mut above_m = from_fn(grid.shape(), |x, y| (land.heights_m[[y, x]] - sea_m).max(0.0));
+    let mut above_m = (!water.lakes.is_empty()).then(|| Array2::from_elem(grid.shape(), VAST_M))?;
     for lake in &water.lakes {
         let wet = from_fn(grid.shape(), |x, y| {
             f32::from(lake.covers(x, y, land.heights_m[[y, x]], water.depth_m[[y, x]]))
@@ -31,11 +39,11 @@ pub fn above_water_m(land: &Land, water: &Water) -> Array2<f32> {
             },
         );
     }
-    above_m
+    Some(above_m)
 }
 
 /// Layers are painted in order over the first, and then their claims are, in order again.
-pub fn weights(sources: &Sources, flow: &Array2<u8>, above_water_m: &Array2<f32>) -> Vec<Array2<u8>> {
+pub fn weights(sources: &Sources, broad: &Broad, above_water_m: &Array2<f32>) -> Vec<Array2<u8>> {
     let shape = sources.land.grid.shape();
     let mut splats = vec![Array2::zeros(shape); sources.layers.len()];
     // From the top coat down, each takes its share of what is still bare, so the sum is exact.
@@ -52,12 +60,14 @@ pub fn weights(sources: &Sources, flow: &Array2<u8>, above_water_m: &Array2<f32>
     for (index, layer) in layers() {
         layer
             .claims
-            .and_then(|claim| claimed(claim, sources, flow))
+            .and_then(|claim| claimed(claim, sources, broad))
             .into_iter()
             .for_each(|opacity| paint(index, opacity));
     }
-    for (index, layer) in layers().filter(|&(index, layer)| index > 0 && layer.cover > 0.0) {
-        paint(index, within_limits(layer, sources, above_water_m));
+    for (index, layer) in layers() {
+        if let Some(noise) = &broad.noises[index] {
+            paint(index, within_limits(layer, noise, sources.land, above_water_m));
+        }
     }
     splats[0] += &bare;
     splats
@@ -66,9 +76,9 @@ pub fn weights(sources: &Sources, flow: &Array2<u8>, above_water_m: &Array2<f32>
 fn claimed(
     claim: Claim,
     Sources { land, snow, water, .. }: &Sources,
-    flow: &Array2<u8>,
+    Broad { grid, flow, .. }: &Broad,
 ) -> Option<Array2<f32>> {
-    let thick_m = 0.1 * land.grid.cell_m();
+    let thick_m = 0.1 * grid.cell_m();
     match claim {
         Claim::Snow => Some(
             Zip::from(*snow)
@@ -81,18 +91,18 @@ fn claimed(
     }
 }
 
-fn within_limits(layer: &Layer, sources: &Sources, above_water_m: &Array2<f32>) -> Array2<f32> {
-    let Land { grid, heights_m, .. } = sources.land;
-    let size_m = layer.noise_m.unwrap_or(grid.longer_m() as f32 / 25.0);
-    let mut opacity =
-        Fractal::below(2.0 * size_m, 1.4, sources.random.named(&layer.name)).field(grid, [-1.0, 1.0]);
-    let patch = grid.level_under(&opacity, layer.cover);
-    for_rows(&mut opacity, |y, out| {
+fn within_limits(
+    layer: &Layer,
+    (noise, patch): &(Array2<f32>, f32),
+    Land { grid, heights_m, .. }: &Land,
+    above_water_m: &Array2<f32>,
+) -> Array2<f32> {
+    from_rows(grid.shape(), |y, out| {
         let slopes = Slopes::of_row(heights_m, grid, y);
         for (x, (out, (&height_m, &above_m))) in
             out.iter_mut().zip(row(heights_m, y).iter().zip(row(above_water_m, y))).enumerate()
         {
-            let (noise, stray) = (*out, *out * layer.noise);
+            let (noise, stray) = (noise[[y, x]], noise[[y, x]] * layer.noise);
             *out = smoothstep(-0.15, 0.15, noise - patch)
                 * layer.height_m.map_or(1.0, |range| {
                     band(range, layer.height_blend_m, height_m + stray * layer.height_blend_m)
@@ -108,6 +118,5 @@ fn within_limits(layer: &Layer, sources: &Sources, above_water_m: &Array2<f32>) 
                     1.0 - smoothstep(0.75 * top_m, 1.25 * top_m, above_m * (1.0 + 0.5 * stray).max(0.3))
                 });
         }
-    });
-    opacity
+    })
 }

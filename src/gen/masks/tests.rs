@@ -36,13 +36,14 @@ fn masks(toml: &str, land: &Land) -> Masks {
 fn a_plane_has_its_slope_no_curvature_and_no_occlusion() {
     let plane = shaped(|east, south| 0.6 * east + 0.8 * south);
     assert!(shape::slope(&plane).iter().all(|slope| (127..=128).contains(slope)));
-    assert!(shape::curvature(&plane).0.iter().all(|bend| (127..=128).contains(bend)));
+    assert!(shape::curvature(&plane, None).0.iter().all(|bend| (127..=128).contains(bend)));
     assert!(occlusion::map(&plane, 300.0).iter().all(|&open| open == 255));
 }
 
 #[test]
 fn curvature_decodes_to_a_domes_own() {
-    let (map, half_per_m) = shape::curvature(&shaped(|east, south| -0.001 * (east * east + south * south)));
+    let (map, half_per_m) =
+        shape::curvature(&shaped(|east, south| -0.001 * (east * east + south * south)), None);
     let signed = f32::from(map[[40, 70]]) / 127.5 - 1.0;
     assert!((half_per_m * signed / (1.0 - signed) / 0.004 - 1.0).abs() < 0.03);
 }

@@ -38,6 +38,11 @@ params! {
         /// Makes opposite edges meet. An odd size then repeats its first row and column as its
         /// last, as terrains want; an even size does not, as textures want.
         tileable: bool = false;
+        /// 2, 4, 8 or 16 also writes the terrain with that many times the cells each way, as tiles
+        /// with added detail. With 1, there is only the whole map.
+        refine: usize = 1, 1..=16;
+        /// The strength of the bumps and rills that `refine` adds. 0 only smooths between samples.
+        refine_detail: f32 = 1.0, 0..=2;
         /// The steps that shape the land, applied in order to level ground at 0 m.
         steps: Vec<Step> = vec![Step::new(Op::Spectral(Default::default()))];
     }
@@ -53,6 +58,7 @@ impl TerrainParams {
     }
 
     pub fn check(&self) -> Result<(), Conflict> {
+        Conflict::unless(self.refine.is_power_of_two(), "refine", "use 1, 2, 4, 8 or 16")?;
         self.enabled_steps().try_for_each(|step| {
             step.op
                 .get()

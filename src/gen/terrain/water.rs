@@ -112,6 +112,23 @@ impl Basin {
 }
 
 impl Water {
+    /// The level at each sample of a baked map whose depths have been rounded, and far below the ground where it is dry.
+    pub fn levels_m(&self, land: &Land) -> Array2<f32> {
+        from_fn(land.grid.shape(), |x, y| {
+            let (ground_m, depth_m) = (land.heights_m[[y, x]], self.depth_m[[y, x]]);
+            let levels = self.lakes.iter().map(|lake| lake.level_m).chain(land.sea_level_m);
+            let nearest = levels.min_by_key(|level_m| ordered((level_m - ground_m - depth_m).abs()));
+            nearest.filter(|_| depth_m > 0.0).unwrap_or(f32::MIN)
+        })
+    }
+
+    /// Water up to `levels_m`, and to the sea's level anywhere.
+    pub fn up_to(land: &Land, levels_m: &Array2<f32>, lakes: Vec<Lake>) -> Self {
+        let sea_m = land.sea_level_m.unwrap_or(f32::MIN);
+        let depth_m = |x, y| (levels_m[[y, x]].max(sea_m) - land.heights_m[[y, x]]).max(0.0);
+        Self { lakes, depth_m: from_fn(land.grid.shape(), depth_m) }
+    }
+
     pub fn on(land: &Land) -> Self {
         let sea_m = land.sea_level_m.unwrap_or(f32::MIN);
         let mut depth_m = from_fn(land.grid.shape(), |x, y| (sea_m - land.heights_m[[y, x]]).max(0.0));

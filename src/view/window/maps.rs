@@ -3,11 +3,11 @@
 use egui::{Color32, ColorImage, TextureHandle, Ui};
 use ndarray::{Array3, Axis, s};
 
+use crate::bake::folder::Folder;
 use crate::bake::manifest::FileEntry;
 use crate::error::Result;
 use crate::formats;
 use crate::r#gen::color;
-use crate::view::folder::Folder;
 use crate::view::scene::Scene;
 
 /// Larger maps are thinned to about this many samples a side.

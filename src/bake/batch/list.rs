@@ -1,0 +1,103 @@
+//! `batch.json`: the worlds of a batch, by which `merge` knows what to expect.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::sheet;
+use crate::bake::lock::{self, Hold, Lock};
+use crate::bake::manifest::{self, Manifest};
+use crate::bake::shard::Shard;
+use crate::bake::staging::Staging;
+use crate::bake::{Listener, ledger, recipe};
+use crate::error::{Error, Result};
+use crate::r#gen::param::to_json;
+use crate::preset::{FORMAT, VERSION};
+
+pub const NAME: &str = "batch.json";
+
+#[derive(Serialize, Deserialize)]
+pub struct List {
+    format: usize,
+    pub version: String,
+    /// Until they are merged: the first of the shards.
+    #[serde(default, skip_serializing_if = "Option::is_none", rename = "unmerged")]
+    pub shards: Option<Shard>,
+    pub worlds: Vec<Item>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Item {
+    pub folder: String,
+    /// Of each group.
+    pub recipes: BTreeMap<String, String>,
+}
+
+impl Item {
+    /// That of `folder`, if it holds this world and not an earlier one.
+    pub fn manifest_in(&self, folder: &Path) -> Option<Manifest> {
+        Manifest::read(folder).ok().filter(|manifest| {
+            let sealed = |(group, own): (_, &String)| {
+                manifest.seals.get(group) == Some(&recipe::seal(own, &manifest.files))
+            };
+            self.recipes.iter().all(sealed)
+        })
+    }
+
+    pub fn is_whole_in(&self, folder: &Path) -> bool {
+        self.manifest_in(folder)
+            .is_some_and(|manifest| manifest.files.par_iter().all(|file| ledger::holds(folder, file)))
+    }
+}
+
+impl List {
+    pub fn new(worlds: Vec<Item>, shard: Option<Shard>) -> Self {
+        Self { format: FORMAT, version: VERSION.into(), shards: shard.map(|shard| shard.owner(0)), worlds }
+    }
+
+    pub fn read(folder: &Path) -> Result<Option<Self>> {
+        let path = folder.join(NAME);
+        let Ok(bytes) = std::fs::read(&path) else { return Ok(None) };
+        let json = serde_json::from_slice::<Value>(&bytes).unwrap_or_default();
+        manifest::check_format(&path, &json)?;
+        let list = serde_json::from_value::<Self>(json).ok();
+        list.filter(|list| list.worlds.iter().all(|world| manifest::is_inner(&world.folder)))
+            .map(Some)
+            .ok_or_else(|| {
+                Error::reading(
+                    &path,
+                    "terragen did not write it. Move it, choose another folder with -o, or add --force.",
+                )
+            })
+    }
+
+    /// It comes before the contact sheet, and so shows that to be terragen's own.
+    pub fn write(&self, out: &Path, force: bool, listener: Listener) -> Result<()> {
+        let found = if force { None } else { Self::read(out)? };
+        if !force && found.is_none() && out.join(sheet::NAME).symlink_metadata().is_ok() {
+            return Err(Error::input(format!(
+                "terragen did not make {}, and this bake would overwrite it. Move it, choose another folder with -o, or add --force.",
+                out.join(sheet::NAME).display()
+            )));
+        }
+        // A shard that is run again does not undo a merge.
+        if found.is_some_and(|found| found.shards.is_none() && found.worlds == self.worlds) {
+            return Ok(());
+        }
+        put(out, NAME, format!("{:#}\n", to_json(self)).as_bytes(), listener)
+    }
+}
+
+/// Writes one file whole, unless it is there already.
+pub fn put(out: &Path, name: &str, bytes: &[u8], listener: Listener) -> Result<()> {
+    let is_there = || {
+        Ok(!out.join(lock::WORK).exists() && std::fs::read(out.join(name)).is_ok_and(|found| found == bytes))
+    };
+    let Some(lock) = Lock::take_unless(out, Hold::Alone, listener, is_there)? else { return Ok(()) };
+    let staging = Staging::new(out, &lock)?;
+    staging.hold(name, |sink| Ok(sink.write_all(bytes)?))?;
+    staging.place(name, name)
+}

@@ -1,0 +1,182 @@
+//! Many worlds at once: several presets, a span of seeds, or both. Each is an ordinary bake in a folder of its own.
+
+mod list;
+mod sheet;
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::Instant;
+
+use serde::Serialize;
+
+use self::list::{Item, List};
+use super::plan::Plan;
+use super::shard::Shard;
+use super::{Event, Listener, Report, Request, admission, lanes, merge};
+use crate::error::{Error, Result};
+use crate::r#gen::param::Seed;
+use crate::preset::Preset;
+
+const MOST_SEEDS: u64 = 10_000;
+
+pub struct Batch {
+    /// The name of each, and it or why it did not load.
+    pub presets: Vec<(String, Result<Preset>)>,
+    pub seeds: Option<RangeInclusive<u64>>,
+}
+
+#[derive(Serialize)]
+pub struct Outcome {
+    pub out: String,
+    pub seconds: f64,
+    /// `None` for a shard.
+    pub contact_sheet: Option<String>,
+    /// Each world's folder, and how it went.
+    #[serde(skip)]
+    pub worlds: Vec<(String, Result<Report>)>,
+}
+
+pub fn seeds(text: &str) -> Result<RangeInclusive<u64>, String> {
+    let (first, last) = text.split_once("..=").or(text.split_once("..")).unwrap_or((text, text));
+    match (first.trim().parse::<u64>(), last.trim().parse::<u64>()) {
+        (Ok(first), Ok(last)) if first <= last && last - first < MOST_SEEDS => Ok(first..=last),
+        _ => Err(format!(
+            "write it like 1..100, lowest first, for at most {MOST_SEEDS} seeds. Both ends are baked"
+        )),
+    }
+}
+
+fn seeded(preset: &Preset, seed: u64) -> Preset {
+    let mut own = preset.clone();
+    own.world.seed = Seed(seed);
+    own
+}
+
+impl Batch {
+    fn check_names(&self) -> Result<()> {
+        let mut seen = BTreeSet::new();
+        let unfit = |name: &&String| !super::manifest::is_inner(name) || !seen.insert(name.to_lowercase());
+        match self.presets.iter().map(|(name, _)| name).find(unfit).filter(|_| self.presets.len() > 1) {
+            Some(name) => Err(Error::input(format!(
+                "each preset needs a folder of its own, and `{name}` cannot be one or is there twice. Rename it, or bake it alone."
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn run(self, request: Request, out: &Path, listener: Listener) -> Result<Outcome> {
+        self.check_names()?;
+        let (started, several, said) = (Instant::now(), self.presets.len() > 1, Mutex::new(BTreeSet::new()));
+        // A hundred seeds need not say the same thing a hundred times.
+        let once = |folder: &str, event: Event| {
+            let is_new =
+                |text: &str| said.lock().expect("nothing panics with the lock").insert(text.to_owned());
+            match event {
+                Event::Note(text) if is_new(text) => listener(Event::Note(&format!("{folder}: {text}"))),
+                Event::Warning(text) if is_new(text) => {
+                    listener(Event::Warning(&format!("{folder}: {text}")))
+                }
+                _ => {}
+            }
+        };
+        let (mut items, mut presets, mut results, mut most_bytes) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        for (name, preset) in self.presets {
+            let hear = |event: Event| once(&name, event);
+            let admitted = preset.and_then(|preset| Ok((Plan::new(&preset, request, out, &hear)?, preset)));
+            let (mut plan, preset) = match admitted {
+                Ok(both) => both,
+                Err(error) => {
+                    results.push((name.clone(), Err(error)));
+                    continue;
+                }
+            };
+            let bytes = admission::bytes(&plan.loaded.world, &plan.groups())?;
+            // A refined world's tiles have lanes of their own.
+            most_bytes = most_bytes.max(if plan.refinement().is_some() { u64::MAX } else { bytes });
+            for seed in self.seeds.clone().unwrap_or(preset.world.seed.0..=preset.world.seed.0) {
+                let parts =
+                    [several.then(|| name.clone()), self.seeds.as_ref().map(|_| format!("seed-{seed}"))];
+                let folder = parts.into_iter().flatten().collect::<Vec<_>>().join("/");
+                plan.loaded.world.seed = Seed(seed);
+                items.push(Item { folder, recipes: plan.recipes() });
+                presets.push(seeded(&preset, seed));
+            }
+        }
+        let list = List::new(items, request.shard);
+        if !request.check && !list.worlds.is_empty() {
+            list.write(out, request.force, listener)?;
+        }
+        let all = list.worlds.iter().zip(&presets).enumerate();
+        let own: Vec<_> =
+            all.filter(|(index, _)| Shard::has(request.shard, *index)).map(|(_, world)| world).collect();
+        listener(Event::Planned(own.len()));
+        results.extend(lanes::map(&own, lanes::count(most_bytes), |(Item { folder, .. }, preset)| {
+            listener(Event::Started(folder));
+            let whole = Request { shard: None, ..request };
+            (folder.clone(), super::run(preset, whole, &out.join(folder), &|event| once(folder, event)))
+        }));
+        let draws = request.shard.is_none() && !request.check && !list.worlds.is_empty();
+        let contact_sheet = draws.then(|| sheet::write(&list, out, listener)).transpose()?;
+        listener(Event::Finished);
+        let (out, seconds) = (out.display().to_string(), started.elapsed().as_secs_f64());
+        Ok(Outcome { out, seconds, contact_sheet, worlds: results })
+    }
+}
+
+/// Whether these are folders of many worlds. One may hold a single world too, and then it is the unmerged that is meant.
+pub fn is_in(folders: &[PathBuf]) -> bool {
+    folders.iter().any(|folder| {
+        let alone = !folder.join(super::manifest::NAME).exists();
+        List::read(folder).map_or(alone, |list| list.is_some_and(|list| alone || list.shards.is_some()))
+    })
+}
+
+pub fn merge(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -> Result<Report> {
+    let read = |folder: &PathBuf| {
+        let lacks = || {
+            Error::reading(
+                folder,
+                format!("it has no {}, so it is no shard of these seeds. Leave it out.", list::NAME),
+            )
+        };
+        let list = List::read(folder)?.ok_or_else(lacks)?;
+        merge::check_version(folder, &list.version).map(|()| list)
+    };
+    let lists = folders.iter().map(read).collect::<Result<Vec<_>>>()?;
+    if let Some(other) = lists.iter().position(|list| list.worlds != lists[0].worlds) {
+        return Err(merge::mismatch(
+            &folders[0],
+            &folders[other],
+            "their presets, seeds or input files differ",
+        ));
+    }
+    let list = List::new(lists[0].worlds.clone(), None);
+    let source = |item: &Item| {
+        folders.iter().map(|folder| folder.join(&item.folder)).find(|own| item.is_whole_in(own))
+    };
+    let sources: Vec<_> = list.worlds.iter().map(source).collect();
+    let missing: Vec<_> = (0..sources.len()).filter(|&index| sources[index].is_none()).collect();
+    if let Some(&first) = missing.first() {
+        return Err(Error::input(format!(
+            "nothing was merged, since {} of {} worlds are missing or damaged, such as {}. {}",
+            missing.len(),
+            sources.len(),
+            list.worlds[first].folder,
+            Shard::remedy(lists.iter().find_map(|list| list.shards), missing.iter().copied())
+        )));
+    }
+    list.write(out, force, listener)?;
+    let mut report = Report { out: out.display().to_string(), ..Default::default() };
+    for (Item { folder, .. }, source) in list.worlds.iter().zip(sources.into_iter().flatten()) {
+        let own = merge::world(&[source], &out.join(folder), force, listener)?;
+        for (all, more) in
+            [(&mut report.baked, own.baked), (&mut report.kept, own.kept), (&mut report.removed, own.removed)]
+        {
+            all.extend(more.iter().map(|path| format!("{folder}/{path}")));
+        }
+    }
+    sheet::write(&list, out, listener)?;
+    Ok(report)
+}

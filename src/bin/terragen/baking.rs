@@ -1,0 +1,129 @@
+//! The commands that bake, and what they print.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+use terragen::Preset;
+use terragen::cli::{self, Report, Request, Scope};
+
+use super::args::{Bake, Merge, Running};
+use super::progress::Progress;
+use super::{DIFFERS, Done, Failure, WRONG_INPUT, start};
+
+/// More names than this are left to `--json`.
+const MOST_NAMED: usize = 60;
+
+fn done(running: &Running, json: Value, code: u8) -> Done {
+    (if running.json { format!("{json}\n") } else { String::new() }, code)
+}
+
+/// Even with `--quiet`.
+fn complain(text: &str) {
+    _ = writeln!(std::io::stderr(), "{text}");
+}
+
+fn named(paths: &[String], between: &str) -> String {
+    let more = paths.len().checked_sub(MOST_NAMED + 1).map(|more| format!("and {} more", more + 1));
+    paths.iter().take(MOST_NAMED).cloned().chain(more).collect::<Vec<_>>().join(between)
+}
+
+fn counted(paths: &[String]) -> String {
+    if let [only] = paths { only.clone() } else { format!("{} files", paths.len()) }
+}
+
+/// Says how it went, and returns the exit code.
+fn tell(report @ Report { out, baked, kept, seconds, .. }: &Report, progress: &Progress) -> u8 {
+    match report.differing.as_deref() {
+        Some([]) => progress.say(&format!("{out} is what the preset makes")),
+        Some(paths) => {
+            complain(&format!(
+                "{out} is not what the preset makes. Bake it again. These differ:\n  {}",
+                named(paths, "\n  ")
+            ));
+            return DIFFERS;
+        }
+        None => {
+            if !report.outdated.is_empty() {
+                let paths = named(&report.outdated, ", ");
+                progress.say(&format!("note: now outdated, so bake them again or delete them: {paths}"));
+            }
+            let also = |verb: &str, paths: &[String]| {
+                if paths.is_empty() { String::new() } else { format!("; {verb} {}", counted(paths)) }
+            };
+            let rest = also("kept", kept) + &also("removed", &report.removed);
+            progress.say(&match baked.len() {
+                0 => format!("{out} is up to date{rest}"),
+                _ => format!("Baked {} into {out} in {seconds:.2} s{rest}", counted(baked)),
+            });
+        }
+    }
+    0
+}
+
+pub fn bake(args: &Bake, group: Option<&'static cli::Group>) -> Result<Done, Failure> {
+    let overrides = args.overrides(group).map_err(|message| Failure { code: WRONG_INPUT, message })?;
+    let Bake { force, check, base, shard, .. } = *args;
+    let request = Request { scope: group.map_or(Scope::Whole, Scope::Only), force, check, base, shard };
+    let load = |source: &PathBuf| {
+        (
+            source.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            Preset::load(source, &overrides),
+        )
+    };
+    if args.presets.len() > 1 {
+        let out = args.out.as_deref().unwrap_or(Path::new("out"));
+        return batch(args, args.presets.iter().map(load).collect(), request, out);
+    }
+    let preset = match (args.presets.first(), group) {
+        (Some(source), _) => Preset::load(source, &overrides),
+        (None, None) => Preset::load("terragen.toml", &overrides),
+        (None, Some(_)) => Preset::defaults(&overrides),
+    }?;
+    let out = args.out.clone().unwrap_or_else(|| Path::new("out").join(preset.name()));
+    if args.seeds.is_some() {
+        return batch(args, vec![(preset.name().into(), Ok(preset))], request, &out);
+    }
+    let progress = start(&args.common.running)?;
+    let report = cli::bake(&preset, request, &out, &|event| progress.hear(event))?;
+    Ok(done(&args.common.running, json!(report), tell(&report, &progress)))
+}
+
+fn batch(
+    args: &Bake,
+    presets: Vec<(String, Result<Preset, terragen::Error>)>,
+    request: Request,
+    out: &Path,
+) -> Result<Done, Failure> {
+    let progress = start(&args.common.running)?;
+    let outcome =
+        cli::Batch { presets, seeds: args.seeds.clone() }.run(request, out, &|event| progress.hear(event))?;
+    let (mut all, mut worlds, mut codes) = (json!(outcome), Vec::new(), Vec::new());
+    for (folder, result) in outcome.worlds {
+        let (mut own, code) = match result.map_err(Failure::from) {
+            Ok(report) => (json!(report), tell(&report, &progress)),
+            Err(Failure { code, message }) => {
+                complain(&format!("error: {folder}: {message}"));
+                (json!({ "error": message }), code)
+            }
+        };
+        (own["name"], own["exit_code"]) = (folder.into(), code.into());
+        worlds.push(own);
+        codes.push(code);
+    }
+    outcome.contact_sheet.iter().for_each(|path| progress.say(&format!("They are all on {path}")));
+    match codes.iter().filter(|&&code| code > DIFFERS).count() {
+        0 => {}
+        failed => complain(&format!("error: {failed} of {} failed", codes.len())),
+    }
+    all["worlds"] = worlds.into();
+    Ok(done(&args.common.running, all, codes.into_iter().max().unwrap_or(0)))
+}
+
+pub fn merge(args: &Merge) -> Result<Done, Failure> {
+    let progress = start(&args.running)?;
+    let report = cli::merge(&args.folders, &args.out, args.force, &|event| progress.hear(event))?;
+    let (files, seconds) = (report.baked.len() + report.kept.len(), report.seconds);
+    progress.say(&format!("Merged {files} files into {} in {seconds:.2} s", report.out));
+    Ok(done(&args.running, json!(report), 0))
+}

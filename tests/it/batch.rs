@@ -1,0 +1,77 @@
+//! Several presets or seeds at once.
+
+use crate::incremental::touched;
+use crate::scratch::*;
+
+#[test]
+fn each_seed_gets_the_folder_that_it_would_alone_and_its_place_on_the_sheet() {
+    let scratch = Scratch::new();
+    let bake = format!("bake island {SMALL} --seeds 9..11");
+    assert_eq!(scratch.json(&bake)["worlds"][2]["name"], "seed-11");
+    scratch.run(&format!("bake island {SMALL} --seed 11 -o alone"));
+    assert_eq!(scratch.hashes("out/island/seed-11"), scratch.hashes("alone"));
+
+    // The third of three is at the bottom left, and enlarged from 65 pixels to 320.
+    let (sheet, preview) = (
+        scratch.image("out/island/contact_sheet.png").into_rgb8(),
+        scratch.image("alone/preview.png").into_rgb8(),
+    );
+    assert!(
+        (0..320).all(|i| sheet[(6 + i, sheet.height() / 2 + 3 + i)] == preview[(i * 65 / 320, i * 65 / 320)])
+    );
+
+    let times = touched(&scratch, "out/island");
+    scratch.run(&bake);
+    scratch.run(&format!("{bake} --check"));
+    assert_eq!(touched(&scratch, "out/island"), times);
+    scratch.write("out/island/seed-10/snow.png", "");
+    fails(&mut scratch.command(BINARY, &format!("{bake} --check")), 1, &["seed-10", "snow.png"]);
+}
+
+#[test]
+fn a_failure_stops_no_other_world_and_shows_in_the_exit_code() {
+    let scratch = Scratch::new();
+    scratch.write("bad.toml", "terrain.sise = 3");
+    scratch.write("good.toml", "");
+    scratch.write("w/good/seed-1/height.png", "mine");
+    scratch.refuses(
+        "heightmap bad.toml good.toml desert --size 33 --seeds 1..2 -o w",
+        &["sise", "good/seed-1", "2 of 5 failed"],
+    );
+    for folder in ["good/seed-2", "desert/seed-1", "desert/seed-2"] {
+        assert_eq!(scratch.manifest(&format!("w/{folder}"))["terrain"]["width"], 33);
+    }
+    assert!(scratch.path("w/contact_sheet.png").exists());
+}
+
+#[test]
+fn what_cannot_be_a_batch_is_refused_before_any_work() {
+    let scratch = Scratch::new();
+    scratch.write("a/island.toml", "");
+    scratch.write("w/contact_sheet.png", "mine");
+    scratch.refuses("snow island a/island.toml", &["`island`", "twice"]);
+    scratch.refuses("snow --seeds 1..2 -o w", &["contact_sheet.png", "--force"]);
+    scratch.refuses("snow --seeds 5..1", &["lowest first"]);
+    scratch.refuses("snow --seeds 0..18446744073709551615", &["at most"]);
+    scratch.refuses("snow --seeds 1..2 --shard 0/2", &["counted from 1"]);
+    assert_eq!(scratch.hashes(".").len(), 2);
+}
+
+#[test]
+fn shards_of_seeds_merge_into_the_bytes_of_one_process() {
+    let scratch = Scratch::new();
+    let bake = "heightmap --size 33 --seeds 1..5";
+    scratch.run(&format!("{bake} -o alone"));
+    for folder in ["s1", "shared"] {
+        scratch.run(&format!("{bake} --shard 1/2 -o {folder}"));
+        scratch.refuses(&format!("merge {folder} -o merged"), &["shard 2/2", "seed-2"]);
+    }
+    scratch.run(&format!("{bake} --shard 2/2 --extent 99 -o s2"));
+    scratch.refuses("merge s1 s2 -o merged", &["not shards of one bake"]);
+    scratch.run(&format!("{bake} --shard 2/2 -o s2"));
+    scratch.run(&format!("{bake} --shard 2/2 -o shared"));
+    scratch.run("merge s1 s2 -o merged");
+    scratch.run("merge shared -o shared");
+    assert_eq!(scratch.hashes("merged"), scratch.hashes("alone"));
+    assert_eq!(scratch.hashes("shared"), scratch.hashes("alone"));
+}

@@ -1,0 +1,116 @@
+//! A bake does only what is needed, and `--check` says whether anything is.
+
+use std::collections::BTreeMap;
+use std::time::SystemTime;
+
+use serde_json::{Value, json};
+
+use crate::scratch::*;
+
+pub fn touched(scratch: &Scratch, folder: &str) -> BTreeMap<String, SystemTime> {
+    let modified =
+        |path: &str| std::fs::metadata(scratch.path(folder).join(path)).unwrap().modified().unwrap();
+    scratch
+        .hashes(folder)
+        .into_keys()
+        .chain([".".into()])
+        .map(|path| (path.clone(), modified(&path)))
+        .collect()
+}
+
+fn remade(report: &Value) -> Vec<&str> {
+    let baked = report["assets"].as_array().unwrap().iter().filter(|asset| asset["status"] == "baked");
+    baked.map(|asset| asset["name"].as_str().unwrap()).collect()
+}
+
+#[test]
+fn a_repeated_bake_touches_nothing_unless_forced() {
+    let scratch = Scratch::new();
+    let bake = format!("bake island {SMALL} --target unity,gltf -o w");
+    let first = scratch.json(&bake);
+    let (times, hashes) = (touched(&scratch, "w"), scratch.hashes("w"));
+    let again = scratch.json(&bake);
+    assert!(again["baked"] == json!([]) && remade(&again).is_empty());
+    assert_eq!(again["kept"].as_array().unwrap().len(), first["baked"].as_array().unwrap().len());
+    assert_eq!(touched(&scratch, "w"), times);
+    assert_eq!(scratch.json(&format!("{bake} --force"))["baked"], first["baked"]);
+    assert!(touched(&scratch, "w").iter().all(|(path, time)| times[path] != *time));
+    assert_eq!(scratch.hashes("w"), hashes);
+}
+
+#[test]
+fn a_change_remakes_only_what_it_reaches_and_ends_as_a_fresh_bake_would() {
+    let scratch = Scratch::new();
+    let mut flags = format!("island {SMALL}");
+    scratch.run(&format!("bake {flags} -o w"));
+    for (change, expected) in [
+        ("--set clouds.octaves=2", &["clouds"][..]),
+        ("--set weather.rain=0.5 --set clouds.cover=0.9", &[]),
+        ("--set snow.line=0.3", &["terrain", "snow", "masks", "preview"]),
+        ("--format r16", &["terrain", "heightmap"]),
+        ("--set layers.sand.enabled=false", &["terrain", "masks", "preview", "materials"]),
+    ] {
+        flags = format!("{flags} {change}");
+        assert_eq!(remade(&scratch.json(&format!("bake {flags} -o w"))), expected, "{change}");
+    }
+    scratch.run(&format!("bake {flags} -o fresh"));
+    assert_eq!(scratch.hashes("w"), scratch.hashes("fresh"));
+}
+
+#[test]
+fn an_input_counts_by_its_content() {
+    let scratch = Scratch::new();
+    let with_input = |seed: u8| {
+        scratch.run(&format!("heightmap --size 33 --format r32 --seed {seed} --force -o in"));
+        remade(&scratch.json("normals --from in/height.r32 -o w")).len()
+    };
+    assert_eq!([1, 1, 2].map(with_input), [2, 0, 2]);
+}
+
+#[test]
+fn check_names_what_is_damaged_missing_or_stale_and_a_bake_mends_it() {
+    let scratch = Scratch::new();
+    let bake = format!("bake island {SMALL} -o w");
+    let differs = |flags: &str, parts: &[&str]| {
+        fails(&mut scratch.command(BINARY, &format!("{bake} {flags} --check -q")), 1, parts);
+    };
+    differs("", &["height.png", "manifest.json"]);
+    assert!(!scratch.path("w").exists());
+    scratch.run(&bake);
+    let good = scratch.hashes("w");
+    scratch.write("w/notes.txt", "mine");
+    assert_eq!(scratch.json(&format!("{bake} --check"))["differing"], json!([]));
+    differs("--set clouds.octaves=2", &["clouds.ktx2"]);
+    differs("--format png", &["height.exr"]);
+
+    let mut flipped = scratch.read("w/clouds.ktx2");
+    flipped[900] ^= 1;
+    scratch.write("w/clouds.ktx2", flipped);
+    std::fs::remove_file(scratch.path("w/masks/flow.png")).unwrap();
+    let times = touched(&scratch, "w");
+    differs("", &["differ:\n  clouds.ktx2\n  masks/flow.png\n"]);
+    assert_eq!(touched(&scratch, "w"), times);
+    scratch.run(&bake);
+    let mut mended = scratch.hashes("w");
+    assert!(mended.remove("notes.txt").is_some() && mended == good);
+}
+
+#[test]
+fn a_folder_and_preset_of_format_1_open() {
+    let (scratch, fixture) = (Scratch::new(), in_repository("tests/fixtures/format-1"));
+    succeeds(scratch.command("cp", "-r").arg(fixture).arg("old"));
+    let manifest = terragen::Manifest::read(scratch.path("old/baked")).unwrap();
+    let hashes = scratch.hashes("old/baked");
+    assert!(
+        manifest.files.len() == hashes.len() - 1
+            && manifest.files.iter().all(|file| hashes[&file.path] == file.blake3)
+    );
+    assert!(scratch.run("info old/baked").contains("terrain 17×17, cells of 500.000 m"));
+    #[cfg(feature = "view")]
+    {
+        let notes = scratch.notes("view old/baked --quality low --window 32x18 --screenshot a.png");
+        assert!(!notes.contains("note:") && !notes.contains("warning:"), "{notes}");
+    }
+    scratch.run("bake old/preset.toml -o old/baked");
+    scratch.run("bake old/preset.toml -o old/baked --check");
+}
