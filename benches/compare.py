@@ -26,7 +26,12 @@ THREADS = 2
 TARGET = Path(__file__).resolve().parent.parent / "target"
 SCRATCH = TARGET / "bench"
 OUT = SCRATCH / "out"
-SOFTWARE = {**os.environ, "LIBGL_ALWAYS_SOFTWARE": "1", "LP_NUM_THREADS": str(THREADS), "TMPDIR": str(SCRATCH)}
+SOFTWARE = {
+    **os.environ,
+    "LIBGL_ALWAYS_SOFTWARE": "1",
+    "LP_NUM_THREADS": str(THREADS),
+    "TMPDIR": str(SCRATCH),
+}
 Timer = Callable[[], float]
 
 
@@ -167,22 +172,29 @@ def rebake() -> list[str]:
         return ours("bake island")(), timed(lambda: subprocess.run(arguments, check=True))
 
     first, again = (statistics.median(side) for side in zip(*(pair() for _ in range(5)), strict=True))
-    return [f"| `bake island` with no change | {again:.3f} s, 1/{first / again:.0f} of the first | under 1/10 |"]
+    return [
+        f"| `bake island` with no change | {again:.3f} s, 1/{first / again:.0f} of the first | under 1/10 |"
+    ]
 
 
 def large() -> list[str]:
     """Writes several gigabytes, so it runs only when it is named."""
     rows, each_ns = [], []
     for base in (513, 2049):
-        side, words = 16 * (base - 1) + 1, f"normals alpine --size {base} --set terrain.refine=16 --format png"
+        side, words = (
+            16 * (base - 1) + 1,
+            f"normals alpine --size {base} --set terrain.refine=16 --format png",
+        )
         capped = ["prlimit", f"--as={2 << 30}", "time", "-f", "%e %M", "-o", "peak.txt"]
         subprocess.run([*capped, *command(words)], check=True)
         seconds, kibibytes = map(float, Path("peak.txt").read_text().split())
         each_ns.append(1e9 * seconds / side**2)
         written = sum(path.stat().st_size for path in OUT.rglob("*.png")) / 1e9
-        figures = f"{seconds:.1f} s, {each_ns[-1]:.0f} ns a sample, {kibibytes / 1024:.0f} MiB, {written:.1f} GB written"
-        rows.append(f"| {side}² `alpine`, refined 16 times: heights, normals and tangents | {figures} | within 2 GiB |")
-    return [*rows, f"| The larger's time a sample beside the smaller's | {each_ns[1] / each_ns[0]:.2f}× | at most 1.3× |"]
+        times = f"{seconds:.1f} s, {each_ns[-1]:.0f} ns a sample"
+        name = f"{side}² `alpine`, refined 16 times: heights, normals and tangents"
+        rows.append(f"| {name} | {times}; {kibibytes / 1024:.0f} MiB; {written:.1f} GB written | 2 GiB |")
+    ratio = each_ns[1] / each_ns[0]
+    return [*rows, f"| The larger's time a sample beside the smaller's | {ratio:.2f}× | at most 1.3× |"]
 
 
 def frame_cost(camera: str, quality: str, window: str) -> tuple[float, float, int, int]:
@@ -235,7 +247,9 @@ def reload_s(display: str, quality: str, window: str) -> tuple[float, float, flo
             first, whole = zip(*map(change, range(100, 109)), strict=True)
         finally:
             viewer.terminate()
-    frame_ms = json.loads(subprocess.check_output([*start, "--frames=15", "--json"], env=software))["frame_ms"]
+    frame_ms = json.loads(subprocess.check_output([*start, "--frames=15", "--json"], env=software))[
+        "frame_ms"
+    ]
     return statistics.median(first), statistics.median(whole), frame_ms / 1000
 
 
@@ -255,7 +269,9 @@ def main() -> None:
     SCRATCH.mkdir(exist_ok=True)
     os.chdir(SCRATCH)
     print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
-    benches = [heightmap, clouds, soil, erosion, memory, frames, reload, rebake] + [large] * ("large" in sys.argv)
+    benches = [heightmap, clouds, soil, erosion, memory, frames, reload, rebake] + [large] * (
+        "large" in sys.argv
+    )
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
     rows = [row for bench in chosen for row in bench()]
     print("\n| Measure | Result | Target |\n|---|---|---|", *rows, sep="\n")

@@ -1,4 +1,4 @@
-"""Follows gltf/IMPORT.md inside Blender, checks the result, and renders it. Run it through scripts/blender."""
+"""Follows gltf/IMPORT.md in Blender, checks the result, and renders it. Run it through scripts/blender."""
 
 import json
 import math
@@ -61,7 +61,7 @@ def add_sun() -> None:
     sun.color = [(byte / 255) ** 2.2 for byte in bytes.fromhex(SETTINGS["sun_color"][1:])]
 
 
-def render(name: str, eye: Vector, toward: Vector, size: tuple[int, int]) -> Any:
+def render(name: str, eye: Vector, toward: Vector, size: tuple[int, int]) -> numpy.ndarray[Any, Any]:
     bpy.ops.object.camera_add(location=eye, rotation=toward.to_track_quat("-Z", "Y").to_euler())
     scene = bpy.context.scene
     scene.camera = bpy.context.object

@@ -16,7 +16,7 @@ use super::tiles::receipt::{self, Receipt};
 use super::tiles::roll;
 use crate::error::{Error, Result};
 
-const CUT_SHORT: &str = "a bake was stopped while it moved its files in. Run it again to finish";
+const CUT_SHORT: &str = "a bake has not finished moving its files in. If it has stopped, run it again";
 
 pub fn hash_of(path: &Path) -> io::Result<String> {
     Ok(blake3::Hasher::new().update_reader(fs::File::open(path)?)?.finalize().to_string())

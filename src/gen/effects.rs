@@ -81,14 +81,15 @@ params! {
     }
 }
 
+// In the order that they run unless the preset lists them.
 ops! {
     "underwater" => Underwater(Underwater),
     "dof" => Dof(Dof),
     "motion-blur" => MotionBlur(MotionBlur),
     "glow" => Glow(Glow),
+    "shader" => Shader(Shader),
     "edges" => Edges(Edges),
     "antialias" => Antialias(Antialias),
-    "shader" => Shader(Shader),
 }
 
 params! {

@@ -40,8 +40,12 @@ fn extended(source: Source, chain: &mut Vec<PathBuf>) -> Result<Node> {
     if let Some(extends) = node.remove("extends").filter(|extends| extends.as_str() != Some("none")) {
         let fail = |remedy: &str| extends.place.error("cannot load the preset that this extends", remedy);
         let name = extends.as_str().ok_or_else(|| fail("give a built-in name or a path, in quotes"))?;
-        let (parent, id) =
-            find(Path::new(&name.replace('\\', "/")), &folder, chain).map_err(|remedy| fail(&remedy))?;
+        let name = PathBuf::from(name.replace('\\', "/"));
+        let (parent, id) = find(&name, &folder, chain).map_err(|remedy| {
+            // So that the viewer watches for it to appear.
+            chain.push(folder.join(&name));
+            fail(&remedy)
+        })?;
         let again = chain.contains(&id);
         chain.push(id);
         if again {

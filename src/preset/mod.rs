@@ -90,8 +90,8 @@ params! {
         lights: Vec<Light> = Vec::new();
         /// Viewpoints for `--camera`, besides `overview`, `ground`, `shore` and `sky`.
         cameras: Vec<CameraParams> = Vec::new();
-        /// Post-processing, applied in this order. Unless they are listed, `underwater` and `glow` come
-        /// first, and `antialias` last.
+        /// Post-processing, applied in this order. `underwater`, `glow` and `antialias` run even
+        /// if they are not listed.
         effects: Vec<PostEffect> = Vec::new();
         /// How the viewer draws.
         view: ViewParams = Default::default();

@@ -62,6 +62,14 @@ impl Overrides {
         self.flag("--from", "terrain.steps", "[{op='file'}]").path("terrain.steps.file.path", path.as_ref())
     }
 
+    pub(crate) fn without(&self, keys: &[String]) -> Self {
+        let sets = |text: &str| {
+            text.split_once('=').is_some_and(|(key, _)| keys.iter().any(|own| own == key.trim()))
+        };
+        let stays = |change: &&Change| !matches!(change, Change::Set { text, .. } if sets(text));
+        Self { changes: self.changes.iter().filter(stays).cloned().collect() }
+    }
+
     pub(super) fn apply(&self, tree: &mut Node) -> Result<()> {
         for change in &self.changes {
             match change {

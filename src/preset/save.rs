@@ -34,7 +34,8 @@ pub fn save(path: &Path, changes: &[(String, Json)], resolved: &Json) -> Result<
     let refuse = |why: &str| Error::input(format!("cannot save into {}: {why}", path.display()));
     let text = std::str::from_utf8(&bytes)
         .map_err(|_| refuse("it is not UTF-8. Save it as that in your editor first."))?;
-    let text = changed(text, changes, resolved).ok_or_else(|| refuse("it has an error. Fix that first."))?;
+    let text = changed(text, changes, resolved).filter(|_| Preset::load(&path, &Overrides::new()).is_ok());
+    let text = text.ok_or_else(|| refuse("it has an error. Fix that first."))?;
 
     // Beside the preset, so that the paths in it hold while it is checked.
     let write = || {
@@ -74,7 +75,7 @@ fn changed(text: &str, changes: &[(String, Json)], resolved: &Json) -> Option<St
     let mut new = document.to_string();
     if let Some(at) = first_new_table(&last_before, &new).filter(|_| !trailing.trim().is_empty()) {
         new.truncate(new.len() - trailing.len());
-        new.insert_str(at, &trailing);
+        new.insert_str(at, &format!("{}\n", trailing.trim_end()));
     }
     let new = if body.contains("\r\n") { new.replace('\n', "\r\n") } else { new };
     Some(format!("{}{new}", &text[..text.len() - body.len()]))
@@ -140,7 +141,17 @@ fn entry<'a>(list: &'a mut Item, name: &str, op: Option<&str>) -> Option<&'a mut
         }
         (None, other) => {
             let items = other.as_array_mut()?;
-            items.push(InlineTable::from_iter(keys));
+            let mut new = Value::from(InlineTable::from_iter(keys));
+            // In a list of several lines, a comment after the last entry stays with that entry.
+            match items.trailing().as_str().filter(|text| text.contains('\n')).map(|text| format!("{text}  "))
+            {
+                Some(before) => {
+                    new.decor_mut().set_prefix(before);
+                    items.set_trailing("\n");
+                    items.push_formatted(new);
+                }
+                None => items.push(new),
+            }
             items.len() - 1
         }
     };
@@ -206,5 +217,7 @@ mod tests {
             saved("[wind]\nspeed_m_s = 2\n# from_deg = 5\n", &[("sky.time_hours", json!(7.5))]),
             "[wind]\nspeed_m_s = 2\n# from_deg = 5\n\n[sky]\ntime_hours = 7.5\n"
         );
+        let listed = saved("cameras = [\n  { name = 'a' }, # mine\n]\n# end", &changes[2..]);
+        assert!(listed.contains("{ name = 'a' }, # mine\n  {") && listed.contains("# end\n\n["), "{listed}");
     }
 }

@@ -19,23 +19,23 @@ pub fn switch(op: &Op) -> Option<Effect> {
 
 /// The preset's own list, with each built-in effect that it leaves out, enabled or not, in its usual place.
 pub fn candidates(world: &World, quality: Quality) -> Vec<PostEffect> {
-    let unlisted = |(op, enabled): (Op, bool)| {
-        let listed = world
-            .effects
-            .iter()
-            .any(|effect| effect.op.name() == op.name() || effect.common.name == op.name());
-        (!listed).then(|| PostEffect { common: Common { name: op.name().into(), enabled }, op })
-    };
-    let first = [
+    let ops = Op::fields();
+    let rank = |op: &Op| ops.iter().position(|own| own.name == op.name());
+    let mut all = world.effects.clone();
+    for (op, enabled) in [
         (Op::Underwater(Default::default()), true),
         (Op::Dof(Default::default()), false),
         (Op::MotionBlur(Default::default()), false),
         (Op::Glow(Default::default()), quality > Quality::Low),
-    ];
-    let last =
-        [(Op::Edges(Default::default()), false), (Op::Antialias(Default::default()), quality > Quality::Low)];
-    let (first, last) = (first.into_iter().filter_map(unlisted), last.into_iter().filter_map(unlisted));
-    first.chain(world.effects.iter().cloned()).chain(last).collect()
+        (Op::Edges(Default::default()), false),
+        (Op::Antialias(Default::default()), quality > Quality::Low),
+    ] {
+        if !all.iter().any(|effect| effect.op.name() == op.name() || effect.common.name == op.name()) {
+            let place = all.iter().position(|effect| rank(&effect.op) > rank(&op)).unwrap_or(all.len());
+            all.insert(place, PostEffect { common: Common { name: op.name().into(), enabled }, op });
+        }
+    }
+    all
 }
 
 pub fn of(world: &World, settings: &Settings) -> Vec<PostEffect> {

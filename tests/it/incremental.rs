@@ -80,7 +80,7 @@ fn check_names_what_is_damaged_missing_or_stale_and_a_bake_mends_it() {
     let good = scratch.hashes("w");
     scratch.write("w/notes.txt", "mine");
     assert_eq!(scratch.json(&format!("{bake} --check"))["differing"], json!([]));
-    differs("--set clouds.octaves=2", &["clouds.ktx2"]);
+    differs("--set clouds.size=8", &["clouds.ktx2"]);
     differs("--format png", &["height.exr"]);
 
     let mut flipped = scratch.read("w/clouds.ktx2");

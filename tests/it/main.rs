@@ -12,6 +12,8 @@ mod exporting;
 mod ground;
 mod importing;
 mod incremental;
+#[cfg(feature = "view")]
+mod manual;
 mod readers;
 mod real_data;
 mod refining;

@@ -149,6 +149,8 @@ fn an_effect_ticked_in_the_panel_is_drawn_and_saved_with_the_camera() {
 
     desktop.xdotool("key Tab");
     eventually("the panel is back", || changed(&edges, &desktop.screen(), 0..560) > 0.3);
+    desktop.xdotool("key Escape");
+    desktop.says("unsaved changes");
     click("25 17");
     desktop.says("saved my.toml");
     let saved = text(desktop.scratch.read("my.toml"));

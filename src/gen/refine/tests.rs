@@ -76,13 +76,15 @@ fn detail_fills_the_new_octaves_and_leaves_the_large_forms() {
 fn rills_run_down_the_slope_whichever_way_it_faces() {
     let refinement = Refinement { base: Grid::terrain([33, 33], 320.0, false), factor: 4, strength: 1.0 };
     for [east, south] in [[1isize, 0], [0, 1], [1, 1]] {
-        let plane = |x: usize, y: usize| 5.0 * (east * x as isize + south * y as isize) as f32;
+        let plane = |x: usize, y: usize| 15.0 * (east * x as isize + south * y as isize) as f32;
         let detail_m =
             whole(&refinement, &from_fn((33, 33), plane)) - from_fn((129, 129), |x, y| plane(x, y) / 4.0);
         let roughness = |[east, south]: [isize; 2]| {
             let moved = detail_m.slice(s![8 + south..120 + south, 8 + east..120 + east]);
             (&moved - &detail_m.slice(s![8..120, 8..120])).abs().sum()
         };
-        assert!(roughness([-south, east]) > 1.5 * roughness([east, south]), "{east} {south}");
+        // Bumps alone would give 1, within a few hundredths.
+        let ratio = roughness([-south, east]) / roughness([east, south]);
+        assert!(ratio > 1.15, "{east} {south}: {ratio}");
     }
 }

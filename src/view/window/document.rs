@@ -72,8 +72,16 @@ impl Document {
         self.edits.changes().len()
     }
 
+    /// Whether a key under this one has been changed.
+    pub fn has_edits_in(&self, key: &str) -> bool {
+        self.edits
+            .changes()
+            .iter()
+            .any(|(own, _)| own.strip_prefix(key).is_some_and(|rest| rest.starts_with('.')))
+    }
+
     pub fn revert(&mut self) {
-        self.edits = Edits::default();
+        self.edits.revert();
     }
 
     pub fn error(&self) -> Option<&str> {
@@ -159,6 +167,7 @@ impl Document {
         changes.push(("view.camera".into(), CAMERA.into()));
         changes.extend(place.map(|(key, value)| (format!("cameras.{CAMERA}.{key}"), rounded(value))));
         save::save(&self.source, &changes, &self.edited)?;
+        self.edits.mark_saved();
         self.workshop.order(self.source.clone(), self.edits.clone());
         Ok(())
     }

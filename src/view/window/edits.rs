@@ -6,7 +6,11 @@ use crate::preset::Overrides;
 use crate::preset::save::{find, literal};
 
 #[derive(Clone, Default, PartialEq)]
-pub struct Edits(Vec<Edit>);
+pub struct Edits {
+    unsaved: Vec<Edit>,
+    /// The keys that have been saved. From then on the file decides them, and not a flag.
+    released: Vec<String>,
+}
 
 #[derive(Clone, PartialEq)]
 struct Edit {
@@ -20,30 +24,43 @@ impl Edits {
     /// `saved` is the preset without any edits.
     pub fn set(&mut self, key: &str, value: Value, saved: &Value) {
         let edit = Edit { key: key.into(), value, replaced: find(saved, key).cloned() };
-        match self.0.iter_mut().find(|edit| edit.key == key) {
+        match self.unsaved.iter_mut().find(|edit| edit.key == key) {
             Some(earlier) => *earlier = edit,
-            None => self.0.push(edit),
+            None => self.unsaved.push(edit),
         }
-        self.0.retain(|edit| edit.replaced.as_ref() != Some(&edit.value));
+        self.unsaved.retain(|edit| edit.replaced.as_ref() != Some(&edit.value));
     }
 
     pub fn get(&self, key: &str) -> Option<&Value> {
-        self.0.iter().find(|edit| edit.key == key).map(|edit| &edit.value)
+        self.unsaved.iter().find(|edit| edit.key == key).map(|edit| &edit.value)
     }
 
     pub fn drop_outdated(&mut self, saved: &Value) {
-        self.0.retain(|edit| find(saved, &edit.key) == edit.replaced.as_ref());
+        self.unsaved.retain(|edit| find(saved, &edit.key) == edit.replaced.as_ref());
     }
 
     pub fn changes(&self) -> Vec<(String, Value)> {
-        self.0.iter().map(|edit| (edit.key.clone(), edit.value.clone())).collect()
+        self.unsaved.iter().map(|edit| (edit.key.clone(), edit.value.clone())).collect()
+    }
+
+    pub fn revert(&mut self) {
+        self.unsaved.clear();
+    }
+
+    pub fn mark_saved(&mut self) {
+        self.released.extend(self.unsaved.drain(..).map(|edit| edit.key));
+    }
+
+    /// The command line's, as far as they still hold.
+    pub fn flags(&self, overrides: &Overrides) -> Overrides {
+        overrides.without(&self.released)
     }
 
     pub fn over(&self, overrides: &Overrides, saved: &Value) -> Overrides {
-        let (mut edits, mut all) = (self.clone(), overrides.clone());
+        let (mut edits, mut all) = (self.clone(), self.flags(overrides));
         edits.drop_outdated(saved);
         edits
-            .0
+            .unsaved
             .iter()
             .for_each(|edit| _ = all.flag("the panel", &edit.key, &literal(&edit.key, &edit.value)));
         all
@@ -63,5 +80,15 @@ mod tests {
         assert_eq!(edits.get("weather.haze"), Some(&json!(3.0)));
         edits.drop_outdated(&saved(2.0, 0.5));
         assert!(edits.changes().is_empty());
+    }
+
+    #[test]
+    fn a_flag_gives_way_once_its_key_has_been_saved() {
+        let (mut edits, mut flags) = (super::Edits::default(), crate::Overrides::new());
+        flags.set("weather.rain = 0.5").set("seed=3");
+        edits.set("weather.rain", json!(0.9), &json!({}));
+        edits.mark_saved();
+        let world = crate::Preset::defaults(&edits.over(&flags, &json!({}))).unwrap().world;
+        assert_eq!((world.weather.rain, world.seed.0, edits.changes().len()), (0.0, 3, 0));
     }
 }

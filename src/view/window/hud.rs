@@ -38,8 +38,13 @@ pub struct Hud {
 }
 
 fn card(ui: &Ui, name: &str, corner: Align2, fill: Color32, contents: impl FnOnce(&mut Ui)) {
-    let within = ui.available_rect_before_wrap().shrink(8.0);
+    // One in the middle lies over the panel and the others, so that it fits a narrow window.
+    let (within, order) = match corner {
+        Align2::CENTER_CENTER => (ui.max_rect(), egui::Order::Foreground),
+        _ => (ui.available_rect_before_wrap().shrink(8.0), egui::Order::Middle),
+    };
     egui::Area::new(egui::Id::unique(name))
+        .order(order)
         .constrain_to(within)
         .anchor(corner, [0.0; 2])
         .fade_in(false)
@@ -54,6 +59,10 @@ const DARK: Color32 = Color32::from_black_alpha(190);
 impl Hud {
     pub fn say(&mut self, text: String) {
         self.message = Some((text, Instant::now()));
+    }
+
+    pub fn is_saying(&self, text: &str) -> bool {
+        self.message.as_ref().is_some_and(|(own, _)| own == text)
     }
 
     pub fn figures(&mut self, ui: &Ui, stage: &Stage, camera: &Camera, mode: Mode) {
@@ -101,7 +110,7 @@ impl Hud {
             });
         }
         if self.helps {
-            card(ui, "controls", Align2::CENTER_CENTER, DARK, |ui| {
+            card(ui, "controls", Align2::CENTER_CENTER, Color32::from_gray(16), |ui| {
                 egui::Grid::new("keys").spacing([24.0, 4.0]).show(ui, |ui| {
                     for (keys, action) in CONTROLS {
                         ui.strong(keys);

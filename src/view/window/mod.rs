@@ -204,12 +204,34 @@ impl Viewer<'_> {
         self.report(saved.map(|()| self.document.source.clone()));
     }
 
+    fn quit(&mut self, events: &ActiveEventLoop) {
+        const WARNING: &str = "There are unsaved changes. Ctrl+S saves them, and quitting again drops them.";
+        if self.document.unsaved() == 0 || self.hud.is_saying(WARNING) {
+            return events.exit();
+        }
+        (self.listener)(Event::Note(WARNING));
+        self.hud.say(WARNING.into());
+    }
+
+    fn screenshot(&mut self) -> Result<PathBuf> {
+        let window = <[u32; 2]>::from(self.screen.window.inner_size()).map(|side| side.max(1) as usize);
+        let shot = Shot {
+            camera: self.pilot.camera(&self.stage.scene),
+            clock_s: self.clock_s,
+            window,
+            timed: false,
+        };
+        let whole = self.stage.unlightened(shot)?;
+        let (path, _) = new_file(|number| format!("screenshot{number}.png"))?;
+        picture::save(whole.as_ref().unwrap_or(&self.stage.renderer), &path).map(|()| path)
+    }
+
     fn press(&mut self, key: KeyCode, events: &ActiveEventLoop) {
         use KeyCode::*;
         let scene = &self.stage.scene;
         match key {
             Escape if self.hud.helps => self.hud.helps = false,
-            Escape => events.exit(),
+            Escape => self.quit(events),
             KeyS if self.input.commanding() => self.save(),
             KeyH | F1 => self.hud.helps ^= true,
             Tab => self.shows_panel ^= true,
@@ -217,8 +239,8 @@ impl Viewer<'_> {
             KeyG => self.pilot.switch(scene, Mode::Walk),
             KeyO => self.pilot.switch(scene, Mode::Orbit),
             KeyP => {
-                let path = new_file(|number| format!("screenshot{number}.png")).map(|(path, _)| path);
-                self.report(path.and_then(|path| picture::save(&self.stage.renderer, &path).map(|()| path)));
+                let saved = self.screenshot();
+                self.report(saved);
             }
             _ => {
                 let built_in = Viewpoint::value_variants()
@@ -276,7 +298,8 @@ impl ApplicationHandler for Viewer<'_> {
             self.press(key, events);
         }
         match event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => events.exit(),
+            WindowEvent::CloseRequested => self.quit(events),
+            WindowEvent::Destroyed => events.exit(),
             WindowEvent::Occluded(hidden) => {
                 self.hidden = hidden;
                 self.screen.window.request_redraw();

@@ -82,7 +82,8 @@ fn heading(ui: &mut Ui, document: &mut Document) -> bool {
 
 fn post_processing(ui: &mut Ui, document: &mut Document, stage: &mut Stage) {
     let (asked, ops) = (stage.asked(), Op::fields());
-    for effect in stack::candidates(&stage.scene.world, asked.quality) {
+    let candidates = stack::candidates(&stage.scene.world, asked.quality);
+    for (index, effect) in candidates.iter().enumerate() {
         let (key, switch) = (format!("effects.{}", effect.common.name), stack::switch(&effect.op));
         let enabled = document.get(&format!("{key}.enabled")).map_or(effect.common.enabled, |on| on == true);
         let shown =
@@ -90,6 +91,12 @@ fn post_processing(ui: &mut Ui, document: &mut Document, stage: &mut Stage) {
         if widgets::entry(ui, document, &key, shown, ops.iter().find(|op| op.name == effect.op.name()), &[]) {
             // From here on the preset decides, and not --on or --off.
             switch.into_iter().for_each(|switch| stage.switch(switch, true));
+        }
+        // An edit adds the effect to the preset's list, where it must keep its place.
+        let is_listed = |name: &&String| document.get(&format!("effects.{name}")).is_some();
+        let next = candidates[index + 1..].iter().map(|later| &later.common.name).find(is_listed);
+        if let Some(next) = next.filter(|_| !is_listed(&&effect.common.name) && document.has_edits_in(&key)) {
+            document.set(&format!("{key}.before"), next.as_str().into());
         }
     }
 }

@@ -126,6 +126,16 @@ impl Stage {
         })
     }
 
+    /// The frame as it was asked for, if automatic quality has drawn less.
+    pub fn unlightened(&self, shot: Shot) -> Result<Option<Renderer>> {
+        if self.savings().is_empty() {
+            return Ok(None);
+        }
+        let mut renderer =
+            Renderer::new(&self.gl, &self.scene, &self.asked(), shot.window, Some(&self.renderer), &|_| ())?;
+        renderer.draw(&self.scene, &shot.camera, shot.clock_s, false).map(|_| Some(renderer))
+    }
+
     fn wear(&mut self, Look { world, sky }: Look) {
         self.scene.world = World { terrain: self.scene.world.terrain.clone(), ..world };
         sky.into_iter().for_each(|sky| self.scene.sky = sky);

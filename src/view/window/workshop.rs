@@ -115,7 +115,7 @@ impl Desk {
 
     fn answer(&mut self, cache: &Cache, send: &dyn Fn(Update), bakes: &Sender<(u64, Wanted)>) -> Result<()> {
         self.watch_source();
-        let saved = to_json(&Wanted::new(&self.source, &self.overrides)?.preset.world);
+        let saved = to_json(&Wanted::new(&self.source, &self.edits.flags(&self.overrides))?.preset.world);
         let wanted = Wanted::new(&self.source, &self.edits.over(&self.overrides, &saved));
         send(Update::Read {
             edited: wanted.as_ref().map_or(saved.clone(), |wanted| to_json(&wanted.preset.world)),
