@@ -35,7 +35,7 @@ pub enum Action {
         display_order = 0,
         after_help = "Examples:\n  terragen bake island --seed 3\n  terragen bake my.toml -o assets/world --format r16,exr\n  terragen bake island --from dem.tif"
     )]
-    Bake(Bake),
+    Bake(Box<Bake>),
     /// Show a world in a window, or draw it to a PNG with no display
     #[command(
         after_help = "Examples:\n  terragen view out/island\n  terragen view island --seed 3 --camera shore --time 18.5 --screenshot dusk.png"
