@@ -69,6 +69,10 @@ impl Ledger {
         if let Some(manifest) = &mut manifest {
             owned.extend(manifest.files.iter().map(|file| (file.path.clone(), file.blake3.clone())));
             owned.extend(manifest.claimed.drain(..));
+            if !manifest.is_intact() {
+                manifest.seals.clear();
+                manifest.files.retain(|file| !roll::is_tile(file));
+            }
             if manifest.incomplete.take().is_some_and(|why| why == CUT_SHORT) {
                 manifest.files.retain(|file| holds(out, file));
             }

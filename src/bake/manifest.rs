@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::lock::WORK;
+use super::recipe::short_hash;
 use super::targets::guide;
 use crate::error::{Error, Result};
 use crate::r#gen::color::{Rgb, luminance};
@@ -49,6 +50,9 @@ pub struct Manifest {
     pub(crate) seals: BTreeMap<String, String>,
     /// The baked files, by path.
     pub files: Vec<FileEntry>,
+    /// What [`Self::sum`] was when it was written.
+    #[serde(default, skip_serializing)]
+    pub(crate) checksum: Option<String>,
 }
 
 /// The size and scale of a baked terrain.
@@ -169,6 +173,13 @@ pub(crate) fn is_inner(path: &str) -> bool {
     !path.contains(['\\', ':']) && path.split('/').all(|part| !["", ".", ".."].contains(&part))
 }
 
+/// Whether these bytes are the start of one of our JSON files, and not the whole.
+pub(crate) fn is_cut_short(bytes: &[u8]) -> bool {
+    let start = format!("{{\n  \"format\": {FORMAT},\n  \"version\": \"");
+    start.bytes().zip(bytes).all(|(own, &found)| own == found)
+        && serde_json::from_slice::<Value>(bytes).is_err()
+}
+
 /// Refuses a file from a later terragen.
 pub(crate) fn check_format(path: &Path, json: &Value) -> Result<()> {
     let Some(newer) = json["format"].as_u64().filter(|&format| format > FORMAT as u64) else { return Ok(()) };
@@ -191,6 +202,13 @@ impl Manifest {
     /// Complete or not.
     pub(crate) fn read_any(folder: &Path) -> Result<Self> {
         Self::read_as_found(folder, |_| false)?.ok_or_else(|| {
+            if let Some(world) = super::batch::first_world(folder) {
+                return Error::input(format!(
+                    "{} holds many worlds. Name one of them, such as {}",
+                    folder.display(),
+                    world.display()
+                ));
+            }
             let state = if folder.join(WORK).exists() {
                 "is incomplete: its first bake has not finished, so it "
             } else {
@@ -205,12 +223,7 @@ impl Manifest {
 
     /// `None` if there is none, or one of ours that is cut short, or with `force` one that is not ours.
     pub(crate) fn read_to_replace(folder: &Path, force: bool) -> Result<Option<Self>> {
-        let start = format!("{{\n  \"format\": {FORMAT},\n  \"version\": \"");
-        Self::read_as_found(folder, |bytes| {
-            force
-                || bytes.is_empty()
-                || bytes.starts_with(start.as_bytes()) && serde_json::from_slice::<Value>(bytes).is_err()
-        })
+        Self::read_as_found(folder, |bytes| force || is_cut_short(bytes))
     }
 
     fn read_as_found(folder: &Path, may_ignore: impl Fn(&[u8]) -> bool) -> Result<Option<Self>> {
@@ -230,7 +243,7 @@ impl Manifest {
             Err(why) => Err(Error::reading(
                 &path,
                 format!(
-                    "it is not a terragen manifest ({why}). Move it away and bake again, or use another folder."
+                    "it is not a terragen manifest ({why}). Move it away and bake again, use another folder, or bake with --force."
                 ),
             )),
             Ok(manifest) => Ok(Some(manifest)),
@@ -250,12 +263,30 @@ impl Manifest {
         Ok(self)
     }
 
+    pub(crate) fn outdated(&self) -> Vec<String> {
+        self.files.iter().filter(|file| file.outdated).map(|file| file.path.clone()).collect()
+    }
+
     pub(crate) fn refined(&self) -> Option<&Refined> {
         self.terrain.as_ref()?.refined.as_ref()
     }
 
     pub(crate) fn to_text(&self) -> String {
-        format!("{:#}\n", to_json(self))
+        let mut json = to_json(self);
+        json["checksum"] = self.sum().into();
+        format!("{json:#}\n")
+    }
+
+    /// A digest of all that tells how to read the files.
+    fn sum(&self) -> String {
+        let mut facts = to_json(&(&self.terrain, &self.sun, &self.targets, &self.files));
+        facts.sort_all_objects();
+        short_hash(&facts)
+    }
+
+    /// False if its numbers have been edited, or merged by something else, since it was written.
+    pub(crate) fn is_intact(&self) -> bool {
+        self.checksum.as_ref().is_none_or(|checksum| *checksum == self.sum())
     }
 
     /// One that lists nothing yet.
@@ -272,6 +303,7 @@ impl Manifest {
             digests: BTreeMap::new(),
             seals: BTreeMap::new(),
             files: Vec::new(),
+            checksum: None,
         }
     }
 

@@ -63,9 +63,11 @@ pub fn mismatch(a: &Path, b: &Path, how: &str) -> Error {
 fn common(folders: &[PathBuf]) -> Result<Manifest> {
     let read = |folder: &Path| {
         let manifest = Manifest::read_any(folder)?;
-        check_version(folder, &manifest.version).map(|()| manifest)
+        check_version(folder, &manifest.version)?;
+        let edited = || Error::reading(folder, "its manifest has been edited. Bake that shard again.");
+        manifest.is_intact().then_some(manifest).ok_or_else(edited)
     };
-    let first = read(&folders[0])?;
+    let mut first = read(&folders[0])?;
     for folder in &folders[1..] {
         let own = read(folder)?;
         if let Some(key) = difference(&to_json(&first.preset), &to_json(&own.preset)) {
@@ -81,7 +83,8 @@ fn common(folders: &[PathBuf]) -> Result<Manifest> {
             ));
         }
     }
-    Ok(Manifest { claimed: Vec::new(), ..first })
+    first.claimed.clear();
+    Ok(first)
 }
 
 pub fn world(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -> Result<Report> {
@@ -158,6 +161,7 @@ pub fn world(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -
         kept: kept.cloned().collect(),
         baked: changes.write,
         removed: changes.remove,
+        outdated: manifest.outdated(),
         terrain: manifest.terrain,
         ..Default::default()
     })

@@ -103,6 +103,9 @@ impl<'a> Plan<'a> {
         let kept = if self.request.force { Vec::new() } else { self.kept(&ledger) };
         let (manifest, report) = self.make(&ledger, kept, &staging, self.listener)?;
         let changes = ledger.changes(&manifest, &staging.files());
+        // Whatever would stop the tiles must be found before the old ones are removed.
+        let tiles = roll::expected(&manifest);
+        ledger.admit(&tiles.into_keys().filter(|path| manifest.file(path).is_none()).collect::<Vec<_>>())?;
         ledger.commit(&staging, &manifest, &changes)?;
         Ok(Report {
             removed: changes.remove.into_iter().filter(|path| !receipt::is_one(path)).collect(),
@@ -113,13 +116,16 @@ impl<'a> Plan<'a> {
     pub fn check(&self) -> Result<Report> {
         let (ledger, staging) = (self.ledger()?, Staging::dry(self.out));
         let kept = if self.request.force { Vec::new() } else { self.kept(&ledger) };
-        let (manifest, report) = self.make(&ledger, kept, &staging, self.listener)?;
+        let (manifest, mut report) = self.make(&ledger, kept, &staging, self.listener)?;
+        let made = report.assets.iter_mut().filter(|asset| asset.status == Status::Baked);
+        made.for_each(|asset| asset.status = Status::Compared);
         let changes = ledger.changes(&manifest, &staging.files());
         let described = |manifest: &Manifest| {
             let files: Vec<_> = manifest.files.iter().map(|file| (&file.path, &file.blake3)).collect();
             to_json(&(files, &manifest.terrain))
         };
-        let agrees = Manifest::read(self.out).is_ok_and(|found| described(&found) == described(&manifest));
+        let agrees = Manifest::read(self.out)
+            .is_ok_and(|found| found.is_intact() && described(&found) == described(&manifest));
         if agrees && changes.manifest {
             (self.listener)(Event::Note(
                 "the manifest records other settings, none of which changes an asset",
@@ -167,7 +173,10 @@ impl<'a> Plan<'a> {
         let sun = made.iter_mut().find_map(|file| serde_json::from_value(file.details.remove("sun")?).ok());
         let old =
             ledger.files().iter().filter(|file| keeping.iter().any(|(_, recipe)| *recipe == file.recipe));
-        let old: Vec<_> = old.map(|file| FileEntry { outdated: false, ..file.clone() }).collect();
+        // What has nothing random in it is kept through a change of seed.
+        let seed = self.loaded.world.seed.0.to_string();
+        let old: Vec<_> =
+            old.map(|file| FileEntry { outdated: false, seed: seed.clone(), ..file.clone() }).collect();
 
         let paths = |files: &[FileEntry]| files.iter().map(|file| file.path.clone()).collect::<Vec<_>>();
         let (mut baked, mut kept_files) = (paths(&made), paths(&old));
@@ -189,8 +198,7 @@ impl<'a> Plan<'a> {
                 .push(guide.path);
         }
         assets.extend(kept);
-        let outdated =
-            manifest.files.iter().filter(|file| file.outdated).map(|file| file.path.clone()).collect();
+        let outdated = manifest.outdated();
         let (out, terrain) = (self.out.display().to_string(), manifest.terrain.clone());
         Ok((
             manifest,

@@ -38,4 +38,6 @@ pub struct Asset {
 pub enum Status {
     Baked,
     Kept,
+    /// Made in memory, by `--check`.
+    Compared,
 }

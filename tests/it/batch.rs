@@ -51,6 +51,7 @@ fn what_cannot_be_a_batch_is_refused_before_any_work() {
     scratch.write("w/contact_sheet.png", "mine");
     scratch.refuses("snow island a/island.toml", &["`island`", "twice"]);
     scratch.refuses("snow --seeds 1..2 -o w", &["contact_sheet.png", "--force"]);
+    scratch.refuses("snow --seeds 1..2 --set seed=3", &["no effect"]);
     scratch.refuses("snow --seeds 5..1", &["lowest first"]);
     scratch.refuses("snow --seeds 0..18446744073709551615", &["at most"]);
     scratch.refuses("snow --seeds 1..2 --shard 0/2", &["counted from 1"]);
@@ -74,4 +75,30 @@ fn shards_of_seeds_merge_into_the_bytes_of_one_process() {
     scratch.run("merge shared -o shared");
     assert_eq!(scratch.hashes("merged"), scratch.hashes("alone"));
     assert_eq!(scratch.hashes("shared"), scratch.hashes("alone"));
+}
+
+#[test]
+fn a_merge_misses_a_preset_that_did_not_load() {
+    let scratch = Scratch::new();
+    scratch.write("bad.toml", "foo = 1");
+    for shard in [1, 2] {
+        scratch.refuses(&format!("snow desert bad.toml --size 33 --shard {shard}/2 -o w"), &["foo"]);
+    }
+    scratch.refuses("merge w -o w", &["such as bad", "shard 2/2"]);
+}
+
+#[test]
+fn the_list_and_the_sheet_are_checked_and_repaired() {
+    let scratch = Scratch::new();
+    let bake = "snow --size 33 --seeds 1..2 -o w";
+    scratch.run(bake);
+    scratch.refuses("info w", &["many worlds", "seed-1"]);
+    let hashes = scratch.hashes("w");
+    for name in ["batch.json", "contact_sheet.png"] {
+        let path = format!("w/{name}");
+        scratch.write(&path, &scratch.read(&path)[..20]);
+        fails(&mut scratch.command(BINARY, &format!("{bake} --check")), 1, &[name]);
+        scratch.run(bake);
+        assert_eq!(scratch.hashes("w"), hashes);
+    }
 }

@@ -114,3 +114,34 @@ fn a_folder_and_preset_of_format_1_open() {
     scratch.run("bake old/preset.toml -o old/baked");
     scratch.run("bake old/preset.toml -o old/baked --check");
 }
+
+#[test]
+fn files_kept_through_a_new_seed_are_listed_as_a_fresh_bake_lists_them() {
+    let scratch = Scratch::new();
+    scratch.run(&format!("bake island {SMALL} -o w"));
+    let report = scratch.json(&format!("bake island {SMALL} --seed 3 -o w"));
+    assert!(report["kept"].as_array().unwrap().contains(&json!("sky.exr")));
+    scratch.run(&format!("bake island {SMALL} --seed 3 -o fresh"));
+    assert_eq!(scratch.hashes("w"), scratch.hashes("fresh"));
+}
+
+#[test]
+fn an_edited_number_in_the_manifest_is_noticed_and_put_right() {
+    let scratch = Scratch::new();
+    let bake = format!("bake island {SMALL} --set terrain.refine=2 --target unity -o w");
+    scratch.run(&bake);
+    let (hashes, whole) = (scratch.hashes("w"), scratch.manifest("w"));
+    let tile = whole["files"].as_array().unwrap().iter().position(|file| file["column"].is_number()).unwrap();
+    for place in ["/terrain/max_m", "/sun/azimuth_deg", "/files/0/width", &format!("/files/{tile}/row")] {
+        let mut edited = whole.clone();
+        *edited.pointer_mut(place).unwrap() = json!(999);
+        scratch.write("w/manifest.json", edited.to_string());
+        fails(&mut scratch.command(BINARY, &format!("{bake} --check")), 1, &["manifest.json"]);
+        scratch.refuses("merge w -o joined", &["edited"]);
+        scratch.run(&bake);
+        assert_eq!(scratch.hashes("w"), hashes, "{place}");
+    }
+    // Another layout of the same JSON is no edit.
+    scratch.write("w/manifest.json", format!("{whole:#}").replace('\n', "\r\n"));
+    assert_eq!(scratch.json(&bake)["baked"], json!([]));
+}

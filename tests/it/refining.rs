@@ -135,3 +135,17 @@ fn gdal_finds_refined_tiles_side_by_side() {
     let info = scratch.tool("gdalinfo", "all.vrt");
     assert!(info.contains("Size is 129, 129") && info.contains("Pixel Size = (5.0"), "{info}");
 }
+
+#[test]
+fn a_file_in_the_way_of_a_tile_is_refused_before_anything_changes() {
+    let scratch = Scratch::new();
+    let bake = "heightmap --size 33 --set terrain.refine=2 -o w";
+    scratch.run(&format!("{bake} --tiles 2"));
+    scratch.write("w/tiles/height_x2_y0.png", "mine");
+    let hashes = scratch.hashes("w");
+    scratch.refuses(&format!("{bake} --tiles 4 --seed 2"), &["height_x2_y0.png"]);
+    assert_eq!(scratch.hashes("w"), hashes);
+    // Tiles that are made again are not reported as removed.
+    assert_eq!(scratch.json(&format!("{bake} --tiles 2 --seed 2"))["removed"], json!([]));
+    assert!(scratch.notes(&format!("{bake} --tiles 1 --shard 2/2")).contains("no tile to bake"));
+}

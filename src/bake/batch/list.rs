@@ -32,7 +32,7 @@ pub struct List {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Item {
     pub folder: String,
-    /// Of each group.
+    /// Of each group. Empty if its preset did not load.
     pub recipes: BTreeMap<String, String>,
 }
 
@@ -43,13 +43,14 @@ impl Item {
             let sealed = |(group, own): (_, &String)| {
                 manifest.seals.get(group) == Some(&recipe::seal(own, &manifest.files))
             };
-            self.recipes.iter().all(sealed)
+            !self.recipes.is_empty() && self.recipes.iter().all(sealed)
         })
     }
 
     pub fn is_whole_in(&self, folder: &Path) -> bool {
-        self.manifest_in(folder)
-            .is_some_and(|manifest| manifest.files.par_iter().all(|file| ledger::holds(folder, file)))
+        self.manifest_in(folder).is_some_and(|manifest| {
+            manifest.is_intact() && manifest.files.par_iter().all(|file| ledger::holds(folder, file))
+        })
     }
 }
 
@@ -69,17 +70,18 @@ impl List {
             .ok_or_else(|| {
                 Error::reading(
                     &path,
-                    "terragen did not write it. Move it, choose another folder with -o, or add --force.",
+                    "it is damaged, or not terragen's. Move it, choose another folder with -o, or add --force.",
                 )
             })
     }
 
     /// It comes before the contact sheet, and so shows that to be terragen's own.
     pub fn write(&self, out: &Path, force: bool, listener: Listener) -> Result<()> {
+        let force = force || std::fs::read(out.join(NAME)).is_ok_and(|bytes| manifest::is_cut_short(&bytes));
         let found = if force { None } else { Self::read(out)? };
         if !force && found.is_none() && out.join(sheet::NAME).symlink_metadata().is_ok() {
             return Err(Error::input(format!(
-                "terragen did not make {}, and this bake would overwrite it. Move it, choose another folder with -o, or add --force.",
+                "no {NAME} shows {} to be terragen's own, and this bake would overwrite it. Move it, choose another folder with -o, or add --force.",
                 out.join(sheet::NAME).display()
             )));
         }
@@ -87,15 +89,21 @@ impl List {
         if found.is_some_and(|found| found.shards.is_none() && found.worlds == self.worlds) {
             return Ok(());
         }
-        put(out, NAME, format!("{:#}\n", to_json(self)).as_bytes(), listener)
+        put(out, NAME, &self.to_bytes(), listener)
     }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        format!("{:#}\n", to_json(self)).into()
+    }
+}
+
+pub fn holds(out: &Path, name: &str, bytes: &[u8]) -> bool {
+    std::fs::read(out.join(name)).is_ok_and(|found| found == bytes)
 }
 
 /// Writes one file whole, unless it is there already.
 pub fn put(out: &Path, name: &str, bytes: &[u8], listener: Listener) -> Result<()> {
-    let is_there = || {
-        Ok(!out.join(lock::WORK).exists() && std::fs::read(out.join(name)).is_ok_and(|found| found == bytes))
-    };
+    let is_there = || Ok(!out.join(lock::WORK).exists() && holds(out, name, bytes));
     let Some(lock) = Lock::take_unless(out, Hold::Alone, listener, is_there)? else { return Ok(()) };
     let staging = Staging::new(out, &lock)?;
     staging.hold(name, |sink| Ok(sink.write_all(bytes)?))?;

@@ -33,6 +33,9 @@ pub struct Outcome {
     pub seconds: f64,
     /// `None` for a shard.
     pub contact_sheet: Option<String>,
+    /// From `--check`: the list or the sheet, if it is wrong.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub differing: Option<Vec<String>>,
     /// Each world's folder, and how it went.
     #[serde(skip)]
     pub worlds: Vec<(String, Result<Report>)>,
@@ -84,11 +87,19 @@ impl Batch {
         let (mut items, mut presets, mut results, mut most_bytes) = (Vec::new(), Vec::new(), Vec::new(), 0);
         for (name, preset) in self.presets {
             let hear = |event: Event| once(&name, event);
+            let folder = |seed: u64| {
+                let parts =
+                    [several.then(|| name.clone()), self.seeds.as_ref().map(|_| format!("seed-{seed}"))];
+                parts.into_iter().flatten().collect::<Vec<_>>().join("/")
+            };
             let admitted = preset.and_then(|preset| Ok((Plan::new(&preset, request, out, &hear)?, preset)));
             let (mut plan, preset) = match admitted {
                 Ok(both) => both,
                 Err(error) => {
-                    results.push((name.clone(), Err(error)));
+                    results.push((items.len(), (name.clone(), Err(error))));
+                    // They stay on the list, so that the sheet shows them and a merge misses them.
+                    let lost = |seed| Item { folder: folder(seed), recipes: Default::default() };
+                    items.extend(self.seeds.clone().unwrap_or(0..=0).map(lost));
                     continue;
                 }
             };
@@ -96,33 +107,54 @@ impl Batch {
             // A refined world's tiles have lanes of their own.
             most_bytes = most_bytes.max(if plan.refinement().is_some() { u64::MAX } else { bytes });
             for seed in self.seeds.clone().unwrap_or(preset.world.seed.0..=preset.world.seed.0) {
-                let parts =
-                    [several.then(|| name.clone()), self.seeds.as_ref().map(|_| format!("seed-{seed}"))];
-                let folder = parts.into_iter().flatten().collect::<Vec<_>>().join("/");
                 plan.loaded.world.seed = Seed(seed);
-                items.push(Item { folder, recipes: plan.recipes() });
-                presets.push(seeded(&preset, seed));
+                presets.push((items.len(), seeded(&preset, seed)));
+                items.push(Item { folder: folder(seed), recipes: plan.recipes() });
             }
         }
-        let list = List::new(items, request.shard);
-        if !request.check && !list.worlds.is_empty() {
+        let (list, writes) = (List::new(items, request.shard), !request.check && !presets.is_empty());
+        if writes {
             list.write(out, request.force, listener)?;
         }
-        let all = list.worlds.iter().zip(&presets).enumerate();
-        let own: Vec<_> =
-            all.filter(|(index, _)| Shard::has(request.shard, *index)).map(|(_, world)| world).collect();
-        listener(Event::Planned(own.len()));
-        results.extend(lanes::map(&own, lanes::count(most_bytes), |(Item { folder, .. }, preset)| {
+        presets.retain(|&(index, _)| Shard::has(request.shard, index));
+        listener(Event::Planned(presets.len()));
+        results.extend(lanes::map(&presets, lanes::count(most_bytes), |(index, preset)| {
+            let (folder, whole) = (&list.worlds[*index].folder, Request { shard: None, ..request });
             listener(Event::Started(folder));
-            let whole = Request { shard: None, ..request };
-            (folder.clone(), super::run(preset, whole, &out.join(folder), &|event| once(folder, event)))
+            (
+                *index,
+                (folder.clone(), super::run(preset, whole, &out.join(folder), &|event| once(folder, event))),
+            )
         }));
-        let draws = request.shard.is_none() && !request.check && !list.worlds.is_empty();
-        let contact_sheet = draws.then(|| sheet::write(&list, out, listener)).transpose()?;
+        results.sort_by_key(|&(index, _)| index);
+        let contact_sheet =
+            (writes && request.shard.is_none()).then(|| sheet::write(&list, out, listener)).transpose()?;
+        let differing = request.check.then(|| differing(&list, out)).transpose()?;
         listener(Event::Finished);
         let (out, seconds) = (out.display().to_string(), started.elapsed().as_secs_f64());
-        Ok(Outcome { out, seconds, contact_sheet, worlds: results })
+        Ok(Outcome {
+            out,
+            seconds,
+            contact_sheet,
+            differing,
+            worlds: results.into_iter().map(|(_, result)| result).collect(),
+        })
     }
+}
+
+/// Those of the batch's own files that are not as a bake would leave them.
+fn differing(list: &List, out: &Path) -> Result<Vec<String>> {
+    let own = [(list::NAME, list.to_bytes()), (sheet::NAME, sheet::draw(list, out)?)];
+    Ok(own
+        .into_iter()
+        .filter(|(name, bytes)| !list::holds(out, name, bytes))
+        .map(|(name, _)| name.into())
+        .collect())
+}
+
+/// `None` if this is no folder of many worlds.
+pub fn first_world(folder: &Path) -> Option<PathBuf> {
+    Some(folder.join(&List::read(folder).ok()??.worlds.first()?.folder))
 }
 
 /// Whether these are folders of many worlds. One may hold a single world too, and then it is the unmerged that is meant.

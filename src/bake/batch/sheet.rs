@@ -74,6 +74,11 @@ fn label(text: &str, width: usize, scale: usize) -> Picture {
 
 /// Returns its path.
 pub fn write(list: &List, out: &Path, listener: Listener) -> Result<String> {
+    list::put(out, NAME, &draw(list, out)?, listener).map(|()| out.join(NAME).display().to_string())
+}
+
+/// The bytes of its file.
+pub fn draw(list: &List, out: &Path) -> Result<Vec<u8>> {
     let across = (list.worlds.len().max(1) - 1).isqrt() + 1;
     let side = (WIDTH / across - GAP).clamp(SIDES[0], SIDES[1]);
     let longest = list.worlds.iter().map(|item| item.folder.chars().count()).max().unwrap_or(0);
@@ -94,5 +99,5 @@ pub fn write(list: &List, out: &Path, listener: Listener) -> Result<String> {
     }
     let (mut bytes, path) = (Cursor::new(Vec::new()), out.join(NAME));
     png::write(&mut bytes, &sheet, Pixels::Srgb8).map_err(|error| Error::writing(&path, error))?;
-    list::put(out, NAME, bytes.get_ref(), listener).map(|()| path.display().to_string())
+    Ok(bytes.into_inner())
 }

@@ -9,7 +9,7 @@ mod base;
 pub mod receipt;
 pub mod roll;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
@@ -101,6 +101,10 @@ pub fn bake(plan: &Plan, refinement: Refinement, lock: &Lock, report: &mut Repor
     ledger.claim(&receipts);
     let manifest = Manifest::read_any(plan.out)?;
     let (kept, lacking) = survey(plan, &manifest, &receipts);
+    if let Some(shard) = plan.request.shard.filter(|_| kept.is_empty() && lacking.is_empty()) {
+        let text = format!("shard {shard} has no tile to bake. Use fewer shards, or more --tiles");
+        (plan.listener)(Event::Warning(&text));
+    }
     ledger.admit(&paths(&lacking).collect::<Vec<_>>())?;
     if !lacking.is_empty() {
         let base = Base::read(
@@ -128,6 +132,8 @@ pub fn bake(plan: &Plan, refinement: Refinement, lock: &Lock, report: &mut Repor
 
 pub fn record(report: &mut Report, kept: Vec<String>, baked: &[Piece], started: Instant) {
     report.kept.extend(kept);
+    let again: BTreeSet<_> = paths(baked).collect();
+    report.removed.retain(|path| !again.contains(path));
     report.baked.extend(paths(baked));
     let status = if baked.is_empty() { Status::Kept } else { Status::Baked };
     report.assets.push(Asset { name: "tiles", status, seconds: started.elapsed().as_secs_f64() });

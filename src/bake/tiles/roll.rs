@@ -61,7 +61,6 @@ pub fn called(mut manifest: Manifest) -> Manifest {
     let is_expected = |file: &FileEntry| expected.get(&file.path) == Some(&file.recipe);
     manifest.files.retain(|file| !is_tile(file) || file.outdated || is_expected(file));
     let lacks = manifest.files.iter().filter(|file| is_expected(file)).count() < expected.len();
-    let why =
-        "it has the base map but not every tile. Bake it again, or after its shards run `terragen merge`";
+    let why = "it has the base map but not every tile. After its shards, run `terragen merge`; or else bake it again";
     Manifest { incomplete: lacks.then(|| why.into()), ..manifest }
 }

@@ -241,6 +241,12 @@ impl Bake {
                 "{flag} is about the terrain, and has no effect on `{table}`. Leave it out."
             ));
         }
+        let sets_seed = |set: &String| set.split_once('=').is_some_and(|(key, _)| key.trim() == "seed");
+        if self.seeds.is_some() && self.common.set.iter().any(sets_seed) {
+            return Err(
+                "--seeds gives each world its seed, so `--set seed` has no effect. Leave it out.".into()
+            );
+        }
         let mut overrides = Overrides::new();
         if let Some(file) = &self.from {
             if table == "soil" {

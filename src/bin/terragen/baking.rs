@@ -32,22 +32,28 @@ fn counted(paths: &[String]) -> String {
     if let [only] = paths { only.clone() } else { format!("{} files", paths.len()) }
 }
 
+fn tell_differing(out: &str, paths: &[String]) -> u8 {
+    complain(&format!(
+        "{out} is not what the preset makes. Bake it again, or merge its shards. These differ:\n  {}",
+        named(paths, "\n  ")
+    ));
+    DIFFERS
+}
+
+fn tell_outdated(Report { out, outdated, .. }: &Report, progress: &Progress) {
+    if !outdated.is_empty() {
+        let paths = named(outdated, ", ");
+        progress.say(&format!("note: now outdated in {out}, so bake them again or delete them: {paths}"));
+    }
+}
+
 /// Says how it went, and returns the exit code.
 fn tell(report @ Report { out, baked, kept, seconds, .. }: &Report, progress: &Progress) -> u8 {
     match report.differing.as_deref() {
         Some([]) => progress.say(&format!("{out} is what the preset makes")),
-        Some(paths) => {
-            complain(&format!(
-                "{out} is not what the preset makes. Bake it again. These differ:\n  {}",
-                named(paths, "\n  ")
-            ));
-            return DIFFERS;
-        }
+        Some(paths) => return tell_differing(out, paths),
         None => {
-            if !report.outdated.is_empty() {
-                let paths = named(&report.outdated, ", ");
-                progress.say(&format!("note: now outdated, so bake them again or delete them: {paths}"));
-            }
+            tell_outdated(report, progress);
             let also = |verb: &str, paths: &[String]| {
                 if paths.is_empty() { String::new() } else { format!("; {verb} {}", counted(paths)) }
             };
@@ -116,6 +122,9 @@ fn batch(
         0 => {}
         failed => complain(&format!("error: {failed} of {} failed", codes.len())),
     }
+    codes.extend(
+        outcome.differing.filter(|paths| !paths.is_empty()).map(|paths| tell_differing(&outcome.out, &paths)),
+    );
     all["worlds"] = worlds.into();
     Ok(done(&args.common.running, all, codes.into_iter().max().unwrap_or(0)))
 }
@@ -123,6 +132,7 @@ fn batch(
 pub fn merge(args: &Merge) -> Result<Done, Failure> {
     let progress = start(&args.running)?;
     let report = cli::merge(&args.folders, &args.out, args.force, &|event| progress.hear(event))?;
+    tell_outdated(&report, &progress);
     let (files, seconds) = (report.baked.len() + report.kept.len(), report.seconds);
     progress.say(&format!("Merged {files} files into {} in {seconds:.2} s", report.out));
     Ok(done(&args.running, json!(report), 0))
