@@ -1,7 +1,7 @@
 //! One octave of detail: bumps, and the rills that rain cuts between them.
 //!
 //! Each stencil runs along the map as one long row. What it spoils at the ends of the true rows
-//! spreads no further than [`REACH`], and is cut off by the caller.
+//! spreads no further than [`reach`], and is cut off by the caller.
 
 use ndarray::Array2;
 
@@ -12,13 +12,18 @@ use crate::r#gen::random::Random;
 
 /// The cells that rain runs before it is counted.
 const RUN: usize = 7;
-/// How far a sample's detail depends on other samples: ruggedness, the weights, the run, and the band's filters.
-pub const REACH: usize = 2 + 1 + RUN + 3;
+/// The blurs that fill the base map's channels.
+const FILL: usize = 4;
 /// The most that a sample is moved, in cells, at a strength of 1.
 pub const MOST: f32 = 0.8;
 /// The heights of bumps and depths of rills on the most rugged ground, in cells.
-const BUMPS: f32 = 0.5;
-const RILLS: f32 = 0.26;
+const BUMPS: f32 = 0.35;
+const RILLS: f32 = 0.4;
+
+/// How far a sample's detail depends on other samples: the fill, ruggedness, the weights, the run, and the band's filters.
+pub fn reach(factor: usize) -> usize {
+    FILL * usize::from(factor == 2) + 2 + 1 + RUN + 3
+}
 
 pub struct Octave {
     /// The whole world's, at this level.
@@ -80,7 +85,7 @@ impl Strip {
         let mut weights = Vec::with_capacity(NEIGHBOURS.len());
         for by @ [east, south] in NEIGHBOURS {
             // A little over 1/√2, or rills would keep to the rows and columns.
-            let per_m = per_m * if east * south == 0 { 1.0 } else { 0.775 };
+            let per_m = per_m * if east * south == 0 { 1.0 } else { 0.8 };
             let mut own = vec![0.0; self.len];
             let pairs = self.shifted(heights_m, [0, 0]).iter().zip(self.shifted(heights_m, by));
             for ((weight, total), (here, there)) in
@@ -125,6 +130,13 @@ impl Octave {
         // Each octave deepens the rills of the last, so it must cut less, or they would cover everything.
         let rills = RILLS * (2.0 / self.factor as f32).sqrt();
         vectorized!({
+            // The base's channels are one cell wide, and enlarged would be staircases. So they are cut anew.
+            if self.factor == 2 {
+                let soft_m = (1..FILL).fold(strip.blurred(heights_m), |soft_m, _| strip.blurred(&soft_m));
+                for (height_m, soft_m) in heights_m.iter_mut().zip(soft_m) {
+                    *height_m += self.strength.min(1.0) * (soft_m - *height_m).max(0.0);
+                }
+            }
             let mut white = vec![0.0; strip.len];
             for (line, &y) in white.chunks_exact_mut(strip.width).zip(&rows) {
                 line.iter_mut().zip(&columns).for_each(|(out, &x)| *out = self.random.normal(x, y));
@@ -143,7 +155,7 @@ impl Octave {
             let bumpy_m: Vec<_> = heights_m
                 .iter()
                 .zip(&change)
-                .map(|(height_m, bump)| height_m + 0.4 * cell_m * bump)
+                .map(|(height_m, bump)| height_m + 1.2 * cell_m * bump)
                 .collect();
             let area = strip.drained(&bumpy_m, per_m);
             for ((change, area), rugged) in change.iter_mut().zip(&area).zip(&rugged) {

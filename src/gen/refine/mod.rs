@@ -94,11 +94,10 @@ impl Refinement {
                 continued(grid.y, area.first[1] + y as isize, along_row)
             });
         }
-        let first = area.first.map(|first| (first - detail::REACH as isize).div_euclid(2));
-        let coarse = Area {
-            first: first.map(|first| first - 1),
-            size: area.size.map(|side| side / 2 + detail::REACH + 4),
-        };
+        let reach = detail::reach(factor);
+        let first = area.first.map(|first| (first - reach as isize).div_euclid(2));
+        let coarse =
+            Area { first: first.map(|first| first - 1), size: area.size.map(|side| side / 2 + reach + 4) };
         let mut fine_m = doubled(&self.part(base_m, factor / 2, coarse, random), MOST_BOW * grid.cell_m());
         let first = first.map(|first| 2 * first);
         Octave { grid, first, factor, strength: self.strength, random: random.numbered(factor) }
