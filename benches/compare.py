@@ -247,7 +247,7 @@ def reload_s(display: str, quality: str, window: str) -> tuple[float, float, flo
             first, whole = zip(*map(change, range(100, 109)), strict=True)
         finally:
             viewer.terminate()
-    frame_ms = json.loads(subprocess.check_output([*start, "--frames=15", "--json"], env=software))[
+    frame_ms = json.loads(subprocess.check_output([*start, "--frames=15", "--json", "-q"], env=software))[
         "frame_ms"
     ]
     return statistics.median(first), statistics.median(whole), frame_ms / 1000

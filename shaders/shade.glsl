@@ -24,8 +24,11 @@ void main() {
     vec3 offset = surface.ray * surface.distance_m;
     // Grass has its own shade worked out already.
     float near_open = mix(unoccluded(surface.distance_m), 1.0, 0.7 * surface.leaf), open = surface.open * near_open;
-    vec3 direct = direct_light(u_eye + offset) * unshadowed(offset, surface.normal, QUALITY == 0 ? 2 : 2 + 3 * QUALITY);
+    vec3 sun = direct_light(u_eye + offset), direct = sun * unshadowed(offset, surface.normal, QUALITY == 0 ? 2 : 2 + 3 * QUALITY);
     vec3 light = direct * surface.sunny * mix(1.0, near_open, 0.3) * response(surface, u_light_direction);
+    // What hides the sky is ground much like this, and about half of it is sunlit. So shade on sand is warm.
+    float hemmed = 1.0 - 0.85 * open * (0.7 + 0.3 * surface.normal.y);
+    light += hemmed * near_open * surface.albedo * surface.albedo * (sun * 0.5 * saturate(u_light_direction.y + 0.15) / PI + u_ambient);
 
     vec3 mirrored = reflect(surface.ray, surface.normal), sky = ambient_light(mirrored);
 #if QUALITY > 0

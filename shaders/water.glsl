@@ -60,7 +60,9 @@ vec4 reflection(vec3 ray, float surface_m, vec3 toward, float blur) {
     float start = fract(dot(floor(gl_FragCoord.xy), vec2(0.7548777, 0.5698403)));
     vec4 sum = vec4(0.0);
     for (int i = 0; i < TAPS; i++) sum += min(textureLod(u_mirror_color, mix(low, high, (i + 0.25 + 0.5 * start) / TAPS), 0.0), 30.0);
-    return mix(sum / TAPS, vec4(sky_light(toward), 0.0), smoothstep(1.0, 1.25, 0.5 * (low.y + high.y)));
+    // Rough water draws on more of the sky than these taps span, and each cloud would be a streak.
+    float lost = 0.7 * smoothstep(0.02, 0.07, blur) * smoothstep(3.0 * surface_m, 30.0 * surface_m, beyond_m);
+    return mix(sum / TAPS, vec4(sky_light(toward), 0.0), max(lost, smoothstep(1.0, 1.25, 0.5 * (low.y + high.y))));
 }
 #else
 vec4 reflection(vec3 ray, float surface_m, vec3 toward, float blur) { return vec4(sky_light(toward), 0.0); }

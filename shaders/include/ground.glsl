@@ -170,8 +170,8 @@ Ground ground_at(vec3 offset, vec2 map_uv, mat3 world_from_surface) {
     Coat coat = coat_of(layers.x, on, distance_m, grain);
 #if QUALITY > 0
     Coat other = coat_of(layers.y, on, distance_m, grain);
-    // Where a map's cell is many pixels wide, the higher material wins outright.
-    float sharpness = mix(1.0, 7.0, smoothstep(0.7, 0.05, distance_m * u_pixel_angle / u_cell_m.x));
+    // Where a map's cell is many pixels wide, the higher material wins outright. Grasses mingle.
+    float sharpness = mix(1.0, u_layer_places[layers.x].z + u_layer_places[layers.y].z < -1.5 ? 1.5 : 7.0, smoothstep(0.7, 0.05, distance_m * u_pixel_angle / u_cell_m.x));
     weights = pow(weights * (0.4 + vec2(coat.shade.a, other.shade.a)) + 1e-4, vec2(sharpness));
     weights /= weights.x + weights.y;
     coat = Coat(mix(coat.shade, other.shade, weights.y), mix(coat.finish, other.finish, weights.y), mix(coat.broad, other.broad, weights.y));

@@ -49,6 +49,8 @@ params! {
         shore_m: Option<f32> = None, 0..=10_000;
         /// About the share of the ground within those limits that it covers, in patches.
         cover: f32 = 1.0, 0..=1;
+        /// The softness of those patches' borders.
+        cover_blend: f32 = 0.25, 0..=1;
         /// How far its borders stray, in widths of the blend.
         noise: f32 = 1.0, 0..=10;
         /// The size of the largest patches and strayings. With `"none"`, 1/25 of the map.

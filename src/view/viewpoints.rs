@@ -1,13 +1,17 @@
 //! The named cameras, placed by searching the terrain so that they suit any seed or imported map.
 
+use std::f32::consts::TAU;
+
 use clap::ValueEnum;
-use glam::{Vec2, Vec3, Vec3Swizzles};
+use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 
 use super::camera::{Camera, EYE_HEIGHT_M};
 use super::options::Viewpoint;
 use super::relief::Beyond;
 use super::scene::Scene;
 use crate::error::{Error, Result};
+use crate::r#gen::layers::Ground;
+use crate::r#gen::math::{extremes, flat};
 
 /// Places tried along each side of the map.
 const CANDIDATES: usize = 96;
@@ -42,7 +46,9 @@ pub fn named(scene: &Scene, name: &str) -> Result<Camera> {
 
 pub fn place(scene: &Scene, viewpoint: Viewpoint) -> Camera {
     match viewpoint {
-        Viewpoint::Overview => overview(scene),
+        Viewpoint::Overview => {
+            subject(scene).map_or_else(|| whole(scene), |subject| prospect(scene, subject))
+        }
         Viewpoint::Ground => dug_wall(scene).unwrap_or_else(|| ground(scene)),
         Viewpoint::Shore => shore(scene),
         Viewpoint::Sky => sky(scene),
@@ -77,17 +83,69 @@ fn foreground(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
     (0..20).map(rise).fold(f32::MIN, f32::max)
 }
 
-/// Over low ground, on the side that has a lake; or else from the south-south-east, where an
-/// afternoon sun crosses the slopes.
-fn overview(scene: &Scene) -> Camera {
+/// What an inland overview is of.
+struct Subject {
+    at: Vec2,
+    distance_m: f32,
+    /// The least fall of the line of sight to it, as drop over run.
+    dip: f32,
+}
+
+/// The deepest digging, or else the first lake.
+fn subject(scene: &Scene) -> Option<Subject> {
+    let (span_m, cell_m) = (scene.size_m().max_element(), scene.land.grid.cell_m());
+    let dug = scene.land.dug_m.as_ref().and_then(|dug_m| {
+        let deep_m = 0.15 * extremes(flat(dug_m))[1];
+        let cells = dug_m.indexed_iter().filter(|&(_, &depth_m)| depth_m > deep_m);
+        let [x, y, count] = cells
+            .fold(DVec3::ZERO, |sum, ((y, x), _)| sum + DVec3::new(x as f64, y as f64, 1.0))
+            .as_vec3()
+            .into();
+        (count > 0.0).then(|| Subject {
+            at: Vec2::new(x, y) / count * cell_m,
+            distance_m: (1.25 * count.sqrt() * cell_m).max(0.1 * span_m),
+            dip: 0.3,
+        })
+    });
+    let lake = scene.water.lakes.first().map(|lake| {
+        let [first, last] =
+            [0, 1].map(|end| Vec2::new(lake.columns[end] as f32, lake.rows[end] as f32) * cell_m);
+        let distance_m = (1.7 * first.distance(last)).clamp(0.2 * span_m, 0.3 * span_m);
+        Subject { at: first.midpoint(last), distance_m, dip: 0.13 }
+    });
+    dug.or(lake).filter(|_| scene.relief.beyond != Beyond::Sea)
+}
+
+/// As low as shows the subject, from the side that puts high ground behind it and none in the way.
+/// For preference it faces north, so that an afternoon sun crosses the slopes.
+fn prospect(scene: &Scene, Subject { at, distance_m, dip }: Subject) -> Camera {
+    let target = scene.above(at, 0.0);
+    let view = |turn: i32| {
+        let back = Vec2::from_angle(TAU * turn as f32 / 48.0);
+        let rise =
+            |way: Vec2, share: f32| (scene.surface_m(at + way * share * distance_m) - target.y) / distance_m;
+        let across = |way: Vec2| [-0.2, 0.0, 0.2].map(|aside| Vec2::from_angle(aside).rotate(way));
+        let clearing =
+            |way| (4..=12).map(move |step| (rise(way, step as f32 / 12.0) + 0.05) * 12.0 / step as f32);
+        let lift = across(back).into_iter().flat_map(clearing).fold(dip, f32::max);
+        let behind =
+            |way| (1..=8).map(move |step| rise(way, 0.25 * step as f32) / (1.0 + 0.25 * step as f32));
+        let backdrop = across(-back).map(|way| behind(way).fold(0.0, f32::max)).iter().sum::<f32>() / 3.0;
+        let eye = target + Vec3::new(back.x, lift, back.y) * distance_m;
+        (2.0 * backdrop - lift + 0.06 * back.dot(Vec2::new(0.35, 0.94)), eye)
+    };
+    let eye = (0..48).map(view).max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are sides").1;
+    let camera = Camera::looking_at(eye, target);
+    // The subject lies below the middle, and there is sky in the picture.
+    Camera { pitch: (camera.pitch + 0.12).max(-0.26), ..camera }
+}
+
+/// The whole map, over low ground and for preference from the south-south-east.
+fn whole(scene: &Scene) -> Camera {
     let (size, top_m) = (scene.size_m(), scene.range_m[1]);
-    let (back, up) = if scene.relief.beyond == Beyond::Sea { (0.62, 0.06) } else { (0.5, 0.065) };
+    let (back, up) = if scene.relief.beyond == Beyond::Sea { (0.62, 0.015) } else { (0.5, 0.065) };
     let span_m = (size.x * size.y).sqrt();
-    let middle = |[first, last]: [usize; 2]| 0.5 * (first + last) as f32 * scene.land.grid.cell_m();
-    let lake =
-        scene.water.lakes.first().map(|lake| Vec2::new(middle(lake.columns), middle(lake.rows)) / size - 0.5);
-    let near =
-        0.5 + 0.5 * lake.filter(|lake| lake.length() > 0.1).map_or(Vec2::new(0.35, 0.94), Vec2::normalize);
+    let near = 0.5 + 0.5 * Vec2::new(0.35, 0.94);
     let stands = (-14..=14).map(|turn| {
         0.5 * size + Vec2::from_angle(0.22 * turn as f32).rotate(Vec2::new(0.35, 0.94)) * back * size
     });
@@ -107,10 +165,28 @@ fn overview(scene: &Scene) -> Camera {
     Camera { pitch: camera.pitch.max(-0.26), ..camera }
 }
 
-/// On gentle, open ground, facing the summit with the sun to one side.
+/// The angle from the nearest water that can be seen on the way to `target`, to the farthest.
+fn water_seen(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
+    let (mut skyline, mut seen) = (f32::MIN, 0.0);
+    for step in (0..32).rev() {
+        let at = eye.xz().lerp(target, 0.84f32.powi(step));
+        let rise = (scene.surface_m(at) - eye.y) / at.distance(eye.xz()).max(1e-3);
+        // Water at one's feet is the `shore` camera's subject.
+        if scene.is_wet(at) {
+            seen += if step > 16 { -0.02 } else { (rise - skyline).max(0.0) };
+        }
+        skyline = skyline.max(rise);
+    }
+    seen
+}
+
+/// On gentle, open ground, facing the summit with the sun to one side, and across a lake if it can.
 fn ground(scene: &Scene) -> Camera {
     let summit = summit(scene);
     let span_m = scene.size_m().max_element();
+    let mut layers = scene.cover.materials.iter().map(|material| &material.layer);
+    let ground = layers.rfind(|layer| layer.covers_everything());
+    let grassland = ground.is_none_or(|layer| layer.kind == Ground::Grass);
     let score = |at: Vec2| {
         let eye = scene.above(at, EYE_HEIGHT_M);
         let to = summit.xz() - at;
@@ -119,7 +195,8 @@ fn ground(scene: &Scene) -> Camera {
             (scene.ground_m(at) - scene.land.sea_level_m.unwrap_or(f32::MIN)) / (0.02 * relief_m(scene));
         let dryness = if scene.is_wet(at) { -1.0 } else { dryness };
         let clear = (elevation - foreground(scene, eye, summit.xz())).min(0.2);
-        10.0 * dryness.min(1.0) + 8.0 * clear + 0.6 * scene.most_grass(at, 0.0).min(0.6)
+        let grass = scene.most_grass(at, 0.0).min(0.6) * if grassland { 0.6 } else { -1.0 };
+        10.0 * dryness.min(1.0) + 8.0 * clear + grass + 12.0 * water_seen(scene, eye, summit.xz()).min(0.09)
             - 4.0 * scene.steepness(at)
             - 3.0 * (elevation - 0.25).abs()
             - 2.0 * (to.length() / span_m - 0.25).abs()
@@ -133,7 +210,7 @@ fn ground(scene: &Scene) -> Camera {
 /// On the floor of the deepest digging, facing a sunlit wall. `None` if nothing was dug.
 fn dug_wall(scene: &Scene) -> Option<Camera> {
     let dug_m = scene.land.dug_m.as_ref()?;
-    let sun = glam::DVec3::from(scene.world.sky.sun_direction()).as_vec3();
+    let sun = DVec3::from(scene.world.sky.sun_direction()).as_vec3();
     let toward = Vec2::from_angle(0.7).rotate((-sun.xz()).normalize_or(Vec2::NEG_Y));
     let score = |at: Vec2| {
         let depth_m = scene.value_of(dug_m, at);

@@ -28,7 +28,9 @@ impl Broad {
         };
         let noises = sources.layers.iter().enumerate().map(|(index, (layer, _))| {
             (index > 0 && layer.cover > 0.0).then(|| {
-                let noise = field(2.0 * layer.noise_m.unwrap_or(longer_m / 25.0), 1.4, &layer.name);
+                // Patches fray into specks; with smooth borders they would look like camouflage.
+                let exponent = if layer.cover < 1.0 { 1.05 } else { 1.4 };
+                let noise = field(2.0 * layer.noise_m.unwrap_or(longer_m / 25.0), exponent, &layer.name);
                 let patch = grid.level_under(&noise, layer.cover);
                 (noise, patch)
             })

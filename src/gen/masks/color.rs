@@ -12,9 +12,12 @@ use crate::r#gen::random::Random;
 use crate::r#gen::resample::blur;
 
 /// What dry and lush growth, and pale scree, multiply a layer's colour by.
-const PARCHED: Rgb = [1.75, 1.25, 1.35];
-const LUSH: Rgb = [0.48, 0.7, 0.62];
+const PARCHED: Rgb = [1.75, 1.25, 1.5];
+const LUSH: Rgb = [0.52, 0.7, 0.72];
 const SCREE: Rgb = [1.4, 1.33, 1.22];
+/// The same for the fine sand of crests, and the coarse that the wind leaves in hollows.
+const SIFTED: Rgb = [1.14, 1.14, 1.1];
+const GRITTY: Rgb = [0.8, 0.74, 0.72];
 
 /// 0 on dry, sunny crests, and 1 in damp hollows.
 pub fn lushness(sources: &Sources, flow: &Array2<u8>) -> Array2<f32> {
@@ -73,7 +76,8 @@ pub fn map(
                 }
                 Ground::Soil => [lerp(1.15, 0.85, lush); 3],
                 Ground::Sand => {
-                    [lerp(0.68, 1.04 - 0.1 * lush, smoothstep(0.15, 0.7, above_water_m[[y, x]])); 3]
+                    let dry = color::mix(SIFTED, GRITTY, smoothstep(0.15, 0.95, lush));
+                    color::mix([0.68; 3], dry, smoothstep(0.15, 0.7, above_water_m[[y, x]]))
                 }
                 Ground::Snow => [1.0; 3],
             };

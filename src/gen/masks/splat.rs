@@ -103,7 +103,7 @@ fn within_limits(
             out.iter_mut().zip(row(heights_m, y).iter().zip(row(above_water_m, y))).enumerate()
         {
             let (noise, stray) = (noise[[y, x]], noise[[y, x]] * layer.noise);
-            *out = smoothstep(-0.15, 0.15, noise - patch)
+            *out = smoothstep(-layer.cover_blend, layer.cover_blend, noise - patch)
                 * layer.height_m.map_or(1.0, |range| {
                     band(range, layer.height_blend_m, height_m + stray * layer.height_blend_m)
                 })

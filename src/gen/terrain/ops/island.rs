@@ -2,7 +2,7 @@
 
 use super::{Context, Operation, Role, Shaped};
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::math::{exp, for_rows, pow, row, smoothstep};
+use crate::r#gen::math::{exp, for_rows, lerp, pow, row, smoothstep};
 use crate::r#gen::param::params;
 use crate::r#gen::terrain::Land;
 
@@ -20,6 +20,8 @@ params! {
         depth_m: f32 = 80.0, 0.01..=100_000;
         /// The height of the beaches and low ground behind the shore.
         beach_m: f32 = 6.0, 0..=1000;
+        /// About the share of the coast where hills run out to cliffs over deep water. The rest has beaches and shoals.
+        cliffs: f32 = 0.4, 0..=1;
     }
 }
 
@@ -35,6 +37,9 @@ impl Operation for Island {
         let wander = 0.8 * self.irregularity;
         let mut result =
             Fractal::below(0.9 * diameter_m, 2.05, context.random).field(grid, [-wander, wander]);
+        let rock =
+            Fractal::below(0.6 * diameter_m, 1.9, context.random.named("cliffs")).field(grid, [-1.0, 1.0]);
+        let hard = grid.level_under(&rock, self.cliffs);
         for_rows(&mut result, |y, out| {
             let v = 2.0 * y as f32 / grid.y.cells as f32 - 1.0;
             for (x, (out, height_m)) in out.iter_mut().zip(row(&land.heights_m, y)).enumerate() {
@@ -45,28 +50,33 @@ impl Operation for Island {
                 // Whatever the noise does, the land ends before the map does.
                 let edge = smoothstep(0.8, 1.0, pow(pow(u.abs(), 5.0) + pow(v.abs(), 5.0), 0.2));
                 let inland = inland - edge * (inland.max(0.0) + 0.3);
-                *out = sea_m + self.profile(inland, edge, (height_m - sea_m).max(0.0));
+                let bold = smoothstep(-0.25, 0.25, rock[[y, x]] - hard);
+                *out = sea_m + self.profile(inland, edge, bold, (height_m - sea_m).max(0.0));
             }
         });
         result.into()
     }
 
     fn bytes_a_sample(&self) -> u64 {
-        5
+        9
     }
 }
 
 impl Island {
-    /// Height above the sea, `inland` being 0 at the coast and about 1 in the middle.
-    fn profile(&self, inland: f32, edge: f32, hills_m: f32) -> f32 {
+    /// Height above the sea, `inland` being 0 at the coast and about 1 in the middle. `bold` is 1 where
+    /// the coast is cliff.
+    fn profile(&self, inland: f32, edge: f32, bold: f32, hills_m: f32) -> f32 {
         if inland < 0.0 {
             // A shelf of shallows that steepens into open water.
-            let fall = 0.15 * (1.0 - exp(6.0 * inland)) + 0.85 * smoothstep(0.0, -0.5, inland);
+            let fall = 0.15 * (1.0 - exp(lerp(3.0, 45.0, bold) * inland))
+                + 0.85 * smoothstep(0.0, lerp(-0.62, -0.3, bold), inland);
             return -self.depth_m * (fall + (1.0 - fall) * edge * edge * smoothstep(0.0, -0.3, inland));
         }
-        let beach = 1.0 - exp(-25.0 * inland);
+        let beach = 1.0 - exp(-lerp(16.0, 60.0, bold) * inland);
+        let risen = smoothstep(0.0, 0.85, inland);
+        let cliff = 0.5 * bold * bold * (1.0 - exp(-70.0 * inland));
         self.beach_m * beach
-            + hills_m * smoothstep(0.0, 0.85, inland)
+            + hills_m * lerp(risen, 1.0, cliff)
             + self.peak_m * inland * inland * (0.3 + 0.7 * inland.min(1.0))
     }
 }
