@@ -1,8 +1,9 @@
 //! Colour in linear Rec. 709, and its conversions.
 
+use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::math::{lerp, pow, to_u8};
+use super::math::{exp2, from_rows, lerp, log2, pow, to_u8, vectorized};
 
 pub type Rgb = [f32; 3];
 
@@ -47,8 +48,22 @@ pub fn decoded_bytes() -> [f32; 256] {
 /// Linear light as sRGB bytes.
 #[inline(always)]
 pub fn encode(color: Rgb) -> [u8; 3] {
-    color.map(|value| {
-        to_u8(if value <= 0.003_130_8 { value * 12.92 } else { 1.055 * pow(value, 1.0 / 2.4) - 0.055 })
+    color.map(byte_of)
+}
+
+#[inline(always)]
+fn byte_of(value: f32) -> u8 {
+    let curved = 1.055 * exp2(log2(value) * (1.0 / 2.4)) - 0.055;
+    to_u8(if value > 0.003_130_8 { curved } else { value * 12.92 })
+}
+
+/// An sRGB image of `shape` (rows, columns) with the linear `color(x, y)` at each sample, in parallel.
+pub fn encoded(shape: (usize, usize), color: impl Fn(usize, usize) -> Rgb + Sync) -> Array2<[u8; 3]> {
+    from_rows(shape, |y, out: &mut [[u8; 3]]| {
+        let light: Vec<_> = (0..shape.1).map(|x| color(x, y)).collect();
+        vectorized!(for (out, &value) in out.as_flattened_mut().iter_mut().zip(light.as_flattened()) {
+            *out = byte_of(value);
+        })
     })
 }
 
@@ -67,7 +82,7 @@ pub fn scaled(color: Rgb, gain: f32) -> Rgb {
     [color[0] * gain, color[1] * gain, color[2] * gain]
 }
 
-pub fn mean(image: &ndarray::Array2<Rgb>) -> Rgb {
+pub fn mean(image: &Array2<Rgb>) -> Rgb {
     let sum = image.iter().fold([0.0; 3], |sum, color| [0, 1, 2].map(|i| sum[i] + f64::from(color[i])));
     sum.map(|sum| (sum / image.len() as f64) as f32)
 }

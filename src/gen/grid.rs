@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::math::{flat_mut, lerp, row};
+use super::math::{flat_mut, lerp, row, split};
 
 /// Evenly spaced samples along one direction, the first at 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -114,14 +114,10 @@ impl Grid {
     /// The value between samples, at a position counted in cells.
     #[inline]
     pub fn bilinear(&self, map: &Array2<f32>, x: f32, y: f32) -> f32 {
-        let (left, top) = (x.floor(), y.floor());
-        let [x0, x1] = [0, 1].map(|step| self.x.index(left as isize + step));
-        let [y0, y1] = [0, 1].map(|step| self.y.index(top as isize + step));
-        lerp(
-            lerp(map[[y0, x0]], map[[y0, x1]], x - left),
-            lerp(map[[y1, x0]], map[[y1, x1]], x - left),
-            y - top,
-        )
+        let ((left, east), (top, south)) = (split(x), split(y));
+        let (x0, x1) = (self.x.index(left), self.x.index(left + 1));
+        let (north_row, south_row) = (row(map, self.y.index(top)), row(map, self.y.index(top + 1)));
+        lerp(lerp(north_row[x0], north_row[x1], east), lerp(south_row[x0], south_row[x1], east), south)
     }
 
     /// As [`Grid::bilinear`], through a Catmull-Rom spline, which leaves no facets.
@@ -130,13 +126,14 @@ impl Grid {
         let spline = |[a, b, c, d]: [f32; 4], t: f32| {
             b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
         };
-        let (left, top) = (x.floor(), y.floor());
-        let columns = [-1, 0, 1, 2].map(|step| self.x.index(left as isize + step));
-        let across = [-1, 0, 1, 2].map(|step| {
-            let line = row(map, self.y.index(top as isize + step));
-            spline(columns.map(|column| line[column]), x - left)
-        });
-        spline(across, y - top)
+        let ((left, east), (top, south)) = (split(x), split(y));
+        let at = |step: isize| self.x.index(left + step);
+        let (columns, mut across) = ([at(-1), at(0), at(1), at(2)], [0.0; 4]);
+        for (out, y) in across.iter_mut().zip(top - 1..) {
+            let line = row(map, self.y.index(y));
+            *out = spline([line[columns[0]], line[columns[1]], line[columns[2]], line[columns[3]]], east);
+        }
+        spline(across, south)
     }
 
     /// The value at a position in metres east and south of the north-west corner.

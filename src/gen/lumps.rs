@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::grid::Grid;
-use super::math::{heading, lerp};
+use super::math::{heading, lerp, split, wrapped};
 use super::random::Random;
 
 #[derive(Clone, Copy, Default)]
@@ -56,10 +56,10 @@ impl Lumps {
         let (rows, columns) = self.lumps.dim();
         let (x, y) = (u * columns as f32, v * rows as f32);
         let mut best = (0.0, 0.5);
-        for row in y.floor() as isize - 1..=y.floor() as isize + 1 {
-            for column in x.floor() as isize - 1..=x.floor() as isize + 1 {
-                let lump = &self.lumps
-                    [[row.rem_euclid(rows as isize) as usize, column.rem_euclid(columns as isize) as usize]];
+        let (left, top) = (split(x).0 - 1, split(y).0 - 1);
+        for row in top..top + 3 {
+            for column in left..left + 3 {
+                let lump = &self.lumps[[wrapped(row, rows), wrapped(column, columns)]];
                 let (dx, dy) = (x - column as f32 - lump.centre[0], y - row as f32 - lump.centre[1]);
                 if dx * dx + dy * dy >= lump.radii[0] * lump.radii[0] {
                     continue;

@@ -38,6 +38,19 @@ pub fn slope_band([low, high]: [f32; 2], blend_deg: f32, slope_deg: f32) -> f32 
     band([if low > 0.0 { low } else { -1e3 }, if high < 90.0 { high } else { 1e3 }], blend_deg, slope_deg)
 }
 
+/// The whole part of `x`, rounded down, and the rest. `floor` is a slow call on the oldest x86-64.
+#[inline(always)]
+pub fn split(x: f32) -> (isize, f32) {
+    let whole = (x as i32).saturating_sub(i32::from(x as i32 as f32 > x));
+    (whole as isize, x - whole as f32)
+}
+
+/// `index` modulo `count`, with no division if it is within it already.
+#[inline(always)]
+pub fn wrapped(index: isize, count: usize) -> usize {
+    if (index as usize) < count { index as usize } else { index.rem_euclid(count as isize) as usize }
+}
+
 /// Adding this leaves a small number's nearest integer in the low bits of the mantissa.
 const ROUNDER: f32 = 12_582_912.0;
 
@@ -177,7 +190,11 @@ pub fn from_rows<T: bytemuck::Zeroable + Send>(
 ) -> Array2<T> {
     let zeros = bytemuck::zeroed_vec(shape.0 * shape.1);
     let mut map = Array2::from_shape_vec(shape, zeros).expect("the length is the shape's product");
-    for_rows(&mut map, fill);
+    for_rows(&mut map, |y, row| {
+        // A new page that is read before it is written faults twice, and the second stops every core.
+        bytemuck::fill_zeroes(row);
+        fill(y, row);
+    });
     map
 }
 

@@ -65,6 +65,9 @@ fn hollowness(heights_m: &Array2<f32>, grid: &Grid, reach_m: f32) -> Array2<f32>
 /// The snow mask at the land's size: 0 is bare, 255 is covered.
 pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
     let grid = &land.grid;
+    if params.coverage == 0.0 {
+        return Array2::zeros(grid.shape());
+    }
     let cells = (CELLS_A_PATCH * grid.longer_m() / f64::from(params.patch_size_m)).clamp(8.0, MOST_CELLS);
     let lattice = grid.with_cells(cells as usize);
     let heights = resample(&land.heights_m, grid, &lattice, Kernel::Tent);
@@ -73,9 +76,14 @@ pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
     let [shade_east, shade_south] = heading(params.shade_azimuth_deg);
 
     let hollows = hollowness(&heights, &lattice, 0.004 * grid.longer_m() as f32);
+    // Even in the deepest shade and gully.
+    let lowest_speck = params.line - 0.5 * params.blend - 1.6 * params.shade;
     let specks = from_rows(lattice.shape(), |y, out| {
         let slopes = Slopes::of_row(&heights, &lattice, y);
-        for (x, (out, height_m)) in out.iter_mut().zip(row(&heights, y)).enumerate() {
+        for (x, (out, &height_m)) in out.iter_mut().zip(row(&heights, y)).enumerate() {
+            if (height_m - lowest_m) * per_m < lowest_speck {
+                continue;
+            }
             let steepness = slopes.steepness(x);
             let facing = -(slopes.east[x] * shade_east + slopes.south[x] * shade_south);
             let shaded = facing / (0.25 + steepness * steepness).sqrt();

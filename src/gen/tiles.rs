@@ -83,7 +83,7 @@ impl Fit {
         self.kept(map).unwrap_or_else(|| {
             let linear = color::decoded_bytes();
             let channels = [0, 1, 2].map(|i| self.filtered(|x, y| linear[usize::from(map[[y, x]][i])]));
-            from_fn(self.to.shape(), |x, y| color::encode([0, 1, 2].map(|i| channels[i][[y, x]])))
+            color::encoded(self.to.shape(), |x, y| [0, 1, 2].map(|i| channels[i][[y, x]]))
         })
     }
 

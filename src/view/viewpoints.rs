@@ -103,7 +103,7 @@ fn subject(scene: &Scene) -> Option<Subject> {
             .into();
         (count > 0.0).then(|| Subject {
             at: Vec2::new(x, y) / count * cell_m,
-            distance_m: (1.25 * count.sqrt() * cell_m).max(0.1 * span_m),
+            distance_m: (1.15 * count.sqrt() * cell_m).max(0.1 * span_m),
             dip: 0.3,
         })
     });
@@ -214,9 +214,13 @@ fn dug_wall(scene: &Scene) -> Option<Camera> {
     let toward = Vec2::from_angle(0.7).rotate((-sun.xz()).normalize_or(Vec2::NEG_Y));
     let score = |at: Vec2| {
         let depth_m = scene.value_of(dug_m, at);
-        let rise = |depths: f32| scene.ground_m(at + toward * depths * depth_m) - scene.ground_m(at);
+        let rise = |turn: f32, depths: f32| {
+            scene.ground_m(at + Vec2::from_angle(turn).rotate(toward) * depths * depth_m) - scene.ground_m(at)
+        };
+        let crowded = [-0.7, -0.35, 0.0, 0.35, 0.7].map(|turn| rise(turn, 1.4).abs()).iter().sum::<f32>();
+        let wall = [-0.4, 0.0, 0.4].map(|turn| rise(turn, 3.0)).iter().sum::<f32>() / 3.0;
         let wet = f32::from(scene.is_wet(at));
-        depth_m * (1.0 - wet - scene.steepness(at)) + rise(4.0) - 3.0 * rise(2.0).abs()
+        depth_m * (1.0 - 2.0 * wet - scene.steepness(at)) + wall - crowded
     };
     let eye = scene.above(best(scene, score), EYE_HEIGHT_M);
     Some(Camera::looking_at(eye, eye + Vec3::new(toward.x, 0.06, toward.y)))

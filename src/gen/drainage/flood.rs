@@ -5,9 +5,10 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
 use super::{Cells, just_above};
-use crate::r#gen::math::{flat, flat_mut, from_fn, ordered};
+use crate::r#gen::math::{flat_mut, from_fn, ordered};
 use crate::r#gen::random::Random;
 
 const SEEN: u8 = 1;
@@ -20,8 +21,6 @@ pub fn fill_hollows(heights: &mut Array2<f32>, cells: Cells, sea: f32, random: R
         let border = cells.on_border(x, y);
         (u8::from(border) * ON_BORDER) | u8::from(heights[[y, x]] <= sea || (border && !cells.wraps))
     });
-    let mut slopes: VecDeque<u32> =
-        (0..).zip(flat(&state)).filter(|(_, state)| *state & SEEN != 0).map(|(cell, _)| cell).collect();
     let (heights, state) = (flat_mut(heights), flat_mut(&mut state));
     let around = |cell: usize, state: u8| -> [usize; 8] {
         if state & ON_BORDER == 0 {
@@ -30,6 +29,13 @@ pub fn fill_hollows(heights: &mut Array2<f32>, cells: Cells, sea: f32, random: R
             std::array::from_fn(|direction| cells.neighbour(cell, direction))
         }
     };
+    // The open sea has nothing to climb, and may be most of the map.
+    let is_open = |cell: usize| {
+        let three = |middle: usize| state[middle - 1] & state[middle] & state[middle + 1];
+        state[cell] == SEEN && three(cell - cells.width) & three(cell) & three(cell + cells.width) & SEEN != 0
+    };
+    let outlets = (0..state.len()).into_par_iter().filter(|&cell| state[cell] & SEEN != 0 && !is_open(cell));
+    let mut slopes: VecDeque<u32> = outlets.map(|cell| cell as u32).collect();
     let key = |cell: usize, height: f32| Reverse((i64::from(ordered(height)) << 32) | cell as i64);
     let (mut heap, mut rims) = (BinaryHeap::new(), Vec::new());
     loop {
@@ -82,6 +88,7 @@ mod tests {
 
     use super::*;
     use crate::r#gen::grid::Grid;
+    use crate::r#gen::math::flat;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(64))]

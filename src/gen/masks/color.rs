@@ -6,7 +6,7 @@ use super::{Broad, Sources};
 use crate::r#gen::color::{self, Rgb};
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::layers::{Claim, Ground};
-use crate::r#gen::math::{for_rows, from_fn, lerp, smoothstep};
+use crate::r#gen::math::{for_rows, lerp, smoothstep, split};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::random::Random;
 use crate::r#gen::resample::blur;
@@ -55,7 +55,7 @@ pub fn map(
     let (beds, bed_m) = (sources.random.named("beds"), longer_m / 500.0);
     let horizons: Vec<_> =
         sources.horizons.iter().map(|horizon| (horizon.thickness_m, horizon.color.linear())).collect();
-    from_fn(land.grid.shape(), |x, y| {
+    color::encoded(land.grid.shape(), |x, y| {
         let (height_m, lush, mottle) = (land.heights_m[[y, x]], lushness[[y, x]], mottle[[y, x]]);
         let mut sum = [0.0; 3];
         for (&(layer, mut base), splat) in
@@ -87,14 +87,15 @@ pub fn map(
                 *sum += weight * base * lerp(1.0, tint * (1.0 + speckle * mottle), variety).max(0.0);
             }
         }
-        color::encode(sum)
+        sum
     })
 }
 
 /// −1 to 1: one random value for each whole `level`, with short ramps between.
 fn banding(level: f32, random: Random) -> f32 {
-    let bed = |offset: f32| 2.0 * random.unit((level.floor() + offset) as i32 as u32, 0) - 1.0;
-    lerp(bed(0.0), bed(1.0), smoothstep(0.3, 0.7, level - level.floor()))
+    let (below, within) = split(level);
+    let bed = |number: isize| 2.0 * random.unit(number as u32, 0) - 1.0;
+    lerp(bed(below), bed(below + 1), smoothstep(0.3, 0.7, within))
 }
 
 fn horizon_at(horizons: &[(f32, Rgb)], depth_m: f32) -> Rgb {

@@ -15,7 +15,7 @@ pub fn map(land: &Land, reach_m: f32) -> Array2<u8> {
     let (grid, heights_m) = (&land.grid, &land.heights_m);
     let reach = (reach_m / grid.cell_m()).clamp(1.0, grid.x.cells.max(grid.y.cells) as f32);
     // Whole-cell offsets, so that a look is one row less another and vectorises.
-    let rays: Vec<Vec<[isize; 2]>> = (0..DIRECTIONS)
+    let rays: Vec<([f32; 2], Vec<[isize; 2]>)> = (0..DIRECTIONS)
         .map(|direction| {
             let toward = heading(360.0 * (direction as f32 + 0.5) / DIRECTIONS as f32);
             let look = |index: usize| {
@@ -23,13 +23,14 @@ pub fn map(land: &Land, reach_m: f32) -> Array2<u8> {
             };
             let mut looks: Vec<_> = (0..LOOKS).map(look).collect();
             looks.dedup();
-            looks
+            (toward, looks)
         })
         .collect();
     let mut open = from_rows(grid.shape(), |y, out: &mut [u8]| {
         let (here, slopes) = (row(heights_m, y), Slopes::of_row(heights_m, grid, y));
         let (mut hidden, mut horizon) = (vec![0.0f32; here.len()], vec![0.0f32; here.len()]);
-        vectorized!(for looks in &rays {
+        vectorized!(for (toward, looks) in &rays {
+            // The greatest rise over run above each sample's own plane.
             horizon.fill(0.0);
             for &[east, south] in looks {
                 let far_y = y as isize + south;
@@ -37,26 +38,27 @@ pub fn map(land: &Land, reach_m: f32) -> Array2<u8> {
                     break;
                 }
                 let length = ((east * east + south * south) as f32).sqrt();
-                let (per_m, toward) =
+                let (per_m, along) =
                     (1.0 / (length * grid.cell_m()), [east as f32 / length, south as f32 / length]);
                 let far = row(heights_m, grid.y.index(far_y));
                 for (from, to, count) in spans(grid.x, east) {
-                    let ground = here[from..][..count].iter().zip(&far[to..][..count]);
-                    let tilts = slopes.east[from..][..count].iter().zip(&slopes.south[from..][..count]);
-                    for (horizon, ((near_m, far_m), (east, south))) in
-                        horizon[from..][..count].iter_mut().zip(ground.zip(tilts))
-                    {
-                        let (rise, tilt) = ((far_m - near_m) * per_m, east * toward[0] + south * toward[1]);
-                        // The tangent of the angle between the two, which stops short of a right angle.
-                        let above = (rise - tilt) / (1.0 + rise * tilt).max(0.05);
-                        *horizon = if above > *horizon { above } else { *horizon };
+                    let (horizon, near_m, far_m) =
+                        (&mut horizon[from..][..count], &here[from..][..count], &far[to..][..count]);
+                    let (east, south) = (&slopes.east[from..][..count], &slopes.south[from..][..count]);
+                    for x in 0..count {
+                        let above =
+                            (far_m[x] - near_m[x]) * per_m - (east[x] * along[0] + south[x] * along[1]);
+                        horizon[x] = if above > horizon[x] { above } else { horizon[x] };
                     }
                 }
             }
-            hidden
-                .iter_mut()
-                .zip(&horizon)
-                .for_each(|(hidden, tangent)| *hidden += tangent / (1.0 + tangent * tangent).sqrt());
+            let tilts = slopes.east.iter().zip(&slopes.south);
+            for ((hidden, above), (east, south)) in hidden.iter_mut().zip(&horizon).zip(tilts) {
+                // The sine of the angle between the two, which stops short of a right angle.
+                let tilt = east * toward[0] + south * toward[1];
+                let run = (1.0 + (above + tilt) * tilt).max(0.05);
+                *hidden += above / (run * run + above * above).sqrt();
+            }
         });
         out.iter_mut().zip(hidden).for_each(|(out, hidden)| *out = to_u8(1.0 - hidden / DIRECTIONS as f32));
     });

@@ -4,7 +4,9 @@ use ndarray::{Array2, Zip};
 
 use super::{Broad, Sources};
 use crate::r#gen::layers::{Claim, Layer};
-use crate::r#gen::math::{band, from_fn, from_rows, row, slope_band, smoothstep, to_u8};
+use crate::r#gen::math::{
+    band, degrees_of, from_fn, from_rows, row, slope_band, smoothstep, to_u8, vectorized,
+};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::blur;
 use crate::r#gen::terrain::Land;
@@ -45,7 +47,7 @@ pub fn above_lakes_m(land: &Land, water: &Water) -> Option<Array2<f32>> {
 /// Layers are painted in order over the first, and then their claims are, in order again.
 pub fn weights(sources: &Sources, broad: &Broad, above_water_m: &Array2<f32>) -> Vec<Array2<u8>> {
     let shape = sources.land.grid.shape();
-    let mut splats = vec![Array2::zeros(shape); sources.layers.len()];
+    let mut splats = vec![from_fn(shape, |_, _| 0u8); sources.layers.len()];
     // From the top coat down, each takes its share of what is still bare, so the sum is exact.
     let mut bare = Array2::from_elem(shape, 255u8);
     let mut paint = |index: usize, opacity: Array2<f32>| {
@@ -97,26 +99,38 @@ fn within_limits(
     Land { grid, heights_m, .. }: &Land,
     above_water_m: &Array2<f32>,
 ) -> Array2<f32> {
-    from_rows(grid.shape(), |y, out| {
-        let slopes = Slopes::of_row(heights_m, grid, y);
-        for (x, (out, (&height_m, &above_m))) in
-            out.iter_mut().zip(row(heights_m, y).iter().zip(row(above_water_m, y))).enumerate()
-        {
-            let (noise, stray) = (noise[[y, x]], noise[[y, x]] * layer.noise);
-            *out = smoothstep(-layer.cover_blend, layer.cover_blend, noise - patch)
-                * layer.height_m.map_or(1.0, |range| {
-                    band(range, layer.height_blend_m, height_m + stray * layer.height_blend_m)
-                })
-                * layer.slope_deg.map_or(1.0, |range| {
-                    slope_band(
-                        range,
-                        layer.slope_blend_deg,
-                        slopes.degrees(x) + stray * layer.slope_blend_deg,
-                    )
-                })
-                * layer.shore_m.map_or(1.0, |top_m| {
-                    1.0 - smoothstep(0.75 * top_m, 1.25 * top_m, above_m * (1.0 + 0.5 * stray).max(0.3))
-                });
-        }
+    // One loop a limit, so that each vectorises.
+    from_rows(grid.shape(), |y, out: &mut [f32]| {
+        let (noise, patch, strays) = (row(noise, y), *patch, layer.noise);
+        vectorized!({
+            let blend = layer.cover_blend;
+            for (out, noise) in out.iter_mut().zip(noise) {
+                *out = smoothstep(-blend, blend, noise - patch);
+            }
+            if let Some(range) = layer.height_m {
+                let blend_m = layer.height_blend_m;
+                for ((out, noise), height_m) in out.iter_mut().zip(noise).zip(row(heights_m, y)) {
+                    *out *= band(range, blend_m, height_m + noise * strays * blend_m);
+                }
+            }
+            if let Some(range) = layer.slope_deg {
+                let (Slopes { east, south }, blend_deg) =
+                    (Slopes::of_row(heights_m, grid, y), layer.slope_blend_deg);
+                for ((out, noise), (east, south)) in out.iter_mut().zip(noise).zip(east.iter().zip(&south)) {
+                    let slope_deg = degrees_of((east * east + south * south).sqrt());
+                    *out *= slope_band(range, blend_deg, slope_deg + noise * strays * blend_deg);
+                }
+            }
+            if let Some(top_m) = layer.shore_m {
+                for ((out, noise), above_m) in out.iter_mut().zip(noise).zip(row(above_water_m, y)) {
+                    *out *= 1.0
+                        - smoothstep(
+                            0.75 * top_m,
+                            1.25 * top_m,
+                            above_m * (1.0 + 0.5 * noise * strays).max(0.3),
+                        );
+                }
+            }
+        })
     })
 }

@@ -106,7 +106,7 @@ pub fn material(
         [0, 1, 2].map(|i| if found[i] > 0.0 { albedo[i] * wanted[i] / found[i] } else { wanted[i] })
     };
     Material {
-        color: from_fn(height.dim(), |x, y| color::encode(recolored(albedo[[y, x]]))),
+        color: color::encoded(height.dim(), |x, y| recolored(albedo[[y, x]])),
         normal: normal_map(&(&height * relief), &canvas.grid, green),
         gloss: texels.mapv(|[_, gloss, ..]| to_u8(gloss)),
         height: height.mapv(to_u16),

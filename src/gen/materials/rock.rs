@@ -4,11 +4,11 @@ use ndarray::Array2;
 
 use super::{Canvas, Texel, texel};
 use crate::r#gen::color;
-use crate::r#gen::math::smoothstep;
+use crate::r#gen::math::{smoothstep, split, wrapped};
 use crate::r#gen::random::Random;
 
 /// Blocks across and down the tile, and their relief. They are wider than tall, as beds break.
-const FRACTURES: [([i32; 2], f32); 3] = [([4, 7], 1.0), ([11, 17], 0.36), ([31, 41], 0.11)];
+const FRACTURES: [([usize; 2], f32); 3] = [([4, 7], 1.0), ([11, 17], 0.36), ([31, 41], 0.11)];
 
 struct Facet {
     height: f32,
@@ -18,12 +18,13 @@ struct Facet {
 }
 
 /// The block of a wrapping Voronoi diagram that holds `at`, as a tilted plane that rounds into its neighbour's.
-fn facet(at: [f32; 2], cells: [i32; 2], random: Random) -> Facet {
+fn facet(at: [f32; 2], cells: [usize; 2], random: Random) -> Facet {
     let point = [0, 1].map(|axis| at[axis] * cells[axis] as f32);
     let mut nearest = [(f32::MAX, 0.0, 0.0); 2];
+    let (left, top) = (split(point[0]).0 - 1, split(point[1]).0 - 1);
     for index in 0..9 {
-        let cell = [point[0].floor() as i32 + index % 3 - 1, point[1].floor() as i32 + index / 3 - 1];
-        let bits = random.bits(cell[0].rem_euclid(cells[0]) as u32, cell[1].rem_euclid(cells[1]) as u32);
+        let cell = [left + index % 3, top + index / 3];
+        let bits = random.bits(wrapped(cell[0], cells[0]) as u32, wrapped(cell[1], cells[1]) as u32);
         let unit = |field: u32| ((bits >> (6 * field)) & 63) as f32 / 63.0;
         let [dx, dy] = [0, 1].map(|axis| point[axis] - cell[axis] as f32 - unit(axis as u32));
         let block =

@@ -72,7 +72,7 @@ pub fn surface(params: &SoilParams, inputs: &Inputs, green: Green, random: Rando
     Soil {
         normal: normal_map(&(&height * params.relief_m), &grid, green),
         height: height.mapv(to_u16),
-        color: from_fn(grid.shape(), |x, y| color::encode(albedo[[y, x]])),
+        color: color::encoded(grid.shape(), |x, y| albedo[[y, x]]),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Context, Operation, Role, Shaped};
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::math::{exp, for_rows, lerp, pow, row, smoothstep};
+use crate::r#gen::math::{exp, for_rows, lerp, row, smoothstep, vectorized};
 use crate::r#gen::param::params;
 use crate::r#gen::terrain::Land;
 
@@ -40,19 +40,25 @@ impl Operation for Island {
         let rock =
             Fractal::below(0.6 * diameter_m, 1.9, context.random.named("cliffs")).field(grid, [-1.0, 1.0]);
         let hard = grid.level_under(&rock, self.cliffs);
+        let fourth = |x: f32| x * x * (x * x);
         for_rows(&mut result, |y, out| {
-            let v = 2.0 * y as f32 / grid.y.cells as f32 - 1.0;
-            for (x, (out, height_m)) in out.iter_mut().zip(row(&land.heights_m, y)).enumerate() {
-                let u = 2.0 * x as f32 / grid.x.cells as f32 - 1.0;
-                let outward = (u * u + v * v + 0.004).sqrt() / self.radius;
-                // The coast's noise is weaker in the middle, so that there is always an interior.
-                let inland = 1.0 - outward + *out * (0.35 + 0.65 * smoothstep(0.0, 0.8, outward));
-                // Whatever the noise does, the land ends before the map does.
-                let edge = smoothstep(0.8, 1.0, pow(pow(u.abs(), 5.0) + pow(v.abs(), 5.0), 0.2));
-                let inland = inland - edge * (inland.max(0.0) + 0.3);
-                let bold = smoothstep(-0.25, 0.25, rock[[y, x]] - hard);
-                *out = sea_m + self.profile(inland, edge, bold, (height_m - sea_m).max(0.0));
-            }
+            let (v, per_cell) = (2.0 * y as f32 / grid.y.cells as f32 - 1.0, 2.0 / grid.x.cells as f32);
+            let ground = row(&land.heights_m, y).iter().zip(row(&rock, y));
+            vectorized!({
+                // A copy, which the compiler knows that the loop does not write to.
+                let island = Self { ..*self };
+                for (x, (out, (height_m, rock))) in out.iter_mut().zip(ground).enumerate() {
+                    let u = x as i32 as f32 * per_cell - 1.0;
+                    let outward = (u * u + v * v + 0.004).sqrt() / island.radius;
+                    // The coast's noise is weaker in the middle, so that there is always an interior.
+                    let inland = 1.0 - outward + *out * (0.35 + 0.65 * smoothstep(0.0, 0.8, outward));
+                    // Whatever the noise does, the land ends before the map does.
+                    let edge = smoothstep(0.8, 1.0, (fourth(u) + fourth(v)).sqrt().sqrt());
+                    let inland = inland - edge * (inland.max(0.0) + 0.3);
+                    let bold = smoothstep(-0.25, 0.25, rock - hard);
+                    *out = sea_m + island.profile(inland, edge, bold, (height_m - sea_m).max(0.0));
+                }
+            })
         });
         result.into()
     }
@@ -65,19 +71,17 @@ impl Operation for Island {
 impl Island {
     /// Height above the sea, `inland` being 0 at the coast and about 1 in the middle. `bold` is 1 where
     /// the coast is cliff.
+    #[inline(always)]
     fn profile(&self, inland: f32, edge: f32, bold: f32, hills_m: f32) -> f32 {
-        if inland < 0.0 {
-            // A shelf of shallows that steepens into open water.
-            let fall = 0.15 * (1.0 - exp(lerp(3.0, 45.0, bold) * inland))
-                + 0.85 * smoothstep(0.0, lerp(-0.62, -0.3, bold), inland);
-            return -self.depth_m * (fall + (1.0 - fall) * edge * edge * smoothstep(0.0, -0.3, inland));
-        }
-        let beach = 1.0 - exp(-lerp(16.0, 60.0, bold) * inland);
-        let risen = smoothstep(0.0, 0.85, inland);
-        let cliff = 0.5 * bold * bold * (1.0 - exp(-70.0 * inland));
-        self.beach_m * beach
-            + hills_m * lerp(risen, 1.0, cliff)
-            + self.peak_m * inland * inland * (0.3 + 0.7 * inland.min(1.0))
+        let eased = |rate: f32| 1.0 - exp(-(rate * inland.abs()).min(30.0));
+        // A shelf of shallows that steepens into open water.
+        let fall =
+            0.15 * eased(lerp(3.0, 45.0, bold)) + 0.85 * smoothstep(0.0, lerp(-0.62, -0.3, bold), inland);
+        let bed_m = -self.depth_m * (fall + (1.0 - fall) * edge * edge * smoothstep(0.0, -0.3, inland));
+        let land_m = self.beach_m * eased(lerp(16.0, 60.0, bold))
+            + hills_m * lerp(smoothstep(0.0, 0.85, inland), 1.0, 0.5 * bold * bold * eased(70.0))
+            + self.peak_m * inland * inland * (0.3 + 0.7 * inland.min(1.0));
+        if inland < 0.0 { bed_m } else { land_m }
     }
 }
 
