@@ -10,7 +10,8 @@ uniform vec3 u_cloud_ambient;
 uniform float u_gloom;
 
 const float EXTINCTION_PER_M = 0.022;
-const int STEPS = QUALITY == 2 ? 72 : 36;
+const float FARTHEST_M = 1e5;
+const int STEPS = QUALITY == 2 ? 56 : 32;
 
 float density_of(float depth) { return 1.0 - exp(-u_cloud_cut.w * max(depth, 0.0)); }
 
@@ -30,7 +31,7 @@ float shading_depth(vec2 world_xz, float height, float depth, float banks, float
     float total = 30.0 * density_of(depth), reach_m = QUALITY == 2 ? 60.0 : 110.0;
     for (int i = 0; i < 1 + QUALITY + QUALITY / 2; i++, reach_m *= QUALITY == 2 ? 2.5 : 4.0) {
         vec3 step_m = u_light_direction * reach_m;
-        float there = cloud_depth(world_xz + step_m.xz, height + step_m.y / u_cloud_layer.y, banks, level + 0.4 * i);
+        float there = cloud_depth(world_xz + step_m.xz, height + step_m.y / u_cloud_layer.y, banks, level + i / 2);
         total += reach_m * (QUALITY == 2 ? 1.0 : 1.4) * smoothstep(-0.1, 0.7, there);
     }
     return EXTINCTION_PER_M * total;
@@ -60,8 +61,9 @@ void main() {
     vec2 margin = 8.0 / vec2(textureSize(u_scene_distance, 0));
     float open_m = 0.0;
     for (int i = 0; i < 4; i++) open_m = max(open_m, textureLod(u_scene_distance, 0.5 * v_clip + 0.5 + margin * (vec2(i & 1, i >> 1) - 0.5), 0.0).r);
-    if (span_m.x > min(open_m, 2.5e5)) return;
-    float level = max(log2(span_m.x * u_pixel_angle * 2.0 / (u_cloud_layer.w * sqrt(abs(ray.y) + 0.02))), 0.0);
+    if (span_m.x > min(open_m, FARTHEST_M)) return;
+    // A whole level takes half the reads of one that lies between two.
+    float level = round(max(log2(span_m.x * u_pixel_angle * 2.0 / (u_cloud_layer.w * sqrt(abs(ray.y) + 0.02))), 0.0));
     float through = 1.0, seen_m = span_m.x;
 #if QUALITY == 0
     vec2 world_xz = u_eye.xz + ray.xz * span_m.x;
@@ -69,11 +71,12 @@ void main() {
     through = exp(-5.0 * density_of(depth) * saturate(depth + 0.2));
     light = (1.0 - through) * cloud_color(ray, 0.3, depth, shading_depth(world_xz, 0.15, depth, banks, level) + 3.0 * max(depth, 0.0));
 #else
-    float step_m = min(span_m.y - span_m.x, 14.0 * u_cloud_layer.y) / STEPS, weighted_m = 0.0;
+    // Straight through the layer, fewer steps see all that there is.
+    float length_m = min(span_m.y - span_m.x, 14.0 * u_cloud_layer.y), step_m = max(length_m, 2.5 * u_cloud_layer.y) / STEPS, weighted_m = 0.0;
     // Each pixel of a square of four starts its steps elsewhere. Blurring the four together hides the steps.
     ivec2 odd = ivec2(gl_FragCoord.xy) & 1;
     float along_m = span_m.x + step_m * (0.125 + 0.5 * (odd.x ^ odd.y) + 0.25 * odd.y);
-    float end_m = span_m.x + STEPS * step_m;
+    float end_m = span_m.x + length_m;
     for (; along_m < end_m && through > 0.02; along_m += step_m) {
         // Clear air is crossed in a loop of its own, which is cheap even where both sides of a branch are run.
         vec3 world;
@@ -108,6 +111,6 @@ void main() {
     air_between(ray, 1.7 * seen_m, air, clear);
     light = light * clear + air * (1.0 - through);
 #endif
-    o_light = mix(vec4(light, through), o_light, smoothstep(3e4, 1.2e5, seen_m));
+    o_light = mix(vec4(light, through), o_light, smoothstep(3e4, FARTHEST_M, seen_m));
 }
 #endif

@@ -45,7 +45,7 @@ float lines(vec3 at) {
 void main() {
     vec4 place = map_place(u_eye.xz + v_offset.xz), land = texture(u_normals, place.xy);
     vec3 normal = land_normal(land.rgb, place);
-    vec3 tangent = world_from_map(texture(u_tangents, place.xy).rgb) * vec3(1.0, place.z, 1.0);
+    vec3 tangent = world_from_map(textureLod(u_tangents, place.xy, 0.0).rgb) * vec3(1.0, place.z, 1.0);
     tangent = normalize(tangent - normal * dot(normal, tangent));
 
     Ground ground = ground_at(v_offset, place.xy, mat3(tangent, normal, cross(tangent, normal)));

@@ -31,7 +31,7 @@ float cloud_shadow(vec3 world, vec3 toward) {
     float below_m = u_cloud_layer.x + 0.2 * u_cloud_layer.y - world.y;
     vec2 crossing = world.xz + toward.xz * below_m / max(toward.y, 0.1);
     // Light that has been scattered on the way through keeps shadows from going black.
-    return 1.0 - 0.82 * smoothstep(0.0, 0.6, cloud_depth(crossing, 0.2, cloud_banks(crossing), 0.5));
+    return 1.0 - 0.82 * smoothstep(0.0, 0.6, cloud_depth(crossing, 0.2, cloud_banks(crossing), 0.0));
 }
 
 // Height above the curved Earth's level, as a quadratic in the distance along a ray.

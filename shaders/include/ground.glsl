@@ -49,6 +49,9 @@ Projection projection_for(vec3 offset, vec3 normal, float jitter) {
     return Projection(axes, offset * axes, offset * axes, log2(footprint_m * textureSize(u_material_colors, 0).x), vec2(0.0));
 }
 
+// A level between two takes twice the reads, which low quality does without.
+float mip(float level) { return QUALITY == 0 ? floor(level + 0.6) : level; }
+
 vec2 tilt_of(vec4 normal) { return (normal.xy * 2.0 - 1.0) * vec2(1.0, -1.0) / max(normal.z * 2.0 - 1.0, 0.3); }
 
 // One layer at a point.
@@ -70,10 +73,10 @@ Coat coat_of(int layer, Projection on, float distance_m, float grain) {
 
     // The same material, much enlarged, gives the middle distance its detail and hides the repeat.
     // Fine materials are blurred first, or their blades and ripples would look gigantic.
-    float wide_m = max(11.3 * look.a, 3.7 * u_cell_m.x), level = on.level - log2(wide_m);
+    float wide_m = max(11.3 * look.a, 3.7 * u_cell_m.x), level = mip(on.level - log2(wide_m));
     vec3 at = vec3((eye_on_plane + on.at) / wide_m, layer);
     at.xy += 0.22 * value_noise(0.6 * at.xy).yz;
-    vec4 wide = textureLod(u_material_colors, at, max(level, 4.0 - 14.0 * place.w));
+    vec4 wide = textureLod(u_material_colors, at, max(level, mip(4.0 - 14.0 * place.w)));
     // From so far that a tile is a few pixels wide, all that would show of it is the repeat.
     float shown = smoothstep(5.0, 20.0, wide_m / (distance_m * u_pixel_angle) * (0.4 + 2.0 * place.w));
     vec3 broad = mix(vec3(1.0), wide.rgb * per_mean, shown);
@@ -92,7 +95,8 @@ Coat coat_of(int layer, Projection on, float distance_m, float grain) {
     at.xy = (on.world_from_plane[1].y == 0.0 && grain == 1.0 ? place.xy : eye_on_plane / look.a) + on.bent / look.a;
     // Grass and soil have no lines for a jump to break.
     at.xy += place.z * on.shuffle;
-    vec4 fine = textureLod(u_material_colors, at, on.level - log2(look.a)), normal = textureLod(u_material_normals, at, on.level - log2(look.a));
+    level = mip(on.level - log2(look.a));
+    vec4 fine = textureLod(u_material_colors, at, level), normal = textureLod(u_material_normals, at, level);
     coat.shade = vec4(coat.shade.rgb * mix(vec3(1.0), fine.rgb * per_mean, near), wide.a + 0.5 * near * (fine.a - 0.5));
     coat.finish += near * vec3(tilt_of(normal), normal.a - 0.2);
 #endif
@@ -101,9 +105,11 @@ Coat coat_of(int layer, Projection on, float distance_m, float grain) {
 
 // The three greatest weights, each with its layer's number in its last digits.
 vec3 strongest(vec2 map_uv) {
+    // The colour comes from the colour map, so no step shows between levels here.
+    float level = floor(textureQueryLod(u_splats, map_uv).x + 0.5);
     vec3 best = vec3(0.0);
     for (int group = 0; group < SPLAT_MAPS; group++) {
-        vec4 keys = 16.0 * floor(4096.0 * texture(u_splats, vec3(map_uv, group))) + 4.0 * group + vec4(0.0, 1.0, 2.0, 3.0);
+        vec4 keys = 16.0 * floor(4096.0 * textureLod(u_splats, vec3(map_uv, group), level)) + 4.0 * group + vec4(0.0, 1.0, 2.0, 3.0);
         for (int i = 0; i < 4; i++) best = vec3(max(best.x, keys[i]), clamp(keys[i], best.y, best.x), clamp(keys[i], best.z, best.y));
     }
     return best;
