@@ -83,6 +83,15 @@ fn foreground(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
     (0..20).map(rise).fold(f32::MIN, f32::max)
 }
 
+/// The north-west and south-east corners of the first lake.
+fn lake(scene: &Scene) -> Option<[Vec2; 2]> {
+    let lake = scene.water.lakes.first()?;
+    Some(
+        [0, 1]
+            .map(|end| Vec2::new(lake.columns[end] as f32, lake.rows[end] as f32) * scene.land.grid.cell_m()),
+    )
+}
+
 /// What an inland overview is of.
 struct Subject {
     at: Vec2,
@@ -107,9 +116,7 @@ fn subject(scene: &Scene) -> Option<Subject> {
             dip: 0.3,
         })
     });
-    let lake = scene.water.lakes.first().map(|lake| {
-        let [first, last] =
-            [0, 1].map(|end| Vec2::new(lake.columns[end] as f32, lake.rows[end] as f32) * cell_m);
+    let lake = lake(scene).map(|[first, last]| {
         let distance_m = (1.7 * first.distance(last)).clamp(0.2 * span_m, 0.3 * span_m);
         Subject { at: first.midpoint(last), distance_m, dip: 0.13 }
     });
@@ -180,50 +187,62 @@ fn water_seen(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
     seen
 }
 
-/// On gentle, open ground, facing the summit with the sun to one side, and across a lake if it can.
+/// On gentle, open ground, facing high ground with the sun to one side: across the lake, or else the summit.
 fn ground(scene: &Scene) -> Camera {
-    let summit = summit(scene);
-    let span_m = scene.size_m().max_element();
+    let (summit, span_m, lake) = (summit(scene), scene.size_m().max_element(), lake(scene));
+    let aim = |at: Vec2| match lake {
+        Some([first, last]) => {
+            let middle = first.midpoint(last);
+            scene.above(middle + (middle - at).normalize_or(Vec2::NEG_Y) * 0.15 * span_m, 0.0)
+        }
+        None => summit,
+    };
     let mut layers = scene.cover.materials.iter().map(|material| &material.layer);
-    let ground = layers.rfind(|layer| layer.covers_everything());
-    let grassland = ground.is_none_or(|layer| layer.kind == Ground::Grass);
+    let grassland =
+        layers.rfind(|layer| layer.covers_everything()).is_none_or(|layer| layer.kind == Ground::Grass);
     let score = |at: Vec2| {
-        let eye = scene.above(at, EYE_HEIGHT_M);
-        let to = summit.xz() - at;
-        let elevation = (summit.y - eye.y) / to.length().max(1e-3);
+        let (eye, target) = (scene.above(at, EYE_HEIGHT_M), aim(at));
+        let to = target.xz() - at;
+        let elevation = (target.y - eye.y) / to.length().max(1e-3);
         let dryness =
             (scene.ground_m(at) - scene.land.sea_level_m.unwrap_or(f32::MIN)) / (0.02 * relief_m(scene));
         let dryness = if scene.is_wet(at) { -1.0 } else { dryness };
-        let clear = (elevation - foreground(scene, eye, summit.xz())).min(0.2);
-        let grass = scene.most_grass(at, 0.0).min(0.6) * if grassland { 0.6 } else { -1.0 };
-        10.0 * dryness.min(1.0) + 8.0 * clear + grass + 12.0 * water_seen(scene, eye, summit.xz()).min(0.09)
+        let clear = (elevation - foreground(scene, eye, target.xz())).min(0.2);
+        let grass = scene.most_grass(at, 0.0).min(0.6) * if grassland { 1.5 } else { -1.5 };
+        let water = lake.map_or(0.0, |_| water_seen(scene, eye, target.xz()).min(0.09));
+        10.0 * dryness.min(1.0) + 8.0 * clear + grass + 16.0 * water
             - 4.0 * scene.steepness(at)
             - 3.0 * (elevation - 0.25).abs()
             - 2.0 * (to.length() / span_m - 0.25).abs()
             - 0.4 * to.normalize_or_zero().y
     };
-    let camera = Camera::looking_at(scene.above(best(scene, score), EYE_HEIGHT_M), summit);
-    // Low enough to show the ground underfoot, if that leaves the summit in the picture.
+    let at = best(scene, score);
+    let camera = Camera::looking_at(scene.above(at, EYE_HEIGHT_M), aim(at));
+    // Low enough to show the ground underfoot, if that leaves the high ground in the picture.
     Camera { pitch: (camera.pitch - 0.3).max(-0.1), ..camera }
 }
 
-/// On the floor of the deepest digging, facing a sunlit wall. `None` if nothing was dug.
+/// On the floor of the deepest digging, facing a tall wall, and for preference one that the sun reaches
+/// in the north. `None` if nothing was dug.
 fn dug_wall(scene: &Scene) -> Option<Camera> {
     let dug_m = scene.land.dug_m.as_ref()?;
-    let sun = DVec3::from(scene.world.sky.sun_direction()).as_vec3();
-    let toward = Vec2::from_angle(0.7).rotate((-sun.xz()).normalize_or(Vec2::NEG_Y));
-    let score = |at: Vec2| {
+    let facing = |at: Vec2, toward: Vec2| {
         let depth_m = scene.value_of(dug_m, at);
         let rise = |turn: f32, depths: f32| {
             scene.ground_m(at + Vec2::from_angle(turn).rotate(toward) * depths * depth_m) - scene.ground_m(at)
         };
-        let crowded = [-0.7, -0.35, 0.0, 0.35, 0.7].map(|turn| rise(turn, 1.4).abs()).iter().sum::<f32>();
-        let wall = [-0.4, 0.0, 0.4].map(|turn| rise(turn, 3.0)).iter().sum::<f32>() / 3.0;
-        let wet = f32::from(scene.is_wet(at));
-        depth_m * (1.0 - 2.0 * wet - scene.steepness(at)) + wall - crowded
+        let crowded = [-0.7, -0.35, 0.0, 0.35, 0.7].map(|turn| rise(turn, 1.2).abs()).iter().sum::<f32>();
+        let wall = [-0.4, 0.0, 0.4].map(|turn| rise(turn, 2.5)).iter().sum::<f32>() / 3.0;
+        let (wet, sunlit) = (f32::from(scene.is_wet(at)), toward.dot(Vec2::new(0.6, -0.8)));
+        depth_m * (1.0 + 0.4 * sunlit - 3.0 * wet - scene.steepness(at)) + wall - crowded
     };
-    let eye = scene.above(best(scene, score), EYE_HEIGHT_M);
-    Some(Camera::looking_at(eye, eye + Vec3::new(toward.x, 0.06, toward.y)))
+    let view = |at: Vec2| {
+        let ways = (0..12).map(|turn| Vec2::from_angle(TAU * turn as f32 / 12.0));
+        ways.map(|way| (facing(at, way), way)).max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are ways")
+    };
+    let at = best(scene, |at| if scene.value_of(dug_m, at) > 0.0 { view(at).0 } else { f32::MIN });
+    let (eye, toward) = (scene.above(at, EYE_HEIGHT_M), view(at).1);
+    Some(Camera::looking_at(eye, eye + Vec3::new(toward.x, 0.14, toward.y)))
 }
 
 /// Just off the shore, looking across as much water as there is toward the high ground. With no

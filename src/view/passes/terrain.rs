@@ -39,7 +39,7 @@ pub fn new(setup: &mut Setup) -> Made {
         ];
         setup.program_with(shader!("terrain.glsl"), &own)
     };
-    let (error_px, cell_px) = setup.settings.pick([(1.0, 4.0), (1.0, 5.0), (0.8, 4.5)]);
+    let (error_px, cell_px) = setup.settings.pick([(1.1, 4.5), (1.1, 5.5), (0.9, 5.0)]);
     made(setup, ranges.map(program).collect::<Result<_>>()?, Detail { error_px, cell_px }, true)
 }
 
