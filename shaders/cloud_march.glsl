@@ -13,7 +13,8 @@ const float EXTINCTION_PER_M = 0.022;
 const float FARTHEST_M = 1e5;
 const int STEPS = QUALITY == 2 ? 56 : 32;
 
-float density_of(float depth) { return 1.0 - exp(-u_cloud_cut.w * max(depth, 0.0)); }
+// It starts slowly, so that scraps which barely pass the cut are wisps and not crumbs.
+float density_of(float depth) { return (1.0 - exp(-u_cloud_cut.w * max(depth, 0.0))) * smoothstep(-0.05, 0.5, depth); }
 
 // Billows eat into a cloud's edge. They drift faster than it does, so the edge churns.
 float eaten(vec2 world_xz, float height, float level) {

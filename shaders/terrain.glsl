@@ -8,6 +8,9 @@ layout(location = 0) in vec4 a_patch;
 layout(location = 1) in float a_coarseness;
 // A row for each patch.
 uniform sampler2D u_patch_heights;
+#ifdef MIRRORED
+uniform vec4 u_water_body;
+#endif
 out vec3 v_offset;
 #if defined(DEBUG_WIREFRAME) || defined(DEBUG_LOD)
 out vec3 v_mesh;
@@ -16,7 +19,12 @@ out vec3 v_mesh;
 void main() {
     int index = gl_VertexID % (SIDE * SIDE);
     vec2 point = vec2(index % SIDE, index / SIDE), offset_xz = a_patch.xy + point * a_patch.z;
-    float height_m = texelFetch(u_patch_heights, ivec2(index, gl_InstanceID), 0).r - a_patch.w * float(index != gl_VertexID);
+    float height_m = texelFetch(u_patch_heights, ivec2(index, gl_InstanceID), 0).r, skirt_m = a_patch.w * float(index != gl_VertexID);
+#ifdef MIRRORED
+    // From below, the skirts of a shallow bed would show as cracks in the water.
+    skirt_m = min(skirt_m, max(height_m - u_water_body.x, 0.0));
+#endif
+    height_m -= skirt_m;
     v_offset = vec3(offset_xz.x, height_m - u_eye.y, offset_xz.y);
     gl_Position = u_clip_from_offset * vec4(v_offset, 1.0);
 #if defined(DEBUG_WIREFRAME) || defined(DEBUG_LOD)
@@ -43,12 +51,15 @@ float lines(vec3 at) {
 #endif
 
 void main() {
-    vec4 place = map_place(u_eye.xz + v_offset.xz), land = texture(u_normals, place.xy);
+    vec4 place = map_place(u_eye.xz + v_offset.xz);
+    // A triangle seen edge on would get the mean of the whole map, and crests would be dotted.
+    float level = min(textureQueryLod(u_normals, place.xy).x, max(log2(6.0 * length(v_offset) * u_pixel_angle / u_cell_m.x), 0.0));
+    vec4 land = textureLod(u_normals, place.xy, level);
     vec3 normal = land_normal(land.rgb, place);
     vec3 tangent = world_from_map(textureLod(u_tangents, place.xy, 0.0).rgb) * vec3(1.0, place.z, 1.0);
     tangent = normalize(tangent - normal * dot(normal, tangent));
 
-    Ground ground = ground_at(v_offset, place.xy, mat3(tangent, normal, cross(tangent, normal)));
+    Ground ground = ground_at(v_offset, place.xy, level, mat3(tangent, normal, cross(tangent, normal)));
 #ifndef WITH_TEXTURES
     ground.albedo = vec3(0.25);
 #endif

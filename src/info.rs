@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::r#gen::inputs::Scale;
 use crate::r#gen::math::extremes;
 use crate::r#gen::param::to_json;
+use crate::r#gen::terrain::ops::Op;
 use crate::preset::{Overrides, Preset};
 
 /// The same facts for a person and for a script.
@@ -17,7 +18,8 @@ pub struct Info {
     pub json: Value,
 }
 
-pub fn describe(path: &Path) -> Result<Info> {
+/// `reading` holds the flags that say how to read a height map.
+pub fn describe(path: &Path, reading: &Overrides) -> Result<Info> {
     if path.is_dir() {
         return folder(path);
     }
@@ -32,7 +34,7 @@ pub fn describe(path: &Path) -> Result<Info> {
     let baked = Manifest::read(parent).ok().and_then(|manifest| manifest.file(name.to_str()?).cloned());
     match baked {
         Some(entry) => Ok(listed(to_json(&entry))),
-        None => raster(path),
+        None => raster(path, reading),
     }
 }
 
@@ -66,6 +68,7 @@ fn folder(path: &Path) -> Result<Info> {
     if let Some(manifest::Refined { width, height, cell_m, tiles: [across, down], .. }) = manifest.refined() {
         text += &format!("refined to {width}×{height}, cells of {cell_m:.3} m, in {across}×{down} tiles\n");
     }
+    let widest = manifest.files.iter().map(|file| file.path.chars().count()).max().unwrap_or(0);
     for file in &manifest.files {
         let missing = !path.join(&file.path).is_file();
         let state = if missing {
@@ -76,9 +79,10 @@ fn folder(path: &Path) -> Result<Info> {
             ""
         };
         let depth = file.details.get("depth").map_or(String::new(), |depth| format!("×{depth}"));
-        let size = format!("{}×{}{depth}", file.width, file.height);
+        let size =
+            if file.width == 0 { String::new() } else { format!("{}×{}{depth}", file.width, file.height) };
         text += &format!(
-            "  {:<28}{size:<13}{:>8} kB  {}{state}\n",
+            "  {:<widest$}  {size:<13}{:>8} kB  {}{state}\n",
             file.path,
             file.bytes.div_ceil(1000),
             file.encoding
@@ -93,8 +97,10 @@ fn preset(path: &Path) -> Result<Info> {
     Ok(Info { text: text.expect("a preset is TOML"), json: to_json(&world) })
 }
 
-fn raster(path: &Path) -> Result<Info> {
-    let (raster, _) = crate::bake::rasters::read(path, None)?;
+fn raster(path: &Path, reading: &Overrides) -> Result<Info> {
+    let steps = Preset::defaults(reading)?.world.terrain.steps;
+    let file = steps.iter().find_map(|step| if let Op::File(file) = &step.op { Some(file) } else { None });
+    let (raster, _) = crate::bake::rasters::read(path, file)?;
     let valid: Vec<f32> = raster.values.iter().copied().filter(|value| !value.is_nan()).collect();
     let units = match raster.scale {
         Scale::Metres => "metres".into(),
@@ -103,7 +109,7 @@ fn raster(path: &Path) -> Result<Info> {
     Ok(listed(json!({
         "width": raster.values.ncols(),
         "height": raster.values.nrows(),
-        "extent_m": raster.extent_m(),
+        "extent_m": raster.extent_m().map(|sides| sides.map(|side_m| (1e3 * side_m).round() / 1e3)),
         "units": units,
         "range": to_json(&(!valid.is_empty()).then(|| extremes(&valid))),
         "voids": raster.values.len() - valid.len(),

@@ -23,7 +23,7 @@ pub fn world_of(toml: &str) -> World {
 
 pub fn land_of(toml: &str) -> Land {
     let world = world_of(toml);
-    Land::shape(&world.terrain, &Inputs::default(), Random::new(world.seed.0), |_| ())
+    Land::shape(&world.terrain, &Inputs::default(), Random::new(world.seed.0), |_, _| ())
 }
 
 pub fn correlation(a: ArrayView2<f32>, b: ArrayView2<f32>) -> f64 {

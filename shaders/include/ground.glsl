@@ -104,9 +104,7 @@ Coat coat_of(int layer, Projection on, float distance_m, float grain) {
 }
 
 // The three greatest weights, each with its layer's number in its last digits.
-vec3 strongest(vec2 map_uv) {
-    // The colour comes from the colour map, so no step shows between levels here.
-    float level = floor(textureQueryLod(u_splats, map_uv).x + 0.5);
+vec3 strongest(vec2 map_uv, float level) {
     vec3 best = vec3(0.0);
     for (int group = 0; group < SPLAT_MAPS; group++) {
         vec4 keys = 16.0 * floor(4096.0 * textureLod(u_splats, vec3(map_uv, group), level)) + 4.0 * group + vec4(0.0, 1.0, 2.0, 3.0);
@@ -140,10 +138,10 @@ float soil_over(inout Coat coat, float share, Projection on, vec3 offset, vec3 n
 }
 #endif
 
-Ground ground_at(vec3 offset, vec2 map_uv, mat3 world_from_surface) {
+Ground ground_at(vec3 offset, vec2 map_uv, float level, mat3 world_from_surface) {
     vec3 world = u_eye + offset;
     float distance_m = length(offset);
-    vec4 painted = texture(u_ground_color, map_uv);
+    vec4 painted = textureLod(u_ground_color, map_uv, level);
     float jitter = value_noise(world.xz * 2.0 + world.y).x - 0.5;
     Projection on = projection_for(offset, world_from_surface[1], jitter);
 
@@ -156,7 +154,8 @@ Ground ground_at(vec3 offset, vec2 map_uv, mat3 world_from_surface) {
 #endif
 
     // Only two layers are read. Less the third's weight, a layer has none where it changes places with it.
-    vec3 best = strongest(map_uv);
+    // The colour comes from the colour map, so no step shows between whole levels of these.
+    vec3 best = strongest(map_uv, round(level));
     ivec2 layers = min(ivec2(best.xy) & 15, int(u_layer_count) - 1);
     vec2 weights = floor(best.xy / 16.0) - floor(best.z / 16.0) + vec2(0.01, 0.0);
     weights /= weights.x + weights.y;

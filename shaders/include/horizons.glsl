@@ -13,6 +13,7 @@ vec4 horizon_at(float depth_m) {
     float top_m = 0.0;
     for (int i = 1; i < int(u_horizon_count); i++) {
         top_m += u_horizons[i - 1].a;
+        // Sharper than in the colour map, whose borders must span its cells.
         float blend_m = 0.12 * min(u_horizons[i - 1].a, u_horizons[i].a);
         found.rgb = mix(found.rgb, u_horizons[i].rgb, smoothstep(-blend_m, blend_m, depth_m - top_m));
         if (depth_m > top_m) found.a = exp2(1.4 * i / (u_horizon_count - 1.0));

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use ndarray::Array2;
+use serde_json::Value;
 
-use super::recipe::Section;
+use super::recipe::{self, Section};
 use super::{Event, Listener, rasters};
 use crate::error::{Error, Result};
 use crate::formats;
@@ -13,7 +14,7 @@ use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::grid::Axis;
 use crate::r#gen::inputs::{Inputs, Raster};
 use crate::r#gen::model::Model;
-use crate::r#gen::param::{InputPath, Size};
+use crate::r#gen::param::{InputPath, Size, to_json};
 use crate::r#gen::terrain::ops::Op;
 use crate::r#gen::terrain::{self, TerrainParams};
 use crate::r#gen::{effects, soil};
@@ -30,6 +31,18 @@ pub struct Loaded {
 }
 
 pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener) -> Result<Loaded> {
+    for section in recipe::sections().filter(|&section| needs(section)) {
+        if let Some(path) =
+            section.inputs(&preset.world).find(|path| matches!(path.0.try_exists(), Ok(false)))
+        {
+            let key = key_of(&to_json(&preset.world)[section.key()], &to_json(path)).unwrap_or_default();
+            let cause = format!(
+                "there is no such file. Check `{}{key}`; a path in a preset starts from that preset's folder.",
+                section.key()
+            );
+            return Err(Error::reading(&path.0, cause));
+        }
+    }
     let (mut inputs, mut hashes) = (Inputs::default(), BTreeMap::new());
     let mut read = |path: &InputPath| {
         let bytes = read_file(&path.0)?;
@@ -127,6 +140,18 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
     // A file that names no coordinate system has no better claim to its cell size than `extent_m` has.
     let place = place.filter(|place| preset.unset.extent || !place.crs.keys.is_empty()).unwrap_or(local);
     Ok(Loaded { world, inputs, hashes, place })
+}
+
+/// The dotted key, with a dot before it, that has a value in a table.
+fn key_of(table: &Value, value: &Value) -> Option<String> {
+    let within = |key: &str, inner| Some(format!(".{key}{}", key_of(inner, value)?));
+    match table {
+        Value::Object(keys) => {
+            keys.iter().filter(|(key, _)| *key != "name").find_map(|(key, inner)| within(key, inner))
+        }
+        Value::Array(items) => items.iter().find_map(|item| within(item["name"].as_str()?, item)),
+        _ => (table == value).then(String::new),
+    }
 }
 
 pub(super) fn read_file(path: &Path) -> Result<Vec<u8>> {

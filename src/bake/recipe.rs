@@ -86,7 +86,7 @@ impl Section {
             .filter(move |_| self == Self::Objects)
     }
 
-    fn inputs(self, world: &World) -> impl Iterator<Item = &InputPath> {
+    pub fn inputs(self, world: &World) -> impl Iterator<Item = &InputPath> {
         let catalog = world.stars.catalog.iter().filter(move |_| self == Self::Stars);
         let shaders =
             effects::shaders(&world.effects).map(|(_, path)| path).filter(move |_| self == Self::Effects);
@@ -152,7 +152,7 @@ pub fn inputs(world: &World) -> Vec<&InputPath> {
     sections().flat_map(|section| section.inputs(world)).collect()
 }
 
-fn sections() -> impl Iterator<Item = Section> {
+pub fn sections() -> impl Iterator<Item = Section> {
     super::groups::ALL.iter().flat_map(|group| group.sections).copied()
 }
 

@@ -1,5 +1,7 @@
 //! The terrain and the maps that more than one group needs, each made once.
 
+use std::cell::Cell;
+
 use ndarray::Array2;
 
 use super::import::Loaded;
@@ -7,9 +9,10 @@ use super::job::Job;
 use super::recipe::Section;
 use super::{Event, manifest, tiles};
 use crate::r#gen::masks::{Masks, Sources};
+use crate::r#gen::math::{extremes, row};
 use crate::r#gen::refine::Refinement;
-use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
+use crate::r#gen::terrain::{Land, Stage};
 use crate::r#gen::{layers, snow};
 use crate::preset::World;
 
@@ -54,12 +57,31 @@ pub fn sources<'a>(
     }
 }
 
+/// Judged by its middle row.
+fn is_tower(land: &Land) -> bool {
+    let [low_m, high_m] = extremes(row(&land.heights_m, land.heights_m.nrows() / 2));
+    f64::from(high_m - low_m) > 5.0 * land.grid.longer_m()
+}
+
 impl Surface {
     pub fn make(job: &Job, needs: &dyn Fn(Section) -> bool) -> Self {
-        let terrain = &job.world.terrain;
-        let land = Land::shape(terrain, &job.loaded.inputs, job.random(Section::Terrain), |step| {
-            (job.listener)(Event::Started(&format!("terrain: {}", step.common.name)));
+        let (terrain, towers) = (&job.world.terrain, Cell::new(false));
+        let land = Land::shape(terrain, &job.loaded.inputs, job.random(Section::Terrain), |step, stage| {
+            let name = &step.common.name;
+            match stage {
+                Stage::Starting => (job.listener)(Event::Started(&format!("terrain: {name}"))),
+                Stage::Idle => job.note(&format!(
+                    "the step `{name}` changed nothing; check its keys, its mask and its place in the list"
+                )),
+                Stage::Made(land) => towers.set(towers.get() || is_tower(land)),
+            }
         });
+        if towers.get() {
+            job.note(&format!(
+                "a step makes the land far taller than the {} m that it is wide; `extent_m` is in metres",
+                terrain.extent_m
+            ));
+        }
         let snow =
             needs(Section::Snow).then(|| snow::cover(&job.world.snow, &land, job.random(Section::Snow)));
         // Without lakes, only the masks need to know where the water is.

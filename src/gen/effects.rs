@@ -10,7 +10,7 @@ params! {
     pub struct Glow {
         /// The share of the light over `threshold` that spreads.
         strength: f32 = 0.2, 0..=2;
-        /// The brightness at which glow starts. Sunlit snow is about 1.5.
+        /// The brightness round which glow sets in; it starts faintly at half this. Sunlit snow is about 1.5.
         threshold: f32 = 1.2, 0..=20;
         /// How far it spreads, as a percentage of the picture's height.
         radius: f32 = 4.0, 0.5..=15;

@@ -4,7 +4,9 @@ use super::color::{Rgb, Srgb};
 use super::inputs::Inputs;
 use super::param::{Conflict, InputPath, choice, params};
 
+/// As many as the shaders have room for.
 pub const MOST_LAYERS: usize = 16;
+const MOST_HORIZONS: usize = 16;
 
 choice! {
     pub enum Ground {
@@ -20,6 +22,7 @@ choice! {
     pub enum Claim {
         Snow = "snow",
         Dug = "dug",
+        Bedrock = "bedrock",
         Sediment = "sediment",
         Streams = "streams",
     }
@@ -55,7 +58,8 @@ params! {
         noise: f32 = 1.0, 0..=10;
         /// The size of the largest patches and strayings. With `"none"`, 1/25 of the map.
         noise_m: Option<f32> = None, 0.01..=40_000_000;
-        /// Ground that it takes whatever the limits and the other layers say.
+        /// Ground that it takes whatever the limits and the other layers say. `bedrock` is the
+        /// steep walls of diggings, below the top of the last soil horizon.
         claims: Option<Claim> = None;
         /// The width of one tile of its material on the ground. With `"none"`, one that suits the kind.
         tile_m: Option<f32> = None, 0.01..=1000;
@@ -110,7 +114,10 @@ pub fn enabled(layers: &[Layer]) -> impl Iterator<Item = &Layer> {
     layers.iter().filter(|layer| layer.enabled)
 }
 
-pub fn check(layers: &[Layer]) -> Result<(), Conflict> {
+pub fn check(layers: &[Layer], horizons: &[SoilHorizon]) -> Result<(), Conflict> {
+    let count = horizons.iter().filter(|horizon| horizon.enabled).count();
+    let message = format!("{count} are enabled; keep it to {MOST_HORIZONS}");
+    Conflict::unless(count <= MOST_HORIZONS, "soil_horizons", message)?;
     let names: Vec<_> = enabled(layers).map(|layer| &layer.name).collect();
     let message = format!("{} are enabled; keep it from 1 to {MOST_LAYERS}", names.len());
     Conflict::unless((1..=MOST_LAYERS).contains(&names.len()), "layers", message)?;

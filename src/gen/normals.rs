@@ -13,6 +13,14 @@ choice! {
     }
 }
 
+impl Green {
+    /// A texel of this convention in another.
+    pub fn turn<const N: usize>(self, mut texel: [u8; N], to: Self) -> [u8; N] {
+        texel[1] = if self == to { texel[1] } else { 255 - texel[1] };
+        texel
+    }
+}
+
 params! {
     /// Normal and tangent maps: R east, G north, B up, stored as 0.5·v + 0.5.
     pub struct NormalParams {

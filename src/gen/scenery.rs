@@ -52,7 +52,8 @@ params! {
         south: Option<f32> = None, 0..=1;
         /// How many there are.
         count: usize = 1, 0..=4096;
-        /// The radius that they are scattered over, on dry ground. With `"none"`, enough to keep them apart.
+        /// The radius that they are scattered over, on dry ground. With `"none"`, enough to keep them apart,
+        /// or with `shore_m` 8% of the map; and one alone stands just where it is put, wet or dry.
         spread_m: Option<f32> = None, 0..=1_000_000;
         /// Lines them up along the shores within that radius, this far inland.
         shore_m: Option<f32> = None, 0..=1000;

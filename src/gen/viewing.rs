@@ -23,7 +23,7 @@ params! {
 }
 
 params! {
-    /// A viewpoint. What it leaves out is as for the built-in camera of its name, or else `overview`.
+    /// A viewpoint.
     @named
     pub struct CameraParams {
         /// What `--camera` calls it.

@@ -11,7 +11,8 @@ params! {
         drops: f32 = 0.0, 0..=1;
         /// 0.1 is a few flakes and 1 a blizzard.
         snowfall: f32 = 0.0, 0..=1;
-        /// Whether rain and snowfall close the sky with cloud, whatever `clouds.cover` says.
+        /// Whether rain and snowfall close the sky with cloud, whatever `clouds.cover` says. With
+        /// `clouds.bake_cover`, the light dims but the clouds stay as they were baked.
         overcast: bool = true;
         /// Multiplies the air's haze. 1 is what the sky's aerosols would give.
         haze: f32 = 0.6, 0..=100;

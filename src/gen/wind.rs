@@ -1,4 +1,4 @@
-//! The one wind that moves clouds, waves, rain and snow.
+//! The one wind that moves clouds, waves, grass, rain and snow.
 
 use super::math::{heading, lerp, smoothstep};
 use super::param::params;

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::validate::suggest;
+use super::hints::suggest;
 use crate::error::{Error, Result};
 
 pub struct Builtin {

@@ -89,7 +89,9 @@ fn find(name: &Path, folder: &Path, chain: &[PathBuf]) -> Result<(Source, PathBu
     if metadata.is_dir() {
         return Err("it is a folder; name a .toml file".into());
     }
-    let not_text = || "it is not a TOML file. To import a height map, use --from FILE".to_string();
+    let not_text = || {
+        "it is not a TOML file. To import a height map, run `terragen bake island --from FILE`, and view the folder that it makes".to_string()
+    };
     if metadata.len() > MOST_BYTES {
         return Err(not_text());
     }

@@ -5,6 +5,7 @@
 //! definitions before serde sees it.
 
 pub mod builtin;
+mod hints;
 mod load;
 pub mod output;
 mod overrides;
@@ -88,7 +89,8 @@ params! {
         objects: Vec<Object> = Vec::new();
         /// Coloured point lights, which only the viewer reads.
         lights: Vec<Light> = Vec::new();
-        /// Viewpoints for `--camera`, besides `overview`, `ground`, `shore` and `sky`.
+        /// Viewpoints for `--camera`, besides `overview`, `ground`, `shore` and `sky`. What one leaves at
+        /// `"none"` is as for the built-in camera of its name, or else `overview`.
         cameras: Vec<CameraParams> = Vec::new();
         /// Post-processing, applied in this order. `underwater`, `glow` and `antialias` run even
         /// if they are not listed.
@@ -124,7 +126,7 @@ impl World {
         self.sky.check().map_err(|conflict| conflict.inside("sky"))?;
         self.stars.check().map_err(|conflict| conflict.inside("stars"))?;
         effects::check(&self.effects)?;
-        layers::check(&self.layers)?;
+        layers::check(&self.layers, &self.soil_horizons)?;
         scenery::check(&self.objects, &self.lights, &self.layers)?;
         self.terrain.check().map_err(|conflict| conflict.inside("terrain"))
     }

@@ -7,8 +7,8 @@ use std::rc::Rc;
 use toml::de::DeValue;
 
 use super::World;
+use super::hints::suggest;
 use super::tree::{Node, Place, Source, Value};
-use super::validate::suggest;
 use crate::error::Result;
 use crate::r#gen::param::{Field, Kind, Table};
 
@@ -164,7 +164,7 @@ impl Assignment {
         if !ops.is_empty() && !implied && current.get(name).is_none() && &self.0.text[rest.clone()] != "op" {
             let items = if let Value::Array(items) = &current.value { &items[..] } else { &[] };
             let choices = suggest(name, items.iter().filter_map(Node::name));
-            let remedy = format!("{choices} To add one, first set {}.{name}.op", list.name);
+            let remedy = format!("{choices} To add one, first set {}.op", self.0.text[..head.end].trim());
             return Err(self
                 .place(head)
                 .error(&format!("there is no {} named `{name}`", list.name.trim_end_matches('s')), &remedy));

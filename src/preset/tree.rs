@@ -8,6 +8,7 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::hints;
 use crate::error::{Error, Result};
 
 /// One layer's text: a file, a built-in preset, or a flag's value.
@@ -72,9 +73,8 @@ impl Node {
         let source = Rc::new(source);
         let table = DeTable::parse(&source.text).map_err(|error| {
             let place = Place { source: source.clone(), span: error.span().unwrap_or(0..0) };
-            let line = source.text[..place.span.start].rsplit('\n').next().unwrap_or_default();
-            let hint = if line.contains('\\') { "; write paths with / or in 'single quotes'" } else { "" };
-            place.error("this is not valid TOML", &format!("{}{hint}", error.message()))
+            let line = source.text.split('\n').nth(source.text[..place.span.start].matches('\n').count());
+            place.error("this is not valid TOML", line.and_then(hints::syntax).unwrap_or(error.message()))
         })?;
         let table = Spanned::new(0..0, DeValue::Table(table.into_inner()));
         Ok(Self::from_toml(&table, &source, 0))

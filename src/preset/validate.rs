@@ -2,23 +2,12 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use super::World;
+use super::hints::{homes, suggest};
 use super::reference::accepts;
 use super::tree::{Entry, Node, Value};
 use crate::error::{Error, Result};
 use crate::r#gen::color::Srgb;
-use crate::r#gen::param::{Bounds, Field, Kind, Table};
-
-/// "Did you mean …?" for the nearest of `choices`, or all of them if none is near.
-pub fn suggest<'a>(given: &str, choices: impl Iterator<Item = &'a str>) -> String {
-    let choices: Vec<_> = choices.collect();
-    let likeness = |choice: &str| strsim::jaro_winkler(&given.to_lowercase(), choice);
-    match choices.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(nearest) if likeness(nearest) > 0.8 => format!("did you mean `{nearest}`?"),
-        Some(_) => format!("choose from: {}.", choices.join(", ")),
-        None => "there are none.".into(),
-    }
-}
+use crate::r#gen::param::{Bounds, Field, Kind};
 
 fn dotted(path: &str, key: &str) -> String {
     if path.is_empty() { key.into() } else { format!("{path}.{key}") }
@@ -43,17 +32,11 @@ pub fn table(node: &Node, fields: &[Field], path: &str) -> Result<Json> {
 }
 
 fn unknown(entry: &Entry, fields: &[Field], path: &str) -> Error {
-    // The commonest slip in TOML is the right key under the wrong heading.
-    let mut homes = Vec::new();
-    for section in World::fields() {
-        if section.name == entry.key {
-            homes.push("the top, before any [table]".to_string());
-        } else if matches!(&section.kind, Kind::Table(keys) if keys.iter().any(|key| key.name == entry.key)) {
-            homes.push(format!("[{}]", section.name));
-        }
-    }
-    let mut remedy = suggest(&entry.key, fields.iter().map(|field| field.name));
-    if !homes.is_empty() {
+    let homes = homes(&entry.key);
+    // Only a list's entries have a name, and their `before` is used up by now.
+    let before = fields.iter().any(|field| field.name == "name").then_some("before");
+    let mut remedy = suggest(&entry.key, fields.iter().map(|field| field.name).chain(before));
+    if (1..=4).contains(&homes.len()) {
         remedy = format!("`{}` belongs in {}; here, {remedy}", entry.key, homes.join(" or "));
     }
     entry.key_place.error(&format!("unknown key `{}`", dotted(path, &entry.key)), &remedy)
@@ -174,12 +157,13 @@ fn named(items: &[Node], common: &[Field], ops: &[Field], path: &str) -> Result<
             fields.push(Field { name: "op", doc: "", default: Json::Null, kind: words.clone() });
         }
         let place = &item.get("name").or(item.get("op")).unwrap_or(item).place;
-        // Names go into dotted keys and file names.
-        let plain =
-            |name: &&str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_- ".contains(c));
+        // Names go into dotted keys and file names. macOS writes an accent as a mark after its letter.
+        let allowed =
+            |c: char| c.is_alphanumeric() || "_- ".contains(c) || ('\u{300}'..='\u{36f}').contains(&c);
+        let plain = |name: &&str| !name.is_empty() && name.chars().all(allowed);
         let name = item.name().filter(plain).ok_or_else(|| {
             place.error(
-                &format!("an entry of `{path}` needs a name"),
+                &format!("an entry of `{path}` needs a plain name"),
                 "use letters, digits, spaces, - and _, in quotes",
             )
         })?;

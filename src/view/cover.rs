@@ -125,9 +125,7 @@ impl Material {
                 )
             }
         };
-        if world.normals.green == Green::DirectX {
-            normal.iter_mut().for_each(|texel| texel[1] = 255 - texel[1]);
-        }
+        normal.mapv_inplace(|texel| world.normals.green.turn(texel, Green::OpenGl));
         Ok(Self { mean: mean_of(&color), layer, color, normal })
     }
 }

@@ -7,9 +7,10 @@ use std::f32::consts::TAU;
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::cover::mean_of;
-use super::options::{Effect, Settings, Viewpoint};
+use super::options::{Effect, Viewpoint};
 use super::places::{self, Spot};
 use super::scene::Scene;
+use super::settings::Settings;
 use super::{shapes, viewpoints};
 use crate::bake::folder::Folder;
 use crate::error::Result;

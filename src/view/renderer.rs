@@ -7,10 +7,10 @@ use ndarray::{Array2, s};
 
 use super::camera::Camera;
 use super::gl::{Format, Gl, Target, Texture, Uniforms, Value, Wrap};
-use super::options::Settings;
 use super::passes::{self, Frame, Maker, Pass, Setup};
 use super::props::Props;
 use super::scene::Scene;
+use super::settings::Settings;
 use super::sight::Sight;
 use crate::bake::{Event, Listener};
 use crate::error::{Error, Result};

@@ -8,7 +8,6 @@ use ndarray::{Array2, Array3};
 
 use super::cover::{Cover, fitted};
 use super::heavens::{self, CloudVolumes, Night};
-use super::options::Effect;
 use super::props;
 use super::relief::{self, Relief};
 use super::shelf::{Shared, Shelf, Stamp};
@@ -16,14 +15,13 @@ use crate::bake::Event;
 use crate::bake::folder::Folder;
 use crate::bake::manifest::Manifest;
 use crate::error::{Error, Result};
-use crate::r#gen::color::{self, Srgb};
+use crate::r#gen::color;
 use crate::r#gen::grid::{Axis, Grid};
 use crate::r#gen::layers::Ground;
 use crate::r#gen::model::Model;
 use crate::r#gen::normals::{self, Green};
 use crate::r#gen::param::InputPath;
 use crate::r#gen::random::Random;
-use crate::r#gen::scenery::{self, GrassParams, Light, Object, Place, Shape};
 use crate::r#gen::sky::Tables;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
@@ -70,8 +68,8 @@ fn plain<T: Clone>(texel: T) -> Array2<T> {
 
 /// With green toward the north.
 fn normal_map(folder: &Folder, name: &str) -> Result<Option<Array2<[u8; 3]>>> {
-    let flip = folder.manifest.preset.normals.green == Green::DirectX;
-    Ok(folder.image(name)?.map(|map| map.mapv(|[x, y, z]| [x, if flip { 255 - y } else { y }, z])))
+    let green = folder.manifest.preset.normals.green;
+    Ok(folder.image(name)?.map(|map| map.mapv(|texel| green.turn(texel, Green::OpenGl))))
 }
 
 impl Soil {
@@ -159,63 +157,6 @@ impl Scene {
         })
     }
 
-    /// Gives each of `effects` a visible strength, where the preset leaves it none, and brings
-    /// the cloud that the weather calls for.
-    pub fn show(&mut self, effects: &[Effect]) {
-        if effects.contains(&Effect::Clouds) && self.world.clouds.cover < 0.2 {
-            self.world.clouds.cover = 0.45;
-        }
-        let weather = &mut self.world.weather;
-        for (effect, amount) in [
-            (Effect::Rain, &mut weather.rain),
-            (Effect::Drops, &mut weather.drops),
-            (Effect::Snowfall, &mut weather.snowfall),
-        ] {
-            if effects.contains(&effect) && *amount < 0.2 {
-                *amount = 0.6;
-            }
-        }
-        let falling = weather.rain.max(weather.snowfall);
-        if weather.overcast && falling > 0.0 {
-            self.world.clouds.cover = self.world.clouds.cover.max((0.8 + 0.5 * falling).min(1.0));
-        }
-        if effects.contains(&Effect::Haze) && weather.haze < 0.2 {
-            weather.haze = 1.0;
-        }
-        if effects.contains(&Effect::Water) && self.land.sea_level_m.is_none() {
-            self.land.sea_level_m = Some(0.7 * self.range_m[0] + 0.3 * self.range_m[1]);
-        }
-        let World { grass, objects, lights, .. } = &mut self.world;
-        if effects.contains(&Effect::Grass) && (grass.density < 0.2 || grass.height_m < 0.1) {
-            *grass = GrassParams::default();
-        }
-        let ahead = |ahead_m, right_m| Place { ahead_m, right_m, ..Default::default() };
-        if effects.contains(&Effect::Objects) && scenery::enabled(objects).next().is_none() {
-            objects.push(Object {
-                name: "ball".into(),
-                color: Some(Srgb(0xb5432e)),
-                gloss: Some(0.8),
-                place: ahead(8.0, -1.0),
-                ..Default::default()
-            });
-            objects.push(Object {
-                name: "box".into(),
-                shape: Shape::Box,
-                place: ahead(9.0, 1.5),
-                ..Default::default()
-            });
-        }
-        if effects.contains(&Effect::Lights) && !lights.iter().any(|light| light.enabled) {
-            let place = Place { count: 16, drift_m_s: 0.3, ..ahead(12.0, 0.0) };
-            lights.push(Light {
-                name: "orbs".into(),
-                colors: [0xffb35c, 0x6fc8ff, 0xff7ac8].map(Srgb).into(),
-                place,
-                ..Default::default()
-            });
-        }
-    }
-
     pub fn wind(&self) -> Wind {
         Wind::new(&self.world.wind, Random::new(self.world.seed.0).named("wind"))
     }
@@ -265,6 +206,11 @@ impl Scene {
     /// The greatest density of grass in a square of ground, from 0 to 1.
     pub fn most_grass(&self, corner: Vec2, width_m: f32) -> f32 {
         f32::from(self.most(&self.cover.grass, 0, corner, width_m)) / 255.0
+    }
+
+    /// A layer's weight near a place, from 0 to 1.
+    pub fn share_of(&self, layer: usize, at: Vec2) -> f32 {
+        f32::from(self.most(&self.cover.splats[layer / 4], layer % 4, at, 0.0)) / 255.0
     }
 
     /// Whether a soil layer may show in a square of ground.

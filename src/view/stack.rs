@@ -1,6 +1,7 @@
 //! Which post-processing effects run, and in what order.
 
-use super::options::{Effect, Quality, Settings};
+use super::options::{Effect, Quality};
+use super::settings::Settings;
 use crate::r#gen::effects::{Common, Op, PostEffect};
 use crate::preset::World;
 

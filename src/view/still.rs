@@ -8,9 +8,10 @@ use serde_json::Map;
 
 use super::flight::Flight;
 use super::gl::{Blend, Depth, Format, Gl, Program, Target, Texture, Uniforms, Wrap, shader};
-use super::options::{Options, Settings, is_software};
+use super::options::Options;
 use super::renderer::{Renderer, Timings};
 use super::scene::Scene;
+use super::settings::{Settings, is_software};
 use super::{picture, viewpoints};
 use crate::bake::{Event, Listener};
 use crate::error::{Error, Result};

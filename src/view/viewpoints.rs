@@ -150,7 +150,7 @@ fn prospect(scene: &Scene, Subject { at, distance_m, dip }: Subject) -> Camera {
 /// The whole map, over low ground and for preference from the south-south-east.
 fn whole(scene: &Scene) -> Camera {
     let (size, top_m) = (scene.size_m(), scene.range_m[1]);
-    let (back, up) = if scene.relief.beyond == Beyond::Sea { (0.62, 0.015) } else { (0.5, 0.065) };
+    let (back, up) = if scene.relief.beyond == Beyond::Sea { (0.69, 0.03) } else { (0.5, 0.065) };
     let span_m = (size.x * size.y).sqrt();
     let near = 0.5 + 0.5 * Vec2::new(0.35, 0.94);
     let stands = (-14..=14).map(|turn| {
@@ -197,9 +197,10 @@ fn ground(scene: &Scene) -> Camera {
         }
         None => summit,
     };
-    let mut layers = scene.cover.materials.iter().map(|material| &material.layer);
-    let grassland =
-        layers.rfind(|layer| layer.covers_everything()).is_none_or(|layer| layer.kind == Ground::Grass);
+    let layers = || scene.cover.materials.iter().map(|material| &material.layer);
+    // The ground that the world is mostly made of, if that is not grass.
+    let barren = layers().enumerate().rfind(|(_, layer)| layer.covers_everything());
+    let barren = barren.filter(|(_, layer)| layer.kind != Ground::Grass).map(|(index, _)| index);
     let score = |at: Vec2| {
         let (eye, target) = (scene.above(at, EYE_HEIGHT_M), aim(at));
         let to = target.xz() - at;
@@ -208,9 +209,14 @@ fn ground(scene: &Scene) -> Camera {
             (scene.ground_m(at) - scene.land.sea_level_m.unwrap_or(f32::MIN)) / (0.02 * relief_m(scene));
         let dryness = if scene.is_wet(at) { -1.0 } else { dryness };
         let clear = (elevation - foreground(scene, eye, target.xz())).min(0.2);
-        let grass = scene.most_grass(at, 0.0).min(0.6) * if grassland { 1.5 } else { -1.5 };
+        let underfoot = barren.map_or_else(
+            || 1.5 * scene.most_grass(at, 0.0).min(0.6),
+            |layer| {
+                3.0 * scene.share_of(layer, at) - 3.0 * scene.most_grass(at - 0.004 * span_m, 0.008 * span_m)
+            },
+        );
         let water = lake.map_or(0.0, |_| water_seen(scene, eye, target.xz()).min(0.09));
-        10.0 * dryness.min(1.0) + 8.0 * clear + grass + 16.0 * water
+        10.0 * dryness.min(1.0) + 8.0 * clear + underfoot + 16.0 * water
             - 4.0 * scene.steepness(at)
             - 3.0 * (elevation - 0.25).abs()
             - 2.0 * (to.length() / span_m - 0.25).abs()
@@ -270,5 +276,5 @@ fn shore(scene: &Scene) -> Camera {
 fn sky(scene: &Scene) -> Camera {
     let sun = scene.world.sky.light_direction();
     let position = summit(scene).with_y(scene.range_m[1] + EYE_HEIGHT_M + 0.01 * relief_m(scene));
-    Camera { position, azimuth: sun[0].atan2(-sun[2]) as f32 + 0.3, pitch: 0.3 }
+    Camera { position, azimuth: sun[0].atan2(-sun[2]) as f32 + 0.3, pitch: 0.37 }
 }

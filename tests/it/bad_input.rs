@@ -26,6 +26,51 @@ fn a_wrong_preset_or_flag_is_refused_before_anything_is_written() {
     assert!(!scratch.path("out").exists());
 }
 
+#[test]
+fn common_slips_get_their_own_remedies() {
+    let scratch = Scratch::new();
+    for (toml, remedy) in [
+        ("terrain.extent_m = 8km", "the number alone"),
+        ("snow.line = 0,5", "decimal point"),
+        ("extends = “island”", "curly"),
+        ("seed\u{a0}= 1", "non-breaking"),
+        ("[[terrain.steps]]\nop = 'erode'\n[terrain.steps]", "double brackets"),
+        ("[sky]\ntalus_deg = 3", "[[terrain.steps]] with op = \"erode\""),
+        ("[[terrain.steps]]\nop = 'erode'\nslope_deg = [1, 2]", "[terrain.steps.mask]"),
+        ("[[terrain.steps]]\nop = 'erode'\nafter = 'x'", "before"),
+        ("[[layers]]\nname = 'grass'\nphoto = 'gone.png'", "`layers.grass.photo`"),
+        ("stars.catalog = 'gone.csv'", "`stars.catalog`"),
+    ] {
+        scratch.write("my.toml", toml);
+        scratch.refuses("bake my.toml", &[remedy]);
+    }
+    scratch.refuses("heightmap --set terrain.steps.erode.strength=1", &["set terrain.steps.erode.op"]);
+}
+
+#[test]
+fn what_is_legal_but_likely_a_mistake_gets_a_note() {
+    let scratch = Scratch::new();
+    let notes = |flags: &str| scratch.notes(&format!("heightmap --size 33 {flags}"));
+    assert!(!notes("island").contains("note"));
+    assert!(notes("island --extent 8").contains("is in metres"));
+    assert!(notes("island --set terrain.steps.erode.before=spectral").contains("`erode` changed nothing"));
+    assert!(
+        notes("island --set terrain.steps.erode.mask.height_m=5000..6000")
+            .contains("`erode` changed nothing")
+    );
+    scratch.write("terragen.toml", "[[layers]]\nname = 'Mae\u{308}'");
+    assert!(notes("").contains("terragen heightmap terragen.toml"));
+    assert!(!notes("terragen.toml").contains("note"));
+}
+
+#[test]
+fn info_takes_the_flag_that_its_error_asks_for() {
+    let scratch = Scratch::new();
+    scratch.write("wide.r16", [7; 2 * 30 * 20]);
+    scratch.refuses("info wide.r16", &["--raw-size"]);
+    assert_eq!(scratch.json("info wide.r16 --raw-size 30x20")["width"], 30);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_bake_past_the_memory_at_hand_is_refused_at_once() {

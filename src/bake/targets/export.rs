@@ -39,9 +39,14 @@ pub struct Export<'a> {
 }
 
 impl Surface {
+    /// `None` if no ground is under it.
+    pub fn sea_m(&self) -> Option<f32> {
+        self.land.sea_level_m.filter(|&sea_m| sea_m > self.land.range_m()[0])
+    }
+
     /// `more`, and what every engine is told of the terrain.
     pub fn settings(&self, mut more: Value) -> Value {
-        let (grid, sea_m) = (self.land.grid, self.land.sea_level_m);
+        let (grid, sea_m) = (self.land.grid, self.sea_m());
         (more["east_west_m"], more["north_south_m"]) = (grid.x.length_m.into(), grid.y.length_m.into());
         [more["lowest_m"], more["highest_m"]] = self.land.range_m().map(|height_m| to_json(&height_m));
         more["sea_level_m"] = to_json(&sea_m);
@@ -126,8 +131,7 @@ impl<'a> Export<'a> {
 
     /// One of the bake's own normal maps, in this engine's convention.
     pub fn turned(&self, normals: &Array2<[u8; 3]>) -> Array2<[u8; 3]> {
-        let flips = self.green() != self.job.world.normals.green;
-        normals.mapv(|[red, green, blue]| [red, if flips { 255 - green } else { green }, blue])
+        normals.mapv(|texel| self.job.world.normals.green.turn(texel, self.green()))
     }
 
     pub fn map(
@@ -256,6 +260,7 @@ impl<'a> Export<'a> {
             "sun_direction": to_json(&sun.direction),
             "sun_color": format!("#{red:02x}{green:02x}{blue:02x}"),
             "sun_lux": sun.illuminance_lux.round(),
+            "sun_strength": to_json(&(sun.illuminance_lux * gain)),
             "sun_share": to_json(&(sun.illuminance_lux * gain / std::f32::consts::PI)),
         }));
         gain

@@ -41,7 +41,7 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
                 "y_scale": 100.0 * grid.y.cell_m(),
                 "z_scale": z_scale,
                 "z_location_cm": 100.0 * low_m + 256.0 * z_scale,
-                "sea_z_cm": surface.land.sea_level_m.map(|sea_m| 100.0 * sea_m),
+                "sea_z_cm": surface.sea_m().map(|sea_m| 100.0 * sea_m),
             }));
             export.heights(surface, |name, heights_m| {
                 let entry = FileEntry::png(

@@ -61,6 +61,12 @@ pub enum Action {
     /// Describe a baked folder, a preset or a height map
     Info {
         path: PathBuf,
+        /// The size of a raw file that is not square
+        #[arg(long, value_name = "WxH")]
+        raw_size: Option<String>,
+        /// How a web map tile packs its heights
+        #[arg(long, value_name = "terrain-rgb|terrarium")]
+        encoding: Option<String>,
         /// Print one JSON object
         #[arg(long)]
         json: bool,
@@ -267,10 +273,10 @@ impl Bake {
 
 #[derive(Args)]
 pub struct View {
-    /// A baked folder, or a preset, which is baked to a cache
+    /// A baked folder, or a preset, which is baked to a temporary folder
     #[arg(value_name = "DIR|PRESET", default_value = "terragen.toml")]
     pub source: PathBuf,
-    /// The time of day, 0 to 24; with --frames, a span such as 5..21
+    /// The time of day, such as 18.5 or 18:30; with --frames, a span such as 5..21
     #[arg(long, value_name = "HOURS", allow_negative_numbers = true)]
     pub time: Option<String>,
     #[cfg(feature = "view")]

@@ -91,6 +91,12 @@ pub fn bake(args: &Bake, group: Option<&'static cli::Group>) -> Result<Done, Fai
         return batch(args, vec![(preset.name().into(), Ok(preset))], request, &out);
     }
     let progress = start(&args.common.running)?;
+    if let Some(group) = group.filter(|_| args.presets.is_empty() && Path::new("terragen.toml").exists()) {
+        progress.say(&format!(
+            "note: this uses plain defaults; for your preset, run `terragen {} terragen.toml`",
+            group.name
+        ));
+    }
     let report = cli::bake(&preset, request, &out, &|event| progress.hear(event))?;
     Ok(done(&args.common.running, json!(report), tell(&report, &progress)))
 }

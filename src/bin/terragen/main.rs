@@ -84,8 +84,19 @@ fn act(action: Action) -> Result<Done, Failure> {
                 cli::PRESETS.iter().map(|preset| json!({ "name": preset.name, "about": preset.about() }));
             format!("{}\n", json!({ "presets": presets.collect::<Vec<_>>() }))
         }
-        Action::Info { path, json: false } => cli::describe(&path)?.text,
-        Action::Info { path, json: true } => format!("{}\n", cli::describe(&path)?.json),
+        Action::Info { path, raw_size, encoding, json } => {
+            let mut reading = terragen::Overrides::new();
+            reading.import(&path);
+            for (flag, key, value) in
+                [("--raw-size", "raw_size", raw_size), ("--encoding", "encoding", encoding)]
+            {
+                if let Some(value) = value {
+                    reading.flag(flag, &format!("terrain.steps.file.{key}"), &value);
+                }
+            }
+            let info = cli::describe(&path, &reading)?;
+            if json { format!("{}\n", info.json) } else { info.text }
+        }
         Action::Schema { markdown: true } => cli::reference(),
         Action::Schema { markdown: false } => cli::schema() + "\n",
         Action::Completions { shell } => {
@@ -107,17 +118,27 @@ fn start(running: &Running) -> Result<Progress, Failure> {
     Ok(Progress::new(running.quiet))
 }
 
+/// `18:30` as `18.5`. Anything else is left for the preset to judge.
+#[cfg(feature = "view")]
+fn hours(time: &str) -> String {
+    let clock = time.trim().split_once(':').and_then(|(hours, minutes)| {
+        let minutes = minutes.parse::<u8>().ok().filter(|&minutes| minutes < 60)?;
+        Some(f32::from(hours.parse::<u8>().ok()?) + f32::from(minutes) / 60.0)
+    });
+    clock.map_or(time.trim().into(), |hours| hours.to_string())
+}
+
 #[cfg(feature = "view")]
 fn view(args: &View) -> Result<String, Failure> {
     let mut overrides = terragen::Overrides::new();
     // A time of day moves the sun, even where the preset had fixed it.
     let freed = args.time.as_ref().map(|_| "none".into());
-    let (mut time, mut options) = (args.time.clone(), args.options.clone());
+    let (mut time, mut options) = (args.time.as_deref().map(hours), args.options.clone());
     if let Some((from, until)) = args.time.as_ref().and_then(|time| time.split_once("..")) {
         let message = "--time takes an hour from 0 to 24, or two such as 5..21".into();
-        let until = until.trim().parse().ok().filter(|hours| (0.0..=24.0).contains(hours));
+        let until = hours(until).parse().ok().filter(|hours| (0.0..=24.0).contains(hours));
         (time, options.until_hours) =
-            (Some(from.into()), Some(until.ok_or(Failure { code: WRONG_INPUT, message })?));
+            (Some(hours(from)), Some(until.ok_or(Failure { code: WRONG_INPUT, message })?));
     }
     let flags = [
         ("--time", "sky.time_hours", &time),

@@ -77,7 +77,7 @@ pub fn weights(sources: &Sources, broad: &Broad, above_water_m: &Array2<f32>) ->
 
 fn claimed(
     claim: Claim,
-    Sources { land, snow, water, .. }: &Sources,
+    Sources { land, snow, water, horizons, .. }: &Sources,
     Broad { grid, flow, .. }: &Broad,
 ) -> Option<Array2<f32>> {
     let thick_m = 0.1 * grid.cell_m();
@@ -88,6 +88,17 @@ fn claimed(
                 .par_map_collect(|&snow, &depth_m| if depth_m > 0.0 { 0.0 } else { f32::from(snow) / 255.0 }),
         ),
         Claim::Dug => Some(land.dug_m.as_ref()?.mapv(|depth_m| smoothstep(0.02, 0.2, depth_m))),
+        Claim::Bedrock => {
+            let (dug_m, (_, above)) = (land.dug_m.as_ref()?, horizons.split_last()?);
+            let top_m = above.iter().map(|horizon| horizon.thickness_m).sum::<f32>().max(0.1);
+            Some(from_rows(land.grid.shape(), |y, out| {
+                let slopes = Slopes::of_row(&land.heights_m, &land.grid, y);
+                for (x, out) in out.iter_mut().enumerate() {
+                    *out = smoothstep(0.85 * top_m, 1.15 * top_m, dug_m[[y, x]])
+                        * smoothstep(0.6, 1.1, slopes.steepness(x));
+                }
+            }))
+        }
         Claim::Sediment => Some(land.sediment_m.as_ref()?.mapv(|depth_m| smoothstep(0.0, thick_m, depth_m))),
         Claim::Streams => Some(flow.mapv(|flow| smoothstep(0.55, 0.68, f32::from(flow) / 255.0))),
     }

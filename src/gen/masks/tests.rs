@@ -72,16 +72,30 @@ fn a_valley_gathers_the_whole_maps_flow() {
 }
 
 #[test]
+fn bedrock_claims_the_walls_below_the_soil_and_not_the_floor() {
+    let toml = "terrain = { size = 201, extent_m = 100, steps = [{ op = 'dig', width_m = 60, depth_m = 20, roughness = 0, azimuth_deg = 0 }] }\n\
+                layers = [{ name = 'cliff', claims = 'bedrock' }]";
+    let land = land_of(toml);
+    let (dug_m, rock) = (land.dug_m.as_ref().unwrap(), &masks(toml, &land).splats[3]);
+    let at_depth = |depth_m: f32| rock[[100, (0..100).find(|&x| dug_m[[100, x]] > depth_m).unwrap()]];
+    // The default horizons reach bedrock at 6.7 m.
+    assert_eq!([at_depth(3.0), at_depth(9.0), rock[[100, 100]]], [0, 255, 0]);
+}
+
+#[test]
 fn splat_weights_sum_to_one_and_grass_keeps_off_other_ground() {
     for preset in ["island", "alpine", "desert", "quarry"] {
         let toml = format!("extends = '{preset}'\nterrain.size = 129");
         let land = land_of(&toml);
         let (masks, water) = (masks(&toml, &land), Water::on(&land));
         let world = world_of(&toml);
-        let grassy = layers::enabled(&world.layers).position(|layer| layer.kind == Ground::Grass).unwrap();
+        let kinds = layers::enabled(&world.layers).zip(&masks.splats);
+        let grassy: Vec<_> = kinds.filter(|(layer, _)| layer.kind == Ground::Grass).collect();
         for (at, &grass) in masks.grass.indexed_iter() {
             assert_eq!(masks.splats.iter().map(|splat| u32::from(splat[at])).sum::<u32>(), 255);
-            assert!(grass == 0 || (masks.splats[grassy][at] > 0 && water.depth_m[at] == 0.0));
+            assert!(
+                grass == 0 || (grassy.iter().any(|(_, splat)| splat[at] > 0) && water.depth_m[at] == 0.0)
+            );
         }
         assert!(masks.grass.iter().any(|&grass| grass > 128), "{preset}");
     }

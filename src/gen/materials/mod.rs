@@ -23,7 +23,7 @@ use super::soil::{self, SoilParams};
 params! {
     /// The textures under `materials/`, four for each layer.
     pub struct MaterialParams {
-        /// Texels along each side.
+        /// Texels along each side. The viewer draws at most 2048.
         size: usize = 512, 16..=8192;
     }
 }

@@ -71,30 +71,10 @@ pub fn direction(elevation: f32, azimuth: f32) -> [f32; 3] {
 impl SkyParams {
     /// These parameters with those that [`Tables`] do not depend on put back to their defaults.
     pub fn timeless(&self) -> Self {
-        let Self {
-            model,
-            aerosol_depth,
-            aerosol_exponent,
-            aerosol_albedo,
-            aerosol_anisotropy,
-            ozone_dobson,
-            ground_color,
-            keyframes,
-            image,
-            ..
-        } = self.clone();
-        Self {
-            model,
-            aerosol_depth,
-            aerosol_exponent,
-            aerosol_albedo,
-            aerosol_anisotropy,
-            ozone_dobson,
-            ground_color,
-            keyframes,
-            image,
-            ..Self::default()
-        }
+        let Self { size, time_hours, day_of_year, latitude_deg, sun_disc, moon_age_days, .. } =
+            Self::default();
+        let unfixed = Self { sun_elevation_deg: None, sun_azimuth_deg: None, ..self.clone() };
+        Self { size, time_hours, day_of_year, latitude_deg, sun_disc, moon_age_days, ..unfixed }
     }
 
     pub fn check(&self) -> Result<(), Conflict> {

@@ -79,6 +79,13 @@ impl TerrainParams {
     }
 }
 
+pub enum Stage<'a> {
+    Starting,
+    /// The step changed nothing.
+    Idle,
+    Made(&'a Land),
+}
+
 /// A terrain, finished or part-way through its steps.
 #[derive(Clone)]
 pub struct Land {
@@ -97,23 +104,29 @@ impl Land {
         Self { grid, heights_m, sea_level_m, sediment_m: None, dug_m: None, basins: Vec::new() }
     }
 
-    /// Runs the steps, calling `starting` before each.
-    pub fn shape(params: &TerrainParams, inputs: &Inputs, random: Random, starting: impl Fn(&Step)) -> Self {
+    /// Runs the steps, and tells how each goes.
+    pub fn shape(
+        params: &TerrainParams,
+        inputs: &Inputs,
+        random: Random,
+        tell: impl Fn(&Step, Stage),
+    ) -> Self {
         let level = |grid: Grid| Self::new(grid, Array2::zeros(grid.shape()), params.sea_level_m);
         let steps: Vec<_> = params.enabled_steps().collect();
         let last_reader = steps.iter().rposition(|step| step.op.get().reads_sketch());
         let mut land = level(params.grid());
         let mut sketch = last_reader.map(|_| level(land.grid.with_cells(SKETCH_CELLS)));
         for (index, step) in steps.into_iter().enumerate() {
-            starting(step);
+            tell(step, Stage::Starting);
             let before = sketch.clone().filter(|_| step.op.get().reads_sketch());
             let context =
                 Context { inputs, random: random.named(&step.common.name), sketch: before.as_ref() };
             let apply = |land: &mut Self| step.apply(land, &context, index == 0);
-            rayon::join(
+            let (changed, _) = rayon::join(
                 || apply(&mut land),
                 || sketch.as_mut().filter(|_| Some(index) < last_reader).map(apply),
             );
+            tell(step, if changed { Stage::Made(&land) } else { Stage::Idle });
         }
         land
     }

@@ -61,7 +61,8 @@ impl Step {
     }
 
     /// `level` says that the land is still all zeros, so that a first step needs no second map.
-    pub fn apply(&self, land: &mut Land, context: &Context, level: bool) {
+    /// Returns whether any height changed.
+    pub fn apply(&self, land: &mut Land, context: &Context, level: bool) -> bool {
         let op = self.op.get();
         let mut shaped = op.run(land, context);
         let weights = self.common.mask.weights(land, context);
@@ -91,7 +92,7 @@ impl Step {
         }
         let unmasked = |at_m| weights.as_ref().is_none_or(|weights| land.grid.at_m(weights, at_m) > 0.5);
         land.basins.extend(shaped.basins.into_iter().filter(|basin| unmasked(basin.centre_m)));
-        land.heights_m = shaped.heights_m;
+        std::mem::replace(&mut land.heights_m, shaped.heights_m) != land.heights_m
     }
 }
 

@@ -5,6 +5,7 @@ use ndarray::Array3;
 
 use super::{Frame, Made, Offscreen, Pass, Setup};
 use crate::error::Result;
+use crate::r#gen::clouds::CloudParams;
 use crate::r#gen::math::{flat, smoothstep};
 use crate::r#gen::random::Random;
 use crate::view::gl::{Blend, Depth, Format, Program, Texture, shader};
@@ -34,7 +35,9 @@ pub fn new(setup: &mut Setup) -> Made {
         false => cut_for(&volumes.shape[0], cover),
     };
     let tile_m = params.spacing_m * params.cells as f32;
-    setup.uniforms.set("u_cloud_cut", cut.extend((4.5 * params.sharpness - 1.0).exp2()));
+    // A volume that has its sharpness already must not get it twice.
+    let sharpness = if params.bake_cover { CloudParams::default().sharpness } else { params.sharpness };
+    setup.uniforms.set("u_cloud_cut", cut.extend((4.5 * sharpness - 1.0).exp2()));
     setup.uniforms.set(
         "u_cloud_layer",
         Vec4::new(scene.cloud_base_m(), params.thickness_m, tile_m, tile_m / volumes.shape[0].dim().2 as f32),

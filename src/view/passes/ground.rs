@@ -11,9 +11,6 @@ use crate::view::gl::{Format, Texture, Wrap};
 
 struct Tiles;
 
-/// As many as `horizons.glsl` has room for.
-const MOST_HORIZONS: usize = 16;
-
 pub fn new(setup: &mut Setup) -> Made {
     let (cover, wrap) = (&setup.scene.cover, setup.map_wrap());
     let Setup { gl, scene, uniforms, .. } = setup;
@@ -69,7 +66,7 @@ pub fn new(setup: &mut Setup) -> Made {
     if let Some(dug_m) = &scene.land.dug_m {
         uniforms
             .keep("u_dug", scene.stamp, || Texture::image(gl, Format::R32F, &scene.unique(dug_m), wrap))?;
-        let enabled = scene.world.soil_horizons.iter().filter(|horizon| horizon.enabled).take(MOST_HORIZONS);
+        let enabled = scene.world.soil_horizons.iter().filter(|horizon| horizon.enabled);
         let horizons: Vec<_> = enabled
             .map(|horizon| Vec3::from(horizon.color.linear()).extend(horizon.thickness_m))
             .chain([Vec4::ZERO])
@@ -89,7 +86,7 @@ impl Pass for Tiles {
             let enlarged = match material.layer.kind {
                 Ground::Rock => 0.8,
                 Ground::Snow => 0.3,
-                Ground::Soil if frame.scene.land.dug_m.is_some() => 0.25,
+                Ground::Soil if frame.scene.land.dug_m.is_some() => 0.12,
                 Ground::Soil | Ground::Sand | Ground::Grass => 0.04,
             };
             Vec4::from((

@@ -23,10 +23,11 @@ mod wind;
 
 use super::camera::Camera;
 use super::gl::{Blend, Depth, Format, Gl, Program, Shader, Target, Texture, Uniforms, Wrap, shader};
-use super::options::{Effect, Settings};
+use super::options::Effect;
 use super::props::Props;
 use super::renderer::Targets;
 use super::scene::Scene;
+use super::settings::Settings;
 use super::sight::Sight;
 use crate::error::Result;
 

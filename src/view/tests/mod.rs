@@ -11,10 +11,10 @@ use ndarray::Array2;
 
 use super::camera::Camera;
 use super::gl::Gl;
-use super::options::Settings;
 use super::relief::Relief;
 use super::renderer::Renderer;
 use super::scene::Scene;
+use super::settings::Settings;
 use super::sight::Sight;
 use super::*;
 use crate::r#gen::color::luminance;

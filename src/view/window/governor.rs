@@ -1,6 +1,7 @@
 //! Automatic quality: gives up the least important things while frames are slow, and takes them back when there is room.
 
-use crate::view::options::{Effect, Quality, Settings};
+use crate::view::options::{Effect, Quality};
+use crate::view::settings::Settings;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Saving {

@@ -8,9 +8,10 @@ use crate::r#gen::sky::SkyParams;
 use crate::preset::World;
 use crate::view::camera::Camera;
 use crate::view::gl::Gl;
-use crate::view::options::{Effect, Options, Settings, is_software};
+use crate::view::options::{Effect, Options};
 use crate::view::renderer::{Renderer, Timings};
 use crate::view::scene::Scene;
+use crate::view::settings::{Settings, is_software};
 use crate::view::stack;
 
 pub struct Stage {

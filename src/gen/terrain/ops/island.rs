@@ -90,6 +90,17 @@ mod tests {
     use crate::testing::land_of;
 
     #[test]
+    fn cliffs_raise_the_coast_and_deepen_the_water_off_it_without_moving_it() {
+        let [gentle, bold] = [0, 1].map(|cliffs| {
+            let steps = format!("[{{ op = 'spectral' }}, {{ op = 'island', cliffs = {cliffs} }}]");
+            land_of(&format!("terrain = {{ size = 129, steps = {steps} }}")).heights_m
+        });
+        let pairs = || gentle.iter().zip(&bold);
+        assert!(pairs().all(|(gentle, bold)| gentle * bold >= 0.0 && bold.abs() >= gentle.abs() - 1e-3));
+        assert!(pairs().any(|(&gentle, &bold)| (0.0..5.0).contains(&gentle) && bold > 50.0));
+    }
+
+    #[test]
     fn on_any_seed_the_middle_is_dry_and_the_whole_edge_is_deep_sea() {
         for seed in 0..12 {
             let land = land_of(&format!(

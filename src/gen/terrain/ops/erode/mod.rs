@@ -23,7 +23,7 @@ params! {
         /// 1 grows mature valleys and ridges. Less keeps more of the land's own shape.
         strength: f32 = 1.0, 0..=1;
         /// The width of the main valleys. Larger forms are kept, and smaller ones are made anew.
-        /// With `"none"`, 1/8 of the map.
+        /// With `"none"`, 1/8 of the map. It is held between 1/512 of the map and the whole.
         valley_size_m: Option<f32> = None, 0.1..=40_000_000;
         /// The steepest slope that stands. Valley sides run straight at up to this angle.
         talus_deg: f32 = 40.0, 5..=80;
