@@ -150,7 +150,7 @@ fn prospect(scene: &Scene, Subject { at, distance_m, dip }: Subject) -> Camera {
 /// The whole map, over low ground and for preference from the south-south-east.
 fn whole(scene: &Scene) -> Camera {
     let (size, top_m) = (scene.size_m(), scene.range_m[1]);
-    let (back, up) = if scene.relief.beyond == Beyond::Sea { (0.69, 0.03) } else { (0.5, 0.065) };
+    let (back, up) = if scene.relief.beyond == Beyond::Sea { (0.66, 0.02) } else { (0.5, 0.065) };
     let span_m = (size.x * size.y).sqrt();
     let near = 0.5 + 0.5 * Vec2::new(0.35, 0.94);
     let stands = (-14..=14).map(|turn| {
