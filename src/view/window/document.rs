@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
@@ -32,6 +33,8 @@ pub struct Document {
     look: Option<(u64, Look)>,
     /// What the whole bake is doing, while there is one.
     pub baking: Option<String>,
+    /// When a preview that has not come yet was started.
+    previewing: Option<Instant>,
     /// Why the preset does not load, and why what it asks for cannot be shown.
     errors: [Option<String>; 2],
 }
@@ -50,6 +53,7 @@ impl Document {
             wanted: 0,
             look: None,
             baking: None,
+            previewing: None,
             errors: [None, None],
         }
     }
@@ -84,6 +88,11 @@ impl Document {
         self.edits.revert();
     }
 
+    /// Whether a preview is about to come.
+    pub fn expects_preview(&self) -> bool {
+        self.previewing.is_some_and(|since| since.elapsed() < Duration::from_millis(400))
+    }
+
     pub fn error(&self) -> Option<&str> {
         self.errors.iter().flatten().next().map(String::as_str)
     }
@@ -103,7 +112,10 @@ impl Document {
                     self.ordered.drop_outdated(&saved);
                     (self.saved, self.edited, self.errors[0]) = (saved, edited, None);
                 }
-                Update::Baking { assets } => (self.wanted, self.baking) = (assets, Some("starting".into())),
+                Update::Baking { assets, previews } => {
+                    (self.wanted, self.baking) = (assets, Some("starting".into()));
+                    self.previewing = previews.then(Instant::now);
+                }
                 Update::Doing(task) => self.baking.iter_mut().for_each(|doing| doing.clone_from(&task)),
                 Update::Note(text) => listener(Event::Note(&text)),
                 Update::Look { assets, look } => {
@@ -111,6 +123,7 @@ impl Document {
                     news = news.or((assets == newest).then_some(("the new settings", assets)));
                 }
                 Update::Scene { assets, scene, whole } if assets >= newest => {
+                    self.previewing.take_if(|_| assets == self.wanted);
                     self.baking.take_if(|_| whole && assets == self.wanted);
                     (change.scene, news) =
                         (Some(*scene), Some((if whole { "the whole bake" } else { "a preview" }, assets)));

@@ -36,6 +36,7 @@ use super::gl::Screen;
 use super::options::{Options, Viewpoint};
 use super::source::{Cache, Wanted};
 use super::still::Cost;
+use super::settings::is_software;
 use super::{picture, viewpoints};
 use crate::bake::{Event, Listener};
 use crate::error::{Error, Result};
@@ -140,6 +141,12 @@ impl Viewer<'_> {
         // Each pass is waited for only about once a second.
         let timed = self.hud.lists_passes && self.shows_panel && self.clock_s.fract() < seconds;
         let (change, news) = self.document.exchange(self.listener);
+        // In software, frames of the old land would take half of the cores from the new.
+        if news.is_none() && self.document.expects_preview() && is_software(&self.screen.gl.renderer()) {
+            std::thread::sleep(std::time::Duration::from_millis(4));
+            self.screen.window.request_redraw();
+            return Ok(());
+        }
         let shot = |scene| Shot { camera: self.pilot.camera(scene), clock_s: self.clock_s, window, timed };
         let (before, after) =
             (shot(&self.stage.scene), shot(change.scene.as_ref().unwrap_or(&self.stage.scene)));

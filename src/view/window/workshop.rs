@@ -33,6 +33,8 @@ pub enum Update {
     },
     Baking {
         assets: u64,
+        /// Whether the land has changed, so that a preview is on its way.
+        previews: bool,
     },
     Doing(String),
     Scene {
@@ -136,9 +138,10 @@ impl Desk {
             return Ok(());
         }
         self.assets += 1;
-        send(Update::Baking { assets: self.assets });
+        let previews = land != self.keys[1];
+        send(Update::Baking { assets: self.assets, previews });
         // Whatever stops a preview stops the whole bake too, which reports it.
-        if let Some(Ok(Some(scene))) = (land != self.keys[1]).then(|| cache.preview(&wanted)) {
+        if let Some(Ok(Some(scene))) = previews.then(|| cache.preview(&wanted)) {
             send(Update::Scene { assets: self.assets, scene: Box::new(scene), whole: false });
         }
         _ = bakes.send((self.assets, wanted));
