@@ -10,7 +10,7 @@ use crate::r#gen::inputs::Scale;
 use crate::r#gen::math::extremes;
 use crate::r#gen::param::to_json;
 use crate::r#gen::terrain::ops::Op;
-use crate::preset::{Overrides, Preset};
+use crate::preset::{Overrides, Preset, World};
 
 /// The same facts for a person and for a script.
 pub struct Info {
@@ -93,8 +93,22 @@ fn folder(path: &Path) -> Result<Info> {
 
 fn preset(path: &Path) -> Result<Info> {
     let world = Preset::load(path, &Overrides::new())?.world;
-    let text = toml::to_string(&crate::preset::schema::as_written(&to_json(&world)));
+    let mut written = crate::preset::schema::as_written(&to_json(&world));
+    let defaults = to_json(&World::default());
+    for list in ["layers", "soil_horizons"] {
+        keep_order(&mut written[list], &defaults[list]);
+    }
+    let text = toml::to_string(&written);
     Ok(Info { text: text.expect("a preset is TOML"), json: to_json(&world) })
+}
+
+/// Inherited entries would come first when a list is read back, unless each is told its place.
+fn keep_order(list: &mut Value, inherited: &Value) {
+    let (Value::Array(list), Value::Array(inherited)) = (list, inherited) else { return };
+    let in_order = list.iter().zip(inherited).all(|(own, inherited)| own["name"] == inherited["name"]);
+    if let Some((last, rest)) = list.split_last_mut().filter(|_| !in_order) {
+        rest.iter_mut().for_each(|entry| entry["before"] = last["name"].clone());
+    }
 }
 
 fn raster(path: &Path, reading: &Overrides) -> Result<Info> {

@@ -133,9 +133,9 @@ impl<'a> Plan<'a> {
         }
         let mut differing = [changes.write, changes.remove].concat();
         differing.extend(tiles::paths(&tiles::survey(self, &manifest, &[]).1));
+        differing.extend((!agrees).then(|| manifest::NAME.to_owned()));
         differing.sort();
         differing.dedup();
-        differing.extend((!agrees).then(|| manifest::NAME.to_owned()));
         Ok(Report { baked: Vec::new(), differing: Some(differing), ..report })
     }
 

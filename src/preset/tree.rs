@@ -213,16 +213,16 @@ impl Node {
     }
 
     /// Moves each list item that has a `before` key in front of the item that it names, and drops the key.
+    /// The moves are made in the order in which they are written.
     pub fn reorder(&mut self) -> Result<()> {
         match &mut self.value {
             Value::Table(entries) => entries.iter_mut().try_for_each(|entry| entry.node.reorder()),
             Value::Array(items) => {
-                while let Some((index, before)) = items
-                    .iter_mut()
-                    .enumerate()
-                    .find_map(|(index, item)| Some((index, item.remove("before")?)))
-                {
-                    let item = items.remove(index);
+                let written =
+                    |(index, item): (usize, &Self)| Some((item.get("before")?.place.span.start, index));
+                while let Some((_, index)) = items.iter().enumerate().filter_map(written).min() {
+                    let mut item = items.remove(index);
+                    let before = item.remove("before").expect("it was just found");
                     let target = items
                         .iter()
                         .position(|other| other.name().is_some() && other.name() == before.as_str());

@@ -39,12 +39,18 @@ fn info_describes_a_folder_a_file_and_a_preset() {
     assert_eq!(json(&scratch.run("info copy.tif --json"))["extent_m"], serde_json::json!([64.0, 32.0]));
     assert!(scratch.run("presets").contains("island "));
 
-    scratch.write("resolved.toml", scratch.run("info island"));
-    assert_eq!(
-        scratch.run("info resolved.toml --json"),
-        scratch.run("info island --json"),
-        "what it prints is that preset"
+    scratch.write(
+        "moved.toml",
+        "layers = [{ name = 'snow', before = 'soil' }, { name = 'x', before = 'grass' }]",
     );
+    for preset in ["island", "desert", "moved.toml"] {
+        scratch.write("resolved.toml", scratch.run(&format!("info {preset}")));
+        assert_eq!(
+            scratch.run("info resolved.toml --json"),
+            scratch.run(&format!("info {preset} --json")),
+            "what it prints is that preset"
+        );
+    }
 }
 
 #[test]

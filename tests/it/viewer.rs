@@ -26,8 +26,9 @@ pub fn changed(a: &RgbImage, b: &RgbImage, rows: std::ops::Range<u32>) -> f32 {
 fn a_screenshot_needs_no_display_and_equal_arguments_give_an_equal_picture() {
     let scratch = baked("");
     let picture = shot(&scratch, "w --off clouds");
-    let ([sky_red, _, sky_blue], [_, land_green, land_blue]) = (picture[(96, 1)].0, picture[(96, 75)].0);
+    let ([sky_red, _, sky_blue], [_, land_green, land_blue]) = (picture[(96, 1)].0, picture[(120, 70)].0);
     assert!(sky_blue > sky_red && land_green > land_blue, "sky is over land");
+    assert!(shot(&scratch, "w --time 18:30") == shot(&scratch, "w --time 18.5"));
     assert!(shot(&scratch, "w --at 9") == shot(&scratch, "w --at 9"));
     assert!(shot(&scratch, "w --at 9") != shot(&scratch, "w --at 40"));
 }

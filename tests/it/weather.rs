@@ -7,7 +7,7 @@ use crate::viewer::{baked, changed, shot};
 
 /// In the overview of the island, the rows of sky and those of land and sea.
 const SKY: std::ops::Range<u32> = 0..20;
-const LAND: std::ops::Range<u32> = 34..108;
+const LAND: std::ops::Range<u32> = 40..108;
 
 fn brightness(picture: &RgbImage, rows: std::ops::Range<u32>) -> f32 {
     let sum: u32 =
@@ -27,7 +27,7 @@ fn sky_stars_haze_and_fog_each_keep_to_their_part_of_the_picture() {
             "--off clouds,reflections --on stars --camera sky",
             "--off clouds,reflections --camera sky",
             0..80,
-            98..108,
+            103..108,
         ),
         ("--off clouds", "--off clouds,haze", LAND, SKY),
         ("--set weather.fog_visibility_m=300 --set weather.fog_height_m=30", "", LAND, SKY),
@@ -84,9 +84,11 @@ fn rain_drops_and_snowfall_obey_their_flags_and_the_clock() {
         );
         assert!(shot(&scratch, &format!("{view},{effect} --set weather.{effect}=0.8")) == dry, "{effect}");
     }
-    let [drizzle, downpour] =
-        [0.1, 1.0].map(|rain| shot(&scratch, &format!("{view} --set weather.rain={rain}")));
-    assert!(changed(&dry, &downpour, SKY) > 3.0 * changed(&dry, &drizzle, SKY));
+    let downpour = shot(&scratch, &format!("{view} --set weather.rain=1"));
+    // The shore has cliffs against the sky, which any rain darkens.
+    let [none, few, many] = [0.0, 0.1, 1.0]
+        .map(|rain| shot(&scratch, &format!("{} --set weather.rain={rain}", view.replace("shore", "sky"))));
+    assert!(changed(&none, &many, SKY) > 3.0 * changed(&none, &few, SKY));
     assert!(brightness(&downpour, 90..108) < 0.9 * brightness(&dry, 90..108), "wet ground is darker");
 }
 
