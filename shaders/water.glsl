@@ -53,8 +53,8 @@ vec2 in_mirror(vec3 offset) {
 vec4 reflection(vec3 ray, float surface_m, vec3 toward, float blur) {
     // The mirror's eye is as far under the water as the real one is over it.
     vec3 from = ray * vec3(1.0, -1.0, 1.0) * surface_m;
-    // The distance is read where the ripple looks, or a near hill's outline would be ruled across the waves.
-    float beyond_m = clamp(textureLod(u_mirror_distance, in_mirror(from + 4.0 * surface_m * toward), 0.0).r - surface_m, 0.4 * surface_m, 1e3 * surface_m);
+    // Close by, the distance is read where the ripple looks, or a hill's outline would be ruled across the waves.
+    float beyond_m = clamp(textureLod(u_mirror_distance, in_mirror(from + 4.0 * surface_m * smoothstep(800.0, 200.0, surface_m) * toward), 0.0).r - surface_m, 0.4 * surface_m, 1e3 * surface_m);
     const int TAPS = 2 + 2 * QUALITY;
     vec2 low = in_mirror(from + beyond_m * vec3(toward.x, max(toward.y - blur, 0.0), toward.z));
     vec2 high = in_mirror(from + beyond_m * (toward + vec3(0.0, blur, 0.0)));

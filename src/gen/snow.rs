@@ -95,14 +95,14 @@ pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
     });
     let fields = close_then_open(&specks, &lattice).mapv(f32::from);
     // Wide enough to round the lattice's corners, and to average it when the map is the coarser.
-    let sigma = 1.3f32.max(0.5 * grid.cell_m() / lattice.cell_m());
+    let sigma = 2.0f32.max(0.5 * grid.cell_m() / lattice.cell_m());
     let soft = resample(&fields, &lattice, grid, Kernel::Gaussian(sigma));
 
     // At a field's edge, snow runs out along the gullies and ribs of rock reach in.
     let hollows = hollowness(&land.heights_m, grid, 1.5 * lattice.cell_m());
     shed(params, land, |at, kept| {
         let soft = soft[at];
-        smoothstep(0.1, 0.9, soft + 2.2 * soft * (1.0 - soft) * hollows[at]) * kept
+        smoothstep(0.1, 0.9, soft + 3.4 * soft * (1.0 - soft) * hollows[at]) * kept
     })
 }
 
