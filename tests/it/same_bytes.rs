@@ -67,7 +67,7 @@ fn the_bytes_are_those_of_this_version() {
     }
     assert_eq!(
         (env!("CARGO_PKG_VERSION"), &hasher.finalize().to_hex()[..16]),
-        ("0.1.0", "e60b95520a1b0839"),
+        ("0.1.0", "0f5d1fcd2356483f"),
         "baked bytes changed: if this version has been released, raise it; then pin the new hash"
     );
 }
