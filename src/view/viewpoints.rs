@@ -264,7 +264,14 @@ fn shore(scene: &Scene) -> Camera {
         let eye = scene.above(at, EYE_HEIGHT_M);
         let clear =
             (summit.y - eye.y) / summit.xz().distance(at).max(1e-3) - foreground(scene, eye, summit.xz());
-        6.0 * wet(at) + 0.6 * open_water + shores + 4.0 * clear.clamp(-0.2, 0.1)
+        // Depths are interpolated, so within a cell of the water, dry ground passes for wet.
+        let around =
+            [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(|way| wet(at + way * scene.land.grid.cell_m()));
+        6.0 * wet(at)
+            + 2.0 * around.iter().product::<f32>()
+            + 0.6 * open_water
+            + shores
+            + 4.0 * clear.clamp(-0.2, 0.1)
             - 0.5 * toward.y
             - (2.0 * scene.surface_m(at) - scene.ground_m(at) - scene.range_m[0]) / relief_m(scene) * 2.0
     };
