@@ -1,43 +1,44 @@
-//! The same preset gives the same bytes.
+//! The same preset gives the same bytes, and a released format the same heights.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::process::Command;
 
 use crate::scratch::*;
 
-/// Between them these reach every generator, at sizes that take each of the transform's paths.
-const BAKES: [&str; 7] = [
-    "bake island --size 300x212 --format png,exr,r16,r32,tif --set clouds.size=40 --set soil.size=96 --set materials.size=48 --set stars.size=256 --set stars.count=2000 --set stars.cube_size=16 --set sky.size=64 --set sky.sun_disc=true",
-    "bake island --size 129 --set terrain.tileable=true --set clouds.kind=spectral --set clouds.size=37 --set clouds.bake_cover=true --set sky.model=gradient --set sky.size=32 \
-     --set soil.size=33 --set materials.size=16 --set stars.size=64 --set stars.count=100",
-    "masks desert --size 90 --set terrain.steps.warp.op=warp --set terrain.steps.warp.mask.noise_m=500 \
-     --set terrain.steps.noise.op=noise --set terrain.steps.noise.kind=worley",
-    "clouds --size 24",
-    "masks quarry --size 70",
-    "masks alpine --size 40 --set terrain.refine=4 --tiles 2x1",
-    "bake quarry --size 41x30 --target unity,unreal,godot,bevy,gltf,dds --compress --tiles 2x1 --set clouds.size=8 --set soil.size=16 \
-     --set materials.size=16 --set sky.size=16 --set stars.size=16 --set stars.count=10 --set water.size=16 --set water.frames=4",
-];
+const PINNED: &str = "tests/fixtures/pinned";
+
+/// The lines of a list in [`PINNED`], each split after its first word.
+fn listed(name: &str) -> Vec<(String, String)> {
+    let list = std::fs::read_to_string(in_repository(PINNED).join(name)).unwrap();
+    let lines = list.lines().filter(|line| !line.starts_with('#'));
+    lines.map(|line| line.split_once(' ').unwrap()).map(|(first, rest)| (first.into(), rest.into())).collect()
+}
+
+/// Runs `terragen` among the pinned inputs, and returns the hash of each file that it writes.
+fn baked(mut terragen: Command, words: &str) -> BTreeMap<String, String> {
+    let scratch = Scratch::new();
+    terragen.args(words.split_whitespace()).arg("-o").arg(scratch.path("w"));
+    succeeds(terragen.current_dir(in_repository(PINNED)));
+    scratch.hashes("w")
+}
 
 #[test]
 fn the_bytes_are_the_same_with_1_2_and_7_threads() {
-    let scratch = Scratch::new();
-    for (index, bake) in BAKES.iter().enumerate() {
-        let [one, two, seven] = [1, 2, 7].map(|threads| {
-            scratch.run(&format!("{bake} --threads {threads} -o {index}-{threads}"));
-            scratch.hashes(&format!("{index}-{threads}"))
-        });
-        assert_eq!(one, two);
-        assert_eq!(one, seven);
+    for (name, bake) in listed("bakes.txt") {
+        let [one, two, seven] =
+            [1, 2, 7].map(|threads| baked(Command::new(BINARY), &format!("{bake} --threads {threads}")));
+        assert_eq!(one, two, "{name}");
+        assert_eq!(one, seven, "{name}");
     }
 }
 
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 #[test]
 fn the_bytes_are_the_same_on_a_cpu_with_no_avx() {
-    let scratch = Scratch::new();
-    for (index, bake) in BAKES.iter().enumerate() {
-        scratch.run(&format!("{bake} -o native{index}"));
-        let mut emulated = scratch.command("qemu-x86_64", "-cpu Nehalem");
-        succeeds(emulated.arg(BINARY).args(format!("{bake} -o old{index}").split_whitespace()));
-        assert_eq!(scratch.hashes(&format!("native{index}")), scratch.hashes(&format!("old{index}")));
+    for (name, bake) in listed("bakes.txt") {
+        let mut emulated = Command::new("qemu-x86_64");
+        emulated.args(["-cpu", "Nehalem", BINARY]);
+        assert_eq!(baked(Command::new(BINARY), &bake), baked(emulated, &bake), "{name}");
     }
 }
 
@@ -52,22 +53,39 @@ fn the_bytes_do_not_depend_on_where_the_preset_and_its_input_are() {
     assert_eq!(here, there);
 }
 
+/// `TERRAGEN_BLESS=1` pins the bytes anew.
 #[test]
 fn the_bytes_are_those_of_this_version() {
-    let scratch = Scratch::new();
-    let mut hasher = blake3::Hasher::new();
-    for (index, bake) in BAKES.iter().enumerate() {
-        scratch.run(&format!("{bake} -o {index}"));
-        let files = scratch.manifest(&index.to_string())["files"].take();
-        files
-            .as_array()
-            .unwrap()
-            .iter()
-            .for_each(|file| _ = hasher.update(file["blake3"].to_string().as_bytes()));
+    let mut found = Vec::new();
+    for (name, bake) in listed("bakes.txt") {
+        // The manifest lists every key, so it changes with each new one.
+        let assets =
+            baked(Command::new(BINARY), &bake).into_iter().filter(|(path, _)| path != "manifest.json");
+        found.extend(assets.map(|(path, hash)| (hash[..16].to_owned(), format!("{name}/{path}"))));
     }
-    assert_eq!(
-        (env!("CARGO_PKG_VERSION"), &hasher.finalize().to_hex()[..16]),
-        ("0.1.0", "0f5d1fcd2356483f"),
-        "baked bytes changed: if this version has been released, raise it; then pin the new hash"
+    let pin = in_repository(PINNED).join("bytes.txt");
+    let heading = format!("# terragen {}\n", env!("CARGO_PKG_VERSION"));
+    if std::env::var_os("TERRAGEN_BLESS").is_some() {
+        let lines: String = found.iter().map(|(hash, path)| format!("{hash} {path}\n")).collect();
+        std::fs::write(&pin, format!("{heading}{lines}")).unwrap();
+    }
+    let [found, pinned] = [found, listed("bytes.txt")].map(BTreeSet::from_iter);
+    let changed: BTreeSet<_> = found.symmetric_difference(&pinned).map(|(_, path)| path).collect();
+    assert!(
+        changed.is_empty(),
+        "these files are new, gone or changed: {changed:#?}\n\
+         If that is meant, raise the version unless it is unreleased, and run this with TERRAGEN_BLESS=1."
     );
+    assert!(std::fs::read_to_string(pin).unwrap().starts_with(&heading), "the pin is of another version");
+}
+
+#[test]
+fn format_1_gives_the_heights_of_its_release_bit_for_bit() {
+    let mut pins = listed("format_1_heights.txt");
+    assert_eq!(pins.len(), 63, "no pin is ever removed");
+    pins.retain(|(hash, words)| {
+        let files = baked(Command::new(BINARY), &format!("heightmap {words} --format r32"));
+        !files["height.r32"].starts_with(hash)
+    });
+    assert!(pins.is_empty(), "these heights have moved. Mend the code, and never the hashes: {pins:#?}");
 }
