@@ -5,8 +5,8 @@ use proptest::test_runner::{Config, RngSeed};
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex;
 
+use crate::bake::recipe::Section;
 use crate::r#gen::inputs::Inputs;
-use crate::r#gen::random::Random;
 use crate::r#gen::terrain::Land;
 use crate::preset::{Overrides, Preset, World};
 
@@ -21,9 +21,10 @@ pub fn world_of(toml: &str) -> World {
     Preset::load(&file, &Overrides::new()).unwrap_or_else(|error| panic!("{error}")).world
 }
 
+/// The land that a bake of this preset makes.
 pub fn land_of(toml: &str) -> Land {
     let world = world_of(toml);
-    Land::shape(&world.terrain, &Inputs::default(), Random::new(world.seed.0), |_, _| ())
+    Land::shape(&world.terrain, &Inputs::default(), Section::Terrain.random(&world), |_, _| ())
 }
 
 pub fn correlation(a: ArrayView2<f32>, b: ArrayView2<f32>) -> f64 {
@@ -62,4 +63,16 @@ pub fn log_slope(values: &[f64], range: std::ops::Range<usize>) -> f64 {
     let mean_x = points.iter().map(|(x, _)| x).sum::<f64>() / points.len() as f64;
     points.iter().map(|(x, y)| (x - mean_x) * y).sum::<f64>()
         / points.iter().map(|(x, _)| (x - mean_x) * x).sum::<f64>()
+}
+
+#[test]
+fn the_tests_land_is_the_land_of_a_real_bake() {
+    let out = tempfile::tempdir().unwrap();
+    let mut small = Overrides::new();
+    small.set("terrain.size=33").set("output.formats=r32");
+    let request = crate::bake::Request { scope: crate::bake::Scope::Land, ..Default::default() };
+    crate::bake::run(&Preset::load("island", &small).unwrap(), request, out.path(), &|_| ()).unwrap();
+    let land = land_of("extends = 'island'\nterrain.size = 33");
+    let heights: Vec<u8> = land.heights_m.iter().flat_map(|height_m| height_m.to_le_bytes()).collect();
+    assert!(heights == std::fs::read(out.path().join("height.r32")).unwrap());
 }

@@ -64,9 +64,9 @@ fn a_photograph_becomes_a_material_a_colour_on_the_map_and_a_soil() {
         "my.toml",
         "[[layers]]\nname = 'clay'\nphoto = 'my.jpg'\n[soil]\nphoto = 'my.jpg'\n[snow]\ncoverage = 0",
     );
-    let [one, seven] = [1, 7].map(|threads| {
-        scratch.run(&format!("bake my.toml {SMALL} --set materials.size=96 --threads {threads} -o w"));
-        scratch.hashes("w")
+    let [one, seven] = [(1, "w"), (7, "seven")].map(|(threads, out)| {
+        scratch.run(&format!("bake my.toml {SMALL} --set materials.size=96 --threads {threads} -o {out}"));
+        scratch.hashes(out)
     });
     assert_eq!(one, seven);
     for name in ["materials/clay_color.png", "masks/color.png", "soil_color.png"] {

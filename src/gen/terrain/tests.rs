@@ -318,10 +318,11 @@ fn eroded_land_drains_to_its_edges_or_its_sea_or_round_its_tile() {
         } else {
             old == new
         }));
-        assert!(
-            correlation(before.heights_m.view(), after.heights_m.view()) > 0.6,
-            "{keys}: the large forms stay"
-        );
+        // With no sea, an open map is cut down to one level all round its edge, whatever stood there.
+        if before.sea_level_m.is_some() || before.grid.x.wraps {
+            let kept = correlation(before.heights_m.view(), after.heights_m.view());
+            assert!(kept > 0.6, "{keys}: the large forms stay");
+        }
     }
 }
 
