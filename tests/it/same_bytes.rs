@@ -82,7 +82,7 @@ fn the_bytes_are_those_of_this_version() {
 #[test]
 fn format_1_gives_the_heights_of_its_release_bit_for_bit() {
     let mut pins = listed("format_1_heights.txt");
-    assert_eq!(pins.len(), 63, "no pin is ever removed");
+    assert_eq!(pins.len(), 64, "no pin is ever removed");
     pins.retain(|(hash, words)| {
         let files = baked(Command::new(BINARY), &format!("heightmap {words} --format r32"));
         !files["height.r32"].starts_with(hash)
