@@ -23,8 +23,8 @@ params! {
         count: usize = 30_000, 0..=2_000_000;
         /// How many times more stars there are for each fainter magnitude.
         growth: f32 = 3.0, 1.5..=6;
-        /// A CSV file of real stars, in place of the generated ones. Its header names columns for
-        /// right ascension, declination, magnitude and, if it has one, B−V.
+        /// A CSV or TSV file of real stars, such as Gaia and VizieR give, in place of the generated ones.
+        /// Its header names columns for right ascension, declination, magnitude and, if it has one, colour.
         catalog: Option<InputPath> = None;
         /// Also writes the stars as a cube map with faces this wide, a power of two.
         cube_size: Option<usize> = None, 4..=4096;
