@@ -7,7 +7,6 @@ use serde_json::{Value, json};
 use crate::bake::manifest::{self, Manifest};
 use crate::error::Result;
 use crate::r#gen::inputs::Scale;
-use crate::r#gen::math::extremes;
 use crate::r#gen::param::to_json;
 use crate::r#gen::terrain::ops::Op;
 use crate::preset::{Overrides, Preset, World};
@@ -114,18 +113,22 @@ fn keep_order(list: &mut Value, inherited: &Value) {
 fn raster(path: &Path, reading: &Overrides) -> Result<Info> {
     let steps = Preset::defaults(reading)?.world.terrain.steps;
     let file = steps.iter().find_map(|step| if let Op::File(file) = &step.op { Some(file) } else { None });
-    let (raster, _) = crate::bake::rasters::read(path, file)?;
-    let valid: Vec<f32> = raster.values.iter().copied().filter(|value| !value.is_nan()).collect();
+    let (raster, _) = crate::bake::rasters::read(path, file.expect("`reading` imports the file"), true)?;
     let units = match raster.scale {
         Scale::Metres => "metres".into(),
         Scale::Unit { bits } => format!("0 to 1, from {bits} bits"),
     };
-    Ok(listed(json!({
+    let mut info = listed(json!({
         "width": raster.values.ncols(),
         "height": raster.values.nrows(),
         "extent_m": raster.extent_m().map(|sides| sides.map(|side_m| (1e3 * side_m).round() / 1e3)),
         "units": units,
-        "range": to_json(&(!valid.is_empty()).then(|| extremes(&valid))),
-        "voids": raster.values.len() - valid.len(),
-    })))
+        "range": to_json(&raster.valid_range()),
+        "voids": raster.voids(),
+    }));
+    for (kind, remarks) in [("note", raster.notes), ("warning", raster.warnings)] {
+        info.text.extend(remarks.iter().map(|remark| format!("{kind:<14}{remark}\n")));
+        info.json[format!("{kind}s")] = remarks.into();
+    }
+    Ok(info)
 }

@@ -2,6 +2,11 @@
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+/// A number with a decimal point, or with the decimal comma that programs write in some locales.
+pub fn number(word: &str) -> Option<f64> {
+    word.parse().or_else(|_| word.replace(',', ".").parse()).ok()
+}
+
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. Every kind of
 /// line end becomes `\n`.
 pub fn decode(bytes: &[u8]) -> String {

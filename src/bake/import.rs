@@ -75,12 +75,15 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
 
     let steps = || preset.world.terrain.enabled_steps().filter(|_| needs(Section::Terrain));
     let files = || steps().filter_map(|step| if let Op::File(file) = &step.op { Some(file) } else { None });
-    let sections = [Section::Terrain, Section::Soil].into_iter().filter(|&section| needs(section));
-    for path in sections.flat_map(|section| section.rasters(&preset.world)).collect::<BTreeSet<_>>() {
-        let readers: Vec<_> = files().filter(|file| file.path.as_ref() == Some(path)).collect();
-        let (raster, hash) = rasters::load(&path.0, &readers, listener)?;
-        inputs.rasters.insert(path.clone(), raster);
-        hashes.insert(path.clone(), hash);
+    for file in files() {
+        if !inputs.heights.iter().any(|(other, _)| other == file) {
+            inputs.heights.push((file.clone(), rasters::load_heights(file, &mut hashes, listener)?));
+        }
+    }
+    let soil = preset.world.soil.file.iter().filter(|_| needs(Section::Soil));
+    for path in steps().flat_map(|step| &step.common.mask.image).chain(soil).collect::<BTreeSet<_>>() {
+        let step = files().find(|file| file.path.as_ref() == Some(path));
+        inputs.rasters.insert(path.clone(), rasters::load_map(path, step, &mut hashes, listener)?);
     }
 
     for path in Section::Objects.models(&preset.world).filter(|_| needs(Section::Objects)) {
@@ -94,7 +97,7 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
     for (index, step) in steps().enumerate() {
         let Op::File(file) = &step.op else { continue };
         let Some(path) = &file.path else { continue };
-        let raster = inputs.raster(path);
+        let raster = inputs.heights(file);
         if world.terrain.tileable && !tiles(&raster.values) {
             note(path, "its opposite edges do not meet, and `tileable` does not blend them, so there will be a seam; at an odd size, the first row and column replace the last".into());
         }
@@ -149,6 +152,7 @@ fn key_of(table: &Value, value: &Value) -> Option<String> {
         Value::Object(keys) => {
             keys.iter().filter(|(key, _)| *key != "name").find_map(|(key, inner)| within(key, inner))
         }
+        Value::Array(items) if items.contains(value) => Some(String::new()),
         Value::Array(items) => items.iter().find_map(|item| within(item["name"].as_str()?, item)),
         _ => (table == value).then(String::new),
     }

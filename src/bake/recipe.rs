@@ -72,7 +72,7 @@ impl Section {
     }
 
     /// The height maps and masks that this table names.
-    pub fn rasters(self, world: &World) -> Vec<&InputPath> {
+    fn rasters(self, world: &World) -> Vec<&InputPath> {
         match self {
             Self::Terrain => world.terrain.enabled_steps().flat_map(Step::inputs).collect(),
             Self::Soil => world.soil.file.iter().collect(),

@@ -2,13 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use ndarray::Array2;
-
-use super::heights::{Source, or_void};
+use super::heights::{Bands, Interpretation, Metadata, Source};
 use super::{Error, Result, admit};
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::Raster;
-use crate::text;
+use crate::text::{self, number};
 
 const KEYS: [&str; 10] = [
     "ncols",
@@ -33,11 +31,6 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 
 fn key(word: &str) -> Option<&'static str> {
     KEYS.into_iter().find(|key| key.eq_ignore_ascii_case(word))
-}
-
-/// GIS tools write decimal commas in some locales.
-fn number(word: &str) -> Option<f64> {
-    word.parse().or_else(|_| word.replace(',', ".").parse()).ok()
 }
 
 pub fn fits(bytes: &[u8]) -> bool {
@@ -65,47 +58,28 @@ pub fn read(file: &Source) -> Result<Raster> {
             .ok_or_else(|| Error::Invalid(format!("it has no whole number for `{key}`")))
     };
     let shape @ (rows, columns) = (count("nrows")?, count("ncols")?);
-    admit(columns, rows, 4)?;
-    let nodata = header.get("nodata_value").copied().unwrap_or(NODATA);
-    let values = words.map(|word| {
-        number(word).map(|value| or_void(value, Some(nodata)) as f32).ok_or_else(|| unreadable(word))
-    });
-    let values: Vec<_> = values.collect::<Result<_>>()?;
-    let found = values.len();
-    let values = Array2::from_shape_vec(shape, values).map_err(|_| {
-        Error::Invalid(format!("it has {found} heights, and its header says {columns}×{rows}"))
-    })?;
+    admit(columns, rows, 12)?;
+    let samples: Vec<_> =
+        words.map(|word| number(word).ok_or_else(|| unreadable(word))).collect::<Result<_>>()?;
+    if samples.len() != rows * columns {
+        let found = samples.len();
+        return Err(Error::Invalid(format!("it has {found} heights, and its header says {columns}×{rows}")));
+    }
+    let metadata = Metadata {
+        place: place(&|key| header.get(key).copied(), rows),
+        nodata: header.get("nodata_value").copied().or(Some(NODATA)),
+        ..Metadata::default()
+    };
+    Interpretation::new(file, Bands::ONE, metadata)?.raster(shape, |x, y, _| samples[y * columns + x])
+}
 
-    let mut raster = Raster::metres(values, None);
-    let cell = |key: &str| header.get("cellsize").or(header.get(key)).copied();
-    let (Some(east), Some(south)) = (cell("dx"), cell("dy")) else { return Ok(raster) };
+/// From a header's `value` for each key in lower case. A `.flt` has the same keys.
+pub(super) fn place(value: &dyn Fn(&str) -> Option<f64>, rows: usize) -> Option<Georeference> {
+    let [east, south] = [value("cellsize").or(value("dx"))?, value("cellsize").or(value("dy"))?];
     let first = |axis: &str, cell: f64| {
-        let given = |place: &str| header.get(&*format!("{axis}ll{place}")).copied();
+        let given = |place: &str| value(&format!("{axis}ll{place}"));
         given("center").or(given("corner").map(|edge| edge + 0.5 * cell)).unwrap_or(0.0)
     };
-    let (west, bottom) = (first("x", east), first("y", south));
-    let top = bottom + (rows - 1) as f64 * south;
-    // Cells of under 5 cm are rare in metres, and such a survey starts at its own origin.
-    let like_degrees = east < 0.05
-        && west.abs() <= 360.0
-        && bottom >= -90.0
-        && top <= 90.0
-        && west.abs().max(bottom.abs()) > east;
-    let crs = match file.projection.map(str::trim) {
-        Some(wkt) if wkt.starts_with("PROJCS") && wkt.is_ascii() && wkt.len() < 9000 => {
-            let unit =
-                wkt.rsplit_once("UNIT[").and_then(|(_, unit)| number(unit.split([',', ']']).nth(1)?.trim()));
-            Crs::projected(wkt, unit.unwrap_or(1.0))
-        }
-        Some(wkt) if wkt.starts_with("GEOG") => Crs::wgs84(),
-        _ if like_degrees => {
-            raster.notes.push(format!(
-                "its cells of {east} are taken as degrees; a .prj file beside it would settle that"
-            ));
-            Crs::wgs84()
-        }
-        _ => Crs::default(),
-    };
-    raster.place = Some(Georeference::north_up([west, top], [east, south], crs));
-    Ok(raster)
+    let top = first("y", south) + rows.saturating_sub(1) as f64 * south;
+    Some(Georeference::north_up([first("x", east), top], [east, south], Crs::default()))
 }

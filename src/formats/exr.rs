@@ -10,11 +10,11 @@ use exr::prelude::{
 };
 use ndarray::Array2;
 
-use super::heights::{Source, or_void};
+use super::heights::{Bands, Interpretation, Metadata, Source};
 use super::{Error, Result, Sink, admit, admit_packed, in_order};
 use crate::r#gen::color::Rgb;
 use crate::r#gen::inputs::Raster;
-use crate::r#gen::math::{from_fn, row};
+use crate::r#gen::math::row;
 
 impl From<exr::error::Error> for Error {
     fn from(error: exr::error::Error) -> Self {
@@ -109,7 +109,8 @@ fn write(
     })?)
 }
 
-/// Metres, from the mean of R, G and B; or else from Y, R, G or Z, or the only channel but alpha.
+/// Metres, from the band that is asked for; or else from the mean of R, G and B; or else from Y, R, G or Z,
+/// or the only channel but alpha.
 pub fn read_raster(file: &Source) -> Result<Raster> {
     for header in exr::meta::MetaData::read_from_buffered(file.bytes, false)?.headers {
         let Vec2(width, height) = header.layer_size;
@@ -129,17 +130,28 @@ pub fn read_raster(file: &Source) -> Result<Raster> {
     let wanted: [&[&str]; 5] = [&["R", "G", "B"], &["Y"], &["R"], &["G"], &["Z"]];
     let chosen =
         wanted.iter().find_map(|names| names.iter().map(|name| named(name)).collect::<Option<Vec<_>>>());
-    let chosen = chosen.or((solid.len() == 1).then_some(solid)).ok_or_else(|| {
-        let names: Vec<_> = channels.iter().map(|channel| channel.name.to_string()).collect();
-        Error::Unsupported(format!("none of its channels, {names:?}, is Y, R, G or Z. Pick one with: oiiotool INPUT --ch Y=NAME -o heights.exr"))
+    // The file has them in alphabetical order, and bands are counted from red.
+    let mut bands: Vec<_> = channels.iter().collect();
+    bands.sort_by_key(|channel| {
+        ["R", "G", "B", "Y", "A"].iter().take_while(|&&name| channel.name != *name).count()
+    });
+    let chosen = file.options.band.map(|_| bands.clone()).or(chosen).or((solid.len() == 1).then_some(solid));
+    let chosen = chosen.ok_or_else(|| {
+        let names: Vec<_> = bands
+            .iter()
+            .zip(1..)
+            .map(|(channel, band)| format!("{band} for {:?}", channel.name.to_string()))
+            .collect();
+        Error::Unsupported(format!(
+            "none of its channels is Y, R, G or Z. Pick one with --band: {}.",
+            names.join(", ")
+        ))
     })?;
     let Vec2(width, height) = layer.size;
-    let values = from_fn((height, width), |x, y| {
-        let values =
-            chosen.iter().map(|channel| channel.sample_data.value_by_flat_index(y * width + x).to_f32());
-        (values.map(|value| or_void(value.into(), None)).sum::<f64>() / chosen.len() as f64) as f32
-    });
-    Ok(Raster::metres(values, None))
+    let bands = Bands { count: chosen.len(), is_color: chosen.len() == 3, ..Bands::ONE };
+    Interpretation::new(file, bands, Metadata::default())?.raster((height, width), |x, y, band| {
+        chosen[band].sample_data.value_by_flat_index(y * width + x).to_f32().into()
+    })
 }
 
 fn first_layer(bytes: &[u8]) -> Result<Layer<AnyChannels<FlatSamples>>> {

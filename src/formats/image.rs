@@ -2,13 +2,14 @@
 
 use std::io::Cursor;
 
+use image::codecs::pnm::PnmDecoder;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 use ndarray::Array2;
 
-use super::heights::Source;
-use super::{Error, Result, admit_from, admit_packed, pixels};
+use super::heights::{Bands, Interpretation, Levels, Metadata, Source};
+use super::{Error, Result, admit_from, admit_packed};
 use crate::r#gen::color::{self, Rgb};
-use crate::r#gen::inputs::{Encoding, Raster};
+use crate::r#gen::inputs::Raster;
 use crate::r#gen::math::from_fn;
 
 impl From<ImageError> for Error {
@@ -33,9 +34,13 @@ fn decode(bytes: &[u8], least: usize, tga: bool) -> Result<DynamicImage> {
         return Err(Error::Invalid("it has no end marker".into()));
     }
     reader.no_limits();
+    // WebP can hold level ground of any size in a few bytes.
+    let is_bounded = reader.format() != Some(ImageFormat::WebP);
     let decoder = reader.into_decoder()?;
     let (width, height) = decoder.dimensions();
-    admit_packed(width as usize, height as usize, bytes.len())?;
+    if is_bounded {
+        admit_packed(width as usize, height as usize, bytes.len())?;
+    }
     admit_from(
         least,
         width as usize,
@@ -45,25 +50,40 @@ fn decode(bytes: &[u8], least: usize, tga: bool) -> Result<DynamicImage> {
     Ok(DynamicImage::from_decoder(decoder)?)
 }
 
-/// Alpha plays no part.
+/// Whether a WebP file has a chunk of lossy pixels.
+fn is_lossy_webp(bytes: &[u8]) -> bool {
+    let after = |chunk: &&[u8]| -> Option<usize> {
+        Some(8 + (u32::from_le_bytes(*chunk.get(4..)?.first_chunk()?) as usize).next_multiple_of(2))
+    };
+    let first = bytes.strip_prefix(b"RIFF").and_then(|rest| rest.get(8..));
+    std::iter::successors(first, |&chunk| chunk.get(after(&chunk)?..)).any(|chunk| chunk.starts_with(b"VP8 "))
+}
+
 pub fn read_raster(file: &Source) -> Result<Raster> {
-    let image = decode(file.bytes, 2, true)?;
-    let shape = (image.height() as usize, image.width() as usize);
-    let channels = usize::from(image.color().channel_count());
-    let (bytes, bits) = (image.as_bytes(), 8 * image.color().bytes_per_pixel() / channels as u8);
-    if let Some(encoding) = file.encoding {
-        pixels::check_packed(channels, bits)?;
-        return Ok(Raster::metres(pixels::unpacked(bytes, shape, channels, encoding), None));
-    }
-    if let Some(words) = image.as_flat_samples_u16() {
-        return Ok(Raster::image(
-            pixels::mean(words.samples, shape, channels, |v| f64::from(v) / 65535.0),
-            16,
+    if file.options.encoding.is_some() && is_lossy_webp(file.bytes) {
+        return Err(Error::Unsupported(
+            "it is a lossy WebP, which has scrambled the packed heights. Fetch the tile as a PNG or a lossless WebP.".into(),
         ));
     }
-    let mut raster = Raster::image(pixels::mean(bytes, shape, channels, |v| f64::from(v) / 255.0), 8);
-    raster.warnings.extend(pixels::likely_encoding(bytes, channels).map(Encoding::warning));
-    Ok(raster)
+    let image = decode(file.bytes, 2, true)?;
+    let shape @ (_, columns) = (image.height() as usize, image.width() as usize);
+    let color = image.color();
+    let count = usize::from(color.channel_count());
+    let stored = Levels::of(8 * color.bytes_per_pixel() / color.channel_count());
+    // A PGM names its own white, which the crate stretches to the largest number that fits.
+    let own_white = PnmDecoder::new(file.bytes).ok().map(|decoder| decoder.header().maximal_sample().into());
+    let levels = Levels { white: own_white.unwrap_or(stored.white), ..stored };
+    let shrink = levels.white / stored.white;
+    let (bytes, words) = (image.as_bytes(), image.as_flat_samples_u16());
+    let sample = |x: usize, y: usize, band: usize| {
+        let index = (y * columns + x) * count + band;
+        let level =
+            words.as_ref().map_or_else(|| f64::from(bytes[index]), |words| words.samples[index].into());
+        if shrink == 1.0 { level } else { (level * shrink).round() }
+    };
+    let bands =
+        Bands { count, is_color: color.has_color(), has_alpha: color.has_alpha(), levels: Some(levels) };
+    Interpretation::new(file, bands, Metadata::default())?.raster(shape, sample)
 }
 
 /// The first `N` of red, green, blue and alpha, in 8 bits.

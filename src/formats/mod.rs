@@ -1,6 +1,7 @@
 //! File formats: bytes to arrays and back, one format a file. Nothing here knows of presets.
 
 mod asc;
+mod bil;
 pub mod catalog;
 pub mod dds;
 pub mod exr;
@@ -9,13 +10,17 @@ pub mod heights;
 mod hgt;
 pub mod image;
 pub mod ktx2;
+mod lerc;
 pub mod obj;
-mod pixels;
+mod pam;
 pub mod png;
+mod prj;
 pub mod raw;
 mod ter;
 pub mod texture;
 pub mod tiff;
+mod world_file;
+mod xyz;
 
 use std::io::{Seek, Write};
 
@@ -53,7 +58,7 @@ fn admit_from(least: usize, width: usize, height: usize, bytes_a_sample: u64) ->
     if width.min(height) < least {
         return Err(refuse(format!("is too small: a map needs at least {least}×{least} samples")));
     }
-    crate::memory::admit((width * height) as u64 * bytes_a_sample).map_err(refuse)
+    crate::memory::admit(bytes_a_sample.saturating_mul((width * height) as u64)).map_err(refuse)
 }
 
 /// Refuses a size that no compression could fit into a file of `length` bytes.

@@ -1,10 +1,9 @@
 //! Planetside's Terragen terrain: chunks with no lengths, then 16-bit heights, south row first.
 
-use super::heights::Source;
+use super::heights::{Bands, Interpretation, Metadata, Source};
 use super::{Error, Result, admit};
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::Raster;
-use crate::r#gen::math::from_fn;
 
 pub const SIGNATURE: &[u8] = b"TERRAGENTERRAIN ";
 
@@ -48,10 +47,9 @@ pub fn read(file: &Source) -> Result<Raster> {
         return Err(Error::Invalid(format!("its scale is {unit_m:?}")));
     }
     admit(columns, rows, 4)?;
-    let values = from_fn((rows, columns), |x, y| {
-        ((base + number(levels[(rows - 1 - y) * columns + x]) * scale / 65536.0) * unit_m[2]) as f32
-    });
     let place =
         Georeference::north_up([0.0, (rows - 1) as f64 * unit_m[1]], [unit_m[0], unit_m[1]], Crs::default());
-    Ok(Raster::metres(values, Some(place)))
+    Interpretation::new(file, Bands::ONE, Metadata::placed(place))?.raster((rows, columns), |x, y, _| {
+        (base + number(levels[(rows - 1 - y) * columns + x]) * scale / 65536.0) * unit_m[2]
+    })
 }

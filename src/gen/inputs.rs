@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 
 use super::color::Rgb;
-use super::georeference::Georeference;
+use super::georeference::{FOOT_M, Georeference, US_FOOT_M};
 use super::model::Model;
 use super::param::{InputPath, choice};
 use super::stars::Star;
+use super::terrain::ops::file::File;
 
 choice! {
     pub enum Encoding {
@@ -20,6 +21,48 @@ choice! {
 impl Encoding {
     pub fn warning(self) -> String {
         format!("its colours look like packed heights; if they are, add --encoding {self}")
+    }
+}
+
+choice! {
+    pub enum ByteOrder {
+        Little = "little",
+        Big = "big",
+    }
+}
+
+choice! {
+    pub enum HeightUnit {
+        Metres = "m",
+        Feet = "ft",
+        UsFeet = "us-ft",
+        Kilometres = "km",
+        Decimetres = "dm",
+        Centimetres = "cm",
+        Millimetres = "mm",
+    }
+}
+
+impl HeightUnit {
+    pub fn metres(self) -> f64 {
+        match self {
+            Self::Metres => 1.0,
+            Self::Feet => FOOT_M,
+            Self::UsFeet => US_FOOT_M,
+            Self::Kilometres => 1000.0,
+            Self::Decimetres => 0.1,
+            Self::Centimetres => 0.01,
+            Self::Millimetres => 0.001,
+        }
+    }
+}
+
+choice! {
+    pub enum CellUnit {
+        Metres = "m",
+        Feet = "ft",
+        UsFeet = "us-ft",
+        Degrees = "deg",
     }
 }
 
@@ -35,8 +78,8 @@ pub struct Raster {
 }
 
 impl Raster {
-    pub fn metres(values: Array2<f32>, place: Option<Georeference>) -> Self {
-        Self { values, scale: Scale::Metres, place, notes: Vec::new(), warnings: Vec::new() }
+    pub fn metres(values: Array2<f32>) -> Self {
+        Self { values, scale: Scale::Metres, place: None, notes: Vec::new(), warnings: Vec::new() }
     }
 
     /// From integers of `bits`. A file that holds only the levels of fewer bits is taken to have those.
@@ -46,12 +89,22 @@ impl Raster {
             values.iter().all(|value| (value * most - (value * most).round()).abs() < 1e-4)
         };
         let bits = [1, 2, 4, 8].into_iter().filter(|&fewer| fewer < bits).find(on_levels).unwrap_or(bits);
-        Self { scale: Scale::Unit { bits }, ..Self::metres(values, None) }
+        Self { scale: Scale::Unit { bits }, ..Self::metres(values) }
     }
 
     /// West to east and north to south, first sample to last, if the file says.
     pub fn extent_m(&self) -> Option<[f64; 2]> {
         self.place.as_ref().map(|place| place.extent_m(self.values.dim()))
+    }
+
+    pub fn voids(&self) -> usize {
+        self.values.iter().filter(|value| value.is_nan()).count()
+    }
+
+    /// The least and greatest value that is not a void.
+    pub fn valid_range(&self) -> Option<[f32; 2]> {
+        let [least, most] = [f32::min, f32::max].map(|pick| self.values.iter().copied().fold(f32::NAN, pick));
+        (!least.is_nan()).then_some([least, most])
     }
 
     /// The step between the values that it can hold, if they were rounded.
@@ -79,6 +132,9 @@ pub enum Scale {
 
 #[derive(Default)]
 pub struct Inputs {
+    /// What each `file` step reads.
+    pub heights: Vec<(File, Raster)>,
+    /// Masks and displacement maps.
     pub rasters: BTreeMap<InputPath, Raster>,
     /// In linear light.
     pub photos: BTreeMap<InputPath, Array2<Rgb>>,
@@ -91,6 +147,11 @@ pub struct Inputs {
 impl Inputs {
     pub fn photo(&self, path: &InputPath) -> &Array2<Rgb> {
         self.photos.get(path).expect("a bake loads every file that its preset names")
+    }
+
+    pub fn heights(&self, step: &File) -> &Raster {
+        let found = self.heights.iter().find(|(own, _)| own == step);
+        &found.expect("a bake loads every file that its preset names").1
     }
 
     pub fn raster(&self, path: &InputPath) -> &Raster {

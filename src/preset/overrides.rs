@@ -1,7 +1,7 @@
 //! Changes laid over a preset from outside it: `--set`, and the flags that are short for it.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use toml::de::DeValue;
@@ -60,6 +60,14 @@ impl Overrides {
     pub fn import(&mut self, path: impl AsRef<Path>) -> &mut Self {
         self.changes.push(Change::Remove("terrain.steps"));
         self.flag("--from", "terrain.steps", "[{op='file'}]").path("terrain.steps.file.path", path.as_ref())
+    }
+
+    /// Joins more files to the one that [`Self::import`] gave.
+    #[doc(hidden)]
+    pub fn mosaic(&mut self, paths: &[PathBuf]) -> &mut Self {
+        let list: toml::Value =
+            paths.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().into();
+        self.flag("--from", "terrain.steps.file.mosaic", &list.to_string())
     }
 
     pub(crate) fn without(&self, keys: &[String]) -> Self {

@@ -182,7 +182,7 @@ fn an_import_replaces_the_steps_and_frees_the_size() {
     let preset =
         Preset::load("island", Overrides::new().import("2024 [a].tif").set("terrain.extent_m=9")).unwrap();
     let [step] = &preset.world.terrain.steps[..] else { panic!() };
-    assert_eq!(step.op.get().input(), Some(&InputPath(Path::new("2024 [a].tif").into())));
+    assert_eq!(step.op.get().inputs().pop(), Some(&InputPath(Path::new("2024 [a].tif").into())));
     assert!(preset.unset.size && !preset.unset.extent);
 }
 

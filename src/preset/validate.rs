@@ -66,6 +66,10 @@ fn value(node: &Node, kind: &Kind, path: &str) -> Result<Json> {
             value(node, inner, path)
         }
         Kind::Optional(inner) => scalar(node, inner).ok_or_else(|| refuse(node)),
+        // A path may have a comma, and its case matters.
+        Kind::List(item) if matches!(**item, Kind::Path) && node.as_str().is_some() => {
+            Ok(json!([value(node, item, path)?]))
+        }
         Kind::List(item) => parts(node, ",").iter().map(|part| value(part, item, path)).collect(),
         _ => scalar(node, kind).ok_or_else(|| refuse(node)),
     }

@@ -8,6 +8,7 @@ mod batch;
 mod commands;
 #[cfg(feature = "view")]
 mod effects;
+mod elevation;
 mod exporting;
 mod ground;
 mod importing;

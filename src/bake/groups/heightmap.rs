@@ -46,7 +46,7 @@ fn bake(job: &Job, surface: &Surface) -> Result<()> {
             write(job, surface, format, whole, &place, &|entry| job.whole(entry))?;
         }
         job.tiles().par_iter().try_for_each(|[tile, inner]| {
-            let place = place.from(tile.first[0], tile.first[1]);
+            let place = place.shifted(tile.first[0] as f64, tile.first[1] as f64);
             write(job, surface, format, &inner.crop(whole), &place, &|entry| entry.tiled(tile))
         })
     })?;

@@ -61,12 +61,8 @@ pub enum Action {
     /// Describe a baked folder, a preset or a height map
     Info {
         path: PathBuf,
-        /// The size of a raw file that is not square
-        #[arg(long, value_name = "WxH")]
-        raw_size: Option<String>,
-        /// How a web map tile packs its heights
-        #[arg(long, value_name = "terrain-rgb|terrarium")]
-        encoding: Option<String>,
+        #[command(flatten)]
+        reading: Box<Reading>,
         /// Print one JSON object
         #[arg(long)]
         json: bool,
@@ -119,14 +115,64 @@ pub struct Running {
 }
 
 impl Common {
-    /// Adds `flags` as (flag, key, value), then `--seed` and `--set`, which therefore win.
-    pub fn add_to(&self, overrides: &mut Overrides, flags: &[(&'static str, &str, &Option<String>)]) {
-        for &(flag, key, value) in flags.iter().chain(&[("--seed", "seed", &self.seed)]) {
-            if let Some(value) = value {
-                overrides.flag(flag, key, value);
-            }
-        }
+    /// Adds `flags`, then `--seed` and `--set`, which therefore win.
+    pub fn add_to(&self, overrides: &mut Overrides, flags: &[Flag]) {
+        apply(flags, overrides);
+        apply(&[("--seed", "seed", self.seed.clone())], overrides);
         self.set.iter().for_each(|assignment| _ = overrides.set(assignment));
+    }
+}
+
+/// How to read a height map.
+#[derive(Args)]
+pub struct Reading {
+    /// The size of a raw file that is not square
+    #[arg(long, value_name = "WxH", help_heading = "Importing")]
+    raw_size: Option<String>,
+    /// The byte order of a raw file [default: the usual one, unless that gives noise]
+    #[arg(long, value_name = "little|big", help_heading = "Importing")]
+    byte_order: Option<String>,
+    /// How a web map tile packs its heights
+    #[arg(long, value_name = "terrain-rgb|terrarium", help_heading = "Importing")]
+    encoding: Option<String>,
+    /// The band to read, from 1
+    #[arg(long, value_name = "N", help_heading = "Importing")]
+    band: Option<String>,
+    /// A number that marks voids in the file; may be repeated
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true, help_heading = "Importing")]
+    nodata: Vec<String>,
+    /// The unit of the file's heights, whatever it says itself
+    #[arg(long, value_name = "m|ft|us-ft|km|dm|cm|mm", help_heading = "Importing")]
+    height_unit: Option<String>,
+    /// The unit of the file's coordinates, whatever it says itself
+    #[arg(long, value_name = "m|ft|us-ft|deg", help_heading = "Importing")]
+    cell_unit: Option<String>,
+}
+
+/// A flag, the key that it is short for, and its value if it is given.
+pub type Flag<'a> = (&'static str, &'a str, Option<String>);
+
+/// Sets the keys of those that are given.
+pub fn apply(flags: &[Flag], overrides: &mut Overrides) {
+    for (flag, key, value) in flags {
+        value.iter().for_each(|value| _ = overrides.flag(flag, key, value));
+    }
+}
+
+impl Reading {
+    pub fn flags(&self) -> [Flag<'static>; 7] {
+        // NaN is a void in any file, and no key takes it.
+        let nodata: Vec<_> =
+            self.nodata.iter().map(|own| own.trim()).filter(|own| !own.eq_ignore_ascii_case("nan")).collect();
+        [
+            ("--raw-size", "terrain.steps.file.raw_size", self.raw_size.clone()),
+            ("--byte-order", "terrain.steps.file.byte_order", self.byte_order.clone()),
+            ("--encoding", "terrain.steps.file.encoding", self.encoding.clone()),
+            ("--band", "terrain.steps.file.band", self.band.clone()),
+            ("--nodata", "terrain.steps.file.nodata", (!nodata.is_empty()).then(|| nodata.join(","))),
+            ("--height-unit", "terrain.steps.file.height_unit", self.height_unit.clone()),
+            ("--cell-unit", "terrain.steps.file.cell_unit", self.cell_unit.clone()),
+        ]
     }
 }
 
@@ -149,9 +195,9 @@ pub struct Bake {
     extent: Option<String>,
     #[command(flatten)]
     pub common: Common,
-    /// Your own height map in place of the preset's steps; for `soil`, a displacement map
+    /// Your own height map in place of the preset's steps; repeat it to join georeferenced tiles. For `soil`, a displacement map
     #[arg(long, value_name = "FILE", help_heading = "Importing")]
-    from: Option<PathBuf>,
+    from: Vec<PathBuf>,
     /// The heights of black and white in that file, in metres [default: 0..1000]
     #[arg(
         long,
@@ -164,12 +210,8 @@ pub struct Bake {
     /// Read that file's first row as the south edge
     #[arg(long, requires = "from", help_heading = "Importing")]
     flip_y: bool,
-    /// The size of a raw file that is not square
-    #[arg(long, value_name = "WxH", requires = "from", help_heading = "Importing")]
-    raw_size: Option<String>,
-    /// How a web map tile packs its heights
-    #[arg(long, value_name = "terrain-rgb|terrarium", requires = "from", help_heading = "Importing")]
-    encoding: Option<String>,
+    #[command(flatten)]
+    reading: Reading,
     /// Smooth away the terraces of an 8-bit file
     #[arg(long, requires = "from", help_heading = "Importing")]
     deband: bool,
@@ -228,20 +270,28 @@ impl Bake {
             group.is_some_and(|group| group.name == "mesh"),
         );
         let on = |given: bool| given.then(|| "true".to_owned());
+        let reading = self.reading.flags();
+        if let Some((flag, key, _)) =
+            reading.iter().find(|(.., value)| value.is_some() && self.from.is_empty())
+        {
+            return Err(format!(
+                "{flag} says how to read the file of --from, and there is none. Add --from FILE, \
+                 or for a preset's own file step use --set {key}=VALUE."
+            ));
+        }
         let of_terrain = [
-            ("--format", if meshes { "mesh.formats" } else { "output.formats" }, &self.format),
-            ("--tiles", "output.tiles", &self.tiles),
-            ("--max-error", "mesh.error_m", &self.max_error),
-            ("--triangles", "mesh.triangles", &self.triangles),
-            ("--extent", "terrain.extent_m", &self.extent),
-            ("--range", "terrain.steps.file.range_m", &self.range),
-            ("--flip-y", "terrain.steps.file.flip_y", &on(self.flip_y)),
-            ("--raw-size", "terrain.steps.file.raw_size", &self.raw_size),
-            ("--encoding", "terrain.steps.file.encoding", &self.encoding),
-            ("--deband", "terrain.steps.file.deband", &on(self.deband)),
+            ("--format", if meshes { "mesh.formats" } else { "output.formats" }, self.format.clone()),
+            ("--tiles", "output.tiles", self.tiles.clone()),
+            ("--max-error", "mesh.error_m", self.max_error.clone()),
+            ("--triangles", "mesh.triangles", self.triangles.clone()),
+            ("--extent", "terrain.extent_m", self.extent.clone()),
+            ("--range", "terrain.steps.file.range_m", self.range.clone()),
+            ("--flip-y", "terrain.steps.file.flip_y", on(self.flip_y)),
+            ("--deband", "terrain.steps.file.deband", on(self.deband)),
         ];
+        let of_terrain = [&of_terrain[..], &reading].concat();
         let given = of_terrain.iter().filter(|(.., value)| value.is_some()).map(|&(flag, ..)| flag);
-        let mut given = given.chain((self.from.is_some() && table != "soil").then_some("--from"));
+        let mut given = given.chain((!self.from.is_empty() && table != "soil").then_some("--from"));
         if let Some(flag) = given.next().filter(|_| table != "terrain") {
             return Err(format!(
                 "{flag} is about the terrain, and has no effect on `{table}`. Leave it out."
@@ -254,17 +304,17 @@ impl Bake {
             );
         }
         let mut overrides = Overrides::new();
-        if let Some(file) = &self.from {
-            if table == "soil" {
-                overrides.path("soil.file", file)
-            } else {
-                overrides.import(file)
-            };
+        match (&self.from[..], table) {
+            ([], _) => {}
+            ([file], "soil") => _ = overrides.path("soil.file", file),
+            (_, "soil") => return Err("the soil takes one displacement map. Give --from once.".into()),
+            ([file], _) => _ = overrides.import(file),
+            ([first, more @ ..], _) => _ = overrides.import(first).mosaic(more),
         }
         let of_any = [
-            ("--size", &*format!("{table}.size"), &self.size),
-            ("--target", "output.targets", &self.target),
-            ("--compress", "output.compress", &on(self.compress)),
+            ("--size", &*format!("{table}.size"), self.size.clone()),
+            ("--target", "output.targets", self.target.clone()),
+            ("--compress", "output.compress", on(self.compress)),
         ];
         self.common.add_to(&mut overrides, &[&of_any[..], &of_terrain].concat());
         Ok(overrides)

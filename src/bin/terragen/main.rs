@@ -84,17 +84,10 @@ fn act(action: Action) -> Result<Done, Failure> {
                 cli::PRESETS.iter().map(|preset| json!({ "name": preset.name, "about": preset.about() }));
             format!("{}\n", json!({ "presets": presets.collect::<Vec<_>>() }))
         }
-        Action::Info { path, raw_size, encoding, json } => {
-            let mut reading = terragen::Overrides::new();
-            reading.import(&path);
-            for (flag, key, value) in
-                [("--raw-size", "raw_size", raw_size), ("--encoding", "encoding", encoding)]
-            {
-                if let Some(value) = value {
-                    reading.flag(flag, &format!("terrain.steps.file.{key}"), &value);
-                }
-            }
-            let info = cli::describe(&path, &reading)?;
+        Action::Info { path, reading, json } => {
+            let mut overrides = terragen::Overrides::new();
+            args::apply(&reading.flags(), overrides.import(&path));
+            let info = cli::describe(&path, &overrides)?;
             if json { format!("{}\n", info.json) } else { info.text }
         }
         Action::Schema { markdown: true } => cli::reference(),
@@ -141,9 +134,9 @@ fn view(args: &View) -> Result<String, Failure> {
             (Some(hours(from)), Some(until.ok_or(Failure { code: WRONG_INPUT, message })?));
     }
     let flags = [
-        ("--time", "sky.time_hours", &time),
-        ("--time", "sky.sun_elevation_deg", &freed),
-        ("--time", "sky.sun_azimuth_deg", &freed),
+        ("--time", "sky.time_hours", time),
+        ("--time", "sky.sun_elevation_deg", freed.clone()),
+        ("--time", "sky.sun_azimuth_deg", freed),
     ];
     args.common.add_to(&mut overrides, &flags);
     let progress = start(&args.common.running)?;

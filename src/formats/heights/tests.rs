@@ -6,11 +6,12 @@ use proptest::prelude::*;
 use super::*;
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::Scale;
+use crate::r#gen::param::Size;
 
 const GRID: &str = "NCOLS 3\r\nnrows 2\r\nxllcenter 100\r\nyllcorner 195\r\ncellsize 10\r\nNODATA_value -1\r\n1 2,5 3\r\n4 -1 6\r\n";
 
 fn named(name: &str, bytes: &[u8]) -> Result<Raster> {
-    read(&Source { name, bytes, ..Default::default() })
+    read(&Source { name, bytes, is_terrain: true, ..Default::default() })
 }
 
 fn refusal(name: &str, bytes: &[u8]) -> String {
@@ -64,6 +65,9 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
         ("a.jpg", picture(Jpeg)),
         ("a.bmp", picture(Bmp)),
         ("a.TGA", picture(Tga)),
+        ("a.webp", picture(WebP)),
+        ("a.pgm", [b"P5 6 4 200\n".to_vec(), (0..24).collect()].concat()),
+        ("lerc.tif", include_bytes!("../../../tests/fixtures/lerc_with_mask.tif").into()),
     ]
 }
 
@@ -117,7 +121,8 @@ fn a_raw_file_is_square_or_else_asks_for_its_size() {
     assert!(refusal("a.r16", &ramp(257 * 193, |_| [0; 2])[..]).contains("--raw-size 257x193"));
     assert!(refusal("a.raw", &[7; 64 * 64]).contains("--raw-size 64x64"));
     let sized = |name, raw_size| {
-        read(&Source { name, bytes: &[51; 24], raw_size: Some(raw_size), ..Default::default() })
+        let options = File { raw_size: Some(Size::Both(raw_size)), ..Default::default() };
+        read(&Source { name, bytes: &[51; 24], options, ..Default::default() })
     };
     assert_eq!(sized("a.raw", [6, 4]).unwrap().values, Array2::from_elem((4, 6), 0.2));
     assert!(sized("a.r16", [6, 4]).is_err() && sized("a.bin", [5, 4]).is_err());
@@ -138,8 +143,55 @@ fn a_header_that_claims_far_more_than_its_file_could_hold_is_refused() {
     assert!(refusal("a.tga", &bytes).contains("30000×30000"));
 }
 
+/// A file's name, the extension of its sidecar, and the text of that or of the file itself.
+const TEXTS: [(&str, &str, &str); 6] = [
+    (
+        "a.bil",
+        "hdr",
+        "ENVI\nsamples = 4\nlines = 3\nbands = 2\ndata type = 2\ninterleave = bip\ndata gain values = {2, 3}\nmap info = {UTM, 1, 1, 500, 900, 10, 10, rotation=5}\n",
+    ),
+    (
+        "a.bil",
+        "hdr",
+        "NROWS 3\nNCOLS 4\nNBANDS 2\nNBITS 16\nSKIPBYTES 0\nBANDROWBYTES 8\nTOTALROWBYTES 16\nULXMAP 5\nULYMAP 9\nXDIM 2\nYDIM 2\n",
+    ),
+    (
+        "a.asc",
+        "prj",
+        r#"PROJCS["a",GEOGCS["b",SPHEROID["c",6378137,298.2]],PROJECTION["Mercator"],PARAMETER["Standard_Parallel_1",40],UNIT["m",1]],VERTCS["d",UNIT["e",0.3]]"#,
+    ),
+    (
+        "a.asc",
+        "xml",
+        r#"<PAMDataset><GeoTransform>1,2,0,4,0,-2</GeoTransform><PAMRasterBand band="1"><Scale>2e10</Scale></PAMRasterBand></PAMDataset>"#,
+    ),
+    ("a.r16", "wld", "10\n0\n0\n-10\n500\n900\n"),
+    ("a.xyz", "none", "x,y,z\n0,0,1\n10,0,2\n20,0,3\n0,10,4\n10,10,5\n20,10,6\n"),
+];
+
 proptest! {
     #![proptest_config(crate::testing::seeded(4000))]
+
+    #[test]
+    fn a_damaged_sidecar_or_text_grid_is_an_error_or_a_map_and_never_a_panic(
+        which in 0..TEXTS.len(), damage in prop::collection::vec((any::<prop::sample::Index>(), "[-0-9 \n{},.\\[\\]<eé]{0,3}"), 1..4),
+    ) {
+        let (name, extension, text) = TEXTS[which];
+        let mut text: Vec<_> = text.chars().map(String::from).collect();
+        damage.into_iter().for_each(|(at, new)| *at.get_mut(&mut text) = new);
+        let text = text.concat().into_bytes();
+        let sibling = |wanted: &str| wanted.ends_with(extension).then(|| text.clone());
+        let own: Vec<u8> = match name {
+            "a.asc" => GRID.into(),
+            "a.xyz" => text.clone(),
+            "a.r16" => (0..50).collect(),
+            _ => (0..48).collect(),
+        };
+        if let Ok(raster) = read(&Source { name, bytes: &own, sibling: Some(&sibling), is_terrain: true, ..Default::default() }) {
+            prop_assert!(raster.values.iter().all(|value| !value.is_infinite()));
+            prop_assert!(raster.extent_m().is_none_or(|sides| sides.iter().all(|side| *side > 0.0 && side.is_finite())));
+        }
+    }
 
     #[test]
     fn a_damaged_file_is_an_error_or_a_map_and_never_a_panic(

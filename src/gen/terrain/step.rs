@@ -57,7 +57,7 @@ impl Step {
 
     /// The user's files that this step reads.
     pub fn inputs(&self) -> impl Iterator<Item = &InputPath> {
-        self.op.get().input().into_iter().chain(&self.common.mask.image)
+        self.op.get().inputs().into_iter().chain(&self.common.mask.image)
     }
 
     /// `level` says that the land is still all zeros, so that a first step needs no second map.

@@ -4,7 +4,7 @@ use ndarray::s;
 
 use super::{Context, Operation, Role, Shaped};
 use crate::r#gen::deband;
-use crate::r#gen::inputs::{Encoding, Scale};
+use crate::r#gen::inputs::{ByteOrder, CellUnit, Encoding, HeightUnit, Scale};
 use crate::r#gen::math::{extremes, flat};
 use crate::r#gen::param::{Conflict, InputPath, Size, params};
 use crate::r#gen::resample::{Kernel, keep_extremes, stretch};
@@ -18,6 +18,8 @@ params! {
     pub struct File {
         /// The file, relative to the preset.
         path: Option<InputPath> = None;
+        /// More files, which are joined to `path` by their georeferences. Where they overlap, the later wins.
+        mosaic: Vec<InputPath> = Vec::new();
         /// The heights of 0 and 1 in the file: black and white, in an image. With `"none"`, an
         /// image spans 0 to 1000 m, and floats and elevation models are metres as they stand. For
         /// those that go outside 0 to 1, it is the heights of their lowest and highest samples.
@@ -30,6 +32,16 @@ params! {
         encoding: Option<Encoding> = None;
         /// Smooths away the terraces of an 8-bit image, or of whole metres, moving no sample by half a level.
         deband: bool = false;
+        /// The band to read, from 1. With `"none"`, the first, or the mean of red, green and blue.
+        band: Option<usize> = None, 1..=65535;
+        /// Numbers that mark voids, as the file stores them, besides any that it declares.
+        nodata: Vec<f64> = Vec::new();
+        /// The unit of the file's heights, whatever it says itself. An image's numbers are then heights too.
+        height_unit: Option<HeightUnit> = None;
+        /// The unit of the file's coordinates, in place of any coordinate system that it names.
+        cell_unit: Option<CellUnit> = None;
+        /// The byte order of raw samples. With `"none"`, the usual one for the format, unless that gives noise.
+        byte_order: Option<ByteOrder> = None;
     }
 }
 
@@ -44,7 +56,7 @@ impl Operation for File {
     }
 
     fn run(&self, land: &Land, context: &Context) -> Shaped {
-        let raster = context.inputs.raster(self.path.as_ref().expect("`check` asks for a path"));
+        let raster = context.inputs.heights(self);
         let smoothed =
             raster.level().filter(|_| self.deband).map(|level| deband::smooth(&raster.values, level));
         let mut heights =
@@ -69,8 +81,8 @@ impl Operation for File {
         if self.deband { 24 } else { 8 }
     }
 
-    fn input(&self) -> Option<&InputPath> {
-        self.path.as_ref()
+    fn inputs(&self) -> Vec<&InputPath> {
+        self.path.iter().chain(&self.mosaic).collect()
     }
 
     fn check(&self, _: &TerrainParams) -> Result<(), Conflict> {
@@ -78,6 +90,8 @@ impl Operation for File {
             self.path.is_some(),
             "path",
             "a `file` step needs a file: add path = \"heights.tif\"",
-        )
+        )?;
+        let message = "`encoding` reads red, green and blue together: leave out one of the two";
+        Conflict::unless(self.band.is_none() || self.encoding.is_none(), "band", message)
     }
 }

@@ -60,9 +60,9 @@ pub trait Operation {
     /// The most memory that `run` holds, its result included.
     fn bytes_a_sample(&self) -> u64;
 
-    /// The file that `run` will ask [`Inputs`] for.
-    fn input(&self) -> Option<&InputPath> {
-        None
+    /// The files behind what `run` will ask [`Inputs`] for.
+    fn inputs(&self) -> Vec<&InputPath> {
+        Vec::new()
     }
 
     fn check(&self, _terrain: &TerrainParams) -> Result<(), Conflict> {

@@ -1,0 +1,113 @@
+//! Finds a value that fills a file's voids without being declared as its nodata.
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use crate::r#gen::math::row;
+
+/// Values that programs write for a void, of either sign.
+const USUAL: [f32; 8] = [999.0, 9999.0, 99999.0, 999_999.0, 32766.0, 32767.0, 65535.0, 2_147_483_648.0];
+
+// A value is a filler if it lies this far from all others, as a share of their range:
+const GAP: f32 = 1.0;
+const GAP_IF_USUAL: f32 = 0.1;
+/// Or if it reaches the border, and the step to its neighbours is this many times the map's usual step.
+const CLIFF: f64 = 5.0;
+/// Fewer samples than this have too few neighbours to judge by.
+const LEAST_PATCH: usize = 4;
+
+pub struct Filler {
+    /// As the file has it.
+    sample: f32,
+    count: usize,
+}
+
+/// How a value stands to the rest of a map.
+#[derive(Clone, Copy)]
+struct Standing {
+    count: usize,
+    on_border: bool,
+    /// Of the other values.
+    range: [f32; 2],
+    /// The sum and the number of steps between it and its neighbours, and of steps between others.
+    rim: [f64; 2],
+    rest: [f64; 2],
+}
+
+impl Standing {
+    const NONE: Self =
+        Self { count: 0, on_border: false, range: [f32::MAX, f32::MIN], rim: [0.0; 2], rest: [0.0; 2] };
+
+    fn of(value: f32, map: &Array2<f32>) -> Self {
+        let (rows, columns) = map.dim();
+        let of_row = |y: usize| {
+            let (line, mut own) = (row(map, y), Self::NONE);
+            let below = (y + 1 < rows).then(|| row(map, y + 1));
+            for (x, &here) in line.iter().enumerate().filter(|(_, here)| !here.is_nan()) {
+                if here == value {
+                    own.count += 1;
+                    own.on_border |= x == 0 || y == 0 || x + 1 == columns || y + 1 == rows;
+                } else {
+                    own.range = [own.range[0].min(here), own.range[1].max(here)];
+                }
+                for &next in [line.get(x + 1), below.map(|below| &below[x])].into_iter().flatten() {
+                    let steps = match [here, next].map(|own| own == value) {
+                        _ if next.is_nan() => continue,
+                        [true, true] => continue,
+                        [false, false] => &mut own.rest,
+                        _ => &mut own.rim,
+                    };
+                    *steps = [steps[0] + f64::from((next - here).abs()), steps[1] + 1.0];
+                }
+            }
+            own
+        };
+        (0..rows).into_par_iter().map(of_row).collect::<Vec<_>>().into_iter().fold(Self::NONE, Self::join)
+    }
+
+    fn join(self, other: Self) -> Self {
+        Self {
+            count: self.count + other.count,
+            on_border: self.on_border || other.on_border,
+            range: [self.range[0].min(other.range[0]), self.range[1].max(other.range[1])],
+            rim: [0, 1].map(|i| self.rim[i] + other.rim[i]),
+            rest: [0, 1].map(|i| self.rest[i] + other.rest[i]),
+        }
+    }
+
+    fn is_filler(&self, value: f32, is_usual: bool) -> bool {
+        let [least, most] = self.range;
+        let (gap, span) = ((least - value).max(value - most), most - least);
+        let is_apart = if is_usual { gap > GAP_IF_USUAL * span } else { span > 0.0 && gap > GAP * span };
+        let [rim, rest] = [self.rim, self.rest].map(|[sum, count]| sum / count);
+        // The second test passes over the one-metre shore of a plain whose heights are whole metres.
+        let is_walled = span > 0.0 && rim > CLIFF * rest && rim > 0.02 * f64::from(span);
+        self.count > 0
+            && span >= 0.0
+            && (is_apart || self.on_border && self.count >= LEAST_PATCH && is_walled)
+    }
+}
+
+/// Tries the lowest and the highest value, and 0. `sample_of` gives the number that the file has for a value.
+pub fn find(map: &Array2<f32>, sample_of: impl Fn(f32) -> f32) -> Vec<Filler> {
+    let of_zero = Standing::of(0.0, map);
+    let [least, most] = of_zero.range;
+    let ends = if least < most { vec![least, most] } else { vec![least] };
+    let standings = ends.into_iter().map(|value| (value, Standing::of(value, map))).chain([(0.0, of_zero)]);
+    standings
+        .filter(|(value, standing)| standing.is_filler(*value, USUAL.contains(&sample_of(*value).abs())))
+        .map(|(value, standing)| Filler { sample: sample_of(value), count: standing.count })
+        .collect()
+}
+
+impl Filler {
+    pub fn warning(&self) -> String {
+        let Self { sample, count } = *self;
+        let sample = if sample.abs() < 1e10 { sample.to_string() } else { format!("{sample:e}") };
+        let samples = if count == 1 { "1 sample holds".into() } else { format!("{count} samples hold") };
+        let unless = if self.sample == 0.0 { " and not the sea" } else { "" };
+        format!(
+            "{samples} {sample}, far from the ground beside it; if that marks voids{unless}, add --nodata {sample}"
+        )
+    }
+}
