@@ -42,7 +42,8 @@ pub fn slope_band([low, high]: [f32; 2], blend_deg: f32, slope_deg: f32) -> f32 
 #[inline(always)]
 pub fn split(x: f32) -> (isize, f32) {
     let whole = (x as i32).saturating_sub(i32::from(x as i32 as f32 > x));
-    (whole as isize, x - whole as f32)
+    // Past the range of `i32` the rest would be vast, and whatever is interpolated by it infinite.
+    (whole as isize, (x - whole as f32).clamp(0.0, 1.0))
 }
 
 /// `index` modulo `count`, with no division if it is within it already.

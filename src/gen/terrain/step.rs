@@ -6,8 +6,12 @@ use serde::{Deserialize, Serialize};
 use super::Land;
 use super::mask::Mask;
 use super::ops::{Context, Op, Role};
-use crate::r#gen::math::{for_rows, lerp, row};
+use crate::r#gen::math::{extremes, flat, for_rows, lerp, row};
 use crate::r#gen::param::{Bounds, InputPath, Kind, Param, Table, choice, params};
+
+/// Heights are held within this. Steps can be stacked to reach any number, and slopes, areas and
+/// normals must still be finite when they square it.
+const MOST_M: f32 = 1e10;
 
 choice! {
     pub enum Blend {
@@ -76,6 +80,10 @@ impl Step {
                     *new = weights.map_or(blended, |weights| lerp(old, blended, weights[x]));
                 }
             });
+        }
+        if extremes(flat(&shaped.heights_m)).iter().any(|end_m| !(-MOST_M..=MOST_M).contains(end_m)) {
+            let held = |height_m: f32| if height_m.is_nan() { 0.0 } else { height_m.clamp(-MOST_M, MOST_M) };
+            shaped.heights_m.par_mapv_inplace(held);
         }
         land.grid.seal(&mut shaped.heights_m);
 
