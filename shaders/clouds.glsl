@@ -1,4 +1,5 @@
 // Lays the marched clouds over whatever is behind them.
+#define MEDIUM
 #include "screen.glsl"
 #include "cloud_layer.glsl"
 

@@ -1,4 +1,5 @@
 // Fog that lies in the low ground, and the murk of rain and snow that reaches up to the clouds.
+#define MEDIUM
 #include "screen.glsl"
 #include "air.glsl"
 

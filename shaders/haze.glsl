@@ -1,4 +1,5 @@
 // The air between the eye and whatever was drawn.
+#define MEDIUM
 #include "screen.glsl"
 #include "air.glsl"
 

@@ -18,6 +18,6 @@ void main() {
         horizon = max(horizon, (ground_m(here + u_light_direction.xz / level * away_m) - from_m) / away_m);
     }
     // The edge is softer than the sun would make it, to hide the map's texels.
-    emit(vec3(smoothstep(-0.04, 0.02, asin(u_light_direction.y) - atan(horizon))), vec3(0.0));
+    emit(vec3(smoothstep(-0.04, 0.02, asin(u_light_direction.y) - atan(horizon))));
 }
 #endif

@@ -1,5 +1,6 @@
 // Four layers of streaks, each on a double cone round the eye whose axis is the way that the rain
 // falls (Wang and Wade 2004). The cones' tips keep the rain looking right from below and above.
+#define MEDIUM
 #include "screen.glsl"
 #include "light.glsl"
 

@@ -35,6 +35,6 @@ void main() {
     sky = mix(sky, sky_light(mirrored), surface.gloss * smoothstep(-0.25, 0.05, mirrored.y) * smoothstep(0.0, 0.7, surface.gloss));
 #endif
     float shine = sheen(dot(surface.normal, -surface.ray), surface.gloss);
-    emit(light + open * mix(surface.albedo * ambient_light(surface.normal), sky, shine), vec3(0.0));
+    emit(light + open * mix(surface.albedo * ambient_light(surface.normal), sky, shine));
 }
 #endif

@@ -1,4 +1,5 @@
 // The sky, the sun and the moon, wherever no solid was drawn.
+#define MEDIUM
 #include "screen.glsl"
 #include "light.glsl"
 #include "moon.glsl"

@@ -1,4 +1,5 @@
 // The stars and the Milky Way, added to the sky and dimmed by the air.
+#define MEDIUM
 #include "screen.glsl"
 #include "air.glsl"
 #include "moon.glsl"

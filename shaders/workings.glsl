@@ -14,7 +14,7 @@ vec3 shown(Surface surface) {
     return vec3(1.0 - log2(surface.distance_m) / log2(1e5));
 #elif defined(DEBUG_SHADOWS)
     vec3 tint = vec3(1.0);
-#ifdef WITH_SHADOWS
+#if defined(WITH_SHADOWS) && !defined(MIRRORED)
     for (int i = CASCADES - 1; i >= 0; i--) {
         if (surface.distance_m < u_cascades[2 * i + 1].x) tint = 0.85 + 0.15 * cos(1.6 * i + vec3(0.0, 2.1, 4.2));
     }

@@ -21,6 +21,27 @@ pub struct Error {
     message: String,
 }
 
+/// With a line break or the like as the escape that it was typed as.
+pub(crate) fn shown(path: &Path) -> String {
+    let escaped = |c: char| match c {
+        '\u{8}' => r"\b".into(),
+        '\u{c}' => r"\f".into(),
+        '\u{1b}' => r"\e".into(),
+        _ if c.is_control() => c.escape_default().to_string(),
+        _ => c.to_string(),
+    };
+    path.to_string_lossy().chars().map(escaped).collect()
+}
+
+/// Empty unless a path has a character that a Windows path in double quotes turns into.
+pub(crate) fn backslash_hint(path: &Path) -> &'static str {
+    if path.to_string_lossy().contains(char::is_control) {
+        " In double quotes a backslash starts an escape, so write the path with / or in 'single quotes'."
+    } else {
+        ""
+    }
+}
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
@@ -38,7 +59,7 @@ impl Error {
     }
 
     pub(crate) fn reading(path: &Path, cause: impl Display) -> Self {
-        Self::input(format!("cannot read {}: {cause}", path.display()))
+        Self::input(format!("cannot read {}: {cause}{}", shown(path), backslash_hint(path)))
     }
 
     pub(crate) fn writing(path: &Path, cause: impl Display) -> Self {

@@ -38,6 +38,7 @@ pub mod cli {
     pub use crate::bake::batch::{Batch, seeds};
     pub use crate::bake::groups::{ALL as GROUPS, Group};
     pub use crate::bake::merge::run as merge;
+    pub use crate::bake::names::unfit_folder;
     pub use crate::bake::{Event, Report, Request, Scope, Shard, run as bake};
     pub use crate::info::describe;
     pub use crate::preset::builtin::{ALL as PRESETS, init};

@@ -1,14 +1,49 @@
 //! What is refused before any work starts.
 
+use std::collections::BTreeMap;
+
 use super::groups::{self, Group};
+use super::import::Loaded;
 use super::{Event, Listener, targets, tiles};
 use crate::error::{Error, Result};
 use crate::r#gen::grid::Grid;
+use crate::r#gen::inputs::Inputs;
+use crate::r#gen::layers;
 use crate::r#gen::refine::Refinement;
 use crate::r#gen::tiles::cut;
 use crate::preset::World;
 
+/// The program itself, and what each thread holds of the files that it is writing.
+const PROGRAM_BYTES: u64 = 32 << 20;
+const THREAD_BYTES: u64 = 4 << 20;
+/// What the manifests hold of each file, the old one and the new together.
+const FILE_BYTES: u64 = 8 << 10;
+
+const INPUTS: &str = "the size of the files that the preset names";
+
+/// Some memory, and what to lower to need less.
+#[derive(Clone, Copy)]
+pub struct Cost {
+    bytes: u64,
+    blame: &'static str,
+}
+
+impl Cost {
+    pub fn new(bytes: u64, blame: &'static str) -> Self {
+        Self { bytes, blame }
+    }
+
+    pub fn of_terrain(bytes: u64) -> Self {
+        Self::new(bytes, "`terrain.size`")
+    }
+}
+
+fn total(costs: &[Cost]) -> u64 {
+    costs.iter().map(|cost| cost.bytes).sum()
+}
+
 pub fn check_tiles(world: &World, listener: Listener) -> Result<()> {
+    targets::check(world)?;
     let refinement = Refinement::of(&world.terrain);
     if refinement.is_some() && !world.output.targets.is_empty() {
         listener(Event::Note("engines' folders get the base map; the refined terrain is in tiles/"));
@@ -33,47 +68,87 @@ pub fn check_tiles(world: &World, listener: Listener) -> Result<()> {
 
 /// The memory that making one refined tile takes.
 pub fn tile_bytes(world: &World, groups: &[&Group]) -> u64 {
-    let maps: u64 = groups.iter().filter(|group| group.has_tiles()).map(|group| (group.bytes)(world)).sum();
-    Refinement::of(&world.terrain).filter(|_| groups.iter().any(|group| group.has_tiles())).map_or(0, |own| {
+    let tiled: Vec<_> = groups.iter().filter(|group| group.has_tiles()).collect();
+    Refinement::of(&world.terrain).filter(|_| !tiled.is_empty()).map_or(0, |own| {
+        // Engines get only the base map.
+        let plain = World { output: Default::default(), ..world.clone() };
+        let maps: u64 = tiled.iter().map(|group| total(&(group.costs)(&plain))).sum();
         let first = cut(&own.grid(), tiles::count(world, &own)).next().expect("there is at least one tile");
         let (rows, columns) = own.window(&first).grid.shape();
-        // The heights, and a crop of them for each format.
-        (rows * columns) as u64 * (4 + 4 * world.output.formats.len() as u64 + maps / groups::samples(world))
+        // The heights as they are refined, and a crop of them for each format.
+        (rows * columns) as u64 * (8 + 4 * world.output.formats.len() as u64 + maps / groups::samples(world))
     })
 }
 
-pub fn bytes(world: &World, groups: &[&Group]) -> Result<u64> {
-    Ok(costs(world, groups)?.iter().map(|(bytes, _)| bytes).sum())
-}
-
-/// The memory that these groups take, for each table whose `size` decides some of it.
-fn costs(world: &World, groups: &[&Group]) -> Result<Vec<(u64, &'static str)>> {
-    let bytes = |land: bool| {
-        let own = groups.iter().filter(move |group| land == group.is_of_land());
-        own.map(|group| ((group.bytes)(world), group.name))
+/// The files that cutting the maps into tiles adds, at most.
+fn tile_files(world: &World, groups: &[&Group]) -> u64 {
+    let refined = Refinement::of(&world.terrain).map(|own| tiles::count(world, &own));
+    let [across, down] = refined.or(world.crops()).unwrap_or([0; 2]);
+    let layers = layers::enabled(&world.layers).count();
+    let engines = if refined.is_some() { 0 } else { world.output.targets.len() };
+    let maps = |group: &&Group| match group.name {
+        "heightmap" => world.output.formats.len() + engines,
+        "masks" => 9 + layers + engines * (1 + layers),
+        _ if group.has_tiles() => 2 + engines,
+        _ => 0,
     };
-    let mut costs: Vec<_> = bytes(false).collect();
-    if let Some(outputs) = bytes(true).map(|(bytes, _)| bytes).reduce(|a, b| a + b) {
-        // The steps' working memory is free again before the first map is made from the heights.
-        let samples = groups::samples(world);
-        costs.push((
-            (samples * world.terrain.bytes_a_sample()).max(4 * samples + outputs + targets::bytes(world)?),
-            "terrain",
-        ));
-    }
-    Ok(costs)
+    (across * down * groups.iter().map(maps).sum::<usize>()) as u64
 }
 
-/// Refuses a bake that could not fit in memory, naming the key that costs the most.
-pub fn check_memory(world: &World, groups: &[&Group]) -> Result<()> {
-    let costs = costs(world, groups)?;
-    crate::memory::admit(costs.iter().map(|(bytes, _)| bytes).sum()).map_err(|needs| {
-        let (_, largest) = costs.iter().max().expect("there is a cost to refuse");
-        Error::input(format!(
-            "this bake {needs}. Lower `{largest}.size`, or bake one group of assets at a time."
-        ))
-    })?;
-    crate::memory::admit(tile_bytes(world, groups)).map_err(|needs| {
-        Error::input(format!("one tile {needs}. Cut it into more with --tiles, or leave that out."))
+/// Debanding works at the file's own size, whatever the terrain's, and again for the sketch if there is one.
+fn debanding(world: &World, inputs: &Inputs) -> u64 {
+    let has_sketch = world.terrain.enabled_steps().any(|step| step.op.get().reads_sketch());
+    let samples =
+        inputs.heights.iter().filter(|(step, _)| step.deband).map(|(_, raster)| raster.values.len());
+    (if has_sketch { 36 } else { 18 }) * samples.max().unwrap_or(0) as u64
+}
+
+/// What a bake holds at its peak, if it makes its refined tiles one at a time. Groups run side by side.
+fn costs(Loaded { world, inputs, .. }: &Loaded, groups: &[&Group], in_memory: bool) -> Vec<Cost> {
+    let of = |land: bool| -> Vec<_> {
+        let own = groups.iter().filter(|group| land == group.is_of_land());
+        own.flat_map(|group| (group.costs)(world)).collect()
+    };
+    let (samples, mut costs, mut maps) = (groups::samples(world), of(false), of(true));
+    if !maps.is_empty() {
+        let files = if in_memory { 4 * world.output.formats.len() as u64 } else { 0 };
+        maps.push(Cost::of_terrain((world.terrain.kept_bytes_a_sample() + files) * samples));
+        // The steps' working memory is free again before the first map is made from the heights.
+        let steps = vec![
+            Cost::of_terrain(samples * world.terrain.bytes_a_sample()),
+            Cost::new(debanding(world, inputs), INPUTS),
+        ];
+        costs.extend(if total(&steps) > total(&maps) { steps } else { maps });
+    }
+    let tile = tile_bytes(world, groups);
+    // Tiles come last, and are made from a copy of the base maps.
+    let base = total(&of(true)) / 2 + 8 * samples;
+    let refining = vec![
+        Cost::of_terrain(base),
+        Cost::new(tile, "the size of a tile, by raising `output.tiles` (--tiles)"),
+    ];
+    if tile > 0 && total(&refining) > total(&costs) {
+        costs = refining;
+    }
+    costs.extend([
+        Cost::new(FILE_BYTES * tile_files(world, groups), "`output.tiles` (--tiles)"),
+        Cost::new(inputs.bytes(), INPUTS),
+        Cost::new(PROGRAM_BYTES + THREAD_BYTES * rayon::current_num_threads() as u64, "--threads"),
+    ]);
+    costs
+}
+
+/// The most memory that a bake needs. It refuses one that could not fit, naming the key that costs the most.
+/// `in_memory` says that files are made there, as for `--check`.
+pub fn check_memory(loaded: &Loaded, groups: &[&Group], in_memory: bool) -> Result<u64> {
+    let costs = costs(loaded, groups, in_memory);
+    let bytes = total(&costs);
+    crate::memory::admit(bytes).map(|()| bytes).map_err(|needs| {
+        let mut by_blame = BTreeMap::<_, u64>::new();
+        costs.iter().for_each(|cost| *by_blame.entry(cost.blame).or_default() += cost.bytes);
+        let (blame, _) =
+            by_blame.into_iter().max_by_key(|&(_, bytes)| bytes).expect("the program has a cost");
+        let apart = if groups.len() > 1 { ", or bake one group of assets at a time" } else { "" };
+        Error::input(format!("this bake {needs}. Lower {blame}{apart}."))
     })
 }

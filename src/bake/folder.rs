@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use ndarray::{Array2, Array3};
 
 use crate::bake::manifest::{FileEntry, Manifest};
-use crate::bake::{Event, Listener, groups};
+use crate::bake::{Event, Listener, groups, names};
 use crate::error::{Error, Result};
 use crate::formats;
 use crate::r#gen::math::lerp;
@@ -54,8 +54,10 @@ impl<'a> Folder<'a> {
         name: &str,
         decode: impl FnOnce(&[u8], &FileEntry) -> formats::Result<T>,
     ) -> Result<Option<T>> {
-        let Some(entry) = self.manifest.file(name).filter(|entry| !entry.outdated) else { return Ok(None) };
-        let path = self.path.join(name);
+        // 0.1.0 wrote every name as it stood.
+        let entry = self.manifest.file(&names::portable(name)).or(self.manifest.file(name));
+        let Some(entry) = entry.filter(|entry| !entry.outdated) else { return Ok(None) };
+        let path = self.path.join(&entry.path);
         let bytes = std::fs::read(&path)
             .map_err(|error| Error::reading(&path, format!("{error}. Bake the folder again.")))?;
         let decoded = decode(&bytes, entry).map_err(|error| Error::reading(&path, error))?;

@@ -1,5 +1,8 @@
 //! What a group of assets is given to do its work.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -10,7 +13,7 @@ use super::recipe::Section;
 use super::staging::Staging;
 use super::surface::Surface;
 use super::tiles::roll::REFINED;
-use super::{Event, Listener};
+use super::{Event, Listener, names};
 use crate::error::Result;
 use crate::formats::png::{self, Pixels};
 use crate::formats::{self, Sink};
@@ -18,7 +21,6 @@ use crate::r#gen::random::Random;
 use crate::r#gen::tiles::{self, Tile};
 use crate::preset::World;
 
-#[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub world: &'a World,
     pub loaded: &'a Loaded,
@@ -27,6 +29,7 @@ pub struct Job<'a> {
     pub named: bool,
     /// What the group's files are keyed by.
     pub recipe: &'a str,
+    pub made_from: Arc<BTreeMap<String, String>>,
     pub staging: &'a Staging,
     pub listener: Listener<'a>,
     /// With `Some`, only this tile is to be written.
@@ -66,11 +69,11 @@ impl Job<'_> {
         mut entry: FileEntry,
         write: impl FnOnce(&mut dyn Sink) -> formats::Result<()>,
     ) -> Result<()> {
-        let digest = |section: &Section| (section.key(), section.digest(self.world, &self.loaded.hashes));
+        entry.path = names::portable(&entry.path);
         entry.group = self.group.name.into();
         entry.recipe = self.recipe.into();
         entry.seed = self.world.seed.0.to_string();
-        entry.made_from = self.group.sections.iter().map(digest).collect();
+        entry.made_from = self.made_from.clone();
         self.staging.write(entry, write).map(drop)
     }
 

@@ -15,6 +15,7 @@ use super::staging::Staging;
 use super::tiles::receipt::{self, Receipt};
 use super::tiles::roll;
 use crate::error::{Error, Result};
+use crate::formats::godot_import;
 
 const CUT_SHORT: &str = "a bake has not finished moving its files in. If it has stopped, run it again";
 
@@ -22,9 +23,13 @@ pub fn hash_of(path: &Path) -> io::Result<String> {
     Ok(blake3::Hasher::new().update_reader(fs::File::open(path)?)?.finalize().to_string())
 }
 
-/// Whether `folder` has this very file.
+/// Whether `folder` has this very file, or what its engine has made of it.
 pub fn holds(folder: &Path, file: &FileEntry) -> bool {
     let path = folder.join(&file.path);
+    if godot_import::is_one(&file.path) {
+        let is_original = |text: &str| blake3::hash(text.as_bytes()).to_string() == file.blake3;
+        return fs::read_to_string(path).is_ok_and(|found| godot_import::serves(&found, is_original));
+    }
     fs::metadata(&path).is_ok_and(|found| found.len() == file.bytes)
         && hash_of(&path).is_ok_and(|hash| hash == file.blake3)
 }
@@ -114,20 +119,19 @@ impl Ledger {
         from_here.take_while(move |(own, _)| own == path).map(|(_, hash)| hash.as_str())
     }
 
+    /// The folder's own text of a file that an engine takes over.
+    fn engines_text(&self, path: &str) -> Option<String> {
+        godot_import::is_one(path).then(|| fs::read_to_string(self.out.join(path)).ok())?
+    }
+
     fn is_input(&self, path: &str) -> bool {
         self.out.join(path).canonicalize().is_ok_and(|target| self.inputs.contains(&target))
     }
 
-    /// Those of `made` that the folder does not hold already, or all of them if forced.
-    pub fn lacking(&self, made: &[FileEntry]) -> Vec<String> {
-        made.par_iter()
-            .filter(|file| self.force || !holds(&self.out, file))
-            .map(|file| file.path.clone())
-            .collect()
-    }
-
-    /// `made` are the files of `manifest` that have just been made.
-    pub fn changes(&self, manifest: &Manifest, made: &[FileEntry]) -> Changes {
+    /// `made` are the paths of `manifest` whose files have just been made.
+    pub fn changes(&self, manifest: &Manifest, made: &[String]) -> Changes {
+        let is_lacking =
+            |path: &&String| self.force || !manifest.file(path).is_some_and(|file| holds(&self.out, file));
         let listed: BTreeSet<_> = manifest.files.iter().map(|file| &file.path).collect();
         let unlisted: BTreeSet<_> =
             self.owned.iter().map(|(path, _)| path).filter(|path| !listed.contains(path)).collect();
@@ -139,7 +143,7 @@ impl Ledger {
                     .is_ok_and(|found| self.hashes(path).any(|hash| hash == found))
         };
         Changes {
-            write: self.lacking(made),
+            write: made.par_iter().filter(is_lacking).cloned().collect(),
             remove: unlisted.into_par_iter().filter(is_stale).cloned().collect(),
             manifest: !fs::read(self.out.join(manifest::NAME))
                 .is_ok_and(|bytes| bytes == manifest.to_text().as_bytes()),
@@ -160,6 +164,9 @@ impl Ledger {
                 return Err(Error::writing(&target, "a folder has that name"));
             }
             let is_own = self.hashes(path).next().is_some() && !self.is_input(path);
+            // Its edits will be kept.
+            let is_own =
+                is_own || self.engines_text(path).is_some_and(|text| godot_import::serves(&text, |_| true));
             if !self.force && target.symlink_metadata().is_ok() && !is_own {
                 foreign.push(path.as_str());
             }
@@ -176,10 +183,10 @@ impl Ledger {
 
     pub fn commit(&self, staging: &Staging, manifest: &Manifest, changes: &Changes) -> Result<()> {
         // Even with the same bytes, since it would then be listed as terragen's own.
-        if let Some(input) = staging.files().iter().find(|file| !self.force && self.is_input(&file.path)) {
+        if let Some(input) = staging.paths().iter().find(|path| !self.force && self.is_input(path)) {
             return Err(Error::input(format!(
                 "this bake would overwrite its own input, {}. Choose another folder with -o, or add --force.",
-                self.out.join(&input.path).display()
+                self.out.join(input).display()
             )));
         }
         self.admit(&changes.write)?;
@@ -189,9 +196,8 @@ impl Ledger {
         staging.hold_text(manifest::NAME, &manifest.to_text())?;
         if !changes.write.is_empty() || !changes.remove.is_empty() {
             let claimed = self.owned.iter().cloned().collect();
-            let meanwhile = Manifest { incomplete: Some(CUT_SHORT.into()), claimed, ..manifest.clone() };
             let staged = format!("{}.incomplete", manifest::NAME);
-            staging.hold_text(&staged, &meanwhile.to_text())?;
+            staging.hold_text(&staged, &manifest.text_with(Some(CUT_SHORT.into()), claimed))?;
             staging.place(&staged, manifest::NAME)?;
         }
         // First, since on some file systems a stale name and a new one may differ only in case.
@@ -205,7 +211,12 @@ impl Ledger {
                 .take(path.matches('/').count())
                 .for_each(|folder| _ = fs::remove_dir(folder));
         }
-        changes.write.iter().try_for_each(|path| staging.place(path, path))?;
+        for path in &changes.write {
+            if let Some(found) = self.engines_text(path) {
+                staging.amend(path, |fresh| godot_import::updated(&found, fresh))?;
+            }
+            staging.place(path, path)?;
+        }
         staging.place(manifest::NAME, manifest::NAME)
     }
 }

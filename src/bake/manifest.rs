@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::lock::WORK;
-use super::recipe::short_hash;
 use super::targets::guide;
 use crate::error::{Error, Result};
 use crate::r#gen::color::{Rgb, luminance};
@@ -147,7 +147,8 @@ pub struct FileEntry {
     #[serde(default)]
     pub(crate) recipe: String,
     pub(crate) seed: String,
-    pub(crate) made_from: BTreeMap<String, String>,
+    /// Shared, since a group can have a million tiles.
+    pub(crate) made_from: Arc<BTreeMap<String, String>>,
 }
 
 impl FileEntry {
@@ -232,12 +233,16 @@ impl Manifest {
             return Ok(None);
         }
         let bytes = std::fs::read(&path).map_err(|error| Error::reading(&path, error))?;
-        let json = serde_json::from_slice::<Value>(&bytes);
-        json.iter().try_for_each(|json| check_format(&path, json))?;
-        let manifest = json
-            .and_then(serde_json::from_value::<Self>)
-            .map_err(|error| error.to_string())
-            .and_then(Self::checked);
+        /// A tree of the whole would take many times the file's size.
+        #[derive(Serialize, Deserialize)]
+        struct Format {
+            format: Value,
+        }
+        serde_json::from_slice(&bytes)
+            .iter()
+            .try_for_each(|only: &Format| check_format(&path, &to_json(only)))?;
+        let manifest =
+            serde_json::from_slice::<Self>(&bytes).map_err(|error| error.to_string()).and_then(Self::checked);
         match manifest {
             Err(_) if may_ignore(&bytes) => Ok(None),
             Err(why) => Err(Error::reading(
@@ -272,16 +277,52 @@ impl Manifest {
     }
 
     pub(crate) fn to_text(&self) -> String {
-        let mut json = to_json(self);
-        json["checksum"] = self.sum().into();
-        format!("{json:#}\n")
+        self.text_with(self.incomplete.clone(), Vec::new())
     }
 
-    /// A digest of all that tells how to read the files.
+    /// Its text with these in place of its own. The files become JSON one at a time, to spare memory.
+    pub(crate) fn text_with(&self, incomplete: Option<String>, claimed: Vec<(String, String)>) -> String {
+        #[derive(Serialize)]
+        struct Text<'a> {
+            #[serde(flatten)]
+            head: Value,
+            #[serde(serialize_with = "each_as_json")]
+            files: &'a [FileEntry],
+            checksum: String,
+        }
+        fn each_as_json<S: Serializer>(files: &[FileEntry], serializer: S) -> Result<S::Ok, S::Error> {
+            serializer.collect_seq(files.iter().map(to_json))
+        }
+        let mut head = to_json(&Self {
+            format: self.format,
+            version: self.version.clone(),
+            incomplete,
+            claimed,
+            terrain: self.terrain.clone(),
+            sun: self.sun.clone(),
+            targets: self.targets.clone(),
+            digests: self.digests.clone(),
+            seals: self.seals.clone(),
+            ..Self::of(&self.preset)
+        });
+        head.as_object_mut().and_then(|head| head.shift_remove("files"));
+        let text = Text { head, files: &self.files, checksum: self.sum() };
+        serde_json::to_string_pretty(&text).expect("a manifest has only string keys") + "\n"
+    }
+
+    /// A digest of all that tells how to read the files: the JSON of `[terrain, sun, targets, files]`, sorted.
     fn sum(&self) -> String {
-        let mut facts = to_json(&(&self.terrain, &self.sun, &self.targets, &self.files));
-        facts.sort_all_objects();
-        short_hash(&facts)
+        let sorted = |mut json: Value| {
+            json.sort_all_objects();
+            json.to_string()
+        };
+        let mut hasher = blake3::Hasher::new();
+        let head = sorted(to_json(&(&self.terrain, &self.sun, &self.targets)));
+        hasher.update(&head.as_bytes()[..head.len() - 1]).update(b",[");
+        for (index, file) in self.files.iter().enumerate() {
+            hasher.update(if index > 0 { b"," } else { b"" }).update(sorted(to_json(file)).as_bytes());
+        }
+        hasher.update(b"]]").finalize().to_hex()[..16].into()
     }
 
     /// False if its numbers have been edited, or merged by something else, since it was written.

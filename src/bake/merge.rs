@@ -17,6 +17,7 @@ use super::staging::Staging;
 use super::tiles::{receipt, roll};
 use super::{Listener, batch};
 use crate::error::{Error, Result};
+use crate::formats::godot_import;
 use crate::r#gen::param::to_json;
 use crate::preset::VERSION;
 
@@ -139,13 +140,13 @@ pub fn world(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -
     let is_out = |folder: &Path| folder.canonicalize().ok() == out.canonicalize().ok();
     let (here, elsewhere): (Vec<_>, Vec<_>) = found.values().partition(|(_, folder)| is_out(folder));
     let mut changes =
-        ledger.changes(&manifest, &elsewhere.iter().map(|(file, _)| file.clone()).collect::<Vec<_>>());
+        ledger.changes(&manifest, &elsewhere.iter().map(|(file, _)| file.path.clone()).collect::<Vec<_>>());
     ledger.admit(&changes.write)?;
     changes.write.par_iter().try_for_each(|path| {
         let (file, from) = (&found[path].0, found[path].1.join(path));
         let mut source = File::open(&from).map_err(|error| Error::reading(&from, error))?;
         let (_, hash) = staging.hold(path, |sink| Ok(std::io::copy(&mut source, sink).map(drop)?))?;
-        (hash == file.blake3)
+        (hash == file.blake3 || godot_import::is_one(path))
             .then_some(())
             .ok_or_else(|| Error::reading(&from, "it changed while it was copied. Merge again."))
     })?;

@@ -11,6 +11,7 @@ mod ledger;
 mod lock;
 pub mod manifest;
 pub mod merge;
+pub mod names;
 mod plan;
 pub mod rasters;
 pub mod recipe;
@@ -89,7 +90,11 @@ pub fn run(preset: &Preset, request: Request, out: &Path, listener: Listener) ->
         }
     };
     listener(Event::Finished);
-    Ok(Report { seconds: started.elapsed().as_secs_f64(), ..report })
+    Ok(Report {
+        seconds: started.elapsed().as_secs_f64(),
+        estimated_memory_bytes: plan.memory_bytes,
+        ..report
+    })
 }
 
 /// `Some` if the folder needs no change at all.

@@ -26,6 +26,8 @@ use crate::preset::Preset;
 
 pub struct Plan<'a> {
     pub loaded: Loaded,
+    /// The most that it is expected to need.
+    pub memory_bytes: u64,
     pub request: Request,
     pub out: &'a Path,
     pub listener: Listener<'a>,
@@ -48,12 +50,19 @@ impl<'a> Plan<'a> {
     pub fn new(preset: &Preset, request: Request, out: &'a Path, listener: Listener<'a>) -> Result<Self> {
         let groups = request.scope.groups(&preset.world);
         let loaded = import::load(preset, &|section| needs(&groups, section), listener)?;
-        admission::check_memory(&loaded.world, &groups)?;
+        let memory_bytes = admission::check_memory(&loaded, &groups, request.check)?;
         if needs(&groups, Section::Terrain) {
             admission::check_tiles(&loaded.world, listener)?;
         }
         let task = |group| (group, recipe::of_group(group, request.scope.names(group), &loaded));
-        Ok(Self { tasks: groups.into_iter().map(task).collect(), loaded, request, out, listener })
+        Ok(Self {
+            tasks: groups.into_iter().map(task).collect(),
+            loaded,
+            memory_bytes,
+            request,
+            out,
+            listener,
+        })
     }
 
     pub fn groups(&self) -> Vec<&'static Group> {
@@ -93,7 +102,7 @@ impl<'a> Plan<'a> {
             return Ok(None);
         }
         let (manifest, report) = self.make(&ledger, kept, &staging, &|_| ())?;
-        Ok(ledger.changes(&manifest, &staging.files()).are_none().then_some(report))
+        Ok(ledger.changes(&manifest, &staging.paths()).are_none().then_some(report))
     }
 
     /// Makes all but refined tiles.
@@ -102,7 +111,7 @@ impl<'a> Plan<'a> {
         ledger.absorb()?;
         let kept = if self.request.force { Vec::new() } else { self.kept(&ledger) };
         let (manifest, report) = self.make(&ledger, kept, &staging, self.listener)?;
-        let changes = ledger.changes(&manifest, &staging.files());
+        let changes = ledger.changes(&manifest, &staging.paths());
         // Whatever would stop the tiles must be found before the old ones are removed.
         let tiles = roll::expected(&manifest);
         ledger.admit(&tiles.into_keys().filter(|path| manifest.file(path).is_none()).collect::<Vec<_>>())?;
@@ -119,7 +128,7 @@ impl<'a> Plan<'a> {
         let (manifest, mut report) = self.make(&ledger, kept, &staging, self.listener)?;
         let made = report.assets.iter_mut().filter(|asset| asset.status == Status::Baked);
         made.for_each(|asset| asset.status = Status::Compared);
-        let changes = ledger.changes(&manifest, &staging.files());
+        let changes = ledger.changes(&manifest, &staging.paths());
         let described = |manifest: &Manifest| {
             let files: Vec<_> = manifest.files.iter().map(|file| (&file.path, &file.blake3)).collect();
             to_json(&(files, &manifest.terrain))
@@ -169,19 +178,19 @@ impl<'a> Plan<'a> {
         let is_kept = |task: &&Task| kept.iter().any(|asset| asset.name == task.0.name);
         let (keeping, making): (Vec<_>, Vec<_>) = self.tasks.iter().partition(is_kept);
         let (terrain, mut assets) = self.generate(&making, staging, listener)?;
-        let mut made = staging.files();
+        let mut made = staging.take_files();
         let sun = made.iter_mut().find_map(|file| serde_json::from_value(file.details.remove("sun")?).ok());
         let old =
             ledger.files().iter().filter(|file| keeping.iter().any(|(_, recipe)| *recipe == file.recipe));
         // What has nothing random in it is kept through a change of seed.
         let seed = self.loaded.world.seed.0.to_string();
-        let old: Vec<_> =
+        let mut old: Vec<_> =
             old.map(|file| FileEntry { outdated: false, seed: seed.clone(), ..file.clone() }).collect();
 
         let paths = |files: &[FileEntry]| files.iter().map(|file| file.path.clone()).collect::<Vec<_>>();
         let (mut baked, mut kept_files) = (paths(&made), paths(&old));
-        let mut manifest =
-            Manifest { terrain, sun, files: [made, old].concat(), ..Manifest::of(&self.loaded.world) };
+        made.append(&mut old);
+        let mut manifest = Manifest { terrain, sun, files: made, ..Manifest::of(&self.loaded.world) };
         manifest.files.sort_by(|a, b| a.path.cmp(&b.path));
         for (group, recipe) in &self.tasks {
             manifest.seals.insert(group.name.into(), recipe::seal(recipe, &manifest.files));
@@ -225,6 +234,7 @@ impl<'a> Plan<'a> {
             group,
             named: self.request.scope.names(group),
             recipe,
+            made_from: recipe::made_from(group, &self.loaded),
             staging,
             listener,
             refining: None,

@@ -1,6 +1,7 @@
 //! Digests of the parts of a preset, by which a manifest knows which files belong together.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -117,7 +118,7 @@ impl Section {
     }
 }
 
-pub fn short_hash(value: &Value) -> String {
+fn short_hash(value: &Value) -> String {
     blake3::hash(value.to_string().as_bytes()).to_hex()[..16].into()
 }
 
@@ -138,6 +139,12 @@ pub fn of_group(group: &Group, named: bool, loaded: &Loaded) -> String {
         "tiles": output.tiles.filter(|_| group.has_tiles()),
         "targets": exports.then_some((&output.targets, output.compress)),
     }))
+}
+
+/// The digest of each table that `group` is made from.
+pub fn made_from(group: &Group, loaded: &Loaded) -> Arc<BTreeMap<String, String>> {
+    let digest = |section: &Section| (section.key(), section.digest(&loaded.world, &loaded.hashes));
+    Arc::new(group.sections.iter().map(digest).collect())
 }
 
 /// Vouches that these are all the files that `recipe` makes.

@@ -9,6 +9,8 @@ use super::manifest::Terrain;
 pub struct Report {
     pub out: String,
     pub seconds: f64,
+    /// The most that the bake was expected to need.
+    pub estimated_memory_bytes: u64,
     /// The files made.
     pub baked: Vec<String>,
     /// Those that were already right.

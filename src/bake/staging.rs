@@ -1,5 +1,6 @@
 //! Where a bake's files are made, out of sight, until all of them are whole.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Cursor, Write};
 use std::path::{Path, PathBuf};
@@ -18,6 +19,16 @@ pub struct Staging {
     /// With `None`, files are hashed and forgotten.
     folder: Option<TempDir>,
     files: Mutex<Vec<FileEntry>>,
+    /// Of those, and of any that have been taken.
+    paths: Mutex<BTreeSet<String>>,
+}
+
+/// Creates the folders that `path` lies in, but not `root` itself: one that has been removed must stay so.
+fn create_parents(root: &Path, path: &str) -> io::Result<()> {
+    path.match_indices('/').try_for_each(|(end, _)| match fs::create_dir(root.join(&path[..end])) {
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
+        created => created,
+    })
 }
 
 impl Staging {
@@ -28,7 +39,7 @@ impl Staging {
 
     /// One that writes nothing.
     pub fn dry(out: &Path) -> Self {
-        Self { out: out.into(), folder: None, files: Mutex::default() }
+        Self { out: out.into(), folder: None, files: Mutex::default(), paths: Mutex::default() }
     }
 
     /// Writes the file for `entry`, and records it with its size and hash.
@@ -38,6 +49,7 @@ impl Staging {
         write: impl FnOnce(&mut dyn Sink) -> formats::Result<()>,
     ) -> Result<FileEntry> {
         (entry.bytes, entry.blake3) = self.hold(&entry.path, write)?;
+        self.paths.lock().expect("nothing panics with the lock").insert(entry.path.clone());
         self.files.lock().expect("nothing panics with the lock").push(entry.clone());
         Ok(entry)
     }
@@ -55,7 +67,7 @@ impl Staging {
                 return Ok((memory.get_ref().len() as u64, blake3::hash(memory.get_ref()).to_string()));
             };
             let staged = folder.path().join(path);
-            fs::create_dir_all(staged.parent().unwrap_or(&staged))?;
+            create_parents(folder.path(), path)?;
             let mut sink = BufWriter::with_capacity(1 << 16, File::create_new(&staged)?);
             write(&mut sink)?;
             sink.flush()?;
@@ -69,9 +81,22 @@ impl Staging {
         self.hold(path, |sink| Ok(sink.write_all(text.as_bytes())?)).map(drop)
     }
 
-    /// What has been written, by path.
-    pub fn files(&self) -> Vec<FileEntry> {
-        let mut files = self.files.lock().expect("nothing panics with the lock").clone();
+    /// Changes a text that has been written, but not its record.
+    pub fn amend(&self, path: &str, change: impl FnOnce(&str) -> String) -> Result<()> {
+        let staged = self.folder.as_ref().expect("a dry run has no files").path().join(path);
+        fs::read_to_string(&staged)
+            .and_then(|text| fs::write(&staged, change(&text)))
+            .map_err(|error| Error::writing(&self.out.join(path), error))
+    }
+
+    /// All that has been written, in order.
+    pub fn paths(&self) -> Vec<String> {
+        self.paths.lock().expect("nothing panics with the lock").iter().cloned().collect()
+    }
+
+    /// What has been written since this was last called, by path.
+    pub fn take_files(&self) -> Vec<FileEntry> {
+        let mut files = std::mem::take(&mut *self.files.lock().expect("nothing panics with the lock"));
         files.sort_by(|a, b| a.path.cmp(&b.path));
         files
     }
@@ -79,7 +104,7 @@ impl Staging {
     /// Moves what was written as `staged` to `path` in the folder, in one step.
     pub fn place(&self, staged: &str, path: &str) -> Result<()> {
         let (folder, target) = (self.folder.as_ref().expect("a dry run places nothing"), self.out.join(path));
-        fs::create_dir_all(target.parent().unwrap_or(&self.out))
+        create_parents(&self.out, path)
             .and_then(|()| fs::rename(folder.path().join(staged), &target))
             .map_err(|error| Error::writing(&target, error))
     }

@@ -82,6 +82,13 @@ impl Surface {
                 terrain.extent_m
             ));
         }
+        if let Some(sea_m) =
+            land.sea_level_m.filter(|&sea_m| land.heights_m.iter().all(|&height_m| height_m < sea_m))
+        {
+            job.note(&format!(
+                "all the land is under the sea, which `terrain.sea_level_m` puts at {sea_m} m"
+            ));
+        }
         let snow =
             needs(Section::Snow).then(|| snow::cover(&job.world.snow, &land, job.random(Section::Snow)));
         // Without lakes, only the masks need to know where the water is.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::heights::{Bands, Interpretation, Metadata, Source};
-use super::{Error, Result, admit};
+use super::{Error, Result, admit, admit_text};
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::Raster;
 use crate::text::{self, number};
@@ -38,7 +38,7 @@ pub fn fits(bytes: &[u8]) -> bool {
 }
 
 pub fn read(file: &Source) -> Result<Raster> {
-    let text = text::decode(file.bytes);
+    let text = admit_text(file.bytes)?;
     let unreadable = |word: &str| {
         let line = 1 + text[..word.as_ptr().addr() - text.as_ptr().addr()].matches('\n').count();
         let word: String = word.chars().take(24).collect();
@@ -59,8 +59,10 @@ pub fn read(file: &Source) -> Result<Raster> {
     };
     let shape @ (rows, columns) = (count("nrows")?, count("ncols")?);
     admit(columns, rows, 12)?;
-    let samples: Vec<_> =
-        words.map(|word| number(word).ok_or_else(|| unreadable(word))).collect::<Result<_>>()?;
+    let mut samples = Vec::with_capacity((rows * columns).min(text.len()));
+    for word in words {
+        samples.push(number(word).ok_or_else(|| unreadable(word))?);
+    }
     if samples.len() != rows * columns {
         let found = samples.len();
         return Err(Error::Invalid(format!("it has {found} heights, and its header says {columns}×{rows}")));

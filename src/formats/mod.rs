@@ -6,6 +6,7 @@ pub mod catalog;
 pub mod dds;
 pub mod exr;
 pub mod gltf;
+pub mod godot_import;
 pub mod heights;
 mod hgt;
 pub mod image;
@@ -59,6 +60,14 @@ fn admit_from(least: usize, width: usize, height: usize, bytes_a_sample: u64) ->
         return Err(refuse(format!("is too small: a map needs at least {least}×{least} samples")));
     }
     crate::memory::admit(bytes_a_sample.saturating_mul((width * height) as u64)).map_err(refuse)
+}
+
+/// A grid in text, decoded. Decoding copies it twice, and its numbers take about as much again.
+fn admit_text(bytes: &[u8]) -> Result<String> {
+    crate::memory::admit(4 * bytes.len() as u64).map_err(|needs| {
+        Error::Unsupported(format!("reading it {needs}. Convert it first: gdal_translate INPUT heights.tif"))
+    })?;
+    Ok(crate::text::decode(bytes))
 }
 
 /// Refuses a size that no compression could fit into a file of `length` bytes.

@@ -5,6 +5,8 @@
 //! hash table, whose contents could differ between CPUs. On filtered, noisy data such as terrain
 //! it is also as small as a full search.
 
+use std::cell::RefCell;
+
 use ndarray::Array2;
 use png::{BitDepth, ColorType};
 use zlib_rs::adler32::{adler32, adler32_combine};
@@ -121,16 +123,27 @@ fn paeth(left: u8, up: u8, corner: u8) -> u8 {
     if from_left <= from_up.min(from_corner) { left } else { other }
 }
 
+thread_local! {
+    /// Without runs, and with them. A stream is a large aligned block, and making one for each of many
+    /// small files leaves holes in the heap that are never used again.
+    static STREAMS: RefCell<[Deflate; 2]> = RefCell::new([Strategy::HuffmanOnly, Strategy::Rle].map(|strategy| {
+        Deflate::new_with_config(DeflateConfig { level: 1, window_bits: -15, mem_level: 9, strategy, ..Default::default() })
+    }));
+}
+
 fn deflate(data: &[u8], last: bool) -> Vec<u8> {
     // Looking for runs takes most of the time, and pays only in an image with flat parts.
     let flat_words = data.as_chunks::<16>().0.iter().filter(|&&word| word == [0; 16]).count();
-    let strategy = if 16 * flat_words > data.len() / 32 { Strategy::Rle } else { Strategy::HuffmanOnly };
-    let config = DeflateConfig { level: 1, window_bits: -15, mem_level: 9, strategy, ..Default::default() };
-    let mut stream = Deflate::new_with_config(config);
+    let has_runs = 16 * flat_words > data.len() / 32;
     let mut out = vec![0; zlib_rs::compress_bound(data.len()) + 16];
     let flush = if last { DeflateFlush::Finish } else { DeflateFlush::SyncFlush };
-    stream.compress(data, &mut out, flush).expect("the buffer has room for any input");
-    out.truncate(stream.total_out() as usize);
+    let length = STREAMS.with_borrow_mut(|streams| {
+        let stream = &mut streams[usize::from(has_runs)];
+        stream.reset();
+        stream.compress(data, &mut out, flush).expect("the buffer has room for any input");
+        stream.total_out()
+    });
+    out.truncate(length as usize);
     out
 }
 

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::heights::{Bands, Interpretation, Metadata, Source};
-use super::{Error, Result, admit};
+use super::{Error, Result, admit, admit_text};
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::Raster;
 use crate::text;
@@ -78,7 +78,7 @@ impl Columns {
 }
 
 pub fn read(file: &Source) -> Result<Raster> {
-    let text = text::decode(file.bytes);
+    let text = admit_text(file.bytes)?;
     let lines = || text.lines().zip(1..).filter(|(line, _)| line.contains(|c: char| c.is_alphanumeric()));
     let head = lines().take(MOST_HEAD).position(|(line, _)| numbers(line) >= 3).ok_or_else(|| {
         Error::Unsupported("none of its first lines has three numbers. Give each sample a line: x y z".into())
@@ -95,10 +95,11 @@ pub fn read(file: &Source) -> Result<Raster> {
     let bands = Bands { count: columns.heights.len(), ..Bands::ONE };
     bands.pick(file)?;
 
-    crate::memory::admit(48 * lines().count() as u64)
+    let count = lines().count();
+    crate::memory::admit((48 * count + 2 * text.len()) as u64)
         .map_err(|needs| Error::Unsupported(format!("it {needs}.")))?;
     let mut row = Vec::new();
-    let mut points = Vec::new();
+    let mut points = Vec::with_capacity(count);
     for (line, number) in lines().skip(head).filter(|(line, _)| !is_comment(line)) {
         row.clear();
         row.extend(fields(line, separator));

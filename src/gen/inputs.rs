@@ -6,6 +6,7 @@ use ndarray::Array2;
 
 use super::color::Rgb;
 use super::georeference::{FOOT_M, Georeference, US_FOOT_M};
+use super::math::flat;
 use super::model::Model;
 use super::param::{InputPath, choice};
 use super::stars::Star;
@@ -145,6 +146,15 @@ pub struct Inputs {
 }
 
 impl Inputs {
+    /// The memory that the maps, photographs and stars take.
+    pub fn bytes(&self) -> u64 {
+        let rasters = self.heights.iter().map(|(_, raster)| raster).chain(self.rasters.values());
+        let maps: usize = rasters.map(|raster| size_of_val(flat(&raster.values))).sum();
+        // Making a material or a sky of a photograph copies it.
+        let photos: usize = self.photos.values().map(|photo| 2 * size_of_val(flat(photo))).sum();
+        (maps + photos + 2 * size_of_val(self.stars.as_deref().unwrap_or_default())) as u64
+    }
+
     pub fn photo(&self, path: &InputPath) -> &Array2<Rgb> {
         self.photos.get(path).expect("a bake loads every file that its preset names")
     }

@@ -268,6 +268,15 @@ impl Size {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 pub struct InputPath(pub PathBuf);
 
+impl InputPath {
+    /// Stands for the folder of a file that a manifest names, which it does not record.
+    pub const NAME_ONLY: &str = "<not in the baked folder>";
+
+    pub fn is_name_only(&self) -> bool {
+        self.0.starts_with(Self::NAME_ONLY)
+    }
+}
+
 impl Serialize for InputPath {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(&self.0.file_name().unwrap_or_default().to_string_lossy())

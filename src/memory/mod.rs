@@ -1,25 +1,41 @@
 //! Refuses work that cannot fit in this machine's memory, before any of it is allocated.
 
+mod cgroup;
+
+use std::path::Path;
+
 use sysinfo::System;
 
 /// Anything this small fits wherever the program starts, and asking the system takes time.
-const ALWAYS_FITS: u64 = 128 << 20;
+const ALWAYS_FITS: u64 = 64 << 20;
+/// glibc reserves this much address space for the allocations of each thread, when that first allocates.
+const ARENA: u64 = 64 << 20;
 
-/// The memory that the machine or its container has in all, and of that what is not in use.
-fn measure() -> Option<[u64; 2]> {
+/// The memory that the machine has in all, and of that what is not in use.
+fn of_machine() -> Option<[u64; 2]> {
     let mut system = System::new().ok()?;
     system.refresh_memory();
-    let total =
-        system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory).min(system.total_memory());
-    (total > 0).then(|| [total, system.available_memory().min(total)])
+    (system.total_memory() > 0).then(|| [system.total_memory(), system.available_memory()])
+}
+
+/// The same for the machine and for the process's control group, each with what to call it.
+fn limits() -> impl Iterator<Item = (&'static str, [u64; 2])> {
+    let both = [
+        ("its control group (a container, a job or a service) allows", cgroup::limits(Path::new("/"))),
+        ("this machine has", of_machine()),
+    ];
+    both.into_iter().filter_map(|(name, limits)| Some((name, limits?)))
 }
 
 /// Reserving touches no page, and finds limits on the process such as `ulimit -v`.
 fn can_reserve(bytes: u64) -> bool {
-    let mut probe = Vec::<u8>::new();
-    let reserved = probe.try_reserve_exact(usize::try_from(bytes).unwrap_or(usize::MAX));
-    std::hint::black_box(&probe);
-    reserved.is_ok()
+    // Threads that have not allocated yet will. It is in pieces, since a system may refuse one past its whole memory.
+    let pieces = std::iter::repeat_n(ARENA, rayon::current_num_threads()).chain([bytes]);
+    let reserve = |bytes: u64| {
+        let mut probe = Vec::<u8>::new();
+        probe.try_reserve_exact(usize::try_from(bytes).ok()?).ok().map(|()| probe)
+    };
+    std::hint::black_box(pieces.map(reserve).collect::<Option<Vec<_>>>()).is_some()
 }
 
 /// `Err` holds a phrase such as "needs about 40.0 GiB of memory, and this machine has 16.0 GiB".
@@ -27,10 +43,12 @@ pub fn admit(bytes: u64) -> Result<(), String> {
     if bytes <= ALWAYS_FITS {
         return Ok(());
     }
-    let gib = |bytes: u64| format!("{:.1} GiB", bytes as f64 / f64::from(1 << 30));
-    match measure() {
-        Some([total, _]) if bytes > total => {
-            Err(format!("needs about {} of memory, and this machine has {}", gib(bytes), gib(total)))
+    let gib = |bytes: u64| {
+        format!("{:.*} GiB", if bytes < 1 << 30 { 2 } else { 1 }, bytes as f64 / f64::from(1 << 30))
+    };
+    match limits().min_by_key(|&(_, [total, _])| total) {
+        Some((name, [total, _])) if bytes > total => {
+            Err(format!("needs about {} of memory, and {name} {}", gib(bytes), gib(total)))
         }
         _ if can_reserve(bytes) => Ok(()),
         _ => Err(format!("needs about {} of memory, which is more than this process may have", gib(bytes))),
@@ -40,5 +58,5 @@ pub fn admit(bytes: u64) -> Result<(), String> {
 /// Whether this much is free now, and as much again for what an estimate leaves out.
 pub fn has_room(bytes: u64) -> bool {
     let bytes = bytes.saturating_mul(2);
-    bytes <= ALWAYS_FITS || measure().is_none_or(|[_, free]| bytes <= free) && can_reserve(bytes)
+    bytes <= ALWAYS_FITS || limits().all(|(_, [_, free])| bytes <= free) && can_reserve(bytes)
 }

@@ -1,10 +1,11 @@
 //! Finds a preset's layers, merges them and checks the result.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::tree::{Node, Source, Value};
 use super::{FORMAT, Overrides, Preset, Unset, VERSION, World, builtin, validate};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, backslash_hint, shown};
 use crate::r#gen::param::{Kind, Table};
 use crate::text;
 
@@ -82,22 +83,28 @@ fn find(name: &Path, folder: &Path, chain: &[PathBuf]) -> Result<(Source, PathBu
             )
         }
         std::io::ErrorKind::NotFound => {
-            format!("there is no file {}, and the built-in presets are: {}", path.display(), builtin::names())
+            let (hint, names) = (backslash_hint(&path), builtin::names());
+            format!("there is no file {}, and the built-in presets are: {names}.{hint}", shown(&path))
         }
         _ => error.to_string(),
     })?;
     if metadata.is_dir() {
         return Err("it is a folder; name a .toml file".into());
     }
-    let not_text = || {
-        "it is not a TOML file. To import a height map, run `terragen bake island --from FILE`, and view the folder that it makes".to_string()
-    };
-    if metadata.len() > MOST_BYTES {
-        return Err(not_text());
-    }
-    let text = text::decode(&std::fs::read(&path).map_err(|error| error.to_string())?);
+    // A pipe or a device has no length to ask for.
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(&path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
+    let length = read.map_err(|error| error.to_string())?;
+    let text = text::decode(&bytes);
+    let import =
+        "To import a height map, run `terragen bake island --from FILE`, and view the folder that it makes";
     if text.contains('\0') {
-        return Err(not_text());
+        return Err(format!("it is not a TOML file. {import}"));
+    }
+    if length as u64 > MOST_BYTES {
+        return Err(format!(
+            "it is past the limit of 1 MiB for a preset. Shorten it, or move a part to a file that it `extends`. {import}"
+        ));
     }
     let folder = path.parent().unwrap_or(Path::new("")).to_owned();
     let source = Source { name: path.display().to_string(), text, folder, from_flag: false };

@@ -28,7 +28,7 @@ use crate::r#gen::masks::MaskParams;
 use crate::r#gen::materials::MaterialParams;
 use crate::r#gen::mesh::MeshParams;
 use crate::r#gen::normals::NormalParams;
-use crate::r#gen::param::{Conflict, Seed, params};
+use crate::r#gen::param::{Conflict, InputPath, Seed, params};
 use crate::r#gen::ripples::WaterParams;
 use crate::r#gen::scenery::{self, GrassParams, Light, Object};
 use crate::r#gen::sky::SkyParams;
@@ -175,9 +175,10 @@ impl Preset {
 }
 
 impl World {
-    /// A manifest's resolved preset with `overrides` applied.
+    /// A manifest's resolved preset with `overrides` applied. Only the paths that those set can be read.
     pub fn with(&self, overrides: &Overrides) -> Result<Preset> {
-        let base = tree::Node::from_json(&crate::r#gen::param::to_json(self));
+        let source = tree::Source { folder: InputPath::NAME_ONLY.into(), ..Default::default() };
+        let base = tree::Node::from_json_in(&crate::r#gen::param::to_json(self), &source.into());
         load::finish("baked".into(), base, overrides)
     }
 }

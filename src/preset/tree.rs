@@ -110,11 +110,15 @@ impl Node {
 
     /// A layer with no text behind it: defaults, or a manifest's preset.
     pub fn from_json(json: &serde_json::Value) -> Self {
+        Self::from_json_in(json, &Rc::default())
+    }
+
+    pub fn from_json_in(json: &serde_json::Value, source: &Rc<Source>) -> Self {
         use serde_json::Value as Json;
         let entry = |(key, json): (&String, _)| Entry {
             key: key.clone(),
             key_place: Place::default(),
-            node: Self::from_json(json),
+            node: Self::from_json_in(json, source),
         };
         let value = match json {
             Json::Null => Value::String("none".into()),
@@ -123,10 +127,12 @@ impl Node {
                 n.as_i128().map_or(Value::Float(n.as_f64().unwrap_or(f64::NAN)), Value::Integer)
             }
             Json::String(text) => Value::String(text.clone()),
-            Json::Array(items) => Value::Array(items.iter().map(Self::from_json).collect()),
+            Json::Array(items) => {
+                Value::Array(items.iter().map(|item| Self::from_json_in(item, source)).collect())
+            }
             Json::Object(table) => Value::Table(table.iter().map(entry).collect()),
         };
-        Self { value, place: Place::default() }
+        Self { value, place: Place { source: source.clone(), span: 0..0 } }
     }
 
     /// A table of one key.

@@ -26,6 +26,7 @@ mod sight;
 mod source;
 mod stack;
 mod still;
+mod temporary;
 mod viewpoints;
 mod window;
 

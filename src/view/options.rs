@@ -64,7 +64,7 @@ pub struct Options {
     /// Draw with no window or display, write a PNG or EXR, and exit. With --frames, a name such as f%04d.png gets every frame
     #[arg(long, value_name = "FILE")]
     pub screenshot: Option<PathBuf>,
-    /// The picture's size in pixels
+    /// The picture's size in pixels; a window's is multiplied by the display's scale
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pixels)]
     pub window: [usize; 2],
     /// [default: high on a GPU; in software, low in a window and medium for a picture]

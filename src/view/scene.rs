@@ -92,10 +92,15 @@ fn ripple_levels(folder: &Folder) -> Result<Vec<Array3<[u8; 4]>>> {
     }))
 }
 
+/// What messages call an input.
+fn file_name(path: &InputPath) -> String {
+    path.0.strip_prefix(InputPath::NAME_ONLY).unwrap_or(&path.0).display().to_string()
+}
+
 fn shaders(folder: &Folder, world: &World) -> Result<BTreeMap<String, (String, String)>> {
     let read = |(name, path): (&str, &InputPath)| {
         let text = folder.read(&format!("effects/{name}.glsl"), |bytes, _| Ok(crate::text::decode(bytes)));
-        text.map(|text| Some((name.to_owned(), (path.0.display().to_string(), text?)))).transpose()
+        text.map(|text| Some((name.to_owned(), (file_name(path), text?)))).transpose()
     };
     effects::shaders(&world.effects).filter_map(read).collect()
 }
@@ -161,8 +166,13 @@ impl Scene {
         Wind::new(&self.world.wind, Random::new(self.world.seed.0).named("wind"))
     }
 
+    /// The highest ground, or the sea if that covers it all.
+    pub fn top_m(&self) -> f32 {
+        self.range_m[1].max(self.land.sea_level_m.unwrap_or(f32::MIN))
+    }
+
     pub fn cloud_base_m(&self) -> f32 {
-        self.range_m[1] + self.world.clouds.clearance_m
+        self.top_m() + self.world.clouds.clearance_m
     }
 
     pub fn size_m(&self) -> Vec2 {

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 
 use super::scene::Scene;
 use super::shelf::Shelf;
+use super::temporary::TemporaryFolder;
 use crate::bake::folder::Folder;
 use crate::bake::manifest::Manifest;
 use crate::bake::{self, Event, Listener, Request, Scope, recipe};
@@ -30,17 +31,17 @@ impl Wanted {
         }
         let own = Manifest::read(source)?.preset;
         let preset = own.with(overrides)?;
-        if recipe::drawn_assets(&own, false).0 == recipe::drawn_assets(&preset.world, false).0 {
+        let (keys, inputs) = recipe::drawn_assets(&preset.world, false);
+        // A manifest has only the names of its inputs, and a file of the same name could be any other.
+        if keys == recipe::drawn_assets(&own, false).0 && inputs.iter().all(|input| input.is_name_only()) {
             return Ok(Self { preset, baked: Some(source.into()) });
         }
-        // A manifest has only the names of its inputs, and a file of that name here could be any other.
-        let named = recipe::inputs(&own);
-        match recipe::inputs(&preset.world).into_iter().find(|input| named.contains(input)) {
+        match recipe::inputs(&preset.world).into_iter().find(|input| input.is_name_only()) {
             Some(input) => Err(Error::input(format!(
                 "these settings need a new bake, and {} does not hold the {} that it was made from. \
                  View the preset in place of the folder, or bake again with these settings.",
                 source.display(),
-                input.0.display()
+                input.0.file_name().unwrap_or_default().display()
             ))),
             None => Ok(Self { preset, baked: None }),
         }
@@ -49,7 +50,7 @@ impl Wanted {
 
 /// Bakes presets into a temporary folder, which goes when this does.
 pub struct Cache {
-    folder: tempfile::TempDir,
+    pub folder: TemporaryFolder,
     pub shelf: Shelf,
     /// The folder of the last whole scene.
     last: Mutex<Option<(PathBuf, Manifest)>>,
@@ -57,17 +58,12 @@ pub struct Cache {
 
 impl Cache {
     pub fn new() -> Result<Self> {
-        let folder = tempfile::TempDir::with_prefix("terragen-");
-        let folder = folder.map_err(|error| Error::writing(&std::env::temp_dir(), error))?;
+        let folder = TemporaryFolder::new().map_err(|error| Error::writing(&std::env::temp_dir(), error))?;
         Ok(Self { folder, shelf: Shelf::default(), last: Mutex::default() })
     }
 
-    pub fn path(&self) -> &Path {
-        self.folder.path()
-    }
-
     fn bake(&self, mut preset: Preset, name: &str, scope: Scope, listener: Listener) -> Result<PathBuf> {
-        let path = self.path().join(name);
+        let path = self.folder.path().join(name);
         (preset.world.output, preset.world.terrain.refine) = (Default::default(), 1);
         bake::run(&preset, Request { scope, ..Default::default() }, &path, listener).map(|_| path)
     }

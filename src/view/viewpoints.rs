@@ -149,7 +149,7 @@ fn prospect(scene: &Scene, Subject { at, distance_m, dip }: Subject) -> Camera {
 
 /// The whole map, over low ground and for preference from the south-south-east.
 fn whole(scene: &Scene) -> Camera {
-    let (size, top_m) = (scene.size_m(), scene.range_m[1]);
+    let (size, top_m) = (scene.size_m(), scene.top_m());
     let (back, up) = if scene.relief.beyond == Beyond::Sea { (0.66, 0.02) } else { (0.5, 0.065) };
     let span_m = (size.x * size.y).sqrt();
     let near = 0.5 + 0.5 * Vec2::new(0.35, 0.94);
@@ -282,6 +282,6 @@ fn shore(scene: &Scene) -> Camera {
 /// Looking up from above the summit, toward the sun's or the moon's side of the sky, with the horizon low in the picture.
 fn sky(scene: &Scene) -> Camera {
     let sun = scene.world.sky.light_direction();
-    let position = summit(scene).with_y(scene.range_m[1] + EYE_HEIGHT_M + 0.01 * relief_m(scene));
+    let position = summit(scene).with_y(scene.top_m() + EYE_HEIGHT_M + 0.01 * relief_m(scene));
     Camera { position, azimuth: sun[0].atan2(-sun[2]) as f32 + 0.3, pitch: 0.37 }
 }

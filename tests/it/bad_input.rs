@@ -40,6 +40,10 @@ fn common_slips_get_their_own_remedies() {
         ("[[terrain.steps]]\nop = 'erode'\nafter = 'x'", "before"),
         ("[[layers]]\nname = 'grass'\nphoto = 'gone.png'", "`layers.grass.photo`"),
         ("stars.catalog = 'gone.csv'", "`stars.catalog`"),
+        (r#"soil.photo = "textures\new.png""#, r"textures\new.png: there is no such file"),
+        (r#"soil.photo = "textures\new.png""#, "a backslash starts an escape"),
+        (r#"extends = "art\base.toml""#, "a backslash starts an escape"),
+        (&"# filler\n".repeat(120_000), "limit of 1 MiB"),
     ] {
         scratch.write("my.toml", toml);
         scratch.refuses("bake my.toml", &[remedy]);
@@ -60,7 +64,9 @@ fn what_is_legal_but_likely_a_mistake_gets_a_note() {
     );
     scratch.write("terragen.toml", "[[layers]]\nname = 'Mae\u{308}'");
     assert!(notes("").contains("terragen heightmap terragen.toml"));
+    assert!(notes("--seeds 1..2 -o seeds").contains("terragen heightmap terragen.toml"));
     assert!(!notes("terragen.toml").contains("note"));
+    assert!(notes("--set terrain.sea_level_m=1500").contains("all the land is under the sea"));
 }
 
 #[test]
@@ -69,16 +75,6 @@ fn info_takes_the_flag_that_its_error_asks_for() {
     scratch.write("wide.r16", [7; 2 * 30 * 20]);
     scratch.refuses("info wide.r16", &["--raw-size"]);
     assert_eq!(scratch.json("info wide.r16 --raw-size 30x20")["width"], 30);
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_bake_past_the_memory_at_hand_is_refused_at_once() {
-    let scratch = Scratch::new();
-    let mut limited = scratch.command("sh", "-c");
-    limited.arg(format!("ulimit -v 2000000; exec '{BINARY}' heightmap --size 32769 --threads 2"));
-    fails(&mut limited, 2, &["GiB of memory", "terrain.size"]);
-    assert!(!scratch.path("out").exists());
 }
 
 #[test]

@@ -9,12 +9,18 @@ mod commands;
 #[cfg(feature = "view")]
 mod effects;
 mod elevation;
+mod engine_edits;
 mod exporting;
+mod extremes;
+#[cfg(feature = "view")]
+mod golden;
 mod ground;
 mod importing;
 mod incremental;
 #[cfg(feature = "view")]
 mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
 mod readers;
 mod real_data;
 mod refining;

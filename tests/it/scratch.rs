@@ -38,6 +38,7 @@ impl Scratch {
         command
             .args(words.split_whitespace())
             .current_dir(self.0.path())
+            .env("TERRAGEN_STRICT_GL", "1")
             .env_remove("DISPLAY")
             .env_remove("WAYLAND_DISPLAY");
         command

@@ -108,8 +108,64 @@ fn a_folder_is_never_baked_again_from_a_file_that_only_shares_its_inputs_name() 
     scratch.run(&format!("bake island {SMALL} --from in/height.tif -o w"));
     scratch.run("heightmap --size 33 --format tif --seed 2 -o .");
     scratch.refuses("view w --set snow.line=0.2 --screenshot a.png", &["height.tif", "View the preset"]);
+    for other in ["height.tif", "./height.tif"] {
+        let named = shot(&scratch, &format!("w --set terrain.size=65 --set terrain.steps.file.path={other}"));
+        scratch.run(&format!("bake island {SMALL} --from {other} -o other"));
+        assert!(named == shot(&scratch, "other") && named != shot(&scratch, "w"));
+    }
     // The sky needs no new bake.
     assert!(changed(&shot(&scratch, "w"), &shot(&scratch, "w --set sky.aerosol_depth=0.5"), 0..108) > 0.5);
+}
+
+#[test]
+fn land_that_is_all_under_the_sea_is_seen_from_above_the_water() {
+    let scratch = Scratch::new();
+    scratch.write("sunk.toml", "terrain.sea_level_m = 1500");
+    scratch.run(&format!("bake sunk.toml {SMALL} -o w"));
+    for camera in ["overview", "ground", "shore", "sky"] {
+        let picture = shot(&scratch, &format!("w --camera {camera} --time 12 --off clouds"));
+        let ([red, _, blue], [_, _, sea_blue]) = (picture[(96, 1)].0, picture[(96, 107)].0);
+        assert!(blue > 100 && blue > red && sea_blue > 30, "{camera}: {red} {blue} {sea_blue}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_ends_the_viewer_and_takes_its_temporary_bake_away() {
+    use std::os::unix::process::ExitStatusExt;
+    let scratch = Scratch::new();
+    std::fs::create_dir(scratch.path("tmp")).unwrap();
+    let left = || text(succeeds(&mut scratch.command("find", "tmp -mindepth 1")).stdout);
+    // While it bakes, and while it draws.
+    for (signal, flags, sign) in [(2, "", ".png"), (15, SMALL, "whole/manifest.json")] {
+        let mut view =
+            scratch.command(BINARY, &format!("view island {flags} --window 32x18 --frames 100000 -q"));
+        let mut viewer = Running(view.env("TMPDIR", scratch.path("tmp")).spawn().unwrap());
+        eventually("it has baked", || {
+            text(scratch.command("find", "tmp").output().unwrap().stdout).contains(sign)
+        });
+        succeeds(scratch.command("sh", "-c").arg(format!("kill -{signal} {}", viewer.0.id())));
+        assert_eq!(viewer.0.wait().unwrap().signal(), Some(signal));
+        assert_eq!(left(), "");
+    }
+}
+
+#[test]
+fn an_effect_or_object_named_as_a_windows_device_gets_a_file_that_windows_can_hold() {
+    let scratch = Scratch::new();
+    scratch.run("mesh --size 17 -o model");
+    scratch.write("red.glsl", "vec4 effect(vec2 uv) { return vec4(1, 0, 0, 1); } // Röd");
+    let named = "[[objects]]\nname = 'CON'\nmodel = 'model/terrain.glb'\n[[effects]]\nname = 'aux'\nop = 'shader'\npath = 'red.glsl'";
+    scratch.write("nul.toml", named);
+    assert!(
+        scratch
+            .notes(&format!("bake nul.toml {SMALL}"))
+            .contains("Windows cannot hold a folder named \"nul\"")
+    );
+    let files = scratch.hashes("out/nul");
+    assert!(files.contains_key("objects/~CON.glb") && files.contains_key("effects/~aux.glsl"), "{files:?}");
+    let [red, green, _] = shot(&scratch, "out/nul")[(96, 54)].0;
+    assert!(red > 150 && green < 80);
 }
 
 #[test]

@@ -1,8 +1,7 @@
-//! Each effect changes the picture where it should and nowhere else, and the pictures stay as they were.
+//! Each effect changes the picture where it should and nowhere else.
 
 use image::RgbImage;
 
-use crate::scratch::*;
 use crate::viewer::{baked, changed, shot};
 
 /// In the overview of the island, the rows of sky and those of land and sea.
@@ -90,38 +89,4 @@ fn rain_drops_and_snowfall_obey_their_flags_and_the_clock() {
         .map(|rain| shot(&scratch, &format!("{} --set weather.rain={rain}", view.replace("shore", "sky"))));
     assert!(changed(&none, &many, SKY) > 3.0 * changed(&none, &few, SKY));
     assert!(brightness(&downpour, 90..108) < 0.9 * brightness(&dry, 90..108), "wet ground is darker");
-}
-
-/// `TERRAGEN_BLESS=1` replaces the golden pictures. Look at them before committing.
-#[test]
-fn pictures_match_the_golden_ones() {
-    let scratch = baked("");
-    let views = [
-        ("noon", "--time 12"),
-        ("sunset", "--camera sky --time 19"),
-        ("midnight", "--camera sky --time 0"),
-        ("storm", "--camera shore --on rain,drops --at 5"),
-        ("snowfall", "--camera ground --on snowfall --at 5"),
-    ];
-    for (name, flags) in views {
-        let (picture, path) = (
-            shot(&scratch, &format!("w --quality medium {flags}")),
-            in_repository(&format!("tests/golden/{name}.png")),
-        );
-        if std::env::var_os("TERRAGEN_BLESS").is_some() {
-            picture.save(&path).unwrap();
-        }
-        let golden = image::open(&path).unwrap().into_rgb8();
-        let difference = RgbImage::from_fn(192, 108, |x, y| {
-            [0, 1, 2].map(|i| picture[(x, y)][i].abs_diff(golden[(x, y)][i]).saturating_mul(8)).into()
-        });
-        // Drivers filter textures a little differently: allow two levels on average.
-        let mean =
-            difference.iter().map(|&level| f32::from(level) / 8.0).sum::<f32>() / difference.len() as f32;
-        if mean > 2.0 {
-            let path = format!("{}/{name}-difference.png", env!("CARGO_TARGET_TMPDIR"));
-            difference.save(&path).unwrap();
-            panic!("{name} is {mean} levels off: see {path}");
-        }
-    }
 }

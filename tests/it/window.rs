@@ -15,6 +15,7 @@ struct Desktop {
     viewer: Option<Running>,
     _server: Running,
     display: String,
+    scale: &'static str,
     scratch: Scratch,
 }
 
@@ -24,12 +25,12 @@ impl Desktop {
             scratch.command("Xvfb", &format!("-displayfd 1 -nolisten tcp -noreset -screen 0 {size}x24"));
         let mut server = Running(server.stdout(Stdio::piped()).spawn().unwrap());
         let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
-        Self { viewer: None, _server: server, display: format!(":{number}"), scratch }
+        Self { viewer: None, _server: server, display: format!(":{number}"), scale: "1", scratch }
     }
 
     fn command(&self, program: &str, words: &str) -> Command {
         let mut command = self.scratch.command(program, words);
-        command.env("DISPLAY", &self.display).env("WINIT_X11_SCALE_FACTOR", "1");
+        command.env("DISPLAY", &self.display).env("WINIT_X11_SCALE_FACTOR", self.scale);
         command
     }
 
@@ -102,6 +103,31 @@ fn the_window_shows_the_screenshots_picture_flies_resizes_and_quits() {
     desktop.says("saved screenshot.png");
     assert!(changed(&larger, &desktop.scratch.image("screenshot.png").into_rgb8(), 0..192) < 0.01);
     desktop.quit();
+}
+
+#[test]
+fn on_a_display_of_twice_the_scale_the_window_has_twice_the_pixels() {
+    let mut desktop = Desktop::new(baked(""), "400x240");
+    desktop.scale = "2";
+    desktop.open("w --window 192x108");
+    desktop.xdotool("key Tab");
+    desktop.shows("the world", &desktop.picture("w --window 384x216"));
+    desktop.quit();
+}
+
+#[test]
+fn with_no_egl_a_screenshot_is_drawn_in_a_hidden_window() {
+    let desktop = Desktop::new(baked(""), "256x192");
+    let mut view =
+        desktop.command(BINARY, &format!("view w --window 192x108 {STILL} --screenshot hidden.png"));
+    succeeds(view.env("__EGL_VENDOR_LIBRARY_FILENAMES", "/nowhere.json"));
+    assert!(
+        changed(
+            &desktop.picture("w --window 192x108"),
+            &desktop.scratch.image("hidden.png").into_rgb8(),
+            0..108
+        ) < 0.01
+    );
 }
 
 const PRESET: &str = "# Mine\nextends = 'island'\nseed = 7 # lucky\nterrain.size = 385\nclouds.size = 16\nsoil.size = 16\n\

@@ -14,7 +14,7 @@ use serde::Serialize;
 use self::list::{Item, List};
 use super::plan::Plan;
 use super::shard::Shard;
-use super::{Event, Listener, Report, Request, admission, lanes, merge};
+use super::{Event, Listener, Report, Request, lanes, merge};
 use crate::error::{Error, Result};
 use crate::r#gen::param::Seed;
 use crate::preset::Preset;
@@ -87,6 +87,7 @@ impl Batch {
         let (mut items, mut presets, mut results, mut most_bytes) = (Vec::new(), Vec::new(), Vec::new(), 0);
         for (name, preset) in self.presets {
             let hear = |event: Event| once(&name, event);
+            super::names::unfit_folder(&name).filter(|_| several).inspect(|text| hear(Event::Warning(text)));
             let folder = |seed: u64| {
                 let parts =
                     [several.then(|| name.clone()), self.seeds.as_ref().map(|_| format!("seed-{seed}"))];
@@ -103,9 +104,9 @@ impl Batch {
                     continue;
                 }
             };
-            let bytes = admission::bytes(&plan.loaded.world, &plan.groups())?;
             // A refined world's tiles have lanes of their own.
-            most_bytes = most_bytes.max(if plan.refinement().is_some() { u64::MAX } else { bytes });
+            most_bytes =
+                most_bytes.max(if plan.refinement().is_some() { u64::MAX } else { plan.memory_bytes });
             for seed in self.seeds.clone().unwrap_or(preset.world.seed.0..=preset.world.seed.0) {
                 plan.loaded.world.seed = Seed(seed);
                 presets.push((items.len(), seeded(&preset, seed)));

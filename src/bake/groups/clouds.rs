@@ -3,6 +3,7 @@
 use ndarray::Array3;
 
 use super::{Group, Maker, volumes};
+use crate::bake::admission::Cost;
 use crate::bake::job::Job;
 use crate::bake::recipe::Section;
 use crate::error::Result;
@@ -12,7 +13,12 @@ pub const GROUP: Group = Group {
     name: "clouds",
     about: Some("Bake the tiling 3D cloud texture"),
     sections: &[Section::Clouds],
-    bytes: |world| world.clouds.bytes(),
+    costs: |world| {
+        let [shape, detail] = world.clouds.bytes();
+        let keys =
+            if world.clouds.depth.is_some() { "`clouds.size` or `clouds.depth`" } else { "`clouds.size`" };
+        vec![Cost::new(shape, keys), Cost::new(detail, "`clouds.detail_size`")]
+    },
     maker: Maker::Alone(bake),
 };
 

@@ -3,12 +3,12 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::{Group, Maker};
+use super::{Group, Maker, of_land};
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::bake::surface::Surface;
-use crate::bake::targets::Asset;
+use crate::bake::targets::{self, Asset};
 use crate::error::Result;
 use crate::formats::png::{self, Pixels};
 use crate::formats::{exr, raw, tiff};
@@ -20,7 +20,7 @@ pub const GROUP: Group = Group {
     name: "heightmap",
     about: Some("Bake the height map alone"),
     sections: &[Section::Terrain],
-    bytes: |_| 0,
+    costs: |world| vec![of_land(world, 0, 4 * world.output.formats.len() as u64), targets::cost(world, 20)],
     maker: Maker::FromLand(bake),
 };
 

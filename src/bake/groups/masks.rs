@@ -3,12 +3,12 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::{Group, Maker, samples};
+use super::{Group, Maker, of_land};
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::bake::surface::{Scales, Surface};
-use crate::bake::targets::Asset;
+use crate::bake::targets::{self, Asset};
 use crate::error::Result;
 use crate::formats::png::Pixels;
 use crate::r#gen::layers;
@@ -23,7 +23,10 @@ pub const GROUP: Group = Group {
     name: "masks",
     about: Some("Bake the masks: slope, flow, occlusion, splat weights, colour and more"),
     sections: SECTIONS,
-    bytes: |world| (44 + 5 * world.layers.len() as u64) * samples(world),
+    costs: |world| {
+        let layers = layers::enabled(&world.layers).count() as u64;
+        vec![of_land(world, 36 + 3 * layers, 0), targets::cost(world, 20 + layers)]
+    },
     maker: Maker::FromLand(bake),
 };
 

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Group, Maker};
+use crate::bake::admission::Cost;
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
@@ -16,15 +17,16 @@ pub const GROUP: Group = Group {
     name: "materials",
     about: Some("Bake each layer's colour, normal, gloss and height textures"),
     sections: &[Section::Materials, Section::Layers, Section::Normals],
-    bytes: |world| {
-        70 * (world.materials.size as u64).pow(2)
-            * world.layers.len().min(rayon::current_num_threads()) as u64
+    costs: |world| {
+        let at_once = layers::enabled(&world.layers).count().min(rayon::current_num_threads());
+        vec![Cost::new(70 * (world.materials.size.pow(2) * at_once) as u64, "`materials.size` or --threads")]
     },
     maker: Maker::Alone(|job| {
-        layers::enabled(&job.world.layers)
-            .collect::<Vec<_>>()
-            .par_iter()
-            .try_for_each(|layer| bake(job, layer))
+        // A few at a time: a thread that waits inside one layer would otherwise start on all the others.
+        let layers: Vec<_> = layers::enabled(&job.world.layers).collect();
+        layers
+            .chunks(rayon::current_num_threads())
+            .try_for_each(|few| few.par_iter().try_for_each(|layer| bake(job, layer)))
     }),
 };
 

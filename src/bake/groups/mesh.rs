@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use super::{Group, Maker, samples};
+use super::{Group, Maker, of_land, samples};
+use crate::bake::admission::Cost;
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
@@ -21,7 +22,10 @@ pub const GROUP: Group = Group {
     name: "mesh",
     about: Some("Bake the terrain as an adaptive mesh, with its colour and normal maps"),
     sections: SECTIONS,
-    bytes: |world| 64 * samples(world) + 240 * (2 * samples(world)).min(world.mesh.most_triangles() as u64),
+    costs: |world| {
+        let triangles = (2 * samples(world)).min(world.mesh.most_triangles() as u64);
+        vec![of_land(world, 64, 0), Cost::new(240 * triangles, "`mesh.triangles`")]
+    },
     maker: Maker::FromLand(bake),
 };
 

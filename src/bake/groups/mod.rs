@@ -14,6 +14,7 @@ mod surface;
 pub(super) mod volumes;
 mod water;
 
+use super::admission::Cost;
 use super::job::Job;
 use super::recipe::Section;
 use super::surface::Surface;
@@ -27,8 +28,8 @@ pub struct Group {
     pub about: Option<&'static str>,
     /// The tables of the preset that decide its bytes, its own first.
     pub(crate) sections: &'static [Section],
-    /// The most memory that it holds, apart from the heights.
-    pub(super) bytes: fn(&World) -> u64,
+    /// The most memory that it holds, apart from the heights. A test holds this to what is measured.
+    pub(super) costs: fn(&World) -> Vec<Cost>,
     pub(super) maker: Maker,
 }
 
@@ -113,6 +114,12 @@ impl Scope {
         };
         ALL.iter().filter(wanted).collect()
     }
+}
+
+/// Memory in proportion to the terrain's samples. Cutting the maps into tiles copies `cropped` bytes a sample.
+fn of_land(world: &World, bytes_a_sample: u64, cropped: u64) -> Cost {
+    let bytes_a_sample = bytes_a_sample + if world.crops().is_some() { cropped } else { 0 };
+    Cost::of_terrain(bytes_a_sample * samples(world))
 }
 
 /// The terrain's samples.

@@ -13,7 +13,7 @@ pub const GROUP: Group = Group {
     name: "objects",
     about: None,
     sections: &[Section::Objects],
-    bytes: |_| 0,
+    costs: |_| Vec::new(),
     maker: Maker::Alone(bake),
 };
 

@@ -3,10 +3,11 @@
 use ndarray::Array2;
 
 use super::{Group, Maker};
+use crate::bake::admission::Cost;
 use crate::bake::job::Job;
 use crate::bake::manifest::{FileEntry, Sun};
 use crate::bake::recipe::Section;
-use crate::bake::targets::Asset;
+use crate::bake::targets::{self, Asset};
 use crate::error::Result;
 use crate::formats::exr;
 use crate::formats::png::Pixels;
@@ -18,7 +19,10 @@ pub const GROUP: Group = Group {
     name: "sky",
     about: Some("Bake the sky as an HDR environment map"),
     sections: &[Section::Sky],
-    bytes: |world| 15 * (world.sky.size.panorama().0 * world.sky.size.panorama().1) as u64,
+    costs: |world| {
+        let shape @ (rows, columns) = world.sky.size.panorama();
+        vec![Cost::new((17 * rows * columns) as u64 + targets::sky_bytes(world, shape), "`sky.size`")]
+    },
     maker: Maker::Alone(bake),
 };
 

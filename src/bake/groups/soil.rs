@@ -1,6 +1,7 @@
 //! `soil_*`: the displacement map, its colour and normals, and the distance field above it.
 
 use super::{Group, Maker};
+use crate::bake::admission::Cost;
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
@@ -15,8 +16,13 @@ pub const GROUP: Group = Group {
     name: "soil",
     about: Some("Bake the soil's displacement, colour, normals and distance field"),
     sections: &[Section::Soil, Section::Normals],
-    bytes: |world| {
-        world.soil.size.square().into_iter().product::<usize>() as u64 * (56 + world.soil.depth as u64)
+    costs: |world| {
+        let (texels, depth) =
+            (world.soil.size.square().into_iter().product::<usize>() as u64, world.soil.depth as u64);
+        vec![
+            Cost::new(48 * texels, "`soil.size`"),
+            Cost::new(texels * depth * 5 / 4, "`soil.size` or `soil.depth`"),
+        ]
     },
     maker: Maker::Alone(bake),
 };

@@ -1,6 +1,7 @@
 //! `stars.exr`, `stars.png` to look at, the Milky Way, and the cube map if it is asked for.
 
 use super::{Group, Maker};
+use crate::bake::admission::Cost;
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
@@ -15,9 +16,14 @@ pub const GROUP: Group = Group {
     name: "stars",
     about: Some("Bake the star map"),
     sections: &[Section::Stars],
-    bytes: |world| {
-        let ((rows, columns), side) = (world.stars.size.panorama(), world.stars.cube_size.unwrap_or(0));
-        (12 * rows * columns + 160 * side * side + 32 * world.stars.count) as u64
+    costs: |world| {
+        let (rows, columns) = world.stars.size.panorama();
+        let side = world.stars.cube_size.unwrap_or(0);
+        vec![
+            Cost::new((14 * rows * columns) as u64, "`stars.size`"),
+            Cost::new((190 * side * side) as u64, "`stars.cube_size`"),
+            Cost::new(48 * world.stars.count as u64, "`stars.count`"),
+        ]
     },
     maker: Maker::Alone(bake),
 };

@@ -1,11 +1,11 @@
 //! The maps that are one picture of the terrain each: normals and tangents, snow, and the preview.
 
-use super::{Group, Maker, samples};
+use super::{Group, Maker, of_land};
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::bake::surface::Surface;
-use crate::bake::targets::Asset;
+use crate::bake::targets::{self, Asset};
 use crate::error::Result;
 use crate::formats::png::Pixels;
 use crate::r#gen::{normals, preview};
@@ -14,7 +14,7 @@ pub const NORMALS: Group = Group {
     name: "normals",
     about: Some("Bake the normal and tangent maps"),
     sections: &[Section::Terrain, Section::Normals],
-    bytes: |world| 3 * samples(world),
+    costs: |world| vec![of_land(world, 6, 3), targets::cost(world, 18)],
     maker: Maker::FromLand(bake_normals),
 };
 
@@ -22,7 +22,7 @@ pub const SNOW: Group = Group {
     name: "snow",
     about: Some("Bake the snow mask"),
     sections: &[Section::Terrain, Section::Snow],
-    bytes: |world| 13 * samples(world),
+    costs: |world| vec![of_land(world, 20, 0)],
     maker: Maker::FromLand(|job, surface| {
         let entry = FileEntry::png("snow.png", "snow cover: 0 is bare", surface.snow().dim(), Pixels::Grey8);
         job.write_map(entry, surface.snow(), Pixels::Grey8)
@@ -33,7 +33,7 @@ pub const PREVIEW: Group = Group {
     name: "preview",
     about: None,
     sections: super::masks::SECTIONS,
-    bytes: |world| 4 * samples(world),
+    costs: |world| vec![of_land(world, 4, 0)],
     maker: Maker::FromLand(|job, surface| {
         job.write_png(
             "preview.png",

@@ -6,7 +6,7 @@ use super::picture::{Picture, joined};
 use super::{Asset, Container, Export, Layout, Target};
 use crate::bake::manifest::FileEntry;
 use crate::error::Result;
-use crate::formats::exr;
+use crate::formats::{exr, godot_import};
 use crate::r#gen::math::from_fn;
 use crate::r#gen::normals::Green;
 
@@ -60,14 +60,8 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
                 "text",
                 (0, 0),
             );
-            export.write(entry, |sink| {
-                writeln!(
-                    sink,
-                    "[remap]\n\nimporter=\"3d_texture\"\ntype=\"CompressedTexture3D\"\n\n[params]\n"
-                )?;
-                writeln!(sink, "compress/mode=0\nmipmaps/generate=true")?;
-                Ok(writeln!(sink, "slices/horizontal={}\nslices/vertical={}", atlas.columns, atlas.rows)?)
-            })
+            let text = godot_import::text([atlas.columns, atlas.rows]);
+            export.write(entry, |sink| Ok(sink.write_all(text.as_bytes())?))
         }
         Asset::Sky(map, daylight) => {
             let sun = export.sun(daylight);

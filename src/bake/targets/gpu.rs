@@ -97,10 +97,15 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
     }
 }
 
+/// For a panorama of this many columns.
+pub fn cube_side(columns: usize) -> usize {
+    (columns / 4).max(1).next_power_of_two()
+}
+
 /// Every level of a panorama as a cube map, which is left-handed: +X east, +Y up, +Z north.
 fn cube_of(map: &Array2<Rgb>) -> Vec<Array3<Rgb>> {
     let (rows, columns) = map.dim();
-    let side = (columns / 4).max(1).next_power_of_two();
+    let side = cube_side(columns);
     let grid = Grid { x: Axis::periodic(columns, 1.0), y: Axis::terrain(rows, 1.0, false) };
     let channels = [0, 1, 2].map(|i| map.mapv(|light| light[i]));
     let faces = [0, 1, 2, 3, 4, 5].map(|face| {

@@ -1,5 +1,7 @@
 //! `IMPORT.md`: a target's guide, with the manifest's own numbers in place of its `{names}`.
 
+use std::collections::BTreeMap;
+
 use serde_json::{Map, Value};
 
 use super::{SETTINGS, target};
@@ -41,8 +43,8 @@ pub fn write(
             |file: &&FileEntry| file.path.starts_with(&folder) && !file.outdated && file.group != GROUP;
         let mut entry =
             FileEntry::new(&format!("{folder}IMPORT.md"), "how to import this folder", "Markdown", (0, 0));
-        entry.made_from =
-            manifest.files.iter().filter(described).flat_map(|file| file.made_from.clone()).collect();
+        let tables = manifest.files.iter().filter(described).flat_map(|file| (*file.made_from).clone());
+        entry.made_from = BTreeMap::from_iter(tables).into();
         if entry.made_from.is_empty() {
             listener(Event::Note(&format!("{engine} has no use for these assets, so it gets no folder")));
             continue;

@@ -13,6 +13,7 @@ use ndarray::Array2;
 use serde_json::json;
 
 use self::export::{Container, Export};
+use super::admission::Cost;
 use super::job::Job;
 use super::surface::Surface;
 use crate::error::{Error, Result};
@@ -118,13 +119,27 @@ fn layout(engine: Engine, world: &World) -> Result<Layout> {
         .map_err(|why| Error::input(format!("cannot export this terrain for {engine}: {why}.")))
 }
 
-/// The memory that exporting the terrain takes, or why it cannot be exported.
-pub fn bytes(world: &World) -> Result<u64> {
-    let bytes = |engine| {
-        let (rows, columns) = layout(engine, world)?.fit(world.terrain.grid()).to.shape();
-        Ok((rows * columns * (28 + world.layers.len())) as u64)
+/// Fails if an engine cannot take a terrain of this size.
+pub fn check(world: &World) -> Result<()> {
+    each(&world.output.targets).try_for_each(|engine| layout(engine, world).map(drop))
+}
+
+/// The memory that exporting a map takes, from that for each sample of the engine's size. Engines take turns.
+pub fn cost(world: &World, bytes_a_sample: u64) -> Cost {
+    let takes_maps = each(&world.output.targets).filter(|&engine| engine != Engine::Gltf);
+    let shapes = takes_maps
+        .filter_map(|engine| Some(layout(engine, world).ok()?.fit(world.terrain.grid()).to.shape()));
+    Cost::of_terrain(
+        bytes_a_sample * shapes.map(|(rows, columns)| (rows * columns) as u64).max().unwrap_or(0),
+    )
+}
+
+/// The memory that exporting a sky of this shape takes: a copy of it, and for some a cube map with its mips.
+pub fn sky_bytes(world: &World, (rows, columns): (usize, usize)) -> u64 {
+    let cube = |engine| {
+        if target(engine).container == Container::Png { 0 } else { 230 * gpu::cube_side(columns).pow(2) }
     };
-    each(&world.output.targets).map(bytes).try_fold(0, |most, bytes: Result<u64>| Ok(bytes?.max(most)))
+    each(&world.output.targets).map(|engine| (10 * rows * columns + cube(engine)) as u64).max().unwrap_or(0)
 }
 
 impl Job<'_> {

@@ -24,7 +24,7 @@ use super::ledger::{self, Ledger};
 use super::lock::{Hold, Lock};
 use super::manifest::{FileEntry, Manifest};
 use super::plan::Plan;
-use super::recipe::Section;
+use super::recipe::{Section, made_from};
 use super::report::{Asset, Report, Status};
 use super::shard::Shard;
 use super::staging::Staging;
@@ -160,13 +160,14 @@ fn bake_tile(
             group: piece.group,
             named: false,
             recipe: &piece.recipe,
+            made_from: made_from(piece.group, &plan.loaded),
             staging: &staging,
             // The base map has said it all.
             listener: &|_| (),
             refining: Some(Refining { tile, inner: &window.inner }),
         };
         piece.group.make(&job, Some(&surface))?;
-        let files = staging.files();
+        let files = staging.take_files();
         let listed = |file: &FileEntry| {
             let known = ledger.manifest.as_ref().and_then(|manifest| manifest.file(&file.path));
             known.is_some_and(|known| (&known.blake3, &known.recipe) == (&file.blake3, &file.recipe))

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use terragen::Preset;
-use terragen::cli::{self, Report, Request, Scope};
+use terragen::cli::{self, Event, Report, Request, Scope};
 
 use super::args::{Bake, Merge, Running};
 use super::progress::Progress;
@@ -77,9 +77,16 @@ pub fn bake(args: &Bake, group: Option<&'static cli::Group>) -> Result<Done, Fai
             Preset::load(source, &overrides),
         )
     };
+    let progress = start(&args.common.running)?;
+    if let Some(group) = group.filter(|_| args.presets.is_empty() && Path::new("terragen.toml").exists()) {
+        let name = group.name;
+        progress.say(&format!(
+            "note: this uses plain defaults; for your preset, run `terragen {name} terragen.toml`"
+        ));
+    }
     if args.presets.len() > 1 {
         let out = args.out.as_deref().unwrap_or(Path::new("out"));
-        return batch(args, args.presets.iter().map(load).collect(), request, out);
+        return batch(args, args.presets.iter().map(load).collect(), request, out, &progress);
     }
     let preset = match (args.presets.first(), group) {
         (Some(source), _) => Preset::load(source, &overrides),
@@ -87,15 +94,11 @@ pub fn bake(args: &Bake, group: Option<&'static cli::Group>) -> Result<Done, Fai
         (None, Some(_)) => Preset::defaults(&overrides),
     }?;
     let out = args.out.clone().unwrap_or_else(|| Path::new("out").join(preset.name()));
-    if args.seeds.is_some() {
-        return batch(args, vec![(preset.name().into(), Ok(preset))], request, &out);
+    if let Some(text) = cli::unfit_folder(preset.name()).filter(|_| args.out.is_none()) {
+        progress.hear(Event::Warning(&text));
     }
-    let progress = start(&args.common.running)?;
-    if let Some(group) = group.filter(|_| args.presets.is_empty() && Path::new("terragen.toml").exists()) {
-        progress.say(&format!(
-            "note: this uses plain defaults; for your preset, run `terragen {} terragen.toml`",
-            group.name
-        ));
+    if args.seeds.is_some() {
+        return batch(args, vec![(preset.name().into(), Ok(preset))], request, &out, &progress);
     }
     let report = cli::bake(&preset, request, &out, &|event| progress.hear(event))?;
     Ok(done(&args.common.running, json!(report), tell(&report, &progress)))
@@ -106,14 +109,14 @@ fn batch(
     presets: Vec<(String, Result<Preset, terragen::Error>)>,
     request: Request,
     out: &Path,
+    progress: &Progress,
 ) -> Result<Done, Failure> {
-    let progress = start(&args.common.running)?;
     let outcome =
         cli::Batch { presets, seeds: args.seeds.clone() }.run(request, out, &|event| progress.hear(event))?;
     let (mut all, mut worlds, mut codes) = (json!(outcome), Vec::new(), Vec::new());
     for (folder, result) in outcome.worlds {
         let (mut own, code) = match result.map_err(Failure::from) {
-            Ok(report) => (json!(report), tell(&report, &progress)),
+            Ok(report) => (json!(report), tell(&report, progress)),
             Err(Failure { code, message }) => {
                 complain(&format!("error: {folder}: {message}"));
                 (json!({ "error": message }), code)

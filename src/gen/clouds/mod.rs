@@ -67,13 +67,13 @@ impl CloudParams {
     }
 
     /// The most memory that making the volume takes.
-    pub fn bytes(&self) -> u64 {
+    pub fn bytes(&self) -> [u64; 2] {
         let (depth, height, width) = self.shape();
         let voxels = (depth * height * width) as u64;
         match self.kind {
-            CloudKind::Value => 2 * voxels + value::Octaves::bytes(self),
-            CloudKind::Spectral => 10 * voxels,
-            CloudKind::PerlinWorley => 28 * (voxels + (self.detail_size as u64).pow(3)),
+            CloudKind::Value => [3 * voxels + value::Octaves::bytes(self), 0],
+            CloudKind::Spectral => [10 * voxels, 0],
+            CloudKind::PerlinWorley => [voxels, (self.detail_size as u64).pow(3)].map(|voxels| 30 * voxels),
         }
     }
 

@@ -67,6 +67,14 @@ impl TerrainParams {
         })
     }
 
+    /// The memory that the finished land takes, in bytes a sample: its heights, and at most its sediment,
+    /// diggings and lakes.
+    pub fn kept_bytes_a_sample(&self) -> u64 {
+        let leaves_more =
+            |step: &&Step| matches!(step.op, Op::Erode(_) | Op::Dunes(_) | Op::Dig(_) | Op::Lake(_));
+        4 + 4 * self.enabled_steps().filter(leaves_more).count().min(3) as u64
+    }
+
     /// The most memory that shaping the land takes, in bytes a sample.
     pub fn bytes_a_sample(&self) -> u64 {
         // The first step's result becomes the map. Later ones are made beside it, its sediment and its diggings.

@@ -1,30 +1,57 @@
 //! Makes an OpenGL context, with a window or with no display at all.
 
+use std::env::consts::OS;
 use std::error::Error as StdError;
 use std::num::NonZeroU32;
 use std::rc::Rc;
 
 use glow::HasContext;
-use glutin::config::{Config, ConfigTemplateBuilder};
+use glutin::config::{ColorBufferType, Config, ConfigTemplateBuilder};
 use glutin::context::{ContextApi, ContextAttributesBuilder, GlProfile, PossiblyCurrentContext, Version};
 use glutin::display::GetGlDisplay;
 use glutin::prelude::*;
 use glutin::surface::{Surface, SwapInterval, WindowSurface};
 use glutin_winit::{DisplayBuilder, GlWindow};
-use winit::event_loop::EventLoop;
+use winit::application::ApplicationHandler;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, EventLoop};
 use winit::raw_window_handle::HasWindowHandle;
-use winit::window::{Window, WindowAttributes};
+use winit::window::{Window, WindowAttributes, WindowId};
 
 use super::{Gl, Shared};
 use crate::error::{Error, Result};
 
 type Attempt<T> = Result<T, Box<dyn StdError>>;
 
-const INSTALL: &str = "\
-Install your graphics driver, or Mesa's software renderer:
+/// Set by the tests that run the binary.
+const STRICT: &str = "TERRAGEN_STRICT_GL";
+
+/// What to do when there is no OpenGL, on a system as `std::env::consts::OS` names it.
+fn advice(system: &str) -> String {
+    let remedy = match system {
+        "linux" => {
+            "Install your graphics driver, or Mesa's software renderer:
   Debian, Ubuntu: apt install libegl1 libegl-mesa0 libgl1-mesa-dri (for a window, also libgl1 libglx-mesa0 libxkbcommon-x11-0 libxcursor1 libxi6)
-  Fedora: dnf install mesa-libEGL mesa-dri-drivers
-Baking needs none of this, and preview.png shows the terrain without it.";
+  Fedora: dnf install mesa-libEGL mesa-dri-drivers"
+        }
+        "windows" => "Install the driver from your graphics card's maker. With no card, put Mesa's opengl32.dll beside terragen.exe.",
+        "macos" => "Run it in a desktop session: over SSH, macOS may offer no OpenGL.",
+        _ => "Install your graphics driver, or Mesa's software renderer.",
+    };
+    format!("{remedy}\nBaking needs none of this, and preview.png shows the terrain without it.")
+}
+
+/// Runs its work once, when windows may be created, and then ends the event loop.
+struct OnResume<F>(Option<F>);
+
+impl<F: FnOnce(&ActiveEventLoop)> ApplicationHandler for OnResume<F> {
+    fn resumed(&mut self, events: &ActiveEventLoop) {
+        self.0.take().into_iter().for_each(|work| work(events));
+        events.exit();
+    }
+
+    fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, _: WindowEvent) {}
+}
 
 /// A window and its GL surface.
 pub struct Screen {
@@ -62,6 +89,7 @@ impl Gl {
                 programs: Default::default(),
                 no_vertices,
                 drawn: Default::default(),
+                is_strict: (cfg!(test) || std::env::var_os(STRICT).is_some()).into(),
                 context,
             })))
         }
@@ -73,12 +101,15 @@ impl Gl {
             Ok(gl) => return work(&gl),
             Err(why) => why,
         };
-        let hidden = |events: &EventLoop<()>| {
-            Screen::attempt(events, Window::default_attributes().with_visible(false)).ok()
+        let mut outcome = None;
+        let in_hidden_window = |events: &ActiveEventLoop| {
+            let screen = Screen::attempt(events, Window::default_attributes().with_visible(false));
+            outcome = screen.ok().map(|screen| work(&screen.gl));
         };
-        let events = EventLoop::new().ok();
-        let screen = events.as_ref().and_then(hidden);
-        work(&screen.ok_or_else(|| Error::failed(format!("cannot start OpenGL 4.1 ({why}).\n{INSTALL}")))?.gl)
+        _ = EventLoop::new().map(|events| events.run_app(&mut OnResume(Some(in_hidden_window))));
+        outcome.unwrap_or_else(|| {
+            Err(Error::failed(format!("cannot start OpenGL 4.1 ({why}).\n{}", advice(OS))))
+        })
     }
 
     #[cfg(all(unix, not(target_vendor = "apple")))]
@@ -112,15 +143,22 @@ impl Gl {
 }
 
 impl Screen {
-    pub fn open(events: &EventLoop<()>, window: WindowAttributes) -> Result<Self> {
-        Self::attempt(events, window)
-            .map_err(|why| Error::failed(format!("cannot open an OpenGL 4.1 window ({why}).\n{INSTALL}")))
+    pub fn open(events: &ActiveEventLoop, window: WindowAttributes) -> Result<Self> {
+        Self::attempt(events, window).map_err(|why| {
+            Error::failed(format!("cannot open an OpenGL 4.1 window ({why}).\n{}", advice(OS)))
+        })
     }
 
-    fn attempt(events: &EventLoop<()>, window: WindowAttributes) -> Attempt<Self> {
-        // The frame is drawn elsewhere and copied here, which a multisampled window would refuse.
+    fn attempt(events: &ActiveEventLoop, window: WindowAttributes) -> Attempt<Self> {
+        // The frame is drawn elsewhere and copied here, which a multisampled window would refuse. Deeper
+        // buffers are listed first, and some compositors take them and then show nothing.
+        let oddness = |config: &Config| {
+            let is_8_bit =
+                config.color_buffer_type() == Some(ColorBufferType::Rgb { r_size: 8, g_size: 8, b_size: 8 });
+            (config.num_samples(), !is_8_bit, config.alpha_size())
+        };
         let plainest = |configs: Box<dyn Iterator<Item = Config> + '_>| {
-            configs.min_by_key(GlConfig::num_samples).expect("glutin offers at least one")
+            configs.min_by_key(oddness).expect("glutin offers at least one")
         };
         let template =
             ConfigTemplateBuilder::new().with_depth_size(0).with_stencil_size(0).with_alpha_size(0);
@@ -150,5 +188,16 @@ impl Screen {
     pub fn swap(&self) -> Result<()> {
         let swapped = self.surface.swap_buffers(&self.gl.0.context);
         swapped.map_err(|error| Error::failed(format!("cannot show the frame: {error}")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_linux_is_told_of_apt() {
+        assert_eq!(
+            ["linux", "windows", "macos", "freebsd"].map(|system| super::advice(system).contains("apt")),
+            [true, false, false, false]
+        );
     }
 }

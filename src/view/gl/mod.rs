@@ -25,7 +25,9 @@ pub use self::context::Screen;
 pub use self::mesh::{Mesh, Vertex};
 pub use self::particles::Particles;
 pub use self::program::{Program, Uniforms, Value};
-pub(crate) use self::source::{Shader, shader};
+#[cfg(test)]
+pub(crate) use self::source::Expanded;
+pub(crate) use self::source::{Shader, shader, without_comments};
 pub use self::target::{Blend, Depth, Target};
 pub use self::texture::{Format, Texture, Wrap};
 use crate::error::{Error, Result};
@@ -40,6 +42,8 @@ struct Shared {
     /// Bound for draws that need no vertex data: core GL insists on one.
     no_vertices: glow::VertexArray,
     drawn: Cell<Drawn>,
+    /// Whether a slip that a driver might forgive is an error, as it is in tests.
+    is_strict: Cell<bool>,
     context: glutin::context::PossiblyCurrentContext,
 }
 
@@ -48,6 +52,7 @@ struct Shared {
 pub struct Drawn {
     pub triangles: usize,
     pub calls: usize,
+    pub new_textures: usize,
 }
 
 impl Gl {
@@ -68,6 +73,11 @@ impl Gl {
         unsafe { self.api().get_parameter_i32(glow::MAX_TEXTURE_SIZE) as usize }
     }
 
+    #[cfg(test)]
+    pub fn be_lenient(&self) {
+        self.0.is_strict.set(false);
+    }
+
     /// Waits for everything drawn so far.
     pub fn finish(&self) {
         unsafe { self.api().finish() }
@@ -78,7 +88,11 @@ impl Gl {
     }
 
     fn count(&self, triangles: usize) {
-        self.0.drawn.update(|drawn| Drawn { triangles: drawn.triangles + triangles, calls: drawn.calls + 1 });
+        self.0.drawn.update(|drawn| Drawn {
+            triangles: drawn.triangles + triangles,
+            calls: drawn.calls + 1,
+            ..drawn
+        });
     }
 
     /// Fails if any call since the last check did, with KHR_debug's account of it where there is one.

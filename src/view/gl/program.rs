@@ -8,7 +8,7 @@ use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 use glow::HasContext;
 
 use super::source::{Expanded, Shader};
-use super::{Gl, Texture, refused};
+use super::{Blend, Gl, Texture, refused};
 use crate::error::{Error, Result};
 use crate::view::shelf::Stamp;
 
@@ -87,8 +87,19 @@ pub struct Program {
 /// It lasts as long as its context, so that the same text is compiled only once.
 pub(super) struct Linked {
     id: glow::Program,
-    uniforms: Vec<(String, glow::UniformLocation)>,
+    uniforms: Vec<Uniform>,
+    /// Whether it has the second output that [`Blend::Medium`] needs.
+    is_dual_source: bool,
 }
+
+struct Uniform {
+    name: String,
+    location: glow::UniformLocation,
+    is_sampler: bool,
+}
+
+const SAMPLERS: [u32; 4] =
+    [glow::SAMPLER_2D, glow::SAMPLER_3D, glow::SAMPLER_2D_ARRAY, glow::SAMPLER_2D_SHADOW];
 
 impl Program {
     /// Compiles one file for each stage, with `VERTEX`, `FRAGMENT` or, if it asks, `GEOMETRY` defined.
@@ -131,7 +142,7 @@ impl Program {
     fn link(gl: &Gl, name: &str, sources: &[(u32, Expanded)], outputs: &[&str]) -> Result<Linked> {
         let api = gl.api();
         let id = unsafe { api.create_program() }.map_err(refused)?;
-        let mut program = Linked { id, uniforms: Vec::new() };
+        let mut program = Linked { id, uniforms: Vec::new(), is_dual_source: false };
         for (stage, source) in sources {
             let failure = unsafe {
                 let object = api.create_shader(*stage).map_err(refused)?;
@@ -160,8 +171,10 @@ impl Program {
                 (0..api.get_active_uniforms(id)).filter_map(|index| api.get_active_uniform(id, index))
             {
                 let location = api.get_uniform_location(id, &active.name);
-                program.uniforms.extend(location.map(|location| (active.name.replace("[0]", ""), location)));
+                let (name, is_sampler) = (active.name.replace("[0]", ""), SAMPLERS.contains(&active.utype));
+                program.uniforms.extend(location.map(|location| Uniform { name, location, is_sampler }));
             }
+            program.is_dual_source = api.get_frag_data_location(id, "o_through") >= 0;
         }
         Ok(program)
     }
@@ -171,21 +184,46 @@ impl Program {
     }
 
     pub fn uses(&self, uniform: &str) -> bool {
-        self.linked.uniforms.iter().any(|(name, _)| name == uniform)
+        self.linked.uniforms.iter().any(|own| own.name == uniform)
     }
 
-    /// Makes this the program that draws, with its uniforms taken from `values`.
+    /// Its active uniforms that `values` lacks.
+    pub fn unset<'a>(&'a self, values: &'a Uniforms) -> impl Iterator<Item = &'a str> {
+        self.linked.uniforms.iter().map(|own| &*own.name).filter(|name| values.get(name).is_none())
+    }
+
+    /// In tests, fails unless it has a second output just where `blend` reads one.
+    pub fn check_outputs(&self, blend: Blend) -> Result<()> {
+        if self.gl.0.is_strict.get() && self.linked.is_dual_source != (blend == Blend::Medium) {
+            return Err(Error::failed(format!(
+                "{} must define MEDIUM if, and only if, it blends as one",
+                self.name
+            )));
+        }
+        Ok(())
+    }
+
+    /// Makes this the program that draws, with its uniforms taken from `values`. Drivers differ on which
+    /// uniforms are active, so one that is not set is an error only in tests.
     pub fn bind(&self, values: &Uniforms) -> Result<()> {
+        if let Some(name) = self.gl.0.is_strict.get().then(|| self.unset(values).next()).flatten() {
+            return Err(Error::failed(format!("{} uses `{name}`, which nothing sets", self.name)));
+        }
         let api = self.gl.api();
         let mut unit = 0;
         unsafe { api.use_program(Some(self.linked.id)) };
-        for (name, location) in &self.linked.uniforms {
-            let value = values.get(name);
+        for Uniform { name, location, is_sampler } in &self.linked.uniforms {
             let at = Some(location);
             unsafe {
-                match value.ok_or_else(|| {
-                    Error::failed(format!("{} uses `{name}`, which nothing sets", self.name))
-                })? {
+                let Some(value) = values.get(name) else {
+                    // Samplers of two types may not share a unit, even unread.
+                    if *is_sampler {
+                        api.uniform_1_i32(at, unit as i32);
+                        unit += 1;
+                    }
+                    continue;
+                };
+                match value {
                     Value::Float(value) => api.uniform_1_f32(at, *value),
                     Value::Vec2(value) => api.uniform_2_f32_slice(at, &value.to_array()),
                     Value::Vec3(value) => api.uniform_3_f32_slice(at, &value.to_array()),

@@ -40,7 +40,27 @@ const INCLUDES: &[Shader] = &[
     shader!("include/waters.glsl"),
 ];
 
-/// A shader with its includes in place.
+/// With its lines where they were. GLSL 4.10 is ASCII, and some drivers hold comments to that too.
+pub fn without_comments(mut text: &str) -> String {
+    let mut code = String::with_capacity(text.len());
+    let opens = |text: &str| text.as_bytes().windows(2).position(|pair| pair == b"//" || pair == b"/*");
+    while let Some(start) = opens(text) {
+        let inside = &text[start + 2..];
+        let length = match &text[start..start + 2] {
+            "//" => inside.find('\n').unwrap_or(inside.len()),
+            // One that never ends is left for the compiler to point at.
+            _ => match inside.find("*/") {
+                Some(end) => end + 2,
+                None => break,
+            },
+        };
+        code.extend([&text[..start], " "].into_iter().chain(inside[..length].matches('\n')));
+        text = &inside[length..];
+    }
+    code + text
+}
+
+/// A shader with its includes in place, and no comments.
 pub struct Expanded<'a> {
     pub text: String,
     /// The file and line of each line of `text`. Drivers disagree about `#line`, so it is not used.
@@ -71,7 +91,7 @@ impl<'a> Expanded<'a> {
 
     /// Each file is included once, where it is first asked for, even if that is inside an `#if`.
     fn append(&mut self, shader: Shader<'a>, included: &mut Vec<&'static str>) -> Result<()> {
-        for (line, number) in shader.text.lines().zip(1..) {
+        for (line, number) in without_comments(shader.text).lines().zip(1..) {
             let Some(wanted) = line.trim().strip_prefix("#include") else {
                 self.push(if line.trim().starts_with("#version") { "" } else { line }, shader.name, number);
                 continue;
@@ -114,6 +134,11 @@ mod tests {
     fn the_real_compilers_error_names_the_file_and_line() {
         let error = Gl::offscreen(|gl| Program::new(gl, BROKEN, &["A 1".into()]).map(drop)).unwrap_err();
         assert!(error.to_string().contains("broken.glsl:3"), "{error}");
+    }
+
+    #[test]
+    fn comments_go_and_lines_stay_where_they_were() {
+        assert_eq!(without_comments("a / b; // é /* \nc/* ²\n // */d /**/\n/* e"), "a / b;  \nc \nd  \n/* e");
     }
 
     #[test]

@@ -6,7 +6,7 @@ use bytemuck::Pod;
 use glow::{HasContext, PixelUnpackData};
 use ndarray::{Array2, Array3};
 
-use super::{Gl, refused};
+use super::{Drawn, Gl, refused};
 use crate::error::{Error, Result};
 use crate::r#gen::math::flat;
 
@@ -66,6 +66,7 @@ impl Texture {
             )));
         }
         let id = unsafe { gl.api().create_texture() }.map_err(refused)?;
+        gl.0.drawn.update(|drawn| Drawn { new_textures: drawn.new_textures + 1, ..drawn });
         let texture = Self(Rc::new(Object { gl: gl.clone(), id, kind, format, size }));
         texture.set(glow::TEXTURE_MIN_FILTER, glow::LINEAR);
         for axis in [glow::TEXTURE_WRAP_S, glow::TEXTURE_WRAP_T, glow::TEXTURE_WRAP_R] {
@@ -116,6 +117,19 @@ impl Texture {
             texture.set(glow::TEXTURE_MIN_FILTER, glow::LINEAR_MIPMAP_LINEAR);
         }
         Ok(texture)
+    }
+
+    /// Replaces the first rows of an image by `texels`, which are whole rows.
+    pub fn write_rows<T: Pod>(&self, texels: &[T]) {
+        let Object { gl, kind, format, size: [width, height, _], .. } = &*self.0;
+        let bytes: &[u8] = bytemuck::cast_slice(texels);
+        let rows = bytes.len() / (width * format.bytes);
+        assert!(*kind == glow::TEXTURE_2D && rows <= *height, "texels do not fit the texture");
+        self.bind();
+        let (size, data) = ([*width, rows].map(|side| side as i32), PixelUnpackData::Slice(Some(bytes)));
+        unsafe {
+            gl.api().tex_sub_image_2d(*kind, 0, 0, 0, size[0], size[1], format.channels, format.scalar, data)
+        }
     }
 
     pub fn with_mips(self) -> Self {

@@ -1,5 +1,8 @@
 //! Post-processing. The built-in effects and the user's are alike: one GLSL file of one or more passes.
 
+use std::collections::HashSet;
+use std::rc::Rc;
+
 use glam::{Mat4, Vec2, Vec3, Vec4};
 use serde_json::Value as Json;
 
@@ -9,7 +12,9 @@ use crate::r#gen::color::Srgb;
 use crate::r#gen::effects::{Op, PostEffect};
 use crate::r#gen::param::to_json;
 use crate::view::camera::Camera;
-use crate::view::gl::{Blend, Depth, Format, Program, Shader, Target, Texture, Value, Wrap, shader};
+use crate::view::gl::{
+    Blend, Depth, Format, Program, Shader, Target, Texture, Value, Wrap, shader, without_comments,
+};
 use crate::view::options::Effect;
 use crate::view::sight::Sight;
 use crate::view::stack;
@@ -32,6 +37,8 @@ struct Stage {
     coarseness: Option<usize>,
     /// What it draws into, and then its last frame if it reads that.
     pictures: Vec<Target>,
+    /// See [`words_used`].
+    words: Rc<HashSet<String>>,
 }
 
 pub fn new(setup: &mut Setup) -> Result<Vec<(String, Box<dyn Pass>)>> {
@@ -71,6 +78,18 @@ fn blame(switch: Option<Effect>, error: Error) -> Error {
     if switch.is_some() { error } else { Error::input(error.to_string().trim_end()) }
 }
 
+/// The words of a shader outside its declarations of uniforms. A driver may call any declared uniform
+/// active, so only one of these can be the author's mistake.
+fn words_used(shader: Shader) -> HashSet<String> {
+    let code = without_comments(shader.text);
+    let is_apart = |c: char| !c.is_alphanumeric() && c != '_';
+    let statements = code.split(';').filter_map(|statement| {
+        let words: Vec<_> = statement.split(is_apart).collect();
+        words.split(|&word| word == "uniform").next().map(<[_]>::to_vec)
+    });
+    statements.flatten().map(String::from).collect()
+}
+
 fn stages(setup: &Setup, shader: Shader) -> Result<Vec<Stage>> {
     let declared = shader.text.lines().zip(1..).filter_map(|(line, number)| {
         let words: Vec<_> = line.split("//").next()?.split_whitespace().collect();
@@ -93,15 +112,17 @@ fn stages(setup: &Setup, shader: Shader) -> Result<Vec<Stage>> {
             shader.name
         )));
     }
+    let words = Rc::new(words_used(shader));
     let stage = |(index, coarseness)| {
         let defines = [setup.settings.defines(), vec![format!("PASS {index}")]].concat();
         let program = Program::after(setup.gl, shader!("include/effect.glsl"), shader, &defines)?;
-        match (index..MOST_PASSES).find(|later| program.uses(&format!("u_pass{later}"))) {
+        let is_read = |name: &str| program.uses(name) && words.contains(name);
+        match (index..MOST_PASSES).find(|later| is_read(&format!("u_pass{later}"))) {
             Some(later) => Err(Error::input(format!(
                 "{}: pass {index} reads `u_pass{later}`, which is not drawn yet. Read only earlier passes, or `u_last`.",
                 shader.name
             ))),
-            None => Ok(Stage { program, coarseness, pictures: Vec::new() }),
+            None => Ok(Stage { program, coarseness, pictures: Vec::new(), words: words.clone() }),
         }
     };
     sizes.into_iter().enumerate().map(stage).collect()
@@ -189,6 +210,9 @@ impl Stage {
         }
         frame.uniforms.set("u_last", self.pictures[0].texture(0));
         frame.uniforms.set("u_pass_size", Vec2::from(size.map(|side| side as f32)));
+        if let Some(name) = self.program.unset(frame.uniforms).find(|name| self.words.contains(*name)) {
+            return Err(Error::failed(format!("{} uses `{name}`, which nothing sets", self.program.name())));
+        }
         self.pictures.reverse();
         frame.fill(&self.pictures[0], Blend::Replace, Depth::Ignore, &self.program)?;
         frame.gl.check(self.program.name())?;

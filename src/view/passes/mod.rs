@@ -171,6 +171,7 @@ impl Frame<'_> {
 
     /// Runs `program` for every pixel of `target` that `depth` lets through.
     fn fill(&self, target: &Target, blend: Blend, depth: Depth, program: &Program) -> Result<()> {
+        program.check_outputs(blend)?;
         target.bind(blend, depth);
         program.bind(self.uniforms)?;
         self.gl.draw_screen();

@@ -1,7 +1,8 @@
 //! The ground: patches of the height pyramid, with their materials or as casters of shadow.
 
+use std::collections::HashMap;
+
 use glam::Vec3Swizzles;
-use ndarray::Array2;
 
 use super::patches::{CELLS, Detail, Patch, Patches, SAMPLES};
 use super::{Frame, Made, NOTHING_M, Pass, Setup};
@@ -26,6 +27,8 @@ struct Terrain {
     floor_m: Option<f32>,
     mesh: Mesh,
     patches: Patches,
+    /// For each shadow map's square, range and batch. Writing into one that a draw is still reading would wait for it.
+    heights: HashMap<[usize; 3], Texture>,
 }
 
 pub fn new(setup: &mut Setup) -> Made {
@@ -82,6 +85,7 @@ fn made(
         floor_m: sea_m.map(|sea_m| sea_m - UNSEEN * scene.world.water.clarity_m),
         mesh: Mesh::new(gl, &triangles, &[])?,
         patches: Patches::new(detail),
+        heights: HashMap::new(),
     })))
 }
 
@@ -109,24 +113,26 @@ impl Pass for Terrain {
         }
         // Ground that faces the light cannot be what shades anything, and leaving it out rules out acne.
         frame.bind_solids(Depth::Solid, Depth::Caster(true));
-        for (program, patches) in self.programs.iter().zip(&ranges) {
-            patches.chunks(BATCH).try_for_each(|batch| self.draw_batch(frame, program, batch))?;
+        for (range, patches) in ranges.iter().enumerate() {
+            for (batch, patches) in patches.chunks(BATCH).enumerate() {
+                self.draw_batch(frame, [range, batch], patches)?;
+            }
         }
         Ok(())
     }
 }
 
 impl Terrain {
-    fn draw_batch(&self, frame: &mut Frame, program: &Program, patches: &[Patch]) -> Result<()> {
-        let heights_m = Array2::from_shape_vec(
-            (patches.len(), SAMPLES),
-            patches.iter().flat_map(Patch::heights_m).collect(),
-        );
-        let heights_m = heights_m.expect("every patch has as many samples");
-        frame
-            .uniforms
-            .set("u_patch_heights", Texture::image(frame.gl, Format::R32F, &heights_m, Wrap::Clamp)?);
-        program.bind(frame.uniforms)?;
+    fn draw_batch(&mut self, frame: &mut Frame, [range, batch]: [usize; 2], patches: &[Patch]) -> Result<()> {
+        let key = [frame.casting.map_or(0, |(_, square)| square), range, batch];
+        if self.heights.get(&key).is_none_or(|texture| texture.size()[1] < patches.len()) {
+            let rows = (2 * patches.len()).clamp(64, BATCH);
+            self.heights.insert(key, Texture::empty(frame.gl, Format::R32F, [SAMPLES, rows], Wrap::Clamp)?);
+        }
+        let heights = &self.heights[&key];
+        heights.write_rows(&patches.iter().flat_map(Patch::heights_m).collect::<Vec<f32>>());
+        frame.uniforms.set("u_patch_heights", heights.clone());
+        self.programs[range].bind(frame.uniforms)?;
         let instance = |patch: &Patch| {
             let offset = (patch.corner - frame.sight.eye.xz().as_dvec2()).as_vec2();
             [[offset.x, offset.y, patch.cell_m, patch.skirt_m], [patch.coarseness(), 0.0, 0.0, 0.0]]

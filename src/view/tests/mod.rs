@@ -2,6 +2,7 @@
 
 mod effects;
 mod scenery;
+mod shaders;
 mod sky;
 mod terrain;
 

@@ -1,5 +1,6 @@
 //! The window: its events, and one frame after another.
 
+mod app;
 mod document;
 mod edits;
 mod governor;
@@ -14,41 +15,39 @@ mod widgets;
 mod workshop;
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::ValueEnum;
 use egui_glow::EguiGlow;
-use winit::application::ApplicationHandler;
+use winit::dpi::LogicalSize;
 use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, EventLoop};
+use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::KeyCode;
-use winit::window::{Window, WindowId};
+use winit::window::Window;
 
+pub use self::app::run;
 use self::document::Document;
 use self::hud::Hud;
 use self::input::Input;
 use self::maps::Maps;
 use self::pilot::{Mode, Pilot};
 use self::stage::{Change, Shot, Stage};
-use self::workshop::{Desk, Workshop};
 use super::gl::Screen;
 use super::options::{Options, Viewpoint};
+use super::scene::Scene;
 use super::settings::is_software;
-use super::source::{Cache, Wanted};
 use super::still::Cost;
 use super::{picture, viewpoints};
 use crate::bake::{Event, Listener};
 use crate::error::{Error, Result};
-use crate::r#gen::param::to_json;
-use crate::preset::Overrides;
 
 const HOURS_A_SECOND: f64 = 1.5;
 
 struct Viewer<'a> {
     // These come before `screen`, so that GL objects are dropped while there is a window.
     stage: Stage,
-    egui: Option<EguiGlow>,
+    egui: EguiGlow,
     screen: Screen,
     document: Document,
     pilot: Pilot,
@@ -63,48 +62,46 @@ struct Viewer<'a> {
     outcome: Result<Cost>,
 }
 
-pub fn run(
-    source: &Path,
-    overrides: &Overrides,
-    options: &Options,
-    (wanted, cache): (Wanted, Cache),
-    listener: Listener,
-) -> Result<Cost> {
-    let desk = Desk::new(source.into(), overrides.clone(), &wanted);
-    let scene = cache.scene(&wanted, listener)?;
-    let events = EventLoop::new().map_err(|error| {
-        // winit puts its own source file and line before the cause.
-        let error = error.to_string();
-        let cause = error.rsplit(": ").next().unwrap_or_default();
-        Error::failed(format!(
-            "cannot open a window ({cause}).\nWith no display, draw to a file: add --screenshot FILE.png"
-        ))
-    })?;
-    let [width, height] = options.window.map(|side| side as u32);
-    let attributes = Window::default_attributes()
-        .with_title("terragen")
-        .with_inner_size(winit::dpi::PhysicalSize::new(width, height));
-    let screen = Screen::open(&events, attributes)?;
-    let stage = Stage::new(&screen.gl, scene, options, listener)?;
-    let mut viewer = Viewer {
-        pilot: Pilot::new(viewpoints::asked(&stage.scene, &options.camera)?[0]),
-        document: Document::new(source.into(), Workshop::start(desk, cache)?, to_json(&wanted.preset.world)),
-        stage,
-        egui: None,
-        screen,
-        input: Input::default(),
-        hud: Hud::default(),
-        maps: Maps::default(),
-        shows_panel: true,
-        hidden: false,
-        clock_s: options.at,
-        last_frame: Instant::now(),
-        listener,
-        outcome: Ok(Cost::default()),
-    };
-    listener(Event::Note("H shows the controls, and Esc quits"));
-    events.run_app(&mut viewer).map_err(|error| Error::failed(format!("the window failed: {error}")))?;
-    viewer.outcome
+impl<'a> Viewer<'a> {
+    fn open(
+        events: &ActiveEventLoop,
+        scene: Scene,
+        document: Document,
+        options: &Options,
+        listener: Listener<'a>,
+    ) -> Result<Self> {
+        // In logical pixels, as the panel is, so that both look the same size on any display.
+        let [width, height] = options.window.map(|side| side as u32);
+        let attributes = Window::default_attributes()
+            .with_title("terragen")
+            .with_inner_size(LogicalSize::new(width, height));
+        let screen = Screen::open(events, attributes)?;
+        let stage = Stage::new(&screen.gl, scene, options, listener)?;
+        let pilot = Pilot::new(viewpoints::asked(&stage.scene, &options.camera)?[0]);
+        let egui =
+            EguiGlow::new(events, screen.gl.raw(), None, Some(screen.window.scale_factor() as f32), false);
+        egui.egui_ctx.set_theme(egui::Theme::Dark);
+        egui.egui_ctx
+            .all_styles_mut(|style| style.visuals.override_text_color = Some(egui::Color32::from_gray(205)));
+        listener(Event::Note("H shows the controls, and Esc quits"));
+        screen.window.request_redraw();
+        Ok(Self {
+            stage,
+            egui,
+            screen,
+            document,
+            pilot,
+            input: Input::default(),
+            hud: Hud::default(),
+            maps: Maps::default(),
+            shows_panel: true,
+            hidden: false,
+            clock_s: options.at,
+            last_frame: Instant::now(),
+            listener,
+            outcome: Ok(Cost::default()),
+        })
+    }
 }
 
 /// Creates the first of a run of names that is not taken. `name` gets "", "-2", "-3" and so on.
@@ -184,7 +181,7 @@ impl Viewer<'_> {
     }
 
     fn overlay(&mut self) {
-        let Some(egui) = &mut self.egui else { return };
+        let egui = &mut self.egui;
         let (camera, mut saves) = (self.pilot.camera(&self.stage.scene), false);
         egui.run(&self.screen.window, |ui| {
             if self.shows_panel {
@@ -272,7 +269,7 @@ impl Viewer<'_> {
 
     /// Whether the panel takes the event for itself.
     fn offer(&mut self, event: &WindowEvent) -> bool {
-        let Some(egui) = &mut self.egui else { return false };
+        let egui = &mut self.egui;
         match event {
             // Keys are the camera's unless something is being typed: egui would take Tab and the arrows for its focus.
             WindowEvent::KeyboardInput { event: key, .. } => {
@@ -285,21 +282,8 @@ impl Viewer<'_> {
             _ => egui.on_window_event(&self.screen.window, event).consumed,
         }
     }
-}
 
-impl ApplicationHandler for Viewer<'_> {
-    fn resumed(&mut self, events: &ActiveEventLoop) {
-        let scale = self.screen.window.scale_factor() as f32;
-        let egui = self
-            .egui
-            .get_or_insert_with(|| EguiGlow::new(events, self.screen.gl.raw(), None, Some(scale), false));
-        egui.egui_ctx.set_theme(egui::Theme::Dark);
-        egui.egui_ctx
-            .all_styles_mut(|style| style.visuals.override_text_color = Some(egui::Color32::from_gray(205)));
-        self.screen.window.request_redraw();
-    }
-
-    fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+    fn hear(&mut self, events: &ActiveEventLoop, event: WindowEvent) {
         let taken = self.offer(&event);
         if let Some(key) = self.input.hear(&event, taken, self.screen.window.scale_factor()) {
             self.press(key, events);
@@ -322,7 +306,9 @@ impl ApplicationHandler for Viewer<'_> {
         }
     }
 
-    fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.egui.iter_mut().for_each(EguiGlow::destroy);
+    /// Frees the panel's GL objects while there is still a window.
+    fn close(mut self) -> Result<Cost> {
+        self.egui.destroy();
+        self.outcome
     }
 }

@@ -105,7 +105,7 @@ impl Pilot {
             }
         }
         let lowest_m = scene.ground_m(camera.position.xz()) + CLEARANCE_M;
-        camera.position.y = camera.position.y.min(scene.range_m[1] + 50_000.0).max(lowest_m);
+        camera.position.y = camera.position.y.min(scene.top_m() + 50_000.0).max(lowest_m);
         self.camera = camera;
     }
 }

@@ -215,6 +215,6 @@ impl Workshop {
 impl Drop for Workshop {
     fn drop(&mut self) {
         // Quitting does not wait for a bake, whose thread would otherwise keep the folder alive.
-        _ = std::fs::remove_dir_all(self.cache.path());
+        self.cache.folder.remove();
     }
 }

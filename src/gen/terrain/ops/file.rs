@@ -78,7 +78,7 @@ impl Operation for File {
     }
 
     fn bytes_a_sample(&self) -> u64 {
-        if self.deband { 24 } else { 8 }
+        8
     }
 
     fn inputs(&self) -> Vec<&InputPath> {
