@@ -13,9 +13,9 @@ use crate::r#gen::refine::Refinement;
 use crate::r#gen::tiles::cut;
 use crate::preset::World;
 
-/// The program itself, and what each thread holds of the files that it is writing.
 const PROGRAM_BYTES: u64 = 32 << 20;
-const THREAD_BYTES: u64 = 4 << 20;
+/// What a busy thread holds of the files that it is writing, and what its allocator keeps in hand.
+const THREAD_BYTES: u64 = 8 << 20;
 /// What the manifests hold of each file, the old one and the new together.
 const FILE_BYTES: u64 = 8 << 10;
 
@@ -133,13 +133,15 @@ fn costs(Loaded { world, inputs, .. }: &Loaded, groups: &[&Group], in_memory: bo
     costs.extend([
         Cost::new(FILE_BYTES * tile_files(world, groups), "`output.tiles` (--tiles)"),
         Cost::new(inputs.bytes(), INPUTS),
-        Cost::new(PROGRAM_BYTES + THREAD_BYTES * rayon::current_num_threads() as u64, "--threads"),
     ]);
+    // A small bake cannot keep many threads busy.
+    let threads = (THREAD_BYTES * rayon::current_num_threads() as u64).min(total(&costs));
+    costs.push(Cost::new(PROGRAM_BYTES + threads, "--threads"));
     costs
 }
 
 /// The most memory that a bake needs. It refuses one that could not fit, naming the key that costs the most.
-/// `in_memory` says that files are made there, as for `--check`.
+/// `in_memory` says that EXR and TIFF files are made there, as for `--check`.
 pub fn check_memory(loaded: &Loaded, groups: &[&Group], in_memory: bool) -> Result<u64> {
     let costs = costs(loaded, groups, in_memory);
     let bytes = total(&costs);

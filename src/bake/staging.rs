@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Cursor, Write};
+use std::io::{self, BufWriter, Cursor, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
@@ -21,6 +21,25 @@ pub struct Staging {
     files: Mutex<Vec<FileEntry>>,
     /// Of those, and of any that have been taken.
     paths: Mutex<BTreeSet<String>>,
+}
+
+/// Keeps only the hash of what is written.
+struct Hashing(blake3::Hasher);
+
+impl Write for Hashing {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Hashing {
+    fn seek(&mut self, _: SeekFrom) -> io::Result<u64> {
+        Err(io::ErrorKind::NotSeekable.into())
+    }
 }
 
 /// Creates the folders that `path` lies in, but not `root` itself: one that has been removed must stay so.
@@ -62,9 +81,16 @@ impl Staging {
     ) -> Result<(u64, String)> {
         let attempt = || -> formats::Result<_> {
             let Some(folder) = &self.folder else {
-                let mut memory = Cursor::new(Vec::new());
-                write(&mut memory)?;
-                return Ok((memory.get_ref().len() as u64, blake3::hash(memory.get_ref()).to_string()));
+                let mut hashing = Hashing(blake3::Hasher::new());
+                // These go back to fill in their offsets.
+                if path.ends_with(".exr") || path.ends_with(".tif") {
+                    let mut memory = Cursor::new(Vec::new());
+                    write(&mut memory)?;
+                    hashing.write_all(memory.get_ref())?;
+                } else {
+                    write(&mut BufWriter::with_capacity(1 << 16, &mut hashing))?;
+                }
+                return Ok((hashing.0.count(), hashing.0.finalize().to_string()));
             };
             let staged = folder.path().join(path);
             create_parents(folder.path(), path)?;

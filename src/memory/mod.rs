@@ -2,14 +2,14 @@
 
 mod cgroup;
 
+use std::hint::black_box;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use sysinfo::System;
 
 /// Anything this small fits wherever the program starts, and asking the system takes time.
 const ALWAYS_FITS: u64 = 64 << 20;
-/// glibc reserves this much address space for the allocations of each thread, when that first allocates.
-const ARENA: u64 = 64 << 20;
 
 /// The memory that the machine has in all, and of that what is not in use.
 fn of_machine() -> Option<[u64; 2]> {
@@ -29,13 +29,15 @@ fn limits() -> impl Iterator<Item = (&'static str, [u64; 2])> {
 
 /// Reserving touches no page, and finds limits on the process such as `ulimit -v`.
 fn can_reserve(bytes: u64) -> bool {
-    // Threads that have not allocated yet will. It is in pieces, since a system may refuse one past its whole memory.
-    let pieces = std::iter::repeat_n(ARENA, rayon::current_num_threads()).chain([bytes]);
-    let reserve = |bytes: u64| {
-        let mut probe = Vec::<u8>::new();
-        probe.try_reserve_exact(usize::try_from(bytes).ok()?).ok().map(|()| probe)
-    };
-    std::hint::black_box(pieces.map(reserve).collect::<Option<Vec<_>>>()).is_some()
+    // glibc reserves 64 MiB for a thread when that first allocates, which must come before the probe.
+    static STARTED: AtomicBool = AtomicBool::new(false);
+    if !STARTED.swap(true, Ordering::Relaxed) {
+        rayon::broadcast(|_| drop(black_box(Box::new(0u8))));
+    }
+    let mut probe = Vec::<u8>::new();
+    let reserved = probe.try_reserve_exact(usize::try_from(bytes).unwrap_or(usize::MAX));
+    black_box(&probe);
+    reserved.is_ok()
 }
 
 /// `Err` holds a phrase such as "needs about 40.0 GiB of memory, and this machine has 16.0 GiB".

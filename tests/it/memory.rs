@@ -56,7 +56,10 @@ fn the_terrains_maps_take_what_is_estimated_for_every_target() {
         "masks --size 257 --set terrain.refine=4",
         "mesh --size 769 --target gltf",
     ];
-    hold_to_their_estimates(exported.chain(plain.map(String::from)));
+    let layers: String = (0..11).map(|index| format!(" --set layers.{index}.cover=0.5")).collect();
+    hold_to_their_estimates(
+        exported.chain(plain.map(String::from)).chain([format!("masks --size 1025{layers}")]),
+    );
 }
 
 #[test]
@@ -75,6 +78,7 @@ fn every_other_group_takes_what_is_estimated_for_every_target() {
         "water --size 256 --set water.frames=64",
     ];
     let plain = [
+        "soil --size 512 --set soil.depth=200 --check",
         "sky --size 3000",
         "stars --size 4096",
         "stars --size 16 --set stars.cube_size=1024",

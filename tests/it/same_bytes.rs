@@ -32,6 +32,18 @@ fn the_bytes_are_the_same_with_1_2_and_7_threads() {
     }
 }
 
+#[test]
+fn making_the_files_in_memory_gives_the_hashes_of_those_on_disk() {
+    let scratch = Scratch::new();
+    for (name, bake) in listed("bakes.txt") {
+        for flags in ["", "--check --force"] {
+            let mut terragen = Command::new(BINARY);
+            terragen.args(format!("{bake} {flags} -o").split_whitespace()).arg(scratch.path(&name));
+            succeeds(terragen.current_dir(in_repository(PINNED)));
+        }
+    }
+}
+
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 #[test]
 fn the_bytes_are_the_same_on_a_cpu_with_no_avx() {

@@ -25,7 +25,7 @@ pub const GROUP: Group = Group {
     sections: SECTIONS,
     costs: |world| {
         let layers = layers::enabled(&world.layers).count() as u64;
-        vec![of_land(world, 36 + 3 * layers, 0), targets::cost(world, 20 + layers)]
+        vec![of_land(world, 30 + 5 * layers, 0), targets::cost(world, 20 + layers)]
     },
     maker: Maker::FromLand(bake),
 };
