@@ -63,7 +63,8 @@ def facts() -> Iterator[tuple[int, Fact]]:
             yield code, ("depth", ())
         if crs.is_projected and (fact := projection(crs)):
             yield code, fact
-    for code, crs in systems(PJType.GEOGRAPHIC_2D_CRS):
+    for code, crs in itertools.chain(systems(PJType.GEOGRAPHIC_2D_CRS), systems(PJType.GEOGRAPHIC_3D_CRS)):
+        yield code, ("geographic", ())
         if (unit_deg := exact(math.degrees(crs.axis_info[0].unit_conversion_factor))) != 1:
             yield code, ("crs_unit_deg", (unit_deg,))
 

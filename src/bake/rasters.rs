@@ -16,6 +16,8 @@ use crate::r#gen::voids;
 
 /// Heights past this are a sign of a void marker that the file does not declare, or of other bytes than floats.
 const MOST_M: f32 = 1e6;
+/// Olympus Mons is lower.
+const TALLEST_M: f32 = 25_000.0;
 const EARTH_M: [f32; 2] = [-11_500.0, 9000.0];
 
 /// The hash of each file, with the sidecars that were read for it.
@@ -59,6 +61,10 @@ pub fn load_heights(step: &File, hashes: &mut Hashes, listener: Listener) -> Res
     let mut tiles = Vec::new();
     for &path in &paths {
         let (mut tile, hash) = read(&path.0, step, true)?;
+        if let Some([level, _]) = tile.valid_range().filter(|[least, most]| paths.len() > 1 && least == most)
+        {
+            tile.warnings.push(format!("all its heights are {level}; if that marks voids, give the file's own number for it to --nodata"));
+        }
         tell(&path.0, &mut tile, listener);
         hashes.insert(path.clone(), hash);
         tiles.push(tile);
@@ -120,6 +126,9 @@ fn advise(raster: &mut Raster, step: &File, range @ [least, most]: [f32; 2]) {
         (Scale::Metres, None) if is_unit(range) => warnings.push(
             "all its values are within 0..1 and are taken as metres; --range LO..HI gives the heights of 0 and 1".into(),
         ),
+        (Scale::Metres, None) if most > TALLEST_M && step.encoding.is_none() => warnings.push(format!(
+            "it reaches {most} m; if it was stretched, --range LO..HI gives its true heights, and --height-unit another unit"
+        )),
         (Scale::Metres, Some([low, high])) if !is_unit(range) => {
             notes.push(format!("its values, {least} to {most}, are stretched to span {low} to {high} m"));
         }

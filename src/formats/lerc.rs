@@ -57,9 +57,12 @@ impl Decoded {
 }
 
 pub fn read(file: &Source) -> Result<Raster> {
-    let [rows, columns, count] = size(file.bytes)?;
+    // Encoders of version 1 leave a few bytes after a blob, which would pass for the start of another.
+    let first = lerc_reader::inspect_first(file.bytes)?.blob_size;
+    let bytes = file.bytes.get(..first).filter(|_| file.bytes.len() < first + 16).unwrap_or(file.bytes);
+    let [rows, columns, count] = size(bytes)?;
     admit(columns, rows, (count as u64).saturating_mul(9).saturating_add(4))?;
     let interpretation = Interpretation::new(file, Bands { count, ..Bands::ONE }, Metadata::default())?;
-    let decoded = decode(file.bytes)?;
+    let decoded = decode(bytes)?;
     interpretation.raster((rows, columns), |x, y, band| decoded.sample(x, y, band))
 }

@@ -18,7 +18,7 @@ fn child<'a>(parent: Node<'a, '_>, name: &str) -> Option<&'a str> {
     parent.children().find(|node| node.has_tag_name(name)).and_then(text_of)
 }
 
-/// `band` counts from 0. `None` if it is not XML.
+/// `band` counts from 0. `None` if it is not XML, or its coordinate system is not understood.
 pub fn read(xml: &str, band: usize) -> Option<Metadata> {
     let document = parse(xml)?;
     let root = document.root_element();
@@ -28,7 +28,11 @@ pub fn read(xml: &str, band: usize) -> Option<Metadata> {
         .find(|node| node.has_tag_name("PAMRasterBand") && node.attribute("band") == Some(&number));
     let of_band = |name: &str| child(band?, name);
     let value = |name: &str| text::number(of_band(name)?);
-    let system = child(root, "SRS").and_then(Crs::from_wkt).map(Metadata::of_system);
+    let of_arcgis = || root.descendants().find(|node| node.has_tag_name("WKT")).and_then(text_of);
+    let system = match child(root, "SRS").or_else(of_arcgis) {
+        Some(text) => Some(Metadata::of_system(Crs::parse(text)?)),
+        None => None,
+    };
     Some(Metadata {
         place: child(root, "GeoTransform").and_then(place),
         nodata: value("NoDataValue"),

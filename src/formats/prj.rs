@@ -5,7 +5,7 @@ use crate::r#gen::georeference::{Crs, US_FOOT_M, Vertical};
 use crate::text;
 
 pub fn read(text: &str) -> Option<Metadata> {
-    Crs::from_wkt(text).or_else(|| arc_info(&text.to_ascii_lowercase())).map(Metadata::of_system)
+    Crs::parse(text).or_else(|| arc_info(&text.to_ascii_lowercase())).map(Metadata::of_system)
 }
 
 fn arc_info(text: &str) -> Option<(Crs, Option<Vertical>)> {
@@ -19,10 +19,7 @@ fn arc_info(text: &str) -> Option<(Crs, Option<Vertical>)> {
     };
     let unit = value("units");
     let crs = match value("projection")? {
-        "geographic" if unit == Some("ds") => {
-            Crs::from_wkt(&format!(r#"GEOGCS["",UNIT["arc-second",{}]]"#, (1.0f64 / 3600.0).to_radians()))?.0
-        }
-        "geographic" => Crs::wgs84(),
+        "geographic" => Crs::geographic(if unit == Some("ds") { 1.0 / 3600.0 } else { 1.0 }, None)?,
         "mercator" => mercator(text, length_m(unit?)?)?,
         _ => Crs::local(length_m(unit?)?),
     };
@@ -40,9 +37,5 @@ fn mercator(text: &str, unit_m: f64) -> Option<Crs> {
     };
     let [meridian, parallel, easting_m, northing_m] =
         lines.filter_map(value).collect::<Vec<_>>().try_into().ok()?;
-    let [easting, northing] = [easting_m / unit_m, northing_m / unit_m];
-    let wkt = format!(
-        r#"PROJCS["Mercator",GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]],PROJECTION["Mercator"],PARAMETER["False_Easting",{easting}],PARAMETER["False_Northing",{northing}],PARAMETER["Central_Meridian",{meridian}],PARAMETER["Standard_Parallel_1",{parallel}],UNIT["unit",{unit_m}]]"#
-    );
-    Crs::from_wkt(&wkt).map(|(crs, _)| crs)
+    Crs::mercator([meridian, parallel], [easting_m, northing_m], unit_m)
 }

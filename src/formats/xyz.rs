@@ -2,18 +2,21 @@
 
 use ndarray::Array2;
 
-use super::heights::{Bands, Interpretation, Metadata, Source};
+use super::heights::{Bands, Interpretation, Metadata, Source, unit_m};
 use super::{Error, Result, admit, admit_text};
-use crate::r#gen::georeference::{Crs, Georeference};
+use crate::r#gen::georeference::{Crs, Georeference, Vertical};
 use crate::r#gen::inputs::Raster;
 use crate::text;
 
-// Headers, by their first word in lower case.
+// Headers, by any of their words in lower case.
 const LONGITUDE: &[&str] = &["lon", "long", "lng", "longitude"];
 const LATITUDE: &[&str] = &["lat", "latitude"];
-const EAST: &[&str] = &["x", "e", "east", "easting"];
-const NORTH: &[&str] = &["y", "n", "north", "northing"];
-const HEIGHT: &[&str] = &["z", "h", "height", "alt", "altitude", "elev", "elevation"];
+const EAST: &[&str] = &["x", "e", "east", "easting", "rechtswert"];
+const NORTH: &[&str] = &["y", "n", "north", "northing", "hochwert"];
+const HEIGHT: &[&str] =
+    &["z", "h", "height", "alt", "altitude", "elev", "elevation", "dem", "höhe", "hoehe", "depth"];
+/// What programs call a column of samples when they know no better.
+const VALUE: &[&str] = &["value", "data", "code", "gridcode"];
 
 /// Titles and a header are within this many lines.
 const MOST_HEAD: usize = 30;
@@ -55,25 +58,74 @@ pub fn fits(file: &Source) -> bool {
         || start.lines().take(MOST_HEAD).filter(|line| (3..=8).contains(&numbers(line))).count() >= 4
 }
 
+/// The words of each field of a header.
+fn words(line: &str, separator: Option<char>) -> Vec<Vec<String>> {
+    let mut all: Vec<Vec<String>> = Vec::new();
+    for field in fields(line.trim_start_matches(['#', '/', ' ']), separator) {
+        let own =
+            field.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).map(str::to_lowercase);
+        match all.last_mut().filter(|_| field.starts_with(['(', '['])) {
+            Some(name) => name.extend(own),
+            None => all.push(own.collect()),
+        }
+    }
+    all
+}
+
 /// Where a line has its values.
 struct Columns {
     east: usize,
     north: usize,
     heights: Vec<usize>,
     are_degrees: bool,
+    vertical: Option<Vertical>,
 }
 
 impl Columns {
-    fn new(header: &[String], count: usize) -> Self {
-        let find = |names: &[&str]| header.iter().position(|name| names.contains(&&**name));
-        let degrees = find(LONGITUDE).zip(find(LATITUDE));
-        let named = find(EAST).zip(find(NORTH));
-        let (east, north) = named.or(degrees).unwrap_or((0, 1));
-        let heights = match find(HEIGHT) {
-            Some(column) => vec![column],
-            None => (0..count).filter(|&column| column != east && column != north).collect(),
+    /// `head` is the lines before the first sample. The last of them that names both axes is the header,
+    /// and a line after that gives units.
+    fn new(head: &[Vec<Vec<String>>], count: usize) -> Self {
+        let find = |header: &[Vec<String>], names: &[&str]| {
+            header.iter().position(|words| words.iter().any(|word| names.contains(&&**word)))
         };
-        Self { east, north, heights, are_degrees: named.is_none() && degrees.is_some() }
+        let named = |(index, header): (usize, &Vec<Vec<String>>)| {
+            let axes = |east, north| {
+                find(header, east).zip(find(header, north)).filter(|(east, north)| east != north)
+            };
+            let is_units =
+                header.iter().flatten().any(|word| word == "degrees") && axes(LONGITUDE, LATITUDE).is_none();
+            let found = axes(LONGITUDE, LATITUDE).filter(|_| axes(&EAST[..1], &NORTH[..1]).is_none());
+            Some((index, found.or(axes(EAST, NORTH)).filter(|_| !is_units)?, found.is_some()))
+        };
+        let Some((index, (east, north), are_degrees)) = head.iter().enumerate().rev().find_map(named) else {
+            return Self {
+                east: 0,
+                north: 1,
+                heights: (2..count).collect(),
+                are_degrees: false,
+                vertical: None,
+            };
+        };
+        let header = &head[index];
+        let height =
+            find(header, HEIGHT).or(find(header, VALUE)).filter(|column| ![east, north].contains(column));
+        // What comes before the coordinates is a row's number or its name.
+        let others = || (east.max(north) + 1..count).chain(0..east.min(north)).collect();
+        let said: Vec<_> = head[index..].iter().filter_map(|line| line.get(height?)).flatten().collect();
+        let is_depth = said.iter().any(|word| *word == "depth");
+        let unit_m = said
+            .iter()
+            .filter(|word| **word != "in")
+            .find_map(|word| unit_m(word))
+            .or(is_depth.then_some(1.0));
+        let vertical = unit_m.map(|unit_m| Vertical { unit_m, is_depth });
+        Self {
+            east,
+            north,
+            heights: height.map_or_else(others, |column| vec![column]),
+            are_degrees,
+            vertical,
+        }
     }
 }
 
@@ -85,14 +137,12 @@ pub fn read(file: &Source) -> Result<Raster> {
     })?;
     let (first, _) = lines().nth(head).expect("it was found there");
     let separator = separator(first);
-    let first_word = |name: &str| {
-        name.split(|c: char| !c.is_alphabetic()).find(|word| !word.is_empty()).unwrap_or("").to_lowercase()
-    };
-    let header = lines().take(head).last().map_or("", |(line, _)| line.trim_start_matches(['#', '/', ' ']));
-    let header: Vec<_> =
-        fields(header, separator).filter(|name| !name.starts_with(['(', '['])).map(first_word).collect();
-    let columns = Columns::new(&header, fields(first, separator).filter(|field| !field.is_empty()).count());
+    let titles: Vec<_> = lines().take(head).map(|(line, _)| words(line, separator)).collect();
+    let columns = Columns::new(&titles, fields(first.trim_end_matches([',', ';', ' ']), separator).count());
     let bands = Bands { count: columns.heights.len(), ..Bands::ONE };
+    if columns.heights.is_empty() {
+        return Err(Error::Unsupported("no column is left for the heights. Head one of them z.".into()));
+    }
     bands.pick(file)?;
 
     let count = lines().count();
@@ -121,7 +171,7 @@ pub fn read(file: &Source) -> Result<Raster> {
 
     let (place, heights) = grid(&points)?;
     let place = Georeference { crs: if columns.are_degrees { Crs::wgs84() } else { place.crs }, ..place };
-    Interpretation::new(file, bands, Metadata::placed(place))?
+    Interpretation::new(file, bands, Metadata { vertical: columns.vertical, ..Metadata::placed(place) })?
         .raster(heights.dim(), |x, y, _| heights[[y, x]])
 }
 

@@ -27,9 +27,9 @@ impl Dice {
             Some("boolean") => json!(true),
             Some("number") if least.as_f64()? <= 0.0 => self.pick(&[least, most, json!(1e-6), json!(1e-40)]),
             Some("number" | "integer") => self.pick(&[least, most]),
-            Some("array") if schema["items"]["type"] == "number" => {
+            Some("array") if schema["items"]["maximum"].is_number() => {
                 json!([
-                    schema["items"].get("minimum")?,
+                    schema["items"]["minimum"],
                     self.pick(&[schema["items"]["maximum"].clone(), json!(1e-40)])
                 ])
             }

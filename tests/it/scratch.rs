@@ -135,6 +135,7 @@ impl Drop for Running {
 }
 
 #[track_caller]
+#[cfg_attr(not(unix), allow(dead_code))]
 pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
     let started = Instant::now();
     while !holds() {

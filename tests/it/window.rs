@@ -130,6 +130,31 @@ fn with_no_egl_a_screenshot_is_drawn_in_a_hidden_window() {
     );
 }
 
+#[test]
+fn a_wayland_compositor_that_draws_in_software_shows_the_picture() {
+    let scratch = baked("");
+    let on_wayland = |program: &str, words: &str| {
+        let mut command = scratch.command(program, words);
+        command.env("XDG_RUNTIME_DIR", scratch.path("")).stderr(Stdio::null());
+        if program != "weston" {
+            command.env("WAYLAND_DISPLAY", "wayland");
+        }
+        command
+    };
+    let flags = "--backend=headless-backend.so --use-pixman --no-config --debug";
+    let _weston = Running(
+        on_wayland("weston", &format!("{flags} --width=900 --height=400 --socket=wayland")).spawn().unwrap(),
+    );
+    eventually("weston listens", || scratch.path("wayland").exists());
+    let _viewer = Running(on_wayland(BINARY, &format!("view w --window 700x200 {STILL}")).spawn().unwrap());
+    eventually("there is blue sea on the grey desktop", || {
+        succeeds(&mut on_wayland("weston-screenshooter", ""));
+        succeeds(scratch.command("sh", "-c").arg("mv wayland-screenshot*.png screen.png"));
+        let screen = scratch.image("screen.png").into_rgb8();
+        screen.pixels().filter(|pixel| pixel[2] > pixel[0].saturating_add(40)).count() > 5000
+    });
+}
+
 const PRESET: &str = "# Mine\nextends = 'island'\nseed = 7 # lucky\nterrain.size = 385\nclouds.size = 16\nsoil.size = 16\n\
     materials.size = 16\nsky.size = 16\nstars = { size = 16, count = 10 }\n\n\
     [[cameras]]\nname = 'fixed'\neast_m = 4000\nsouth_m = 9000\nabove_m = 1500\nazimuth_deg = 0\npitch_deg = -20\n";

@@ -50,7 +50,7 @@ pub fn read(text: &str, band: usize) -> Result<Header> {
     let of_band = |key: &str| text::number(get(key)?.split(',').nth(band)?.trim());
     let mapped = get("map info")
         .map(|info| map_info(info, get("projection info")).ok_or_else(|| faulty("a faulty `map info`")));
-    let system = get("coordinate system string").and_then(Crs::from_wkt).map(Metadata::of_system);
+    let system = get("coordinate system string").and_then(Crs::parse).map(Metadata::of_system);
     let metadata = Metadata {
         nodata: get("data ignore value").and_then(text::number),
         scaling: Metadata::scaling(of_band("data gain values"), of_band("data offset values")),
@@ -86,8 +86,9 @@ fn map_info(info: &str, projection_info: Option<&str>) -> Option<Metadata> {
         180.0 => ([width, 0.0], [0.0, height]),
         _ => ([width * cos, width * sin], [height * sin, -height * cos]),
     };
-    // Its second number is the planet's radius.
-    let radius_m = projection_info.and_then(|info| text::number(info.split(',').nth(1)?.trim()));
+    // The projection's number, the planet's two radii, and then that projection's own parameters.
+    let parameters: Vec<_> =
+        projection_info.unwrap_or_default().split(',').map_while(|word| text::number(word.trim())).collect();
     let crs = match (fields[0], named("units")) {
         (name, unit) if name.starts_with("geographic") || unit == Some("degrees") => {
             let unit_deg = match unit {
@@ -96,11 +97,16 @@ fn map_info(info: &str, projection_info: Option<&str>) -> Option<Metadata> {
                 Some("radians") => 1f64.to_degrees(),
                 _ => 1.0,
             };
-            let [radius_m, radians] = [radius_m.unwrap_or(6_378_137.0), f64::to_radians(unit_deg)];
-            Crs::from_wkt(&format!(
-                r#"GEOGCS["",DATUM["",SPHEROID["",{radius_m},0]],PRIMEM["",0],UNIT["",{radians}]]"#
-            ))?
-            .0
+            Crs::geographic(unit_deg, parameters.get(1).copied())?
+        }
+        (name, unit) if name.starts_with("mercator") => {
+            let [parallel_deg, meridian_deg, easting_m, northing_m] =
+                [3, 4, 5, 6].map(|i| parameters.get(i).copied().unwrap_or(0.0));
+            Crs::mercator(
+                [meridian_deg, parallel_deg],
+                [easting_m, northing_m],
+                unit.and_then(unit_m).unwrap_or(1.0),
+            )?
         }
         // Metres are the default, and saying so would hide a .prj that knows better.
         (_, unit) => {

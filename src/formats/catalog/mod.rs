@@ -9,7 +9,7 @@ use crate::r#gen::stars::{Star, temperature_k};
 /// Headers, in lower case with only their letters and digits.
 const RA_DEGREES: &[&str] = &["radeg", "radegrees", "ramdeg", "rightascensiondeg", "rightascensiondegrees"];
 const RA_HOURS: &[&str] = &["rahours", "rah", "rahr", "rahms", "rightascensionh", "rightascensionhours"];
-const RA: &[&str] = &["ra", "rightascension", "raj2000", "raicrs", "rarad"];
+const RA: &[&str] = &["ra", "rightascension", "raj2000", "ra2000", "raicrs", "rarad"];
 const DEC: &[&str] = &[
     "decdeg",
     "decdegrees",
@@ -21,6 +21,7 @@ const DEC: &[&str] = &[
     "declinationdeg",
     "declinationdegrees",
     "dej2000",
+    "de2000",
     "decj2000",
     "deicrs",
     "dedms",
@@ -30,7 +31,7 @@ const DEC: &[&str] = &[
 /// What a row of units may have under the declination.
 const ANGLE_UNITS: &[&str] = &["deg", "degree", "degrees", "dms", "dm", "rad"];
 /// What archives and data frames write for no value.
-const NO_VALUE: &[&str] = &["", "null", "nan", "--"];
+const NO_VALUE: &[&str] = &["", "null", "nan", "--", "99.99", "99.999"];
 
 pub struct Catalog {
     pub stars: Vec<Star>,
@@ -95,7 +96,7 @@ pub fn read(text: &str) -> Result<Catalog> {
             ra_unit = plain(row.get(ra).unwrap_or_default());
             continue;
         }
-        if row.len() <= ra.max(dec).max(photometry.magnitude)
+        if row.len() <= ra.max(dec).max(photometry.first_column())
             || row.iter().skip(headers.len()).any(|field| !field.is_empty())
         {
             return Err(refuse(format!(
@@ -108,7 +109,11 @@ pub fn read(text: &str) -> Result<Catalog> {
             .get(index)
             .unwrap_or_default()
         {
-            text if NO_VALUE.iter().any(|none| text.eq_ignore_ascii_case(none)) => Ok(None),
+            text if NO_VALUE.iter().any(|none| text.eq_ignore_ascii_case(none))
+                && number(text).is_none_or(|value| value > most) =>
+            {
+                Ok(None)
+            }
             text => number(text).filter(|value| (least..=most).contains(value)).map(Some).ok_or_else(|| {
                 refuse(format!(
                     "line {line} has {text:?} for the {what}. Give a number from {least} to {most}."
@@ -156,6 +161,8 @@ pub fn read(text: &str) -> Result<Catalog> {
         _ if !within_a_day || sexagesimal || ra_unit.starts_with('h') => within_a_day,
         // Gaia has only degrees, and a small patch of its sky may well lie within the first 24.
         header if header == "raicrs" || photometry.is_gaias() => false,
+        // So has VizieR, when they are decimal. But a list of the whole sky is no such patch.
+        "raj2000" if found.iter().all(|[_, dec, ..]| (dec - found[0][1]).abs() < 30.0) => false,
         // So many stars would hardly all lie in one fifteenth of the sky.
         _ if found.len() >= 20 => {
             notes.push("no right ascension is past 24, so they are taken as hours; head the column ra_deg if they are degrees".into());
@@ -249,6 +256,7 @@ mod tests {
             "_RAJ2000;_DEJ2000;Vmag;B-V;Name\ndeg;deg;mag;mag; \n----;----;--;--;--\n015.000;-30.000;5.00;+0.65;\n",
             "RAJ2000|DEJ2000|Vmag|B-V\n\"h:m:s\"|\"d:m:s\"|mag|mag\n--|--|--|--\n01 00 00.0|-30 00 00|5|0.65\n",
             "RArad\tDErad\tHpmag\tB-V\nrad\trad\tmag\tmag\n0.2617994\t-0.5235988\t5\t0.65\n",
+            "_RAJ2000,_DEJ2000,Vmag,Gmag,BP-RP\n15,-30,,4.85,0.82\n",
             "RAmdeg,DEmdeg,BTmag,VTmag\n15,-30,5.834,5.069\n",
         ] {
             let [found] = stars(text)[..] else { panic!("{text}") };

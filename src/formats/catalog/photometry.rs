@@ -36,8 +36,8 @@ enum System {
 
 /// The columns that say how bright a star is, and what colour.
 pub struct Photometry {
-    pub magnitude: usize,
-    system: System,
+    /// The best first. A star takes the first that it has.
+    magnitudes: Vec<(System, usize)>,
     /// Its system, its column, and a column to take away from that.
     color: Option<(System, usize, Option<usize>)>,
 }
@@ -46,18 +46,22 @@ impl Photometry {
     /// `column` finds one by any of its names.
     pub fn find(column: impl Fn(&[&str]) -> Option<usize>) -> Option<Self> {
         let magnitudes = [(System::Johnson, V), (System::Gaia, GAIA_G), (System::Tycho, TYCHO_V)];
-        let (system, magnitude) =
-            magnitudes.into_iter().find_map(|(system, names)| Some((system, column(names)?)))?;
+        let magnitudes: Vec<_> =
+            magnitudes.into_iter().filter_map(|(system, names)| Some((system, column(names)?))).collect();
         let index = |system, names| Some((system, column(names)?, None));
         let difference = |system, blue, red| Some((system, column(blue)?, Some(column(red)?)));
         let color = (index(System::Johnson, B_V).or(index(System::Gaia, GAIA_BP_RP)))
             .or(difference(System::Gaia, GAIA_BP, GAIA_RP))
             .or(difference(System::Tycho, TYCHO_B, TYCHO_V));
-        Some(Self { magnitude, system, color })
+        (!magnitudes.is_empty()).then_some(Self { magnitudes, color })
     }
 
     pub fn is_gaias(&self) -> bool {
-        self.system == System::Gaia
+        self.magnitudes[0].0 == System::Gaia
+    }
+
+    pub fn first_column(&self) -> usize {
+        self.magnitudes[0].1
     }
 
     /// V and B−V, or `None` if the star has no magnitude. `field` reads a column, given its name and range.
@@ -81,7 +85,7 @@ impl Photometry {
             Some((System::Tycho, bt_vt)) => 0.85 * bt_vt,
             None => USUAL_B_V,
         };
-        let to_v = match color.filter(|&(system, _)| system == self.system) {
+        let to_v = |own: System| match color.filter(|&(system, _)| system == own) {
             // The Gaia EDR3 documentation's fit of G − V, within the range that it was made for.
             Some((System::Gaia, bp_rp)) => {
                 let x = bp_rp.clamp(-0.5, 5.0);
@@ -90,7 +94,12 @@ impl Photometry {
             Some((System::Tycho, bt_vt)) => -0.09 * bt_vt,
             _ => 0.0,
         };
-        Ok(magnitude(self.magnitude)?.map(|own| [own + to_v, b_v]))
+        for &(system, column) in &self.magnitudes {
+            if let Some(own) = magnitude(column)? {
+                return Ok(Some([own + to_v(system), b_v]));
+            }
+        }
+        Ok(None)
     }
 }
 

@@ -6,14 +6,16 @@ use rayon::prelude::*;
 use crate::r#gen::math::row;
 
 /// Values that programs write for a void, of either sign.
-const USUAL: [f32; 8] = [999.0, 9999.0, 99999.0, 999_999.0, 32766.0, 32767.0, 65535.0, 2_147_483_648.0];
+const USUAL: [f32; 9] = [99.0, 999.0, 9999.0, 99999.0, 999_999.0, 32766.0, 32767.0, 65535.0, 2_147_483_648.0];
 
 // A value is a filler if it lies this far from all others, as a share of their range:
 const GAP: f32 = 1.0;
 const GAP_IF_USUAL: f32 = 0.1;
 /// Or if it reaches the border, and the step to its neighbours is this many times the map's usual step.
 const CLIFF: f64 = 5.0;
-/// Fewer samples than this have too few neighbours to judge by.
+/// Inside the map it may be a lake or a pit, so it takes more.
+const CLIFF_INSIDE: f64 = 12.0;
+/// Fewer samples than this may be a crag, unless their value is a usual filler.
 const LEAST_PATCH: usize = 4;
 
 pub struct Filler {
@@ -75,16 +77,17 @@ impl Standing {
         }
     }
 
-    fn is_filler(&self, value: f32, is_usual: bool) -> bool {
+    fn is_filler(&self, value: f32, sample: f32) -> bool {
+        let is_usual = USUAL.contains(&sample.abs());
         let [least, most] = self.range;
         let (gap, span) = ((least - value).max(value - most), most - least);
         let is_apart = if is_usual { gap > GAP_IF_USUAL * span } else { span > 0.0 && gap > GAP * span };
         let [rim, rest] = [self.rim, self.rest].map(|[sum, count]| sum / count);
-        // The second test passes over the one-metre shore of a plain whose heights are whole metres.
-        let is_walled = span > 0.0 && rim > CLIFF * rest && rim > 0.02 * f64::from(span);
-        self.count > 0
-            && span >= 0.0
-            && (is_apart || self.on_border && self.count >= LEAST_PATCH && is_walled)
+        let is_patch = self.count >= LEAST_PATCH;
+        let cliff = if self.on_border && is_patch { CLIFF } else { CLIFF_INSIDE };
+        // The last test passes over the one-metre shore of a plain whose heights are whole metres.
+        let is_walled = span > 0.0 && rim > cliff * rest && rim > 0.02 * f64::from(span);
+        self.count > 0 && span >= 0.0 && (is_apart || is_walled && (is_patch || is_usual || sample == 0.0))
     }
 }
 
@@ -95,7 +98,7 @@ pub fn find(map: &Array2<f32>, sample_of: impl Fn(f32) -> f32) -> Vec<Filler> {
     let ends = if least < most { vec![least, most] } else { vec![least] };
     let standings = ends.into_iter().map(|value| (value, Standing::of(value, map))).chain([(0.0, of_zero)]);
     standings
-        .filter(|(value, standing)| standing.is_filler(*value, USUAL.contains(&sample_of(*value).abs())))
+        .filter(|(value, standing)| standing.is_filler(*value, sample_of(*value)))
         .map(|(value, standing)| Filler { sample: sample_of(value), count: standing.count })
         .collect()
 }

@@ -12,6 +12,8 @@ use crate::r#gen::math::from_fn;
 
 /// No ground on Earth is higher.
 const HIGHEST_M: f64 = 9000.0;
+/// Models of the Moon and Mars often give the distance from the centre, and no ground is this high.
+const LEAST_RADIUS_M: f64 = 1e5;
 
 pub struct Interpretation<'a> {
     file: &'a Source<'a>,
@@ -74,6 +76,14 @@ impl<'a> Interpretation<'a> {
         // A range says what black and white stand for, and so outranks a sidecar that GDAL merely copied along.
         let is_scaled = metadata.scaling.is_some() && options.range_m.is_none();
         let levels = bands.levels.filter(|_| !is_packed && !is_scaled && options.height_unit.is_none());
+        if let Some([_, offset]) =
+            metadata.scaling.as_mut().filter(|[_, offset]| *offset * unit_m.unwrap_or(1.0) > LEAST_RADIUS_M)
+        {
+            notes.push(format!(
+                "its offset of {offset} is taken as its planet's radius, and heights are counted from there"
+            ));
+            *offset = 0.0;
+        }
         let conversion = Conversion {
             nodata: options.nodata.iter().copied().chain(metadata.nodata).collect(),
             scaling: metadata.scaling.filter(|_| levels.is_none()),
@@ -84,8 +94,9 @@ impl<'a> Interpretation<'a> {
             notes.push(format!("it has {solid} bands, and the first is read; --band N picks another"));
         }
         // A painting's alpha means nothing, but an elevation model is clear outside its survey.
-        let is_survey =
-            file.is_terrain && metadata.place.is_some() || bands.levels.is_none() && !bands.is_color;
+        let is_survey = is_packed
+            || file.is_terrain && metadata.place.is_some()
+            || bands.levels.is_none() && !bands.is_color;
         let alpha = Some(solid).filter(|&alpha| bands.has_alpha && is_survey && pick != Pick::Band(alpha));
         Ok(Self {
             file,

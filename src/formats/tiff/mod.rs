@@ -22,6 +22,8 @@ type Reader<'a> = Decoder<Cursor<&'a [u8]>>;
 const CONVERT: &str =
     "Convert it with: gdal_translate -b 1 -ot Float32 -co COMPRESS=DEFLATE INPUT heights.tif";
 
+const REPACK: &str = "Convert it with: gdal_translate -co COMPRESS=DEFLATE INPUT heights.tif";
+
 /// The subfile type of a mask at full size.
 const MASK: u32 = 4;
 /// More images than overviews and their masks could be.
@@ -32,7 +34,7 @@ impl From<TiffError> for Error {
         match error {
             TiffError::UnsupportedError(TiffUnsupportedError::UnsupportedCompressionMethod(method)) => {
                 let name = if method.to_u16() == 34925 { "LZMA".into() } else { format!("{method:?}") };
-                Self::Unsupported(format!("its compression, {name}, is not supported. {CONVERT}"))
+                Self::Unsupported(format!("its compression, {name}, is not supported. {REPACK}"))
             }
             TiffError::UnsupportedError(what) => Self::Unsupported(format!("{what}. {CONVERT}")),
             other => Self::Invalid(other.to_string()),

@@ -29,7 +29,8 @@ fn encode<K: TiffKind>(
     let (tags, crs) = (image.encoder(), &place.crs);
     let ([a, c], [b, d], [x, y]) =
         (place.across, place.down, place.at(-first_sample(crs), -first_sample(crs)));
-    if [b, c] == [0.0; 2] {
+    // GDAL takes a pixel scale to be positive, whatever it says.
+    if [b, c] == [0.0; 2] && d < 0.0 {
         tags.write_tag(Tag::ModelPixelScaleTag, &[a, -d, 0.0][..])?;
         tags.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, x, y, 0.0][..])?;
     } else {

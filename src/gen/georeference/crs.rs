@@ -28,6 +28,7 @@ const VERTICAL_CRS: u16 = 4096;
 const VERTICAL_UNITS: u16 = 4099;
 
 // Values of those keys.
+const PROJECTED: u16 = 1;
 const GEOGRAPHIC: u16 = 2;
 const PIXEL_IS_POINT: u16 = 2;
 const USER_DEFINED: u16 = 32767;
@@ -71,8 +72,54 @@ impl Crs {
         Self { keys, doubles: vec![unit_m], text: String::new() }
     }
 
-    /// As [`Self::split_vertical`] leaves it. `None` if `text` is not well-known text.
-    pub fn from_wkt(text: &str) -> Option<(Self, Option<Vertical>)> {
+    /// Longitude and latitude in any unit, on the Earth or on a sphere of another size.
+    pub fn geographic(unit_deg: f64, radius_m: Option<f64>) -> Option<Self> {
+        Some(Self::from_wkt(&geographic_wkt(unit_deg, radius_m))?.0)
+    }
+
+    /// On the Earth.
+    pub fn mercator(
+        [meridian_deg, parallel_deg]: [f64; 2],
+        false_origin_m: [f64; 2],
+        unit_m: f64,
+    ) -> Option<Self> {
+        let [easting, northing] = false_origin_m.map(|length_m| length_m / unit_m);
+        let values = [
+            ("False_Easting", easting),
+            ("False_Northing", northing),
+            ("Central_Meridian", meridian_deg),
+            ("Standard_Parallel_1", parallel_deg),
+        ];
+        let parameters = values.map(|(name, value)| format!(r#"PARAMETER["{name}",{value}]"#)).join(",");
+        let base = geographic_wkt(1.0, None);
+        Some(
+            Self::from_wkt(&format!(
+                r#"PROJCS["Mercator",{base},PROJECTION["Mercator"],{parameters},UNIT["unit",{unit_m}]]"#
+            ))?
+            .0,
+        )
+    }
+
+    /// From well-known text, or the like of `EPSG:2227+6360`, as [`Self::split_vertical`] leaves it.
+    pub fn parse(text: &str) -> Option<(Self, Option<Vertical>)> {
+        let upper = text.trim().to_ascii_uppercase();
+        let Some(codes) = upper.strip_prefix("EPSG:") else { return Self::from_wkt(text) };
+        let codes: Vec<u16> = codes.split('+').map(|code| code.parse().ok()).collect::<Option<_>>()?;
+        let (model, key) = if epsg::has("geographic", codes[0]) {
+            (GEOGRAPHIC, GEOGRAPHIC_CRS)
+        } else {
+            (PROJECTED, PROJECTED_CRS)
+        };
+        let values = [(MODEL_TYPE, model), (key, codes[0])]
+            .into_iter()
+            .chain(codes.get(1).map(|&code| (VERTICAL_CRS, code)));
+        Some(
+            Self { keys: values.map(|(id, value)| [id, 0, 1, value]).collect(), ..Self::default() }
+                .split_vertical(),
+        )
+    }
+
+    fn from_wkt(text: &str) -> Option<(Self, Option<Vertical>)> {
         let root = wkt::parse(text.trim());
         let vertical = root.vertical();
         let mut crs = match root.coordinates()? {
@@ -227,6 +274,17 @@ impl Crs {
         values.sort_by(f64::total_cmp);
         values
     }
+}
+
+fn geographic_wkt(unit_deg: f64, radius_m: Option<f64>) -> String {
+    let datum = match radius_m {
+        Some(radius_m) => format!(r#""unknown",SPHEROID["unknown",{radius_m},0]"#),
+        None => r#""D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]"#.into(),
+    };
+    format!(
+        r#"GEOGCS["unknown",DATUM[{datum}],PRIMEM["Greenwich",0],UNIT["unit",{}]]"#,
+        unit_deg.to_radians()
+    )
 }
 
 fn coded(code: u16) -> Projection {

@@ -1,5 +1,5 @@
 //! What an EPSG code says about units and distances. The table lists only the codes that differ
-//! from metres or degrees on a projection that keeps distances, as `property numbers… : codes…`.
+//! from metres on a projection that keeps distances, as `property numbers… : codes…`.
 
 const TABLE: &str = include_str!("epsg.txt");
 

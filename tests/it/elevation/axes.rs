@@ -56,6 +56,9 @@ fn a_system_that_counts_west_and_south_comes_out_north_up() {
     let survey = Survey::new();
     let words = format!("-a_srs EPSG:2053 {} plain.tif", placed([650.0, 2_900_000.0, 0.0, 2_900_490.0]));
     survey.gives_the_land(survey.translate(&format!("{words} a.tif")), 0.0);
+    let [before, after] =
+        ["a.tif", "w/height.tif"].map(|file| survey.shell(&format!("gdalinfo {file} | grep 'Lower Right'")));
+    assert_eq!(before, after);
 }
 
 #[test]

@@ -80,8 +80,19 @@ fn a_prj_gives_the_same_size_in_any_wording() {
         "Projection MERCATOR\nUnits METERS\nZunits NO\nParameters\n0 0 0.0 /* meridian\n0 0 0.0\n0.0\n0.0\n";
     survey.0.write("a.prj", arc_info);
     assert!(survey.import("a.asc").spans([640.0, 480.0], 0.004));
+    survey.0.write("a.prj", "EPSG:3857");
+    assert!(survey.import("a.asc").spans([640.0, 480.0], 0.004));
     survey.0.write("a.prj", "a note to self");
     assert!(survey.import("a.asc").warns(".prj"));
+
+    let wkt = survey.shell("rm a.prj; gdalsrsinfo -o wkt_esri EPSG:3857");
+    let of_arcgis = format!(
+        "<Metadata domain='xml:ESRI'><GeodataXform><SpatialReference><WKT>{wkt}</WKT></SpatialReference></GeodataXform></Metadata>"
+    );
+    for system in ["<SRS>EPSG:3857</SRS>", &of_arcgis] {
+        survey.0.write("a.asc.aux.xml", format!("<PAMDataset>{system}</PAMDataset>"));
+        assert!(survey.import("a.asc").spans([640.0, 480.0], 0.004), "{system}");
+    }
 }
 
 #[test]

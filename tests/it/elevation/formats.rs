@@ -54,11 +54,20 @@ fn an_xyz_grid_is_read_in_any_order_and_punctuation() {
             "My survey\n\nId;Northing (m);Easting (m);Height\n{};;;\n",
             listed(|(x, y, z)| format!("7;{y};{x};{z}\n").replace('.', ","))
         ),
+        format!(
+            ",POINT_Y,POINT_X,band,elev_ft\n{}",
+            listed(|(x, y, z)| format!("7,{y},{x},1,{}\n", f64::from(*z) / 0.3048))
+        ),
+        format!("Hochwert,Rechtswert,Z\nm,m,cm\n{}", listed(|(x, y, z)| format!("{y},{x},{}\n", 100.0 * z))),
         format!("# x, y, z\n{}", listed(|(x, y, z)| format!("{x}, {y}, {z}\n"))),
     ] {
         survey.0.write("a.txt", text);
         survey.gives_the_land("a.txt", 0.0);
     }
+    let degrees = listed(|(x, y, z)| format!("{},{},{z}\n", y / 1e5 - 50.0, x / 1e5));
+    survey.0.write("a.csv", format!("latitude,longitude,depth\ndegrees_north,degrees_east,m\n{degrees}"));
+    let sounded = survey.import("a.csv --size 65x49");
+    assert!(sounded.heights == -land() && !sounded.warns("") && (sounded.extent_m[0] - 712.4).abs() < 0.1);
     let whole = listed(|(x, y, z)| format!("{x} {y} {z}\n"));
     survey.0.write("a.xyz", whole.replace("500550.5 4999560 828\n", ""));
     assert!(survey.gives_the_land("a.xyz", 1.0).contains("filled 1 voids"));
@@ -82,6 +91,11 @@ fn lerc_is_read_in_any_tiff_and_on_its_own() {
     let tiff = survey.0.read(survey.translate("-co COMPRESS=LERC -co BLOCKYSIZE=49 plain.tif a.tif"));
     survey.0.write("tile", &tiff[tiff.windows(6).position(|six| six == b"Lerc2 ").unwrap()..]);
     survey.gives_the_land("tile --extent 640", 0.0);
+    survey.translate(
+        "-of MRF -co COMPRESS=LERC -co BLOCKSIZE=48 -co OPTIONS=V1=ON -srcwin 0 0 48 48 plain.tif old.mrf",
+    );
+    let by = survey.import("old.lrc").heights - land().slice(ndarray::s![..48, ..48]);
+    assert!(by.iter().all(|by| by.abs() < 0.01));
 }
 
 #[test]
@@ -114,6 +128,11 @@ fn a_lossless_webp_tile_is_decoded_and_a_lossy_one_is_refused() {
         survey.gives_the_land(&format!("{name} --encoding terrain-rgb --extent 640"), 0.0);
         assert!(survey.import(name).warns("--encoding terrain-rgb"));
     }
+    let clear = image::RgbaImage::from_fn(65, 49, |x, y| {
+        if (x, y) == (55, 44) { [255, 255, 255, 0].into() } else { image::Pixel::to_rgba(&tile[(x, y)]) }
+    });
+    clear.save(survey.0.path("clear.png")).unwrap();
+    survey.gives_the_land("clear.png --encoding terrain-rgb --extent 640", 1.0);
     survey.refuses(
         &format!("{} --encoding terrain-rgb", survey.translate("-of WEBP tile.png lossy.webp")),
         &["lossy"],

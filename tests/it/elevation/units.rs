@@ -107,6 +107,15 @@ fn cells_in_feet_with_no_unit_for_heights_ask_for_the_flag_that_settles_it() {
 }
 
 #[test]
+fn radii_from_a_planets_centre_become_heights_above_its_sphere() {
+    let survey = Survey::new();
+    survey.gives_the_land(
+        survey.translate("-ot Int16 -scale 0 1 0 2 -a_scale 0.5 -a_offset 1737400 plain.tif moon.tif"),
+        0.0,
+    );
+}
+
+#[test]
 fn depths_become_heights_unless_they_are_heights_already() {
     let survey = Survey::new();
     survey.write("below.tif", &-land());

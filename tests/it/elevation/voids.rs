@@ -81,6 +81,12 @@ fn an_undeclared_filler_is_warned_of_with_the_flag_that_then_fills_it() {
             }
         }
     }
+    let mut low = land() - 750.0;
+    low[[30, 30]] = 0.0;
+    survey.write("low.tif", &low);
+    assert!(survey.import("low.tif").warns("--nodata 0"));
+    survey.write("blank.tif", &Array2::zeros((4, 4)));
+    assert!(survey.import("plain.tif --from blank.tif").warns("--nodata"));
     assert!(survey.import("plain.tif --nodata -9999").warns("no sample has"));
     survey.write("source.tif", &holed(-2e9));
     survey.refuses("source.tif", &["--nodata"]);
