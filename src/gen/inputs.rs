@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use super::color::Rgb;
 use super::georeference::{FOOT_M, Georeference, US_FOOT_M};
-use super::math::flat;
+use super::math::{extremes_where, flat};
 use super::model::Model;
 use super::param::{InputPath, choice};
 use super::stars::Star;
@@ -99,13 +99,13 @@ impl Raster {
     }
 
     pub fn voids(&self) -> usize {
-        self.values.iter().filter(|value| value.is_nan()).count()
+        flat(&self.values).iter().filter(|value| value.is_nan()).count()
     }
 
     /// The least and greatest value that is not a void.
     pub fn valid_range(&self) -> Option<[f32; 2]> {
-        let [least, most] = [f32::min, f32::max].map(|pick| self.values.iter().copied().fold(f32::NAN, pick));
-        (!least.is_nan()).then_some([least, most])
+        Some(extremes_where(flat(&self.values), |value| !value.is_nan()))
+            .filter(|[least, most]| least <= most)
     }
 
     /// The step between the values that it can hold, if they were rounded.

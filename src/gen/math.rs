@@ -157,6 +157,18 @@ pub fn extremes(values: &[f32]) -> [f32; 2] {
         .map(|key| f32::from_bits(flip(key) as u32))
 }
 
+/// The least and greatest of those values that `keeps`, which must refuse NaN. With none, the least is above the greatest.
+#[inline(always)]
+pub fn extremes_where(values: &[f32], keeps: impl Fn(f32) -> bool) -> [f32; 2] {
+    let none = [ordered(f32::MAX), ordered(f32::MIN)];
+    let [mut low, mut high] = none;
+    vectorized!(for &value in values {
+        let keys = if keeps(value) { [ordered(value); 2] } else { none };
+        (low, high) = (low.min(keys[0]), high.max(keys[1]));
+    });
+    [low, high].map(|key| f32::from_bits(flip(key) as u32))
+}
+
 /// Stretched to span 0 to 1. A level map becomes 0.
 pub fn normalized(map: Array2<f32>) -> Array2<f32> {
     let [low, high] = extremes(flat(&map));
@@ -233,6 +245,7 @@ mod tests {
         fn extremes_are_the_least_and_greatest(values in prop::collection::vec(-1e6f32..1e6, 1..200)) {
             let obvious = [f32::min, f32::max].map(|pick| values.iter().copied().reduce(pick).unwrap());
             prop_assert_eq!(extremes(&values), obvious);
+            prop_assert_eq!(extremes_where(&[&values[..], &[f32::NAN]].concat(), |value| !value.is_nan()), obvious);
         }
     }
 

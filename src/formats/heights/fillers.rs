@@ -3,7 +3,7 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::r#gen::math::row;
+use crate::r#gen::math::{extremes_where, row};
 
 /// Values that programs write for a void, of either sign.
 const USUAL: [f32; 9] = [99.0, 999.0, 9999.0, 99999.0, 999_999.0, 32766.0, 32767.0, 65535.0, 2_147_483_648.0];
@@ -17,6 +17,8 @@ const CLIFF: f64 = 5.0;
 const CLIFF_INSIDE: f64 = 12.0;
 /// Fewer samples than this may be a crag, unless their value is a usual filler.
 const LEAST_PATCH: usize = 4;
+/// The usual step is measured on about this many rows.
+const ROWS_MEASURED: usize = 128;
 
 pub struct Filler {
     /// As the file has it.
@@ -43,20 +45,25 @@ impl Standing {
     fn of(value: f32, map: &Array2<f32>) -> Self {
         let (rows, columns) = map.dim();
         let of_row = |y: usize| {
-            let (line, mut own) = (row(map, y), Self::NONE);
+            let line = row(map, y);
+            let mut own =
+                Self { range: extremes_where(line, |here| here != value && !here.is_nan()), ..Self::NONE };
             let below = (y + 1 < rows).then(|| row(map, y + 1));
+            let is_measured = y.is_multiple_of(rows.div_ceil(ROWS_MEASURED));
+            if !is_measured && !line.contains(&value) && !below.is_some_and(|below| below.contains(&value)) {
+                return own;
+            }
             for (x, &here) in line.iter().enumerate().filter(|(_, here)| !here.is_nan()) {
                 if here == value {
                     own.count += 1;
                     own.on_border |= x == 0 || y == 0 || x + 1 == columns || y + 1 == rows;
-                } else {
-                    own.range = [own.range[0].min(here), own.range[1].max(here)];
                 }
                 for &next in [line.get(x + 1), below.map(|below| &below[x])].into_iter().flatten() {
                     let steps = match [here, next].map(|own| own == value) {
                         _ if next.is_nan() => continue,
                         [true, true] => continue,
-                        [false, false] => &mut own.rest,
+                        [false, false] if is_measured => &mut own.rest,
+                        [false, false] => continue,
                         _ => &mut own.rim,
                     };
                     *steps = [steps[0] + f64::from((next - here).abs()), steps[1] + 1.0];
