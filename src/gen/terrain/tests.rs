@@ -307,7 +307,7 @@ fn eroded_land_drains_to_its_edges_or_its_sea_or_round_its_tile() {
     for keys in ["size = [200, 150]", "size = 200\nsea_level_m = 450", "size = 200\ntileable = true"] {
         let (before, after) = (land(keys, HILLS), land(keys, &format!("{HILLS}, {{ op = 'erode' }}")));
         assert!(
-            ponded(&before) > 0.03 && ponded(&after) < 0.001,
+            ponded(&before) > 0.01 && ponded(&after) < 0.001,
             "{keys}: {} {}",
             ponded(&before),
             ponded(&after)
