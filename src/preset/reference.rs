@@ -13,6 +13,7 @@ pub fn accepts(kind: &Kind) -> String {
     match kind {
         Kind::Bool => "true or false".into(),
         Kind::Integer([least, most]) => format!("a whole number from {least} to {most}"),
+        Kind::Number([f64::NEG_INFINITY, f64::INFINITY]) => "a finite number".into(),
         Kind::Number([least, most]) => format!("a number from {least} to {most}"),
         Kind::Seed => format!("a whole number from 0 to {}", u64::MAX),
         Kind::Text => "text in quotes".into(),

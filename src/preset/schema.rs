@@ -49,6 +49,8 @@ fn of(kind: &Kind) -> Value {
         Kind::Integer([least, most]) => {
             json!({ "type": "integer", "minimum": *least as i64, "maximum": *most as i64 })
         }
+        // JSON has no infinity.
+        Kind::Number([f64::NEG_INFINITY, f64::INFINITY]) => json!({ "type": "number" }),
         Kind::Number([least, most]) => json!({ "type": "number", "minimum": least, "maximum": most }),
         Kind::Seed => json!({ "type": ["integer", "string"], "minimum": 0, "pattern": "^[0-9]+$" }),
         Kind::Text | Kind::Path => json!({ "type": "string" }),
