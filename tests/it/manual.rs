@@ -90,7 +90,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { path.clone() } else { path.with_file_name("").join(file) };
             let slug = |heading: &str| {
-                heading.to_lowercase().replace(' ', "-").replace(['`', ',', '.', '[', ']'], "")
+                heading.to_lowercase().replace(' ', "-").replace(['`', '\'', ',', '.', '[', ']'], "")
             };
             let has_anchor = || {
                 let text = std::fs::read_to_string(&target).unwrap();
