@@ -304,15 +304,17 @@ fn a_lake_holds_water_wherever_it_is_put() {
 
 #[test]
 fn eroded_land_drains_to_its_edges_or_its_sea_or_round_its_tile() {
-    for keys in ["size = [200, 150]", "size = 200\nsea_level_m = 450", "size = 200\ntileable = true"] {
+    for keys in ["size = [200, 150]", "size = 200\nsea_level_m = 250", "size = 200\ntileable = true"] {
         let (before, after) = (land(keys, HILLS), land(keys, &format!("{HILLS}, {{ op = 'erode' }}")));
         assert!(
-            ponded(&before) > 0.01 && ponded(&after) < 0.001,
+            ponded(&before) > 0.03 && ponded(&after) < 0.001,
             "{keys}: {} {}",
             ponded(&before),
             ponded(&after)
         );
         let sea_m = before.sea_level_m.unwrap_or(f32::MIN);
+        let under_sea = share(&before.heights_m, |&height_m| height_m < sea_m);
+        assert_eq!(under_sea > 0.02, before.sea_level_m.is_some(), "{keys}: {under_sea}");
         assert!(before.heights_m.iter().zip(&after.heights_m).all(|(old, new)| if *old > sea_m {
             *new >= sea_m
         } else {
