@@ -107,13 +107,13 @@ void main() {
 #endif
 
 #ifdef FRAGMENT
-#include "solid.glsl"
+#include "gbuffer.glsl"
 
 in vec4 v_offset, v_color;
 in vec3 v_normal;
 
 void main() {
     vec2 lit = light_within(v_offset.w);
-    emit_solid(v_offset.xyz, v_color.rgb, normalize(v_normal), vec4(0.22, v_color.a * lit.x, lit.y, 1.0));
+    emit_gbuffer(v_offset.xyz, v_color.rgb, normalize(v_normal), vec4(0.22, v_color.a * lit.x, lit.y, 1.0));
 }
 #endif

@@ -25,7 +25,7 @@ void main() {
 #else
 uniform vec3 u_object_color;
 // Gloss, the least alpha that is not a hole, the layer, and the height.
-uniform vec4 u_object_finish;
+uniform vec4 u_object_material;
 uniform sampler2D u_object_colors;
 uniform sampler2D u_object_normals;
 in vec3 v_offset, v_own, v_normal, v_color;
@@ -35,11 +35,11 @@ flat in vec4 v_turn;
 #ifdef CASTING
 void main() {
 #if !LAYERED
-    if (texture(u_object_colors, v_uv).a < u_object_finish.y) discard;
+    if (texture(u_object_colors, v_uv).a < u_object_material.y) discard;
 #endif
 }
 #else
-#include "solid.glsl"
+#include "gbuffer.glsl"
 
 uniform sampler2DArray u_material_colors;
 uniform sampler2DArray u_material_normals;
@@ -60,18 +60,18 @@ void main() {
     vec3 normal = normalize(gl_FrontFacing ? v_normal : -v_normal), bump = mapped_bump(normal);
     vec4 mapped = texture(u_object_colors, v_uv);
 #if LAYERED
-    vec4 look = u_layer_looks[int(u_object_finish.z)];
-    vec3 weights = pow(abs(normal), vec3(6.0)), at = v_own / min(look.a, 2.5 * u_object_finish.w) + 7.0 * v_turn.z, shade = vec3(0.0);
+    vec4 look = u_layer_looks[int(u_object_material.z)];
+    vec3 weights = pow(abs(normal), vec3(6.0)), at = v_own / min(look.a, 2.5 * u_object_material.w) + 7.0 * v_turn.z, shade = vec3(0.0);
     weights /= weights.x + weights.y + weights.z;
     for (int axis = 0; axis < 3; axis++) {
         mat2x3 axes = mat2x3(axis == 0 ? vec3(0.0, 0.0, 1.0) : vec3(1.0, 0.0, 0.0), axis == 1 ? vec3(0.0, 0.0, 1.0) : vec3(0.0, -1.0, 0.0));
-        vec3 uv = vec3(at * axes, u_object_finish.z), stored = texture(u_material_normals, uv).xyz * 2.0 - 1.0;
+        vec3 uv = vec3(at * axes, u_object_material.z), stored = texture(u_material_normals, uv).xyz * 2.0 - 1.0;
         shade += weights[axis] * texture(u_material_colors, uv).rgb;
         bump += weights[axis] * (axes * vec2(stored.x, -stored.y)) / max(stored.z, 0.4);
     }
     mapped.rgb *= shade / max(look.rgb, 1e-4) * (0.85 + 0.3 * v_turn.z);
 #else
-    if (mapped.a < u_object_finish.y) discard;
+    if (mapped.a < u_object_material.y) discard;
 #endif
 #ifdef WITH_BUMP
     normal = normalize(normal + bump - normal * dot(normal, bump));
@@ -82,8 +82,8 @@ void main() {
 #endif
     normal.xz = mat2(v_turn.x, v_turn.y, -v_turn.y, v_turn.x) * normal.xz;
     // The ground hides some of the sky from its foot.
-    float open = 0.55 + 0.45 * smoothstep(0.0, 0.5, v_own.y / max(u_object_finish.w * v_turn.w, 1e-6));
-    emit_solid(v_offset, min(albedo, 0.95), normal, vec4(u_object_finish.x, open, 1.0, 0.0));
+    float open = 0.55 + 0.45 * smoothstep(0.0, 0.5, v_own.y / max(u_object_material.w * v_turn.w, 1e-6));
+    emit_gbuffer(v_offset, min(albedo, 0.95), normal, vec4(u_object_material.x, open, 1.0, 0.0));
 }
 #endif
 #endif

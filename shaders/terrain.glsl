@@ -36,7 +36,7 @@ void main() {}
 #else
 #include "ground.glsl"
 #include "grass.glsl"
-#include "solid.glsl"
+#include "gbuffer.glsl"
 
 uniform sampler2D u_tangents;
 in vec3 v_offset;
@@ -75,6 +75,6 @@ void main() {
 #endif
     float hidden = thatch(land.a, length(v_offset));
     float leaf = FAR_LEAF * grass_share(land.a) * (1.0 - hidden) * smoothstep(-0.05, 0.5, dot(normal, u_light_direction));
-    emit_solid(v_offset, ground.albedo, normal, vec4(ground.gloss, ground.open * (1.0 - 0.3 * hidden), ground.sunny * (1.0 - 0.35 * hidden), leaf));
+    emit_gbuffer(v_offset, ground.albedo, normal, vec4(ground.gloss, ground.open * (1.0 - 0.3 * hidden), ground.sunny * (1.0 - 0.35 * hidden), leaf));
 }
 #endif

@@ -43,7 +43,7 @@ void main() {
     gl_Position = grown > 0.0 ? u_clip_from_offset * vec4(v_offset, 1.0) : vec4(2.0, 2.0, 2.0, 1.0);
 }
 #else
-#include "solid.glsl"
+#include "gbuffer.glsl"
 
 uniform sampler2D u_tuft_picture;
 in vec3 v_offset;
@@ -59,6 +59,6 @@ void main() {
     if (picture.a * (0.5 + 0.5 * picture.r) * (1.0 - 0.4 * up) < mix(0.95, 0.2, sqrt(v_grown))) discard;
     vec3 color = mix(v_color.rgb * (0.45 + 0.95 * picture.r), STRAW, 0.3 * picture.g + 0.25 * u_grass.y * smoothstep(0.6, 1.0, up));
     vec2 lit = mix(light_within(0.15 + 0.9 * up), vec2(1.0), v_normal.w);
-    emit_solid(v_offset, mix(color, v_color.rgb, v_normal.w), normalize(v_normal.xyz), vec4(0.2, v_color.a * lit.x, lit.y, mix(1.0, FAR_LEAF, v_normal.w)));
+    emit_gbuffer(v_offset, mix(color, v_color.rgb, v_normal.w), normalize(v_normal.xyz), vec4(0.2, v_color.a * lit.x, lit.y, mix(1.0, FAR_LEAF, v_normal.w)));
 }
 #endif

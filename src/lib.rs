@@ -15,21 +15,18 @@
 #![cfg_attr(not(feature = "view"), allow(dead_code))]
 
 mod bake;
-mod error;
+mod core;
 mod formats;
 mod r#gen;
-mod info;
-mod memory;
 mod preset;
 #[cfg(test)]
 mod testing;
-mod text;
 #[cfg(feature = "view")]
 mod view;
 
+pub use self::core::error::{Error, ErrorKind};
 pub use bake::bake;
 pub use bake::manifest::{FileEntry, Manifest, Terrain};
-pub use error::{Error, ErrorKind};
 pub use preset::{Overrides, Preset};
 
 /// What the `terragen` binary needs beyond the API. None of it is stable.
@@ -37,10 +34,10 @@ pub use preset::{Overrides, Preset};
 pub mod cli {
     pub use crate::bake::batch::{Batch, seeds};
     pub use crate::bake::groups::{ALL as GROUPS, Group};
+    pub use crate::bake::info::describe;
     pub use crate::bake::merge::run as merge;
     pub use crate::bake::names::unfit_folder;
     pub use crate::bake::{Event, Report, Request, Scope, Shard, run as bake};
-    pub use crate::info::describe;
     pub use crate::preset::builtin::{ALL as PRESETS, init};
     pub use crate::preset::reference::page as reference;
     pub use crate::preset::schema::text as schema;

@@ -8,14 +8,14 @@ use rustfft::num_complex::Complex;
 use crate::bake::recipe::Section;
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::terrain::Land;
-use crate::preset::{Overrides, Preset, World};
+use crate::preset::{Overrides, Preset, WorldParams};
 
 /// Property tests try the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
-pub fn world_of(toml: &str) -> World {
+pub fn world_of(toml: &str) -> WorldParams {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, toml).unwrap();
     Preset::load(&file, &Overrides::new()).unwrap_or_else(|error| panic!("{error}")).world

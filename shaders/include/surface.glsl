@@ -1,9 +1,9 @@
-// The solid that a pixel shows, as `solid.glsl` wrote it, and how it takes light.
+// The solid that a pixel shows, as `gbuffer.glsl` wrote it, and how it takes light.
 #include "pixel.glsl"
 
 uniform sampler2D u_scene_albedo;
 uniform sampler2D u_scene_normal;
-uniform sampler2D u_scene_finish;
+uniform sampler2D u_scene_material;
 uniform float u_rain;
 
 struct Surface {
@@ -20,7 +20,7 @@ struct Surface {
 Surface surface_here() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     vec3 root = texelFetch(u_scene_albedo, pixel, 0).rgb;
-    vec4 finish = texelFetch(u_scene_finish, pixel, 0);
+    vec4 finish = texelFetch(u_scene_material, pixel, 0);
     // Water in the pores darkens all but snow, and a film of it shines.
     float wet = sqrt(u_rain) * smoothstep(0.84, 0.7, luminance(root));
     return Surface(ray_at(gl_FragCoord.xy), scene_distance_m(), root * root * (1.0 - 0.5 * wet),

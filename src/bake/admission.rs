@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use super::groups::{self, Group};
 use super::import::Loaded;
 use super::{Event, Listener, targets, tiles};
-use crate::error::{Error, Result};
-use crate::r#gen::grid::Grid;
+use crate::core::error::{Error, Result};
+use crate::core::grid::Grid;
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::layers;
 use crate::r#gen::refine::Refinement;
 use crate::r#gen::tiles::cut;
-use crate::preset::World;
+use crate::preset::WorldParams;
 
 const PROGRAM_BYTES: u64 = 32 << 20;
 /// What a busy thread holds of the files that it is writing, and what its allocator keeps in hand.
@@ -42,7 +42,7 @@ fn total(costs: &[Cost]) -> u64 {
     costs.iter().map(|cost| cost.bytes).sum()
 }
 
-pub fn check_tiles(world: &World, listener: Listener) -> Result<()> {
+pub fn check_tiles(world: &WorldParams, listener: Listener) -> Result<()> {
     targets::check(world)?;
     let refinement = Refinement::of(&world.terrain);
     if refinement.is_some() && !world.output.targets.is_empty() {
@@ -67,11 +67,11 @@ pub fn check_tiles(world: &World, listener: Listener) -> Result<()> {
 }
 
 /// The memory that making one refined tile takes.
-pub fn tile_bytes(world: &World, groups: &[&Group]) -> u64 {
+pub fn tile_bytes(world: &WorldParams, groups: &[&Group]) -> u64 {
     let tiled: Vec<_> = groups.iter().filter(|group| group.has_tiles()).collect();
     Refinement::of(&world.terrain).filter(|_| !tiled.is_empty()).map_or(0, |own| {
         // Engines get only the base map.
-        let plain = World { output: Default::default(), ..world.clone() };
+        let plain = WorldParams { output: Default::default(), ..world.clone() };
         let maps: u64 = tiled.iter().map(|group| total(&(group.costs)(&plain))).sum();
         let first = cut(&own.grid(), tiles::count(world, &own)).next().expect("there is at least one tile");
         let (rows, columns) = own.window(&first).grid.shape();
@@ -81,7 +81,7 @@ pub fn tile_bytes(world: &World, groups: &[&Group]) -> u64 {
 }
 
 /// The files that cutting the maps into tiles adds, at most.
-fn tile_files(world: &World, groups: &[&Group]) -> u64 {
+fn tile_files(world: &WorldParams, groups: &[&Group]) -> u64 {
     let refined = Refinement::of(&world.terrain).map(|own| tiles::count(world, &own));
     let [across, down] = refined.or(world.crops()).unwrap_or([0; 2]);
     let layers = layers::enabled(&world.layers).count();
@@ -96,7 +96,7 @@ fn tile_files(world: &World, groups: &[&Group]) -> u64 {
 }
 
 /// Debanding works at the file's own size, whatever the terrain's, and again for the sketch if there is one.
-fn debanding(world: &World, inputs: &Inputs) -> u64 {
+fn debanding(world: &WorldParams, inputs: &Inputs) -> u64 {
     let has_sketch = world.terrain.enabled_steps().any(|step| step.op.get().reads_sketch());
     let samples =
         inputs.heights.iter().filter(|(step, _)| step.deband).map(|(_, raster)| raster.values.len());
@@ -145,7 +145,7 @@ fn costs(Loaded { world, inputs, .. }: &Loaded, groups: &[&Group], in_memory: bo
 pub fn check_memory(loaded: &Loaded, groups: &[&Group], in_memory: bool) -> Result<u64> {
     let costs = costs(loaded, groups, in_memory);
     let bytes = total(&costs);
-    crate::memory::admit(bytes).map(|()| bytes).map_err(|needs| {
+    crate::core::memory::admit(bytes).map(|()| bytes).map_err(|needs| {
         let mut by_blame = BTreeMap::<_, u64>::new();
         costs.iter().for_each(|cost| *by_blame.entry(cost.blame).or_default() += cost.bytes);
         let (blame, _) =

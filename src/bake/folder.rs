@@ -6,10 +6,10 @@ use ndarray::{Array2, Array3};
 
 use crate::bake::manifest::{FileEntry, Manifest};
 use crate::bake::{Event, Listener, groups, names};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
+use crate::core::math::lerp;
+use crate::core::param::to_json;
 use crate::formats;
-use crate::r#gen::math::lerp;
-use crate::r#gen::param::to_json;
 
 pub struct Folder<'a> {
     pub path: PathBuf,

@@ -8,22 +8,23 @@ use serde_json::Value;
 
 use super::recipe::{self, Section};
 use super::{Event, Listener, rasters};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
+use crate::core::grid::Axis;
+use crate::core::param::{InputPath, Size, to_json};
+use crate::core::text;
 use crate::formats;
 use crate::r#gen::georeference::{Crs, Georeference};
-use crate::r#gen::grid::Axis;
 use crate::r#gen::inputs::{Inputs, Raster};
 use crate::r#gen::model::Model;
-use crate::r#gen::param::{InputPath, Size, to_json};
+use crate::r#gen::soil;
 use crate::r#gen::terrain::ops::Op;
 use crate::r#gen::terrain::{self, TerrainParams};
-use crate::r#gen::{effects, soil};
-use crate::preset::{Preset, Unset, World};
-use crate::text;
+use crate::preset::effects;
+use crate::preset::{Preset, Unset, WorldParams};
 
 pub struct Loaded {
     /// The preset, with every size settled.
-    pub world: World,
+    pub world: WorldParams,
     pub inputs: Inputs,
     /// Where the terrain's samples lie.
     pub place: Georeference,

@@ -14,15 +14,15 @@ use super::staging::Staging;
 use super::surface::Surface;
 use super::tiles::roll::REFINED;
 use super::{Event, Listener, names};
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::core::random::Random;
 use crate::formats::png::{self, Pixels};
 use crate::formats::{self, Sink};
-use crate::r#gen::random::Random;
 use crate::r#gen::tiles::{self, Tile};
-use crate::preset::World;
+use crate::preset::WorldParams;
 
 pub struct Job<'a> {
-    pub world: &'a World,
+    pub world: &'a WorldParams,
     pub loaded: &'a Loaded,
     pub group: &'a Group,
     /// Whether the command named this group.

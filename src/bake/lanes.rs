@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::memory;
+use crate::core::memory;
 
 /// How many items of `each` bytes to work on at once.
 pub fn count(each: u64) -> usize {

@@ -14,7 +14,7 @@ use super::manifest::{self, FileEntry, Manifest};
 use super::staging::Staging;
 use super::tiles::receipt::{self, Receipt};
 use super::tiles::roll;
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 use crate::formats::godot_import;
 
 const CUT_SHORT: &str = "a bake has not finished moving its files in. If it has stopped, run it again";

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::{Event, Listener};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 
 /// Inside the baked folder, so that a rename never crosses file systems.
 pub const WORK: &str = ".terragen-work";

@@ -9,11 +9,11 @@ use serde_json::{Map, Value};
 
 use super::lock::WORK;
 use super::targets::guide;
-use crate::error::{Error, Result};
-use crate::r#gen::color::{Rgb, luminance};
-use crate::r#gen::param::to_json;
+use crate::core::color::{Rgb, luminance};
+use crate::core::error::{Error, Result};
+use crate::core::param::to_json;
 use crate::r#gen::terrain::water::Lake;
-use crate::preset::{FORMAT, VERSION, World};
+use crate::preset::{FORMAT, VERSION, WorldParams};
 
 pub const NAME: &str = "manifest.json";
 /// Along a side, as `output.tiles` allows.
@@ -33,7 +33,7 @@ pub struct Manifest {
     /// While it is incomplete: the paths and hashes of files that an earlier bake left.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) claimed: Vec<(String, String)>,
-    pub(crate) preset: World,
+    pub(crate) preset: WorldParams,
     /// `None` if nothing in the folder was made from a terrain.
     pub terrain: Option<Terrain>,
     /// The light that goes with `sky.exr`.
@@ -331,7 +331,7 @@ impl Manifest {
     }
 
     /// One that lists nothing yet.
-    pub(crate) fn of(world: &World) -> Self {
+    pub(crate) fn of(world: &WorldParams) -> Self {
         Self {
             format: FORMAT,
             version: VERSION.into(),

@@ -16,9 +16,9 @@ use super::shard::Shard;
 use super::staging::Staging;
 use super::tiles::{receipt, roll};
 use super::{Listener, batch};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
+use crate::core::param::to_json;
 use crate::formats::godot_import;
-use crate::r#gen::param::to_json;
 use crate::preset::VERSION;
 
 pub fn run(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -> Result<Report> {

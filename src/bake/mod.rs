@@ -5,6 +5,7 @@ pub mod batch;
 pub mod folder;
 pub mod groups;
 mod import;
+pub mod info;
 mod job;
 mod lanes;
 mod ledger;
@@ -31,7 +32,7 @@ use self::manifest::Manifest;
 use self::plan::Plan;
 pub use self::report::Report;
 pub use self::shard::Shard;
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::preset::Preset;
 
 /// What a bake says as it goes.

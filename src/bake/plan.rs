@@ -19,8 +19,8 @@ use super::surface::Surface;
 use super::targets::guide;
 use super::tiles::{self, receipt, roll};
 use super::{Event, Listener, Request, admission};
-use crate::error::Result;
-use crate::r#gen::param::to_json;
+use crate::core::error::Result;
+use crate::core::param::to_json;
 use crate::r#gen::refine::Refinement;
 use crate::preset::Preset;
 

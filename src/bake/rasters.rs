@@ -6,10 +6,10 @@ use std::path::Path;
 
 use super::import::read_file;
 use super::{Event, Listener};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
+use crate::core::param::InputPath;
 use crate::formats::heights::{self, Source, mosaic};
 use crate::r#gen::inputs::{Raster, Scale};
-use crate::r#gen::param::InputPath;
 use crate::r#gen::terrain::ops::Operation;
 use crate::r#gen::terrain::ops::file::{File, IMAGE_RANGE_M, is_unit};
 use crate::r#gen::voids;

@@ -9,11 +9,12 @@ use serde_json::{Value, json};
 use super::groups::Group;
 use super::import::Loaded;
 use super::manifest::FileEntry;
-use crate::r#gen::param::{InputPath, to_json};
-use crate::r#gen::random::Random;
+use crate::core::param::{InputPath, to_json};
+use crate::core::random::Random;
+use crate::r#gen::layers;
 use crate::r#gen::terrain::step::Step;
-use crate::r#gen::{effects, layers, scenery};
-use crate::preset::{VERSION, World};
+use crate::preset::{VERSION, WorldParams};
+use crate::preset::{effects, scenery};
 
 /// A table of the preset that decides baked bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -43,12 +44,12 @@ impl Section {
     }
 
     /// The random numbers of this part of the world.
-    pub fn random(self, world: &World) -> Random {
+    pub fn random(self, world: &WorldParams) -> Random {
         Random::new(world.seed.0).named(&self.key())
     }
 
     /// The keys that decide bytes, leaving out those that only drawing reads.
-    pub fn baked_keys(self, world: &World) -> Value {
+    pub fn baked_keys(self, world: &WorldParams) -> Value {
         match self {
             Self::Clouds => to_json(&world.clouds.baked()),
             Self::Water => to_json(&world.water.baked()),
@@ -62,7 +63,7 @@ impl Section {
     }
 
     /// The photographs that this table names.
-    pub fn photos(self, world: &World) -> Vec<&InputPath> {
+    pub fn photos(self, world: &WorldParams) -> Vec<&InputPath> {
         match self {
             Self::Layers => layers::enabled(&world.layers).flat_map(|layer| &layer.photo).collect(),
             Self::Soil => world.soil.photo.iter().collect(),
@@ -73,7 +74,7 @@ impl Section {
     }
 
     /// The height maps and masks that this table names.
-    fn rasters(self, world: &World) -> Vec<&InputPath> {
+    fn rasters(self, world: &WorldParams) -> Vec<&InputPath> {
         match self {
             Self::Terrain => world.terrain.enabled_steps().flat_map(Step::inputs).collect(),
             Self::Soil => world.soil.file.iter().collect(),
@@ -81,13 +82,13 @@ impl Section {
         }
     }
 
-    pub fn models(self, world: &World) -> impl Iterator<Item = &InputPath> {
+    pub fn models(self, world: &WorldParams) -> impl Iterator<Item = &InputPath> {
         scenery::enabled(&world.objects)
             .flat_map(|object| &object.model)
             .filter(move |_| self == Self::Objects)
     }
 
-    pub fn inputs(self, world: &World) -> impl Iterator<Item = &InputPath> {
+    pub fn inputs(self, world: &WorldParams) -> impl Iterator<Item = &InputPath> {
         let catalog = world.stars.catalog.iter().filter(move |_| self == Self::Stars);
         let shaders =
             effects::shaders(&world.effects).map(|(_, path)| path).filter(move |_| self == Self::Effects);
@@ -100,7 +101,7 @@ impl Section {
     }
 
     /// Changes whenever anything does that could change this table's part in a file.
-    pub fn digest(self, world: &World, hashes: &BTreeMap<InputPath, blake3::Hash>) -> String {
+    pub fn digest(self, world: &WorldParams, hashes: &BTreeMap<InputPath, blake3::Hash>) -> String {
         // Nothing in these is random.
         let seed = if [Self::Normals, Self::Sky, Self::Objects, Self::Effects].contains(&self) {
             0
@@ -155,7 +156,7 @@ pub fn seal(recipe: &str, files: &[FileEntry]) -> String {
 }
 
 /// Every file that a preset names.
-pub fn inputs(world: &World) -> Vec<&InputPath> {
+pub fn inputs(world: &WorldParams) -> Vec<&InputPath> {
     sections().flat_map(|section| section.inputs(world)).collect()
 }
 
@@ -165,7 +166,7 @@ pub fn sections() -> impl Iterator<Item = Section> {
 
 /// The keys and the files that decide the assets that the viewer draws, or with `land_only` those of
 /// the terrain. It can make any sky but a painted one by itself.
-pub fn drawn_assets(world: &World, land_only: bool) -> (Value, Vec<&InputPath>) {
+pub fn drawn_assets(world: &WorldParams, land_only: bool) -> (Value, Vec<&InputPath>) {
     let groups = super::groups::ALL.iter().filter(|group| group.is_of_land() || !land_only);
     let drawn: BTreeSet<_> =
         groups.flat_map(|group| group.sections).filter(|&&section| section != Section::Mesh).collect();

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use super::ledger::hash_of;
 use super::lock::Lock;
 use super::manifest::FileEntry;
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 use crate::formats::{self, Sink};
 
 pub struct Staging {

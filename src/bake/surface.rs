@@ -8,13 +8,13 @@ use super::import::Loaded;
 use super::job::Job;
 use super::recipe::Section;
 use super::{Event, manifest, tiles};
+use crate::core::math::{extremes, row};
 use crate::r#gen::masks::{Masks, Sources};
-use crate::r#gen::math::{extremes, row};
 use crate::r#gen::refine::Refinement;
 use crate::r#gen::terrain::water::Water;
 use crate::r#gen::terrain::{Land, Stage};
 use crate::r#gen::{layers, snow};
-use crate::preset::World;
+use crate::preset::WorldParams;
 
 /// The whole map, or a refined tile with its margin.
 pub struct Surface {
@@ -123,7 +123,7 @@ impl Surface {
         self.snow.as_ref().expect("a group that reads the snow lists its section")
     }
 
-    pub fn summary(&self, world: &World) -> manifest::Terrain {
+    pub fn summary(&self, world: &WorldParams) -> manifest::Terrain {
         let (grid, [min_m, max_m]) = (self.land.grid, self.range_m);
         manifest::Terrain {
             width: grid.x.samples,

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::heights::{Bands, Interpretation, Metadata, Source};
 use super::{Error, Result, admit, admit_text};
+use crate::core::text::{self, number};
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::Raster;
-use crate::text::{self, number};
 
 const KEYS: [&str; 10] = [
     "ncols",

@@ -12,9 +12,9 @@ use ndarray::Array2;
 
 use super::heights::{Bands, Interpretation, Metadata, Source};
 use super::{Error, Result, Sink, admit, admit_packed, in_order};
-use crate::r#gen::color::Rgb;
+use crate::core::color::Rgb;
+use crate::core::math::row;
 use crate::r#gen::inputs::Raster;
-use crate::r#gen::math::row;
 
 impl From<exr::error::Error> for Error {
     fn from(error: exr::error::Error) -> Self {

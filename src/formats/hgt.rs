@@ -3,9 +3,9 @@
 use super::heights::{Bands, Interpretation, Metadata, Source};
 use super::raw::Sample;
 use super::{Error, Result, admit};
+use crate::core::param::Size;
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::{ByteOrder, Raster};
-use crate::r#gen::param::Size;
 
 const SIZES: [[usize; 2]; 3] = [[1201, 1201], [3601, 3601], [1801, 3601]];
 /// The format's void is −32768, and programs that clamp or negate it leave one of these.

@@ -8,9 +8,9 @@ use ndarray::Array2;
 
 use super::heights::{Bands, Interpretation, Levels, Metadata, Source};
 use super::{Error, Result, admit_from, admit_packed};
-use crate::r#gen::color::{self, Rgb};
+use crate::core::color::{self, Rgb};
+use crate::core::math::from_fn;
 use crate::r#gen::inputs::Raster;
-use crate::r#gen::math::from_fn;
 
 impl From<ImageError> for Error {
     fn from(error: ImageError) -> Self {

@@ -59,15 +59,15 @@ fn admit_from(least: usize, width: usize, height: usize, bytes_a_sample: u64) ->
     if width.min(height) < least {
         return Err(refuse(format!("is too small: a map needs at least {least}×{least} samples")));
     }
-    crate::memory::admit(bytes_a_sample.saturating_mul((width * height) as u64)).map_err(refuse)
+    crate::core::memory::admit(bytes_a_sample.saturating_mul((width * height) as u64)).map_err(refuse)
 }
 
 /// A grid in text, decoded. Decoding copies it twice, and its numbers take about as much again.
 fn admit_text(bytes: &[u8]) -> Result<String> {
-    crate::memory::admit(4 * bytes.len() as u64).map_err(|needs| {
+    crate::core::memory::admit(4 * bytes.len() as u64).map_err(|needs| {
         Error::Unsupported(format!("reading it {needs}. Convert it first: gdal_translate INPUT heights.tif"))
     })?;
-    Ok(crate::text::decode(bytes))
+    Ok(crate::core::text::decode(bytes))
 }
 
 /// Refuses a size that no compression could fit into a file of `length` bytes.

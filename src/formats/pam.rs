@@ -3,8 +3,8 @@
 use roxmltree::{Document, Node};
 
 use super::heights::Metadata;
+use crate::core::text;
 use crate::r#gen::georeference::{Crs, Georeference};
-use crate::text;
 
 fn parse(xml: &str) -> Option<Document<'_>> {
     Document::parse(xml.trim_matches(|c: char| c == '\0' || c.is_whitespace())).ok()

@@ -13,7 +13,7 @@ use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
 use super::{Error, Result, Sink, in_order};
-use crate::r#gen::math::{row, vectorized};
+use crate::core::math::{row, vectorized};
 
 const BAND_BYTES: usize = 1 << 17;
 const PAETH: u8 = 4;
@@ -154,7 +154,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::r#gen::random::Random;
+    use crate::core::random::Random;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(40))]

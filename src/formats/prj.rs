@@ -1,8 +1,8 @@
 //! A `.prj` file: well-known text, or the `keyword value` lines of ArcInfo.
 
 use super::heights::{Metadata, unit_m};
+use crate::core::text;
 use crate::r#gen::georeference::{Crs, US_FOOT_M, Vertical};
-use crate::text;
 
 pub fn read(text: &str) -> Option<Metadata> {
     Crs::parse(text).or_else(|| arc_info(&text.to_ascii_lowercase())).map(Metadata::of_system)

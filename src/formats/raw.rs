@@ -4,8 +4,8 @@ use ndarray::Array2;
 
 use super::heights::{Bands, Interpretation, Levels, Metadata, Source};
 use super::{Error, Result, Sink, admit, in_order};
+use crate::core::param::Size;
 use crate::r#gen::inputs::{ByteOrder, Raster};
-use crate::r#gen::param::Size;
 
 /// Writes `rows` rows of `row_bytes`, which `fill(y, bytes)` makes on demand.
 pub fn write_rows(
@@ -33,7 +33,7 @@ pub fn read<const N: usize>(
     if bytes.len() != N * shape.0 * shape.1 {
         return Err(Error::Invalid(format!("{} bytes are not {}×{} samples", bytes.len(), shape.1, shape.0)));
     }
-    Ok(crate::r#gen::math::from_fn(shape, |x, y| value(bytes.as_chunks().0[y * shape.1 + x])))
+    Ok(crate::core::math::from_fn(shape, |x, y| value(bytes.as_chunks().0[y * shape.1 + x])))
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,7 +1,7 @@
-//! World files: six lines that place a picture's samples, with no coordinate system.
+//! WorldParams files: six lines that place a picture's samples, with no coordinate system.
 
+use crate::core::text;
 use crate::r#gen::georeference::{Crs, Georeference};
-use crate::text;
 
 /// What the world file of a file with this extension may end in: for `tif`, `tfw`, `tifw` or `wld`.
 pub fn extensions(own: &str) -> Vec<String> {

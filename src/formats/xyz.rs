@@ -4,9 +4,9 @@ use ndarray::Array2;
 
 use super::heights::{Bands, Interpretation, Metadata, Source, unit_m};
 use super::{Error, Result, admit, admit_text};
+use crate::core::text;
 use crate::r#gen::georeference::{Crs, Georeference, Vertical};
 use crate::r#gen::inputs::Raster;
-use crate::text;
 
 // Headers, by any of their words in lower case.
 const LONGITUDE: &[&str] = &["lon", "long", "lng", "longitude"];
@@ -146,7 +146,7 @@ pub fn read(file: &Source) -> Result<Raster> {
     bands.pick(file)?;
 
     let count = lines().count();
-    crate::memory::admit((48 * count + 2 * text.len()) as u64)
+    crate::core::memory::admit((48 * count + 2 * text.len()) as u64)
         .map_err(|needs| Error::Unsupported(format!("it {needs}.")))?;
     let mut row = Vec::new();
     let mut points = Vec::with_capacity(count);

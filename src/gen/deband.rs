@@ -2,8 +2,8 @@
 
 use ndarray::{Array2, Zip};
 
-use super::grid::Grid;
 use super::resample::blur;
+use crate::core::grid::Grid;
 
 /// A smooth surface that stays within half a `level` of every sample.
 ///
@@ -33,7 +33,7 @@ pub fn smooth(rounded: &Array2<f32>, level: f32) -> Array2<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::r#gen::math::from_fn;
+    use crate::core::math::from_fn;
 
     #[test]
     fn gentle_hills_come_back_within_half_a_level_and_with_their_slopes() {
@@ -54,7 +54,7 @@ mod tests {
     #[test]
     fn any_map_stays_within_half_a_level() {
         for (seed, shape) in [(2, 2), (3, 40), (31, 17)].into_iter().enumerate() {
-            let random = crate::r#gen::random::Random::new(seed as u64);
+            let random = crate::core::random::Random::new(seed as u64);
             let rounded = from_fn(shape, |x, y| (9.0 * random.unit(x as u32, y as u32)).round() / 255.0);
             assert!((&smooth(&rounded, 1.0 / 255.0) - &rounded).iter().all(|by| by.abs() < 0.5 / 255.0));
         }

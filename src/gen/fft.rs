@@ -12,8 +12,8 @@ use rustfft::num_complex::Complex;
 use rustfft::num_traits::{FromPrimitive, Num, One, Signed, Zero};
 use rustfft::{Fft, FftPlannerScalar};
 
-use super::grid::Grid;
-use super::math::flat_mut;
+use crate::core::grid::Grid;
+use crate::core::math::flat_mut;
 
 const LANES: usize = 4;
 /// Columns transformed by one task: 16 complex numbers fill two cache lines of each row.
@@ -273,7 +273,7 @@ fn store(stripes: impl Iterator<Item = Stripe>, mut out: ArrayViewMut2<f32>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::r#gen::random::Random;
+    use crate::core::random::Random;
 
     #[test]
     fn the_fast_transform_equals_a_direct_sum_at_even_odd_and_prime_sizes() {

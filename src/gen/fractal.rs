@@ -6,10 +6,10 @@
 use ndarray::Array2;
 
 use super::fft;
-use super::grid::{Axis, Grid};
-use super::math::{exp2, extremes, flat, log2, smoothstep, vectorized};
-use super::random::Random;
 use super::resample::{Kernel, Taps};
+use crate::core::grid::{Axis, Grid};
+use crate::core::math::{exp2, extremes, flat, log2, smoothstep, vectorized};
+use crate::core::random::Random;
 
 /// A map that must not tile takes its longest waves from an area twice as wide. The two spectra
 /// cross over between these frequencies, in cycles a map.

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use ndarray::Array2;
 
-use super::color::Rgb;
 use super::georeference::{FOOT_M, Georeference, US_FOOT_M};
-use super::math::{extremes_where, flat};
 use super::model::Model;
-use super::param::{InputPath, choice};
 use super::stars::Star;
 use super::terrain::ops::file::File;
+use crate::core::color::Rgb;
+use crate::core::math::{extremes_where, flat};
+use crate::core::param::{InputPath, choice};
 
 choice! {
     pub enum Encoding {

@@ -1,8 +1,8 @@
 //! The kinds of ground that cover the land: where each lies, and what it looks like.
 
-use super::color::{Rgb, Srgb};
 use super::inputs::Inputs;
-use super::param::{Conflict, InputPath, choice, params};
+use crate::core::color::{Rgb, Srgb};
+use crate::core::param::{Conflict, InputPath, choice, params};
 
 /// As many as the shaders have room for.
 pub const MOST_LAYERS: usize = 16;
@@ -147,7 +147,7 @@ impl Layer {
             Ground::Rock => 0x7b7770,
             Ground::Snow => 0xe9edf2,
         });
-        let photographed = self.photo.as_ref().map(|path| super::color::mean(inputs.photo(path)));
+        let photographed = self.photo.as_ref().map(|path| crate::core::color::mean(inputs.photo(path)));
         self.color.map(Srgb::linear).or(photographed).unwrap_or(own.linear())
     }
 

@@ -2,9 +2,9 @@
 
 use ndarray::Array2;
 
-use super::grid::Grid;
-use super::math::{heading, lerp, split, wrapped};
-use super::random::Random;
+use crate::core::grid::Grid;
+use crate::core::math::{heading, lerp, split, wrapped};
+use crate::core::random::Random;
 
 #[derive(Clone, Copy, Default)]
 struct Lump {

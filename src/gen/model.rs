@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::color::Rgb;
+use crate::core::color::Rgb;
 
 #[derive(Clone, Default)]
 pub struct Model {
@@ -24,11 +24,11 @@ pub struct Part {
     /// The direction of growing u, and the sign of the bitangent. May be empty.
     pub tangents: Vec<[f32; 4]>,
     pub triangles: Vec<[u32; 3]>,
-    pub finish: Finish,
+    pub material: Material,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Finish {
+pub struct Material {
     /// Linear. It multiplies the colour map.
     pub color: Rgb,
     pub roughness: f32,
@@ -38,7 +38,7 @@ pub struct Finish {
     pub cutoff: Option<f32>,
 }
 
-impl Default for Finish {
+impl Default for Material {
     fn default() -> Self {
         Self { color: [1.0; 3], roughness: 1.0, color_map: None, normal_map: None, cutoff: None }
     }
@@ -73,7 +73,7 @@ impl Part {
             let [a, b, c] = triangle.map(|index| self.positions[index as usize]);
             let facing = cross([0, 1, 2].map(|i| b[i] - a[i]), [0, 1, 2].map(|i| c[i] - a[i]));
             for &index in triangle {
-                sums[index as usize] = super::color::add(sums[index as usize], facing);
+                sums[index as usize] = crate::core::color::add(sums[index as usize], facing);
             }
         }
         self.normals = sums.into_iter().map(unit).collect();

@@ -8,10 +8,10 @@ use noise::core::simplex::simplex_2d;
 use noise::core::worley::{ReturnType, distance_functions::euclidean_squared, worley_2d};
 use noise::permutationtable::NoiseHasher;
 
-use super::grid::Grid;
-use super::math::{from_fn, heading};
-use super::random::Random;
 use super::resample::{Kernel, resample};
+use crate::core::grid::Grid;
+use crate::core::math::{from_fn, heading};
+use crate::core::random::Random;
 
 /// Lattice units from one crest of simplex noise to the next.
 const SIMPLEX_WAVELENGTH: f64 = 1.16;
@@ -107,7 +107,7 @@ mod tests {
     use ndarray::s;
 
     use super::*;
-    use crate::r#gen::math::{extremes, flat};
+    use crate::core::math::{extremes, flat};
     use crate::testing::{correlation, radial_amplitudes};
 
     #[test]

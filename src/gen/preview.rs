@@ -2,14 +2,14 @@
 
 use ndarray::Array2;
 
-use super::color::{self, Rgb, Srgb};
-use super::grid::Grid;
 use super::masks::Masks;
-use super::math::{exp, from_rows};
 use super::normals::Slopes;
 use super::resample::{Kernel, resample};
 use super::terrain::water::Water;
 use super::terrain::{Land, TerrainParams};
+use crate::core::color::{self, Rgb, Srgb};
+use crate::core::grid::Grid;
+use crate::core::math::{exp, from_rows};
 
 /// A larger terrain is pictured at this many cells.
 const MOST_CELLS: usize = 2048;

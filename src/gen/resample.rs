@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
-use super::grid::{Axis, Grid};
-use super::math::{exp, extremes, flat, from_rows, row, vectorized};
+use crate::core::grid::{Axis, Grid};
+use crate::core::math::{exp, extremes, flat, from_rows, row, vectorized};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kernel {
@@ -193,7 +193,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::r#gen::math::from_fn;
+    use crate::core::math::from_fn;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(48))]

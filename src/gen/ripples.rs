@@ -5,12 +5,12 @@ use std::f32::consts::TAU;
 use ndarray::{Array2, Array3};
 use rayon::prelude::*;
 
-use super::color::Srgb;
 use super::fft;
-use super::grid::Grid;
-use super::math::{flat, pow, smoothstep, to_u8};
-use super::param::params;
-use super::random::Random;
+use crate::core::color::Srgb;
+use crate::core::grid::Grid;
+use crate::core::math::{flat, pow, smoothstep, to_u8};
+use crate::core::param::params;
+use crate::core::random::Random;
 
 params! {
     /// The ripple map, and how the sea and lakes are drawn.

@@ -4,14 +4,14 @@
 
 use ndarray::Array2;
 
-use super::grid::Grid;
-use super::math::{from_rows, gradient_of, heading, lerp, row, smoothstep, to_u8};
 use super::morphology::close_then_open;
 use super::normals::Slopes;
-use super::param::params;
-use super::random::Random;
 use super::resample::{Kernel, blur, resample};
 use super::terrain::Land;
+use crate::core::grid::Grid;
+use crate::core::math::{from_rows, gradient_of, heading, lerp, row, smoothstep, to_u8};
+use crate::core::param::params;
+use crate::core::random::Random;
 
 params! {
     /// Snow cover.
@@ -129,7 +129,7 @@ mod tests {
     use ndarray::{ArrayView2, s};
 
     use super::*;
-    use crate::r#gen::math::from_fn;
+    use crate::core::math::from_fn;
 
     fn snow_on(params: SnowParams, height_m: impl Fn(f32, f32) -> f32 + Sync) -> Array2<u8> {
         let grid = Grid::terrain([401, 401], 4000.0, false);

@@ -3,10 +3,10 @@
 use bytemuck::Pod;
 use ndarray::Array2;
 
-use super::color;
-use super::grid::{Axis, Grid};
-use super::math::{from_fn, from_rows, row};
 use super::resample::{Kernel, keep_extremes, resample};
+use crate::core::color;
+use crate::core::grid::{Axis, Grid};
+use crate::core::math::{from_fn, from_rows, row};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tile {
@@ -111,7 +111,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::r#gen::random::Random;
+    use crate::core::random::Random;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(60))]

@@ -3,8 +3,8 @@
 use ndarray::Array3;
 use rayon::prelude::*;
 
-use super::math::{flat, flat_mut, to_u8, vectorized};
 use super::mips::boxes;
+use crate::core::math::{flat, flat_mut, to_u8, vectorized};
 
 /// Every smaller level down to 1×1×1, each halving all three axes.
 pub fn mips(base: &Array3<u8>) -> Vec<Array3<u8>> {
@@ -89,7 +89,7 @@ pub fn rgba_mips(base: &Array3<[u8; 4]>) -> Vec<Array3<[u8; 4]>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::r#gen::random::Random;
+    use crate::core::random::Random;
 
     fn noise(shape: (usize, usize, usize)) -> Array3<u8> {
         Array3::from_shape_fn(shape, |(z, y, x)| Random::new(z as u64).bits(x as u32, y as u32) as u8)

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use super::hints::suggest;
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 
 pub struct Builtin {
     pub name: &'static str,

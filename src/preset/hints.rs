@@ -1,7 +1,7 @@
 //! Guesses at what a mistaken preset meant.
 
-use super::World;
-use crate::r#gen::param::{Field, Kind, Table};
+use super::WorldParams;
+use crate::core::param::{Definition, Kind, Table};
 
 /// "Did you mean …?" for the nearest of `choices`, or all of them if none is near.
 pub fn suggest<'a>(given: &str, choices: impl Iterator<Item = &'a str>) -> String {
@@ -17,11 +17,11 @@ pub fn suggest<'a>(given: &str, choices: impl Iterator<Item = &'a str>) -> Strin
 /// Where a key is at home. The commonest slip in TOML is the right key under the wrong heading.
 pub fn homes(key: &str) -> Vec<String> {
     let mut found = Vec::new();
-    search(key, &World::fields(), "", "the top, before any [table]", &mut found);
+    search(key, &WorldParams::fields(), "", "the top, before any [table]", &mut found);
     found
 }
 
-fn search(key: &str, fields: &[Field], prefix: &str, heading: &str, found: &mut Vec<String>) {
+fn search(key: &str, fields: &[Definition], prefix: &str, heading: &str, found: &mut Vec<String>) {
     for field in fields {
         let (path, inner) = (format!("{prefix}{}", field.name), format!("{prefix}{}.", field.name));
         found.extend((field.name == key).then(|| heading.into()));
@@ -67,7 +67,7 @@ pub fn syntax(line: &str) -> Option<&'static str> {
 }
 
 fn is_list(dotted: &str) -> bool {
-    let kind = dotted.split('.').try_fold(Kind::Table(World::fields()), |kind, key| match kind {
+    let kind = dotted.split('.').try_fold(Kind::Table(WorldParams::fields()), |kind, key| match kind {
         Kind::Table(fields) => Some(fields.into_iter().find(|field| field.name == key)?.kind),
         _ => None,
     });

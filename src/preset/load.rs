@@ -4,10 +4,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::tree::{Node, Source, Value};
-use super::{FORMAT, Overrides, Preset, Unset, VERSION, World, builtin, validate};
-use crate::error::{Error, Result, backslash_hint, shown};
-use crate::r#gen::param::{Kind, Table};
-use crate::text;
+use super::{FORMAT, Overrides, Preset, Unset, VERSION, WorldParams, builtin, validate};
+use crate::core::error::{Error, Result, backslash_hint, shown};
+use crate::core::param::{Kind, Table};
+use crate::core::text;
 
 /// No preset is this long; a height map given by mistake is.
 const MOST_BYTES: u64 = 1 << 20;
@@ -22,7 +22,7 @@ pub fn layers(source: &Path, chain: &mut Vec<PathBuf>) -> Result<Node> {
 
 /// What every preset starts from: the lists whose default entries it can change by name.
 pub fn inherited() -> Node {
-    let lists = World::fields().into_iter().filter(|field| matches!(field.kind, Kind::Named { .. }));
+    let lists = WorldParams::fields().into_iter().filter(|field| matches!(field.kind, Kind::Named { .. }));
     Node::from_json(&lists.map(|field| (field.name, field.default)).collect())
 }
 
@@ -113,8 +113,8 @@ fn find(name: &Path, folder: &Path, chain: &[PathBuf]) -> Result<(Source, PathBu
 
 pub fn finish(name: String, mut tree: Node, overrides: &Overrides) -> Result<Preset> {
     overrides.apply(&mut tree)?;
-    let json = validate::table(&tree, &World::fields(), "")?;
-    let world: World =
+    let json = validate::table(&tree, &WorldParams::fields(), "")?;
+    let world: WorldParams =
         serde_json::from_value(json).map_err(|error| Error::input(format!("preset {name}: {error}")))?;
     world.check().map_err(|conflict| {
         tree.nearest(&conflict.key).error(&format!("`{}` cannot be used", conflict.key), &conflict.message)

@@ -5,6 +5,7 @@
 //! definitions before serde sees it.
 
 pub mod builtin;
+pub mod effects;
 mod hints;
 mod load;
 pub mod output;
@@ -12,33 +13,37 @@ mod overrides;
 pub mod reference;
 #[cfg(feature = "view")]
 pub mod save;
+pub mod scenery;
 pub mod schema;
 mod tree;
 mod validate;
+pub mod viewing;
+pub mod weather;
+pub mod wind;
 
 use std::path::{Path, PathBuf};
 
+use self::effects::PostEffect;
 use self::output::OutputParams;
 pub use self::overrides::Overrides;
-use crate::error::Result;
+use self::scenery::{GrassParams, Light, Object};
+use self::viewing::{CameraParams, ViewParams};
+use self::weather::WeatherParams;
+use self::wind::WindParams;
+use crate::core::error::Result;
+use crate::core::param::{Conflict, InputPath, Seed, params};
 use crate::r#gen::clouds::CloudParams;
-use crate::r#gen::effects::{self, PostEffect};
 use crate::r#gen::layers::{self, Layer, SoilHorizon};
 use crate::r#gen::masks::MaskParams;
 use crate::r#gen::materials::MaterialParams;
 use crate::r#gen::mesh::MeshParams;
 use crate::r#gen::normals::NormalParams;
-use crate::r#gen::param::{Conflict, InputPath, Seed, params};
 use crate::r#gen::ripples::WaterParams;
-use crate::r#gen::scenery::{self, GrassParams, Light, Object};
 use crate::r#gen::sky::SkyParams;
 use crate::r#gen::snow::SnowParams;
 use crate::r#gen::soil::SoilParams;
 use crate::r#gen::stars::StarParams;
 use crate::r#gen::terrain::TerrainParams;
-use crate::r#gen::viewing::{CameraParams, ViewParams};
-use crate::r#gen::weather::WeatherParams;
-use crate::r#gen::wind::WindParams;
 
 /// The newest preset and manifest format that this version reads, and the one it writes.
 pub const FORMAT: usize = 1;
@@ -46,7 +51,7 @@ pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 params! {
     /// A terragen preset.
-    pub struct World {
+    pub struct WorldParams {
         /// The version of the preset format.
         format: usize = FORMAT, 1..=1;
         /// A built-in name or a path to start from. Tables merge, and steps merge by name.
@@ -106,7 +111,7 @@ params! {
     }
 }
 
-impl World {
+impl WorldParams {
     /// The columns and rows that the whole map is cut into. With `refine`, it is the finer map that is cut.
     pub fn crops(&self) -> Option<[usize; 2]> {
         self.output.tiles.filter(|_| self.terrain.refine == 1).map(|count| count.square())
@@ -144,7 +149,7 @@ pub(crate) struct Unset {
 #[derive(Clone, Debug)]
 pub struct Preset {
     name: String,
-    pub(crate) world: World,
+    pub(crate) world: WorldParams,
     pub(crate) unset: Unset,
 }
 
@@ -174,11 +179,11 @@ impl Preset {
     }
 }
 
-impl World {
+impl WorldParams {
     /// A manifest's resolved preset with `overrides` applied. Only the paths that those set can be read.
     pub fn with(&self, overrides: &Overrides) -> Result<Preset> {
         let source = tree::Source { folder: InputPath::NAME_ONLY.into(), ..Default::default() };
-        let base = tree::Node::from_json_in(&crate::r#gen::param::to_json(self), &source.into());
+        let base = tree::Node::from_json_in(&crate::core::param::to_json(self), &source.into());
         load::finish("baked".into(), base, overrides)
     }
 }

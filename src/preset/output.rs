@@ -1,6 +1,6 @@
 //! The keys that say which files to write.
 
-use crate::r#gen::param::{Size, choice, params};
+use crate::core::param::{Size, choice, params};
 
 choice! {
     pub enum HeightFormat {

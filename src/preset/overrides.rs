@@ -6,11 +6,11 @@ use std::rc::Rc;
 
 use toml::de::DeValue;
 
-use super::World;
+use super::WorldParams;
 use super::hints::suggest;
 use super::tree::{Node, Place, Source, Value};
-use crate::error::Result;
-use crate::r#gen::param::{Field, Kind, Table};
+use crate::core::error::Result;
+use crate::core::param::{Definition, Kind, Table};
 
 /// Changes to a preset, applied in order.
 #[derive(Clone, Debug, Default)]
@@ -130,7 +130,7 @@ impl Assignment {
                 .place(key)
                 .error("`extends` cannot be set from outside", "write it in a preset file"));
         }
-        self.nest(key, value, &World::fields(), Some(tree))
+        self.nest(key, value, &WorldParams::fields(), Some(tree))
     }
 
     /// Wraps `value` in the tables that the dotted key in `span` passes through.
@@ -138,7 +138,7 @@ impl Assignment {
         &self,
         span: Range<usize>,
         value: Node,
-        fields: &[Field],
+        fields: &[Definition],
         existing: Option<&Node>,
     ) -> Result<Node> {
         let Some((head, rest)) = self.split(span.clone()) else {
@@ -147,17 +147,23 @@ impl Assignment {
         let key = &self.0.text[head.clone()];
         let existing = existing.and_then(|node| node.get(key));
         let inner = match fields.iter().find(|field| field.name == key) {
-            Some(field @ Field { kind: Kind::Named { .. }, .. }) => {
+            Some(field @ Definition { kind: Kind::Named { .. }, .. }) => {
                 self.item(rest, value, field, existing)?
             }
-            Some(Field { kind: Kind::Table(fields), .. }) => self.nest(rest, value, fields, existing)?,
+            Some(Definition { kind: Kind::Table(fields), .. }) => self.nest(rest, value, fields, existing)?,
             _ => self.nest(rest, value, &[], None)?,
         };
         Ok(Node::table(key, self.place(head), inner))
     }
 
     /// A list that changes one named item: `span` is `NAME.KEY`.
-    fn item(&self, span: Range<usize>, value: Node, list: &Field, existing: Option<&Node>) -> Result<Node> {
+    fn item(
+        &self,
+        span: Range<usize>,
+        value: Node,
+        list: &Definition,
+        existing: Option<&Node>,
+    ) -> Result<Node> {
         let (head, rest) = self.split(span.clone()).ok_or_else(|| {
             self.place(span.clone())
                 .error("this names no key", &format!("write {}.NAME.KEY=VALUE", list.name))

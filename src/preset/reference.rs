@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use super::World;
-use crate::r#gen::param::{Field, Kind, Table};
+use super::WorldParams;
+use crate::core::param::{Definition, Kind, Table};
 
 /// `before` is used up while layers merge, so it is in no parameter struct.
 pub const BEFORE: &str = "Moves this entry in front of the one named. Otherwise a new entry goes last.";
@@ -38,7 +38,7 @@ pub fn page() -> String {
         "# Preset reference\n\nGenerated from the parameter definitions by `terragen schema --markdown`. \
          [Presets](presets.md) explains how presets combine.\n",
     );
-    section(&mut page, "## Top level", "", &World::fields(), "");
+    section(&mut page, "## Top level", "", &WorldParams::fields(), "");
     page
 }
 
@@ -49,7 +49,7 @@ fn has_own_section(kind: &Kind) -> bool {
     }
 }
 
-fn section(page: &mut String, heading: &str, about: &str, fields: &[Field], path: &str) {
+fn section(page: &mut String, heading: &str, about: &str, fields: &[Definition], path: &str) {
     let about = if about.is_empty() { String::new() } else { format!("{about}\n\n") };
     *page += &format!("\n{heading}\n\n{about}| Key | Default | Takes | Meaning |\n|---|---|---|---|\n");
     for field in fields.iter().filter(|field| !has_own_section(&field.kind)) {
@@ -64,7 +64,8 @@ fn section(page: &mut String, heading: &str, about: &str, fields: &[Field], path
                 section(page, &format!("## `[{path}]`"), field.doc, inner, &format!("{path}."))
             }
             Kind::Named { fields, ops } => {
-                let before = Field { name: "before", doc: BEFORE, default: Value::Null, kind: Kind::Text };
+                let before =
+                    Definition { name: "before", doc: BEFORE, default: Value::Null, kind: Kind::Text };
                 section(
                     page,
                     &format!("## `[[{path}]]`"),

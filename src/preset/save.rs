@@ -7,9 +7,9 @@ use serde_json::Value as Json;
 use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
 use super::schema::as_written;
-use super::{Overrides, Preset, World};
-use crate::error::{Error, Result};
-use crate::r#gen::param::{Kind, Table as _};
+use super::{Overrides, Preset, WorldParams};
+use crate::core::error::{Error, Result};
+use crate::core::param::{Kind, Table as _};
 
 /// The value of a dotted key in a preset as JSON, where a list's entries go by their names.
 pub fn find<'a>(preset: &'a Json, key: &str) -> Option<&'a Json> {
@@ -99,7 +99,7 @@ fn holder<'a, 'k>(
 ) -> Option<(&'a mut dyn TableLike, &'k str)> {
     let parts: Vec<_> = key.split('.').collect();
     let (mut table, mut fields, mut inline, mut at): (&mut dyn TableLike, _, _, _) =
-        (root, World::fields(), false, 0);
+        (root, WorldParams::fields(), false, 0);
     while at + 1 < parts.len() {
         let field = fields.into_iter().find(|field| field.name == parts[at])?;
         let item = table.entry(parts[at]).or_insert_with(|| match (&field.kind, inline) {
@@ -163,7 +163,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::r#gen::param::to_json;
+    use crate::core::param::to_json;
 
     fn saved(text: &str, changes: &[(&str, Json)]) -> String {
         let folder = tempfile::tempdir().unwrap();

@@ -2,15 +2,15 @@
 
 use serde_json::{Map, Value, json};
 
-use super::World;
+use super::WorldParams;
 use super::reference::BEFORE;
-use crate::r#gen::param::{Field, Kind, Table};
+use crate::core::param::{Definition, Kind, Table};
 
 /// The schema as JSON text.
 pub fn text() -> String {
     let mut schema =
         json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "terragen preset" });
-    extend(&mut schema, table(&World::fields()));
+    extend(&mut schema, table(&WorldParams::fields()));
     format!("{schema:#}")
 }
 
@@ -30,8 +30,8 @@ pub(crate) fn as_written(value: &Value) -> Value {
     }
 }
 
-fn table(fields: &[Field]) -> Value {
-    let property = |field: &Field| {
+fn table(fields: &[Definition]) -> Value {
+    let property = |field: &Definition| {
         let mut property = json!({ "description": field.doc });
         extend(&mut property, of(&field.kind));
         if !matches!(field.kind, Kind::Table(_)) {
@@ -62,12 +62,12 @@ fn of(kind: &Kind) -> Value {
         Kind::List(item) => json!({ "type": "array", "items": of(item) }),
         Kind::Table(fields) => table(fields),
         Kind::Named { fields, ops } => {
-            let before = Field { name: "before", doc: BEFORE, default: Value::Null, kind: Kind::Text };
+            let before = Definition { name: "before", doc: BEFORE, default: Value::Null, kind: Kind::Text };
             let common = [&fields[..], &[before]].concat();
             // `op` is not required: an entry that changes an inherited one may give only its name.
-            let with_op = |op: &Field| {
+            let with_op = |op: &Definition| {
                 let Kind::Table(own) = &op.kind else { unreachable!("an op is a table") };
-                let word = Field {
+                let word = Definition {
                     kind: Kind::Choice(vec![op.name]),
                     default: op.name.into(),
                     name: "op",

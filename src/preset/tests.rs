@@ -2,10 +2,10 @@ use std::path::Path;
 
 use super::output::HeightFormat;
 use super::*;
-use crate::r#gen::param::{InputPath, Size, to_json};
+use crate::core::param::{InputPath, Size, to_json};
 use crate::r#gen::terrain::ops::Op;
 
-fn load_files(files: &[(&str, &[u8])], sets: &[&str]) -> Result<World> {
+fn load_files(files: &[(&str, &[u8])], sets: &[&str]) -> Result<WorldParams> {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in files {
         let path = folder.path().join(name);
@@ -17,38 +17,38 @@ fn load_files(files: &[(&str, &[u8])], sets: &[&str]) -> Result<World> {
     Preset::load(folder.path().join(files[0].0), &overrides).map(|preset| preset.world)
 }
 
-fn load(text: &str, sets: &[&str]) -> Result<World> {
+fn load(text: &str, sets: &[&str]) -> Result<WorldParams> {
     load_files(&[("my.toml", text.as_bytes())], sets)
 }
 
 #[track_caller]
-fn assert_refused(result: Result<World>, parts: &[&str]) {
+fn assert_refused(result: Result<WorldParams>, parts: &[&str]) {
     let error = result.unwrap_err();
     assert_eq!(error.kind(), crate::ErrorKind::Input);
     assert!(parts.iter().all(|part| error.to_string().contains(part)), "{parts:?} are not all in:\n{error}");
 }
 
-fn step_names(world: &World) -> Vec<&str> {
+fn step_names(world: &WorldParams) -> Vec<&str> {
     world.terrain.enabled_steps().map(|step| step.common.name.as_str()).collect()
 }
 
 #[test]
 fn an_empty_file_is_one_unlimited_spectral_step() {
     let world = load("", &[]).unwrap();
-    assert_eq!(world, World::default());
+    assert_eq!(world, WorldParams::default());
     let [step] = &world.terrain.steps[..] else { panic!() };
     assert!(matches!(&step.op, Op::Spectral(s) if s.min_wavelength_m.or(s.max_wavelength_m).is_none()));
 }
 
 #[test]
 fn every_default_is_within_its_own_range() {
-    let mut world = World::default();
+    let mut world = WorldParams::default();
     for op in Op::fields() {
         let op: Op = serde_json::from_value(serde_json::json!({ "op": op.name })).unwrap();
         world.terrain.steps = vec![crate::r#gen::terrain::step::Step::new(op)];
         let tree = tree::Node::from_json(&to_json(&world));
-        let json = validate::table(&tree, &<World as crate::r#gen::param::Table>::fields(), "").unwrap();
-        assert_eq!(serde_json::from_value::<World>(json).unwrap(), world);
+        let json = validate::table(&tree, &<WorldParams as crate::core::param::Table>::fields(), "").unwrap();
+        assert_eq!(serde_json::from_value::<WorldParams>(json).unwrap(), world);
     }
 }
 

@@ -9,7 +9,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::hints;
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 
 /// One layer's text: a file, a built-in preset, or a flag's value.
 #[derive(Debug, Default)]

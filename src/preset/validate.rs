@@ -5,15 +5,15 @@ use serde_json::{Map, Value as Json, json};
 use super::hints::{homes, suggest};
 use super::reference::accepts;
 use super::tree::{Entry, Node, Value};
-use crate::error::{Error, Result};
-use crate::r#gen::color::Srgb;
-use crate::r#gen::param::{Bounds, Field, Kind};
+use crate::core::color::Srgb;
+use crate::core::error::{Error, Result};
+use crate::core::param::{Bounds, Definition, Kind};
 
 fn dotted(path: &str, key: &str) -> String {
     if path.is_empty() { key.into() } else { format!("{path}.{key}") }
 }
 
-pub fn table(node: &Node, fields: &[Field], path: &str) -> Result<Json> {
+pub fn table(node: &Node, fields: &[Definition], path: &str) -> Result<Json> {
     let Value::Table(entries) = &node.value else {
         return Err(node.place.error(
             &format!("`{path}` is a table of keys"),
@@ -31,7 +31,7 @@ pub fn table(node: &Node, fields: &[Field], path: &str) -> Result<Json> {
     Ok(json.into())
 }
 
-fn unknown(entry: &Entry, fields: &[Field], path: &str) -> Error {
+fn unknown(entry: &Entry, fields: &[Definition], path: &str) -> Error {
     let homes = homes(&entry.key);
     // Only a list's entries have a name, and their `before` is used up by now.
     let before = fields.iter().any(|field| field.name == "name").then_some("before");
@@ -139,7 +139,7 @@ fn scalar(node: &Node, kind: &Kind) -> Option<Json> {
     })
 }
 
-fn named(items: &[Node], common: &[Field], ops: &[Field], path: &str) -> Result<Json> {
+fn named(items: &[Node], common: &[Definition], ops: &[Definition], path: &str) -> Result<Json> {
     let words = Kind::Choice(ops.iter().map(|op| op.name).collect());
     let mut list = Vec::new();
     for (index, item) in items.iter().enumerate() {
@@ -155,10 +155,10 @@ fn named(items: &[Node], common: &[Field], ops: &[Field], path: &str) -> Result<
                 item.place.error("this step has no `op`", &remedy)
             })?;
             let word = value(op, &words, &format!("{path}.op"))?;
-            if let Some(Field { kind: Kind::Table(own), .. }) = ops.iter().find(|op| word == op.name) {
+            if let Some(Definition { kind: Kind::Table(own), .. }) = ops.iter().find(|op| word == op.name) {
                 fields.splice(..0, own.clone());
             }
-            fields.push(Field { name: "op", doc: "", default: Json::Null, kind: words.clone() });
+            fields.push(Definition { name: "op", doc: "", default: Json::Null, kind: words.clone() });
         }
         let place = &item.get("name").or(item.get("op")).unwrap_or(item).place;
         // Names go into dotted keys and file names. macOS writes an accent as a mark after its letter.

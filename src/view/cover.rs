@@ -5,19 +5,19 @@ use ndarray::Array2;
 
 use super::shelf::{Shared, Shelf};
 use crate::bake::folder::Folder;
-use crate::error::Result;
-use crate::r#gen::color::{self, Rgb};
+use crate::core::color::{self, Rgb};
+use crate::core::error::Result;
+use crate::core::math::{flat, from_fn};
+use crate::core::param::to_json;
+use crate::core::random::Random;
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::layers::{self, Layer};
 use crate::r#gen::masks::{Masks, Sources};
 use crate::r#gen::materials::{MaterialParams, material};
-use crate::r#gen::math::{flat, from_fn};
 use crate::r#gen::normals::Green;
-use crate::r#gen::param::to_json;
-use crate::r#gen::random::Random;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
-use crate::preset::World;
+use crate::preset::WorldParams;
 
 pub type Rgba = Array2<[u8; 4]>;
 
@@ -44,7 +44,7 @@ impl Cover {
         folder: &Folder,
         rest: &Folder,
         shelf: &Shelf,
-        world: &World,
+        world: &WorldParams,
         land: &Land,
         water: &Water,
     ) -> Result<Self> {
@@ -98,7 +98,7 @@ impl Cover {
 }
 
 impl Material {
-    fn load(folder: &Folder, world: &World, layer: Layer) -> Result<Self> {
+    fn load(folder: &Folder, world: &WorldParams, layer: Layer) -> Result<Self> {
         let side = world.materials.size.min(2048);
         let map = |name: &str| -> Result<_> {
             Ok(folder

@@ -4,17 +4,17 @@ use ndarray::{Array2, Array3};
 
 use super::shelf::{Shared, Shelf};
 use crate::bake::folder::Folder;
-use crate::error::Result;
+use crate::core::color::Rgb;
+use crate::core::error::Result;
+use crate::core::param::{Size, to_json};
+use crate::core::random::Random;
 use crate::formats;
 use crate::r#gen::clouds::{self, CloudKind, CloudParams};
-use crate::r#gen::color::Rgb;
 use crate::r#gen::inputs::Inputs;
-use crate::r#gen::param::{Size, to_json};
-use crate::r#gen::random::Random;
 use crate::r#gen::sky::tables::Atmosphere;
 use crate::r#gen::sky::{SkyModel, SkyParams, Tables, gradient};
 use crate::r#gen::volume;
-use crate::preset::World;
+use crate::preset::WorldParams;
 
 /// Each is a chain of mip levels with one channel.
 pub struct CloudVolumes {
@@ -24,7 +24,7 @@ pub struct CloudVolumes {
 
 impl CloudVolumes {
     /// A folder with no volume gets a small one made on the spot.
-    pub fn load(folder: &Folder, world: &World) -> Result<Self> {
+    pub fn load(folder: &Folder, world: &WorldParams) -> Result<Self> {
         let mixed = |name: &str, weights: [u16; 4]| -> Result<_> {
             let mix = |texel: [u8; 4]| {
                 (texel.iter().zip(weights).map(|(&value, weight)| u16::from(value) * weight).sum::<u16>()

@@ -7,9 +7,9 @@ use ndarray::Array2;
 
 use super::camera::Camera;
 use super::scene::Scene;
-use crate::r#gen::color::{Rgb, luminance};
-use crate::r#gen::grid::{Axis, Grid};
-use crate::r#gen::math::{from_fn, lerp, smoothstep};
+use crate::core::color::{Rgb, luminance};
+use crate::core::grid::{Axis, Grid};
+use crate::core::math::{from_fn, lerp, smoothstep};
 use crate::r#gen::sky::{Daylight, SkyModel, direction, gradient};
 
 /// Rows, from the horizon up by the square root of elevation; and columns, clockwise from north.

@@ -6,6 +6,7 @@
 mod camera;
 mod cover;
 mod flight;
+mod frustum;
 mod gl;
 mod heavens;
 mod lighting;
@@ -22,7 +23,6 @@ mod settings;
 mod shapes;
 mod shelf;
 mod showing;
-mod sight;
 mod source;
 mod stack;
 mod still;
@@ -36,7 +36,7 @@ pub use self::options::Options;
 use self::source::{Cache, Wanted};
 use self::still::Cost;
 use crate::bake::{Event, Listener};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 use crate::preset::Overrides;
 
 /// Shows `source`, a baked folder or a preset, and says what the frames cost.

@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use super::renderer::Renderer;
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 use crate::formats::png::{self, Pixels};
 use crate::formats::{self, exr};
 

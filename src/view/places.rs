@@ -6,8 +6,8 @@ use glam::{Vec2, Vec3Swizzles};
 
 use super::camera::Camera;
 use super::scene::Scene;
-use crate::r#gen::random::Random;
-use crate::r#gen::scenery::Place;
+use crate::core::random::Random;
+use crate::preset::scenery::Place;
 
 /// Something that drifts strays about as far as it goes in this time.
 const STRAY_S: f32 = 6.0;

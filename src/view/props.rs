@@ -13,37 +13,37 @@ use super::scene::Scene;
 use super::settings::Settings;
 use super::{shapes, viewpoints};
 use crate::bake::folder::Folder;
-use crate::error::Result;
+use crate::core::color::Srgb;
+use crate::core::error::Result;
+use crate::core::math::smoothstep;
+use crate::core::random::Random;
 use crate::formats::gltf;
-use crate::r#gen::color::Srgb;
-use crate::r#gen::math::smoothstep;
-use crate::r#gen::model::{self, Finish, Model, Part};
-use crate::r#gen::random::Random;
-use crate::r#gen::scenery::{self, Anchor, Fitting, Light, Object, Place};
+use crate::r#gen::model::{self, Material, Model, Part};
+use crate::preset::scenery::{self, Anchor, Fitting, Light, Object, Place};
 
 /// Chipped shapes come in this many forms.
 const FORMS: usize = 3;
 
 #[derive(Default)]
 pub struct Props {
-    pub things: Vec<Things>,
+    pub batches: Vec<Batch>,
     lights: Vec<(Light, Vec<Spot>)>,
     /// What the user should know about them.
     pub notes: Vec<String>,
 }
 
 /// Copies of one model, whose origin is the middle of its base.
-pub struct Things {
+pub struct Batch {
     pub model: Model,
     /// The index of the material that it wears.
     pub layer: Option<usize>,
     /// How far it reaches from its axis, and its least and greatest height.
     pub radius_m: f32,
     pub heights_m: [f32; 2],
-    pub copies: Vec<Copy>,
+    pub instances: Vec<Instance>,
 }
 
-pub struct Copy {
+pub struct Instance {
     pub spot: Spot,
     pub scale: f32,
     /// Radians clockwise from above.
@@ -73,9 +73,9 @@ pub fn load_files(folder: &Folder, objects: &[Object]) -> Result<BTreeMap<String
                 let image = folder.image(&format!("objects/{}_{name}.png", object.name))?;
                 Ok(image.map(|image| model.images.push(image)).map(|()| model.images.len() - 1))
             };
-            let finish =
-                Finish { color_map: map("color")?, normal_map: map("normal")?, ..Default::default() };
-            model.parts = vec![Part { finish, ..Default::default() }];
+            let material =
+                Material { color_map: map("color")?, normal_map: map("normal")?, ..Default::default() };
+            model.parts = vec![Part { material, ..Default::default() }];
         }
         Ok((object.name.clone(), model))
     };
@@ -97,35 +97,35 @@ impl Props {
             }
             spots
         };
-        let (mut things, mut lights) = (Vec::new(), Vec::new());
+        let (mut batches, mut lights) = (Vec::new(), Vec::new());
         for object in scenery::enabled(&world.objects).filter(|_| settings.shows(Effect::Objects)) {
             let random = Random::new(world.seed.0).named("objects").named(&object.name);
             let count = if object.chipped > 0.0 { FORMS } else { 1 };
             let mut forms: Vec<_> =
-                (0..count).filter_map(|form| Things::of(scene, object, random.numbered(form))).collect();
+                (0..count).filter_map(|form| Batch::of(scene, object, random.numbered(form))).collect();
             let Some(width_m) = forms.first().map(|form| 2.0 * form.radius_m) else { continue };
             for (index, spot) in spots(&object.name, &object.place, width_m, random).into_iter().enumerate() {
                 let own_way = if object.place.count > 1 { TAU * spot.random.unit(9, 0) } else { 0.0 };
                 // Small stones far outnumber large ones.
                 let scale = 1.0 - 0.9 * object.variety * spot.random.unit(9, 1).sqrt();
-                forms[index % count].copies.push(Copy {
+                forms[index % count].instances.push(Instance {
                     spot,
                     scale,
                     turn: object.turn_deg.map_or(own_way, f32::to_radians),
                 });
             }
-            things.extend(forms);
+            batches.extend(forms);
         }
         for light in world.lights.iter().filter(|light| light.enabled) {
             let random = Random::new(world.seed.0).named("lights").named(&light.name);
             let spots = spots(&light.name, &light.place, 0.15 * light.reach_m, random);
             if light.kind == Fitting::Lamp && settings.shows(Effect::Objects) {
-                let iron = Finish { color: [0.03, 0.025, 0.02], roughness: 0.5, ..Default::default() };
-                let part = Part { finish: iron, ..shapes::lamp_post(light.height_m(), light.radius_m) };
-                let copies = spots.iter().map(|&spot| Copy { spot, scale: 1.0, turn: 0.0 }).collect();
-                things.push(Things {
-                    copies,
-                    ..Things::measured(Model { parts: vec![part], images: Vec::new(), clamps: false }, None)
+                let iron = Material { color: [0.03, 0.025, 0.02], roughness: 0.5, ..Default::default() };
+                let part = Part { material: iron, ..shapes::lamp_post(light.height_m(), light.radius_m) };
+                let instances = spots.iter().map(|&spot| Instance { spot, scale: 1.0, turn: 0.0 }).collect();
+                batches.push(Batch {
+                    instances,
+                    ..Batch::measured(Model { parts: vec![part], images: Vec::new(), clamps: false }, None)
                 });
             }
             if settings.shows(Effect::Lights) {
@@ -138,8 +138,8 @@ impl Props {
                 ));
             }
         }
-        things.retain(|things| !things.copies.is_empty());
-        Self { things, lights, notes }
+        batches.retain(|batch| !batch.instances.is_empty());
+        Self { batches, lights, notes }
     }
 
     pub fn has_lights(&self) -> bool {
@@ -174,18 +174,18 @@ impl Props {
     }
 }
 
-impl Things {
+impl Batch {
     /// `None` if the folder lacks its model.
     fn of(scene: &Scene, object: &Object, random: Random) -> Option<Self> {
         let mut model = scene.object_files.get(&object.name).cloned().unwrap_or_default();
         let mut materials = scene.cover.materials.iter();
         let layer = materials.position(|material| Some(&material.layer.name) == object.layer.as_ref());
         if object.model.is_none() {
-            let maps = model.parts.first().map(|part| part.finish).unwrap_or_default();
+            let maps = model.parts.first().map(|part| part.material).unwrap_or_default();
             let own = layer.map_or(Srgb(0xb8b4ac).linear(), |layer| scene.cover.materials[layer].mean);
             let color = if maps.color_map.is_some() { [1.0; 3] } else { own };
-            let finish = Finish { color, roughness: if layer.is_some() { 0.85 } else { 0.6 }, ..maps };
-            model.parts = vec![Part { finish, ..shapes::shape(object.shape, object.chipped, random) }];
+            let material = Material { color, roughness: if layer.is_some() { 0.85 } else { 0.6 }, ..maps };
+            model.parts = vec![Part { material, ..shapes::shape(object.shape, object.chipped, random) }];
         }
         model.parts.first()?;
         let [low, high] = model::bounds(model.parts.iter().flat_map(|part| &part.positions)).map(Vec3::from);
@@ -200,10 +200,10 @@ impl Things {
             part.normals
                 .iter_mut()
                 .for_each(|normal| *normal = (Vec3::from(*normal) / stretch).normalize().into());
-            part.finish.roughness = object.gloss.map_or(part.finish.roughness, |gloss| 1.0 - gloss);
+            part.material.roughness = object.gloss.map_or(part.material.roughness, |gloss| 1.0 - gloss);
             if let Some(color) = object.color {
-                let mean = part.finish.color_map.map_or([1.0; 3], |image| mean_of(&model.images[image]));
-                part.finish.color =
+                let mean = part.material.color_map.map_or([1.0; 3], |image| mean_of(&model.images[image]));
+                part.material.color =
                     (Vec3::from(color.linear()) / Vec3::from(mean).max(Vec3::splat(1e-3))).into();
             }
         }
@@ -214,12 +214,12 @@ impl Things {
         let points = || model.parts.iter().flat_map(|part| &part.positions);
         let radius_m = points().map(|&at| Vec3::from(at).xz().length()).fold(0.0, f32::max);
         let heights_m = model::bounds(points()).map(|corner| corner[1]);
-        Self { model, layer, radius_m, heights_m, copies: Vec::new() }
+        Self { model, layer, radius_m, heights_m, instances: Vec::new() }
     }
 
     /// Where a copy's origin is: at the lowest ground under its middle part, so that it does not hang over a slope.
-    pub fn origin(&self, scene: &Scene, copy: &Copy, clock_s: f32) -> Vec3 {
-        let (at, reach_m) = (copy.spot.at(clock_s), 0.5 * copy.scale * self.radius_m);
+    pub fn origin(&self, scene: &Scene, instance: &Instance, clock_s: f32) -> Vec3 {
+        let (at, reach_m) = (instance.spot.at(clock_s), 0.5 * instance.scale * self.radius_m);
         let under =
             [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(|toward| scene.ground_m(at + toward * reach_m));
         Vec3::new(at.x, under.into_iter().fold(f32::MAX, f32::min), at.y)

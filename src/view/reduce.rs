@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::relief::Relief;
 use super::scene::Scene;
 use crate::bake::{Event, Listener};
-use crate::r#gen::grid::Grid;
+use crate::core::grid::Grid;
 use crate::r#gen::resample::{Kernel, stretch};
 
 impl Scene {

@@ -4,7 +4,7 @@
 use glam::Vec2;
 use ndarray::Array2;
 
-use crate::r#gen::grid::Grid;
+use crate::core::grid::Grid;
 use crate::r#gen::resample::{Kernel, resample};
 use crate::r#gen::terrain::Land;
 

@@ -6,18 +6,18 @@ use glam::{Vec2, Vec3};
 use ndarray::{Array2, s};
 
 use super::camera::Camera;
+use super::frustum::View;
 use super::gl::{Format, Gl, Target, Texture, Uniforms, Value, Wrap};
 use super::passes::{self, Frame, Maker, Pass, Setup};
 use super::props::Props;
 use super::scene::Scene;
 use super::settings::Settings;
-use super::sight::Sight;
 use crate::bake::{Event, Listener};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 
 pub struct Targets {
     /// What `surface.glsl` writes for solid things, to be lit later.
-    pub solids: Target,
+    pub gbuffer: Target,
     /// HDR light. Alpha is the luminance of the part of it that came from point lights.
     pub color: Target,
     /// That light and the distance, for surfaces that light themselves.
@@ -32,10 +32,10 @@ impl Targets {
         let texture = |format| Texture::empty(gl, format, size, Wrap::Clamp);
         let (color, distance, depth) =
             (texture(Format::RGBA16F)?, texture(Format::R32F)?, texture(Format::DEPTH)?);
-        let solids =
+        let gbuffer =
             [&distance, &texture(Format::RGBA8)?, &texture(Format::RGBA16F)?, &texture(Format::RGBA8)?];
         Ok(Self {
-            solids: Target::new(gl, &solids, Some(&depth))?,
+            gbuffer: Target::new(gl, &gbuffer, Some(&depth))?,
             color: Target::new(gl, &[&color], Some(&depth))?,
             lit: Target::new(gl, &[&color, &distance], Some(&depth))?,
             depth: Target::new(gl, &[], Some(&depth))?,
@@ -44,10 +44,11 @@ impl Targets {
     }
 
     pub fn publish(&self, uniforms: &mut Uniforms) {
-        for (slot, name) in
-            ["u_scene_distance", "u_scene_albedo", "u_scene_normal", "u_scene_finish"].into_iter().enumerate()
+        for (slot, name) in ["u_scene_distance", "u_scene_albedo", "u_scene_normal", "u_scene_material"]
+            .into_iter()
+            .enumerate()
         {
-            uniforms.set(name, self.solids.texture(slot));
+            uniforms.set(name, self.gbuffer.texture(slot));
         }
         uniforms.set("u_scene_color", self.color.texture(0));
         uniforms.set("u_picture_size", Vec2::from(self.color.size().map(|side| side as f32)));
@@ -71,7 +72,7 @@ impl Chain {
 
     /// The timings mean something only if `timed`, which waits for each pass to finish.
     pub fn draw(&mut self, frame: &mut Frame, timed: bool) -> Result<Timings> {
-        frame.sight.publish(frame.uniforms);
+        frame.view.publish(frame.uniforms);
         frame.targets.publish(frame.uniforms);
         let run = |(name, pass): &mut (String, Box<dyn Pass>)| {
             let started = Instant::now();
@@ -143,7 +144,7 @@ impl Renderer {
             scene,
             props: &self.props,
             camera,
-            sight: &Sight::through(camera, self.targets.picture.size(), near_m),
+            view: &View::through(camera, self.targets.picture.size(), near_m),
             culls: self.culls,
             casting: None,
             clock_s,

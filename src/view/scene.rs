@@ -14,23 +14,24 @@ use super::shelf::{Shared, Shelf, Stamp};
 use crate::bake::Event;
 use crate::bake::folder::Folder;
 use crate::bake::manifest::Manifest;
-use crate::error::{Error, Result};
-use crate::r#gen::color;
-use crate::r#gen::grid::{Axis, Grid};
+use crate::core::color;
+use crate::core::error::{Error, Result};
+use crate::core::grid::{Axis, Grid};
+use crate::core::param::InputPath;
+use crate::core::random::Random;
 use crate::r#gen::layers::Ground;
 use crate::r#gen::model::Model;
 use crate::r#gen::normals::{self, Green};
-use crate::r#gen::param::InputPath;
-use crate::r#gen::random::Random;
 use crate::r#gen::sky::Tables;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
-use crate::r#gen::wind::Wind;
-use crate::r#gen::{effects, ripples, volume};
-use crate::preset::World;
+use crate::r#gen::{ripples, volume};
+use crate::preset::WorldParams;
+use crate::preset::effects;
+use crate::preset::wind::Wind;
 
 pub struct Scene {
-    pub world: World,
+    pub world: WorldParams,
     /// World x and z start at the map's north-west corner.
     pub land: Land,
     pub range_m: [f32; 2],
@@ -97,9 +98,10 @@ fn file_name(path: &InputPath) -> String {
     path.0.strip_prefix(InputPath::NAME_ONLY).unwrap_or(&path.0).display().to_string()
 }
 
-fn shaders(folder: &Folder, world: &World) -> Result<BTreeMap<String, (String, String)>> {
+fn shaders(folder: &Folder, world: &WorldParams) -> Result<BTreeMap<String, (String, String)>> {
     let read = |(name, path): (&str, &InputPath)| {
-        let text = folder.read(&format!("effects/{name}.glsl"), |bytes, _| Ok(crate::text::decode(bytes)));
+        let text =
+            folder.read(&format!("effects/{name}.glsl"), |bytes, _| Ok(crate::core::text::decode(bytes)));
         text.map(|text| Some((name.to_owned(), (file_name(path), text?)))).transpose()
     };
     effects::shaders(&world.effects).filter_map(read).collect()
@@ -107,7 +109,7 @@ fn shaders(folder: &Folder, world: &World) -> Result<BTreeMap<String, (String, S
 
 impl Scene {
     /// The terrain's maps come from `folder`, and all else from `rest`, which is the same but in a preview.
-    pub fn load(folder: &Folder, rest: &Folder, shelf: &Shelf, mut world: World) -> Result<Self> {
+    pub fn load(folder: &Folder, rest: &Folder, shelf: &Shelf, mut world: WorldParams) -> Result<Self> {
         // An imported file may have decided its size.
         world.terrain = folder.manifest.preset.terrain.clone();
         let heights = folder.heights()?.unwrap_or_else(|| {

@@ -4,9 +4,9 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3};
 
+use crate::core::random::Random;
 use crate::r#gen::model::Part;
-use crate::r#gen::random::Random;
-use crate::r#gen::scenery::Shape;
+use crate::preset::scenery::Shape;
 
 /// Adds a surface of `cells` across and down. Seen from outside, u runs right and v down.
 fn sheet(part: &mut Part, [columns, rows]: [u32; 2], point: impl Fn(Vec2) -> Vec3) {

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use serde_json::Value;
 
-use crate::error::Result;
+use crate::core::error::Result;
 
 /// Differs for every loading of anything, so that a texture knows whether it is current.
 #[derive(Clone, Copy, PartialEq)]

@@ -2,9 +2,9 @@
 
 use super::options::Effect;
 use super::scene::Scene;
-use crate::r#gen::color::Srgb;
-use crate::r#gen::scenery::{self, GrassParams, Light, Object, Place, Shape};
-use crate::preset::World;
+use crate::core::color::Srgb;
+use crate::preset::WorldParams;
+use crate::preset::scenery::{self, GrassParams, Light, Object, Place, Shape};
 
 impl Scene {
     /// Gives each of `effects` a visible strength, where the preset leaves it none, and brings
@@ -33,7 +33,7 @@ impl Scene {
         if effects.contains(&Effect::Water) && self.land.sea_level_m.is_none() {
             self.land.sea_level_m = Some(0.7 * self.range_m[0] + 0.3 * self.range_m[1]);
         }
-        let World { grass, objects, lights, .. } = &mut self.world;
+        let WorldParams { grass, objects, lights, .. } = &mut self.world;
         if effects.contains(&Effect::Grass) && (grass.density < 0.2 || grass.height_m < 0.1) {
             *grass = GrassParams::default();
         }

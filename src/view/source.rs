@@ -9,8 +9,8 @@ use super::temporary::TemporaryFolder;
 use crate::bake::folder::Folder;
 use crate::bake::manifest::Manifest;
 use crate::bake::{self, Event, Listener, Request, Scope, recipe};
-use crate::error::{Error, Result};
-use crate::r#gen::param::Size;
+use crate::core::error::{Error, Result};
+use crate::core::param::Size;
 use crate::preset::{Overrides, Preset};
 
 /// Cells along the longer side of a preview.

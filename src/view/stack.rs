@@ -2,8 +2,8 @@
 
 use super::options::{Effect, Quality};
 use super::settings::Settings;
-use crate::r#gen::effects::{Common, Op, PostEffect};
-use crate::preset::World;
+use crate::preset::WorldParams;
+use crate::preset::effects::{Common, Op, PostEffect};
 
 /// What `--on` and `--off` call it.
 pub fn switch(op: &Op) -> Option<Effect> {
@@ -19,7 +19,7 @@ pub fn switch(op: &Op) -> Option<Effect> {
 }
 
 /// The preset's own list, with each built-in effect that it leaves out, enabled or not, in its usual place.
-pub fn candidates(world: &World, quality: Quality) -> Vec<PostEffect> {
+pub fn candidates(world: &WorldParams, quality: Quality) -> Vec<PostEffect> {
     let ops = Op::fields();
     let rank = |op: &Op| ops.iter().position(|own| own.name == op.name());
     let mut all = world.effects.clone();
@@ -39,7 +39,7 @@ pub fn candidates(world: &World, quality: Quality) -> Vec<PostEffect> {
     all
 }
 
-pub fn of(world: &World, settings: &Settings) -> Vec<PostEffect> {
+pub fn of(world: &WorldParams, settings: &Settings) -> Vec<PostEffect> {
     let shown = |mut effect: PostEffect| {
         let switch = switch(&effect.op);
         let forced = switch.is_some_and(|switch| settings.forced.contains(&switch));

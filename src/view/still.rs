@@ -14,7 +14,7 @@ use super::scene::Scene;
 use super::settings::{Settings, is_software};
 use super::{picture, viewpoints};
 use crate::bake::{Event, Listener};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 
 /// What a frame costs. `--json` prints this.
 #[derive(Default, Serialize)]
@@ -86,7 +86,7 @@ pub fn run(options: &Options, load: impl FnOnce() -> Result<Scene>, listener: Li
     Gl::offscreen(|gl| {
         let [width, height] = options.window;
         if is_software(&gl.renderer()) && width.max(height) <= gl.max_texture_side() {
-            crate::memory::admit(BYTES_A_PIXEL * (width * height) as u64).map_err(|needs| {
+            crate::core::memory::admit(BYTES_A_PIXEL * (width * height) as u64).map_err(|needs| {
                 Error::input(format!("a picture of {width}×{height} {needs}. Use a smaller --window."))
             })?;
         }

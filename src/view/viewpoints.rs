@@ -9,9 +9,9 @@ use super::camera::{Camera, EYE_HEIGHT_M};
 use super::options::Viewpoint;
 use super::relief::Beyond;
 use super::scene::Scene;
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
+use crate::core::math::{extremes, flat};
 use crate::r#gen::layers::Ground;
-use crate::r#gen::math::{extremes, flat};
 
 /// Places tried along each side of the map.
 const CANDIDATES: usize = 96;

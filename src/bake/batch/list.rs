@@ -13,8 +13,8 @@ use crate::bake::manifest::{self, Manifest};
 use crate::bake::shard::Shard;
 use crate::bake::staging::Staging;
 use crate::bake::{Listener, ledger, recipe};
-use crate::error::{Error, Result};
-use crate::r#gen::param::to_json;
+use crate::core::error::{Error, Result};
+use crate::core::param::to_json;
 use crate::preset::{FORMAT, VERSION};
 
 pub const NAME: &str = "batch.json";

@@ -15,8 +15,8 @@ use self::list::{Item, List};
 use super::plan::Plan;
 use super::shard::Shard;
 use super::{Event, Listener, Report, Request, lanes, merge};
-use crate::error::{Error, Result};
-use crate::r#gen::param::Seed;
+use crate::core::error::{Error, Result};
+use crate::core::param::Seed;
 use crate::preset::Preset;
 
 const MOST_SEEDS: u64 = 10_000;

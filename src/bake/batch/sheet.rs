@@ -9,7 +9,7 @@ use ndarray::{Array2, s};
 use super::list::{self, Item, List};
 use crate::bake::folder::Folder;
 use crate::bake::{Listener, lanes};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 use crate::formats::png::{self, Pixels};
 use crate::r#gen::preview;
 

@@ -6,7 +6,7 @@ use super::{Group, Maker, volumes};
 use crate::bake::admission::Cost;
 use crate::bake::job::Job;
 use crate::bake::recipe::Section;
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::r#gen::{clouds, volume};
 
 pub const GROUP: Group = Group {

@@ -3,7 +3,8 @@
 use super::{Group, Maker};
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
-use crate::r#gen::{effects, layers};
+use crate::r#gen::layers;
+use crate::preset::effects;
 
 pub const GROUP: Group = Group {
     name: "effects",

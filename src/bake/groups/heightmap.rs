@@ -9,11 +9,11 @@ use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::bake::surface::Surface;
 use crate::bake::targets::{self, Asset};
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::core::math::{row, vectorized};
 use crate::formats::png::{self, Pixels};
 use crate::formats::{exr, raw, tiff};
 use crate::r#gen::georeference::Georeference;
-use crate::r#gen::math::{row, vectorized};
 use crate::preset::output::{HeightFormat, each};
 
 pub const GROUP: Group = Group {
@@ -99,7 +99,7 @@ pub fn quantize(heights_m: &[f32], [min_m, max_m]: [f32; 2], big_endian: bool, o
     // Level ground has no range, and is all zeros.
     let per_m = if max_m > min_m { 1.0 / (max_m - min_m) } else { 0.0 };
     vectorized!(for (out, height_m) in out.as_chunks_mut().0.iter_mut().zip(heights_m) {
-        let level = crate::r#gen::math::to_u16((height_m - min_m) * per_m);
+        let level = crate::core::math::to_u16((height_m - min_m) * per_m);
         *out = if big_endian { level.to_be_bytes() } else { level.to_le_bytes() };
     })
 }

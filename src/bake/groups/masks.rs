@@ -9,11 +9,11 @@ use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::bake::surface::{Scales, Surface};
 use crate::bake::targets::{self, Asset};
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::core::math::{extremes, flat, from_fn, to_u16};
 use crate::formats::png::Pixels;
 use crate::r#gen::layers;
 use crate::r#gen::masks::shape;
-use crate::r#gen::math::{extremes, flat, from_fn, to_u16};
 
 /// The tables that decide the masks.
 pub const SECTIONS: &[Section] =

@@ -8,7 +8,7 @@ use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::bake::targets::Asset;
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::formats::png::{self, Pixels};
 use crate::r#gen::layers::{self, Layer};
 use crate::r#gen::materials::material;

@@ -9,7 +9,7 @@ use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::bake::surface::Surface;
 use crate::bake::targets::SETTINGS;
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::formats::png::{self, Pixels};
 use crate::formats::{gltf, obj};
 use crate::r#gen::mesh::{self, MeshFormat};

@@ -18,8 +18,8 @@ use super::admission::Cost;
 use super::job::Job;
 use super::recipe::Section;
 use super::surface::Surface;
-use crate::error::Result;
-use crate::preset::World;
+use crate::core::error::Result;
+use crate::preset::WorldParams;
 use crate::preset::output::Engine;
 
 pub struct Group {
@@ -29,7 +29,7 @@ pub struct Group {
     /// The tables of the preset that decide its bytes, its own first.
     pub(crate) sections: &'static [Section],
     /// The most memory that it holds, apart from the heights. A test holds this to what is measured.
-    pub(super) costs: fn(&World) -> Vec<Cost>,
+    pub(super) costs: fn(&WorldParams) -> Vec<Cost>,
     pub(super) maker: Maker,
 }
 
@@ -96,7 +96,7 @@ impl Scope {
     }
 
     /// The mesh is slow and large, so it is made only when asked for.
-    pub(super) fn groups(self, world: &World) -> Vec<&'static Group> {
+    pub(super) fn groups(self, world: &WorldParams) -> Vec<&'static Group> {
         let has_land = !matches!(self, Self::Only(only) if !only.is_of_land());
         let wanted = |group: &&Group| match self {
             _ if self.names(group) => true,
@@ -117,12 +117,12 @@ impl Scope {
 }
 
 /// Memory in proportion to the terrain's samples. Cutting the maps into tiles copies `cropped` bytes a sample.
-fn of_land(world: &World, bytes_a_sample: u64, cropped: u64) -> Cost {
+fn of_land(world: &WorldParams, bytes_a_sample: u64, cropped: u64) -> Cost {
     let bytes_a_sample = bytes_a_sample + if world.crops().is_some() { cropped } else { 0 };
     Cost::of_terrain(bytes_a_sample * samples(world))
 }
 
 /// The terrain's samples.
-pub(super) fn samples(world: &World) -> u64 {
+pub(super) fn samples(world: &WorldParams) -> u64 {
     world.terrain.size.square().into_iter().map(|side| side as u64).product()
 }

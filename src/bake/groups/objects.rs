@@ -4,10 +4,11 @@ use super::{Group, Maker};
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
-use crate::error::Result;
+use crate::core::color;
+use crate::core::error::Result;
 use crate::formats::gltf;
 use crate::formats::png::Pixels;
-use crate::r#gen::{color, scenery};
+use crate::preset::scenery;
 
 pub const GROUP: Group = Group {
     name: "objects",

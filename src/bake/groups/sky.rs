@@ -8,11 +8,11 @@ use crate::bake::job::Job;
 use crate::bake::manifest::{FileEntry, Sun};
 use crate::bake::recipe::Section;
 use crate::bake::targets::{self, Asset};
-use crate::error::Result;
+use crate::core::color::{self, Rgb};
+use crate::core::error::Result;
+use crate::core::math::from_fn;
 use crate::formats::exr;
 use crate::formats::png::Pixels;
-use crate::r#gen::color::{self, Rgb};
-use crate::r#gen::math::from_fn;
 use crate::r#gen::sky::{Daylight, Tables};
 
 pub const GROUP: Group = Group {

@@ -6,7 +6,7 @@ use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::bake::targets::Asset;
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::formats::ktx2;
 use crate::formats::png::Pixels;
 use crate::formats::texture::Texture;

@@ -5,12 +5,13 @@ use crate::bake::admission::Cost;
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
-use crate::error::Result;
+use crate::core::color;
+use crate::core::error::Result;
+use crate::core::math::row;
 use crate::formats::png::{self, Pixels};
 use crate::formats::texture::Texture;
 use crate::formats::{exr, ktx2};
-use crate::r#gen::math::row;
-use crate::r#gen::{color, stars};
+use crate::r#gen::stars;
 
 pub const GROUP: Group = Group {
     name: "stars",

@@ -6,7 +6,7 @@ use crate::bake::manifest::FileEntry;
 use crate::bake::recipe::Section;
 use crate::bake::surface::Surface;
 use crate::bake::targets::{self, Asset};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::formats::png::Pixels;
 use crate::r#gen::{normals, preview};
 

@@ -6,7 +6,7 @@ use ndarray::Array3;
 use crate::bake::job::Job;
 use crate::bake::manifest::FileEntry;
 use crate::bake::targets::Asset;
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::formats::png::{self, Pixels};
 use crate::formats::texture::{Texel, Texture};
 use crate::formats::{self, Sink, ktx2};

@@ -5,9 +5,9 @@ use serde_json::json;
 use super::picture::{Picture, joined};
 use super::{Asset, Container, Export, Layout, Target};
 use crate::bake::manifest::FileEntry;
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::core::math::from_fn;
 use crate::formats::{exr, godot_import};
-use crate::r#gen::math::from_fn;
 use crate::r#gen::normals::Green;
 
 pub const TARGET: Target = Target {

@@ -5,11 +5,11 @@ use serde_json::json;
 
 use super::picture::Picture;
 use super::{Asset, Container, Export, Layout, Target, WIDEST};
-use crate::error::Result;
+use crate::core::color::Rgb;
+use crate::core::error::Result;
+use crate::core::grid::{Axis, Grid};
+use crate::core::math::{flat, from_fn};
 use crate::formats::texture::{Texel, Texture};
-use crate::r#gen::color::Rgb;
-use crate::r#gen::grid::{Axis, Grid};
-use crate::r#gen::math::{flat, from_fn};
 use crate::r#gen::normals::Green;
 use crate::r#gen::stars::cube;
 use crate::r#gen::{mips, volume};

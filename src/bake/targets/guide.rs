@@ -8,7 +8,7 @@ use super::{SETTINGS, target};
 use crate::bake::manifest::{FileEntry, Manifest};
 use crate::bake::staging::Staging;
 use crate::bake::{Event, Listener};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::preset::output::{Engine, each};
 
 pub const GROUP: &str = "guide";

@@ -16,17 +16,17 @@ use self::export::{Container, Export};
 use super::admission::Cost;
 use super::job::Job;
 use super::surface::Surface;
-use crate::error::{Error, Result};
+use crate::core::color::Rgb;
+use crate::core::error::{Error, Result};
+use crate::core::grid::Grid;
 use crate::formats::texture::Texture;
-use crate::r#gen::color::Rgb;
-use crate::r#gen::grid::Grid;
 use crate::r#gen::layers::Layer;
 use crate::r#gen::materials::Material;
 use crate::r#gen::normals::Green;
 use crate::r#gen::sky::Daylight;
 use crate::r#gen::soil::Soil;
 use crate::r#gen::tiles::Fit;
-use crate::preset::World;
+use crate::preset::WorldParams;
 use crate::preset::output::{Engine, each};
 
 /// The key of a file's entry that holds numbers to type, which the manifest and `IMPORT.md` gather.
@@ -113,19 +113,19 @@ impl Layout {
     }
 }
 
-fn layout(engine: Engine, world: &World) -> Result<Layout> {
+fn layout(engine: Engine, world: &WorldParams) -> Result<Layout> {
     let (grid, asked) = (world.terrain.grid(), world.crops().unwrap_or([1; 2]));
     (target(engine).layout)([grid.x.cells, grid.y.cells], asked)
         .map_err(|why| Error::input(format!("cannot export this terrain for {engine}: {why}.")))
 }
 
 /// Fails if an engine cannot take a terrain of this size.
-pub fn check(world: &World) -> Result<()> {
+pub fn check(world: &WorldParams) -> Result<()> {
     each(&world.output.targets).try_for_each(|engine| layout(engine, world).map(drop))
 }
 
 /// The memory that exporting a map takes, from that for each sample of the engine's size. Engines take turns.
-pub fn cost(world: &World, bytes_a_sample: u64) -> Cost {
+pub fn cost(world: &WorldParams, bytes_a_sample: u64) -> Cost {
     let takes_maps = each(&world.output.targets).filter(|&engine| engine != Engine::Gltf);
     let shapes = takes_maps
         .filter_map(|engine| Some(layout(engine, world).ok()?.fit(world.terrain.grid()).to.shape()));
@@ -135,7 +135,7 @@ pub fn cost(world: &World, bytes_a_sample: u64) -> Cost {
 }
 
 /// The memory that exporting a sky of this shape takes: a copy of it, and for some a cube map with its mips.
-pub fn sky_bytes(world: &World, (rows, columns): (usize, usize)) -> u64 {
+pub fn sky_bytes(world: &WorldParams, (rows, columns): (usize, usize)) -> u64 {
     let cube = |engine| {
         if target(engine).container == Container::Png { 0 } else { 230 * gpu::cube_side(columns).pow(2) }
     };

@@ -2,11 +2,12 @@
 
 use ndarray::Array2;
 
+use crate::core::color;
+use crate::core::math::{flat, from_fn, to_u8};
 use crate::formats::png::Pixels;
 use crate::formats::texture::{Texel, Texture};
-use crate::r#gen::math::{flat, from_fn, to_u8};
 use crate::r#gen::tiles::Tile;
-use crate::r#gen::{color, mips, model};
+use crate::r#gen::{mips, model};
 
 pub enum Picture {
     Grey(Array2<u8>),

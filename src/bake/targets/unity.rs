@@ -6,9 +6,9 @@ use super::picture::Picture;
 use super::{Asset, Container, Export, Layout, Target};
 use crate::bake::groups::heightmap::quantize;
 use crate::bake::manifest::FileEntry;
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::core::math::{from_fn, row};
 use crate::formats::raw;
-use crate::r#gen::math::{from_fn, row};
 use crate::r#gen::normals::Green;
 
 pub const TARGET: Target = Target {

@@ -6,10 +6,10 @@ use super::picture::Picture;
 use super::{Asset, Container, Export, Layout, Target};
 use crate::bake::groups::heightmap::quantize;
 use crate::bake::manifest::FileEntry;
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::core::math::row;
 use crate::formats::png::{self, Pixels};
 use crate::r#gen::layers;
-use crate::r#gen::math::row;
 use crate::r#gen::normals::Green;
 
 /// The cells of the landscape sizes. All but the last are whole components of 126.

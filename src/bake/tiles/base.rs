@@ -7,7 +7,7 @@ use crate::bake::folder::Folder;
 use crate::bake::plan::Plan;
 use crate::bake::recipe::Section;
 use crate::bake::surface::{Scales, Surface, sources};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 use crate::r#gen::masks::{Broad, Masks};
 use crate::r#gen::refine::{Refinement, Window};
 use crate::r#gen::snow;

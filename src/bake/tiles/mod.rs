@@ -29,16 +29,16 @@ use super::report::{Asset, Report, Status};
 use super::shard::Shard;
 use super::staging::Staging;
 use super::{Event, admission, lanes};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 use crate::r#gen::refine::Refinement;
 use crate::r#gen::tiles::{self, Tile};
-use crate::preset::World;
+use crate::preset::WorldParams;
 
 /// The cells along a tile's side, unless `output.tiles` says how many there are.
 const USUAL_CELLS: usize = 2048;
 
 /// From west to east, and from north to south.
-pub fn count(world: &World, refinement: &Refinement) -> [usize; 2] {
+pub fn count(world: &WorldParams, refinement: &Refinement) -> [usize; 2] {
     let grid = refinement.grid();
     let usual = [grid.x, grid.y].map(|axis| axis.cells.div_ceil(USUAL_CELLS));
     world.output.tiles.map_or(usual, |count| count.square())

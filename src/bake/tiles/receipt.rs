@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::bake::manifest::{FileEntry, is_inner};
 use crate::bake::shard::Shard;
 use crate::bake::staging::Staging;
-use crate::error::{Error, Result};
-use crate::r#gen::param::to_json;
+use crate::core::error::{Error, Result};
+use crate::core::param::to_json;
 
 const FOLDER: &str = "shards";
 

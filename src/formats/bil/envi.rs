@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::{Header, count, faulty, strides};
+use crate::core::text;
 use crate::formats::Result;
 use crate::formats::heights::{Metadata, unit_m};
 use crate::formats::raw::Sample;
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::ByteOrder;
-use crate::text;
 
 pub fn fits(text: &str) -> bool {
     text.trim_start().starts_with("ENVI")

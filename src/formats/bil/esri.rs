@@ -1,12 +1,12 @@
 //! ESRI's header: `key value` lines, in the words of a `.bil` or in those of a `.flt`.
 
 use super::{Header, count, faulty, strides};
+use crate::core::text;
 use crate::formats::heights::Metadata;
 use crate::formats::raw::Sample;
 use crate::formats::{Result, asc};
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::ByteOrder;
-use crate::text;
 
 fn value<'a>(text: &'a str, key: &str) -> Option<&'a str> {
     text.lines().find_map(|line| {

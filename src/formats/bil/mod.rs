@@ -6,8 +6,8 @@ mod esri;
 use super::heights::{Bands, Interpretation, Levels, Metadata, Source};
 use super::raw::{self, Sample};
 use super::{Error, Result, admit};
+use crate::core::text;
 use crate::r#gen::inputs::{ByteOrder, Raster};
-use crate::text;
 
 struct Header {
     rows: usize,

@@ -1,6 +1,6 @@
 //! A catalogue's magnitudes and colours, as Johnson's V and B−V.
 
-use crate::r#gen::math::lerp;
+use crate::core::math::lerp;
 
 // Headers, in lower case with only their letters and digits.
 const V: &[&str] = &["vmag", "mag", "magnitude", "v", "visualmagnitude", "apparentmagnitude", "hpmag"];

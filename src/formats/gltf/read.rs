@@ -9,7 +9,7 @@ use gltf::{Accessor, Document, Gltf, Primitive};
 use ndarray::Array2;
 
 use crate::formats::{Error, Result, image};
-use crate::r#gen::model::{Finish, Model, Part, cross, unit};
+use crate::r#gen::model::{Material, Model, Part, cross, unit};
 
 /// Columns.
 type Matrix = [[f32; 4]; 4];
@@ -187,7 +187,7 @@ impl Reader<'_> {
             part.facet();
         }
         let [red, green, blue, _] = base.base_color_factor();
-        part.finish = Finish {
+        part.material = Material {
             color: [red, green, blue],
             roughness: base.roughness_factor(),
             color_map: base.base_color_texture().map(|info| self.image(&info.texture())).transpose()?,

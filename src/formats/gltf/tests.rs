@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::formats::Result;
-use crate::r#gen::model::{Finish, Model};
+use crate::r#gen::model::{Material, Model};
 
 /// One triangle that faces +Z, under a node that mirrors it and a parent that moves it.
 fn triangle(uri: &str) -> Value {
@@ -35,7 +35,7 @@ fn read_with_corners(bytes: &[u8]) -> Result<Model> {
 fn textured() -> Vec<u8> {
     let mut model = read_with_corners(triangle("my%20corners.bin").to_string().as_bytes()).unwrap();
     model.images = vec![ndarray::arr2(&[[[1, 2, 3, 4], [5, 6, 7, 8]]])];
-    model.parts[0].finish = Finish { color_map: Some(0), cutoff: Some(0.25), ..Default::default() };
+    model.parts[0].material = Material { color_map: Some(0), cutoff: Some(0.25), ..Default::default() };
     let mut file = Cursor::new(Vec::new());
     write(&mut file, &model).unwrap();
     file.into_inner()
@@ -50,7 +50,7 @@ fn nodes_move_their_meshes_and_a_mirrored_one_still_faces_outward() {
     for uri in [&embedded, "my%20corners.bin"] {
         let part = &read_with_corners(triangle(uri).to_string().as_bytes()).unwrap().parts[0];
         assert_eq!(part.positions, [[0.0, 5.0, 0.0], [0.0, 6.0, 0.0], [-2.0, 5.0, 0.0]]);
-        assert_eq!((part.normals[0], part.finish.color), ([0.0, 0.0, 1.0], [0.5, 0.25, 1.0]));
+        assert_eq!((part.normals[0], part.material.color), ([0.0, 0.0, 1.0], [0.5, 0.25, 1.0]));
     }
 }
 
@@ -58,7 +58,7 @@ fn nodes_move_their_meshes_and_a_mirrored_one_still_faces_outward() {
 fn a_written_model_reads_back_with_its_texture() {
     let model = read_with_corners(&textured()).unwrap();
     assert_eq!(model.images[0][[0, 1]], [5, 6, 7, 8]);
-    assert_eq!((model.parts[0].positions[2], model.parts[0].finish.cutoff), ([-2.0, 5.0, 0.0], Some(0.25)));
+    assert_eq!((model.parts[0].positions[2], model.parts[0].material.cutoff), ([-2.0, 5.0, 0.0], Some(0.25)));
 }
 
 #[test]

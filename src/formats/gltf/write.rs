@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::formats::png::{self, Pixels};
 use crate::formats::{Error, Result, Sink};
-use crate::r#gen::model::{Finish, Model, Part, bounds};
+use crate::r#gen::model::{Material, Model, Part, bounds};
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
@@ -62,7 +62,7 @@ impl Buffer {
 }
 
 fn material(
-    &Finish { color: [red, green, blue], roughness, color_map, normal_map, cutoff }: &Finish,
+    &Material { color: [red, green, blue], roughness, color_map, normal_map, cutoff }: &Material,
 ) -> Value {
     let mut material = json!({
         "pbrMetallicRoughness": { "baseColorFactor": [red, green, blue, 1.0], "metallicFactor": 0, "roughnessFactor": roughness }
@@ -90,7 +90,7 @@ pub fn write(sink: &mut dyn Sink, model: &Model) -> Result<()> {
         "scenes": [{ "nodes": [0] }],
         "nodes": [{ "mesh": 0 }],
         "meshes": [{ "primitives": primitives }],
-        "materials": model.parts.iter().map(|part| material(&part.finish)).collect::<Vec<_>>(),
+        "materials": model.parts.iter().map(|part| material(&part.material)).collect::<Vec<_>>(),
     });
     // An empty list is not allowed.
     if !model.images.is_empty() {

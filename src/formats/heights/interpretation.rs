@@ -5,10 +5,10 @@ use ndarray::{Array2, Zip};
 use super::bands::{self, Bands, Levels, Pick};
 use super::metadata::{Metadata, unit_m};
 use super::{Source, degrees, fillers};
+use crate::core::math::from_fn;
 use crate::formats::{Error, Result, tiff};
 use crate::r#gen::georeference::{Coordinates, Crs, FOOT_M, Georeference, Projection, US_FOOT_M};
 use crate::r#gen::inputs::{CellUnit, Encoding, Raster};
-use crate::r#gen::math::from_fn;
 
 /// No ground on Earth is higher.
 const HIGHEST_M: f64 = 9000.0;

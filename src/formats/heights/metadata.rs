@@ -1,9 +1,9 @@
 //! What a file and its sidecars say of its samples.
 
 use super::Source;
+use crate::core::text;
 use crate::formats::{pam, prj, world_file};
 use crate::r#gen::georeference::{Crs, FOOT_M, Georeference, US_FOOT_M, Vertical};
-use crate::text;
 
 #[derive(Default)]
 pub struct Metadata {

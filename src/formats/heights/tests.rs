@@ -4,9 +4,9 @@ use ndarray::{Array2, array};
 use proptest::prelude::*;
 
 use super::*;
+use crate::core::param::Size;
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::Scale;
-use crate::r#gen::param::Size;
 
 const GRID: &str = "NCOLS 3\r\nnrows 2\r\nxllcenter 100\r\nyllcorner 195\r\ncellsize 10\r\nNODATA_value -1\r\n1 2,5 3\r\n4 -1 6\r\n";
 

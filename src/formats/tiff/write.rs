@@ -5,9 +5,9 @@ use tiff::encoder::{TiffEncoder, TiffKind, colortype};
 use tiff::tags::Tag;
 
 use super::tags::{GDAL_METADATA, first_sample};
+use crate::core::math::flat;
 use crate::formats::{Error, Result, Sink};
 use crate::r#gen::georeference::{Coordinates, Georeference};
-use crate::r#gen::math::flat;
 
 /// 32-bit float metres.
 pub fn write(sink: &mut dyn Sink, heights_m: &Array2<f32>, place: &Georeference) -> Result<()> {

@@ -8,9 +8,9 @@ use ndarray::Array3;
 use rayon::prelude::*;
 
 pub use self::perlin_worley::detail_channels;
-use super::math::{exp, exp2, extremes, flat, flat_mut, to_u8, vectorized};
-use super::param::{Size, choice, params};
-use super::random::Random;
+use crate::core::math::{exp, exp2, extremes, flat, flat_mut, to_u8, vectorized};
+use crate::core::param::{Size, choice, params};
+use crate::core::random::Random;
 
 choice! {
     pub enum CloudKind {

@@ -4,8 +4,8 @@ use ndarray::{Array3, Zip};
 use rayon::prelude::*;
 
 use super::CloudParams;
-use crate::r#gen::math::{extremes, flat, flat_mut, lerp, to_u8, vectorized};
-use crate::r#gen::random::Random;
+use crate::core::math::{extremes, flat, flat_mut, lerp, to_u8, vectorized};
+use crate::core::random::Random;
 
 type Shape = (usize, usize, usize);
 

@@ -4,10 +4,10 @@ use ndarray::{Array3, Axis};
 use rayon::prelude::*;
 
 use super::CloudParams;
+use crate::core::grid::Grid;
+use crate::core::math::{exp, flat_mut, pow, vectorized};
+use crate::core::random::Random;
 use crate::r#gen::fft::{self, Inverse, STRIPE, Stripe};
-use crate::r#gen::grid::Grid;
-use crate::r#gen::math::{exp, flat_mut, pow, vectorized};
-use crate::r#gen::random::Random;
 
 pub fn field(params: &CloudParams, random: Random) -> Array3<f32> {
     let (depth, height, width) = params.shape();
@@ -61,7 +61,7 @@ pub fn field(params: &CloudParams, random: Random) -> Array3<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::r#gen::param::Size;
+    use crate::core::param::Size;
     use crate::testing::{log_slope, radial_amplitudes};
 
     #[test]

@@ -3,9 +3,9 @@
 use ndarray::Array2;
 
 use super::{CloudParams, Slices};
-use crate::r#gen::grid::Axis;
-use crate::r#gen::math::{flat, from_fn, vectorized};
-use crate::r#gen::random::Random;
+use crate::core::grid::Axis;
+use crate::core::math::{flat, from_fn, vectorized};
+use crate::core::random::Random;
 use crate::r#gen::resample::{Kernel, Taps};
 
 struct Octave {
@@ -92,7 +92,7 @@ impl Slices for Octaves {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::r#gen::param::Size;
+    use crate::core::param::Size;
 
     #[test]
     fn upsampling_by_axes_equals_evaluating_each_voxel() {

@@ -8,15 +8,15 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::{Cells, just_above};
-use crate::r#gen::math::{flat_mut, from_fn, ordered};
-use crate::r#gen::random::Random;
+use crate::core::math::{flat_mut, from_fn, ordered};
+use crate::core::random::Random;
 
 const SEEN: u8 = 1;
 const ON_BORDER: u8 = 2;
 
 /// Raises every hollow until each cell has a lower neighbour, except the outlets: cells at or below
 /// `sea`, and those on an open edge. A map that wraps must have some sea.
-pub fn fill_hollows(heights: &mut Array2<f32>, cells: Cells, sea: f32, random: Random) {
+pub fn fill_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32, random: Random) {
     let mut state = from_fn(heights.dim(), |x, y| {
         let border = cells.on_border(x, y);
         (u8::from(border) * ON_BORDER) | u8::from(heights[[y, x]] <= sea || (border && !cells.wraps))
@@ -87,8 +87,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::r#gen::grid::Grid;
-    use crate::r#gen::math::flat;
+    use crate::core::grid::Grid;
+    use crate::core::math::flat;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(64))]
@@ -104,7 +104,7 @@ mod tests {
                 let lowest = (0..8).map(|way| flat(&water)[cells.neighbour(cell, way)]).fold(flat(&water)[cell], f32::min);
                 flat_mut(&mut water)[cell] = lowest.max(flat(&ground)[cell]);
             }
-            fill_hollows(&mut ground, cells, -1.0, Random::new(1));
+            fill_depressions(&mut ground, cells, -1.0, Random::new(1));
             prop_assert!((ground - water).iter().all(|error| (0.0..1e-4).contains(error)));
         }
     }

@@ -4,9 +4,9 @@ mod flood;
 
 use ndarray::Array2;
 
-pub use self::flood::fill_hollows;
-use super::grid::Grid;
-use super::math::{flat, for_rows, quantize, row, vectorized};
+pub use self::flood::fill_depressions;
+use crate::core::grid::Grid;
+use crate::core::math::{flat, for_rows, quantize, row, vectorized};
 
 /// (east, south), clockwise from east. Even ones are along the axes.
 pub const NEIGHBOURS: [[isize; 2]; 8] =
@@ -240,8 +240,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::r#gen::math::{flat_mut, from_fn, heading};
-    use crate::r#gen::random::Random;
+    use crate::core::math::{flat_mut, from_fn, heading};
+    use crate::core::random::Random;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(64))]
@@ -262,7 +262,7 @@ mod tests {
             let cells = Cells::of(&Grid::terrain([24, 16], 1.0, wraps));
             let mut heights = from_fn((16, 24), |x, y| Random::new(seed).unit(x as u32, y as u32).max(0.02));
             heights[[5, 0]] = 0.02;
-            fill_hollows(&mut heights, cells, 0.02, Random::new(seed));
+            fill_depressions(&mut heights, cells, 0.02, Random::new(seed));
             let drainage = Drainage::new(&heights, cells);
             let outlets = drainage.routes.indexed_iter().filter(|(_, route)| route.is_outlet());
             let mut rain = 0.0;

@@ -4,8 +4,8 @@
 use ndarray::Array2;
 
 use super::{Sources, color, splat};
+use crate::core::grid::Grid;
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::grid::Grid;
 use crate::r#gen::refine::Window;
 
 pub struct Broad {

@@ -3,12 +3,12 @@
 use ndarray::Array2;
 
 use super::{Broad, Sources};
-use crate::r#gen::color::{self, Rgb};
+use crate::core::color::{self, Rgb};
+use crate::core::math::{for_rows, lerp, smoothstep, split};
+use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::layers::{Claim, Ground};
-use crate::r#gen::math::{for_rows, lerp, smoothstep, split};
 use crate::r#gen::normals::Slopes;
-use crate::r#gen::random::Random;
 use crate::r#gen::resample::blur;
 
 /// What dry and lush growth, and pale scree, multiply a layer's colour by.

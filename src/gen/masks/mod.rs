@@ -10,13 +10,13 @@ mod splat;
 use ndarray::Array2;
 
 pub use self::broad::Broad;
-use super::color::Rgb;
 use super::layers::{Ground, Layer, SoilHorizon};
-use super::math::{from_fn, to_u8};
-use super::param::params;
-use super::random::Random;
 use super::terrain::Land;
 use super::terrain::water::Water;
+use crate::core::color::Rgb;
+use crate::core::math::{from_fn, to_u8};
+use crate::core::param::params;
+use crate::core::random::Random;
 
 params! {
     /// The maps under `masks/`.

@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
-use crate::r#gen::grid::Axis;
-use crate::r#gen::math::{from_rows, heading, pow, row, to_u8, vectorized};
+use crate::core::grid::Axis;
+use crate::core::math::{from_rows, heading, pow, row, to_u8, vectorized};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::terrain::Land;
 

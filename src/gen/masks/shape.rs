@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use crate::r#gen::math::{from_rows, row, to_u8};
+use crate::core::math::{from_rows, row, to_u8};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::terrain::Land;
 

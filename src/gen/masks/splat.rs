@@ -3,10 +3,10 @@
 use ndarray::{Array2, Zip};
 
 use super::{Broad, Sources};
-use crate::r#gen::layers::{Claim, Layer};
-use crate::r#gen::math::{
+use crate::core::math::{
     band, degrees_of, from_fn, from_rows, row, slope_band, smoothstep, to_u8, vectorized,
 };
+use crate::r#gen::layers::{Claim, Layer};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::blur;
 use crate::r#gen::terrain::Land;

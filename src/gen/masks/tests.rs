@@ -1,8 +1,8 @@
 //! Masks of land whose answer is known.
 
 use super::*;
-use crate::r#gen::color::Srgb;
-use crate::r#gen::grid::Grid;
+use crate::core::color::Srgb;
+use crate::core::grid::Grid;
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::layers;
 use crate::testing::{land_of, world_of};

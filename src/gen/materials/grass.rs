@@ -3,8 +3,8 @@
 use ndarray::Array2;
 
 use super::{Canvas, Texel, texel};
-use crate::r#gen::color::{self, Rgb};
-use crate::r#gen::math::{heading, lerp, smoothstep};
+use crate::core::color::{self, Rgb};
+use crate::core::math::{heading, lerp, smoothstep};
 
 const TUFTS: u32 = 2300;
 const BLADES_A_TUFT: u32 = 9;

@@ -9,16 +9,16 @@ mod snow;
 
 use ndarray::Array2;
 
-use super::color::{self, Rgb};
 use super::fractal::Fractal;
-use super::grid::Grid;
 use super::inputs::Inputs;
 use super::layers::{Ground, Layer};
-use super::math::{from_fn, normalized, to_u8, to_u16};
 use super::normals::{Green, normal_map};
-use super::param::params;
-use super::random::Random;
 use super::soil::{self, SoilParams};
+use crate::core::color::{self, Rgb};
+use crate::core::grid::Grid;
+use crate::core::math::{from_fn, normalized, to_u8, to_u16};
+use crate::core::param::params;
+use crate::core::random::Random;
 
 params! {
     /// The textures under `materials/`, four for each layer.

@@ -3,10 +3,10 @@
 use ndarray::Array2;
 
 use super::quilt::quilt;
-use crate::r#gen::color::{self, Rgb};
-use crate::r#gen::grid::Grid;
-use crate::r#gen::math::{from_fn, normalized};
-use crate::r#gen::random::Random;
+use crate::core::color::{self, Rgb};
+use crate::core::grid::Grid;
+use crate::core::math::{from_fn, normalized};
+use crate::core::random::Random;
 use crate::r#gen::resample::{Kernel, blur, resample};
 
 /// Height from 0 to 1, and linear colour. A photograph smaller than the tile keeps its pixels and
@@ -36,7 +36,7 @@ pub fn resized(photo: &Array2<Rgb>, grid: &Grid) -> Array2<Rgb> {
         return photo.clone();
     }
     let open = |(rows, columns): (usize, usize)| {
-        let axis = |samples| crate::r#gen::grid::Axis::terrain(samples, 1.0, false);
+        let axis = |samples| crate::core::grid::Axis::terrain(samples, 1.0, false);
         Grid { x: axis(columns), y: axis(rows) }
     };
     let channels = [0, 1, 2].map(|i| {

@@ -7,9 +7,9 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::r#gen::color::{self, Rgb};
-use crate::r#gen::math::{lerp, ordered};
-use crate::r#gen::random::Random;
+use crate::core::color::{self, Rgb};
+use crate::core::math::{lerp, ordered};
+use crate::core::random::Random;
 
 const CANDIDATES: u32 = 160;
 
@@ -123,7 +123,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::r#gen::math::from_fn;
+    use crate::core::math::from_fn;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(32))]

@@ -3,9 +3,9 @@
 use ndarray::Array2;
 
 use super::{Canvas, Texel, texel};
-use crate::r#gen::color;
-use crate::r#gen::math::{smoothstep, split, wrapped};
-use crate::r#gen::random::Random;
+use crate::core::color;
+use crate::core::math::{smoothstep, split, wrapped};
+use crate::core::random::Random;
 
 /// Blocks across and down the tile, and their relief. They are wider than tall, as beds break.
 const FRACTURES: [([usize; 2], f32); 3] = [([4, 7], 1.0), ([11, 17], 0.36), ([31, 41], 0.11)];

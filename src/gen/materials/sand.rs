@@ -3,9 +3,9 @@
 use ndarray::Array2;
 
 use super::{Canvas, Texel, texel};
-use crate::r#gen::color;
+use crate::core::color;
+use crate::core::math::{lerp, smoothstep};
 use crate::r#gen::lumps::Lumps;
-use crate::r#gen::math::{lerp, smoothstep};
 
 /// Two trains of ripples, as whole waves across and down the tile. They fork where one gives way to the other.
 const TRAINS: [[f32; 2]; 2] = [[13.0, 4.0], [15.0, 3.0]];

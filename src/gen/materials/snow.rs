@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::{Canvas, Texel, texel};
-use crate::r#gen::math::smoothstep;
+use crate::core::math::smoothstep;
 
 pub fn paint(canvas: &Canvas) -> Array2<Texel> {
     let (drifts, scour, crust) =

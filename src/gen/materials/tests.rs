@@ -1,8 +1,8 @@
 //! What holds for every material.
 
 use super::*;
+use crate::core::param::InputPath;
 use crate::r#gen::layers::default_layers;
-use crate::r#gen::param::InputPath;
 use crate::testing::correlation;
 
 /// Each default layer, and one from a photograph that darkens toward one side and does not tile.

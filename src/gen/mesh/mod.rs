@@ -5,13 +5,13 @@ mod simplify;
 use ndarray::Array2;
 
 use self::simplify::{Simplified, scan, simplify};
-use super::grid::Grid;
-use super::math::to_u8;
-use super::model::{Finish, Model, Part, cross, unit};
+use super::model::{Material, Model, Part, cross, unit};
 use super::normals::Slopes;
-use super::param::{choice, params};
 use super::terrain::Land;
 use super::tiles::Fit;
+use crate::core::grid::Grid;
+use crate::core::math::to_u8;
+use crate::core::param::{choice, params};
 
 const TRIANGLES: usize = 200_000;
 
@@ -64,7 +64,7 @@ pub fn mesh(params: &MeshParams, land: &Land, color: &Array2<[u8; 3]>) -> Mesh {
             })
             .collect(),
         triangles: simplified.triangles.clone(),
-        finish: Finish { color_map: Some(0), normal_map: Some(1), ..Finish::default() },
+        material: Material { color_map: Some(0), normal_map: Some(1), ..Material::default() },
         ..Part::default()
     };
     part.smooth();

@@ -5,10 +5,10 @@
 
 use ndarray::Array2;
 
+use crate::core::grid::Grid;
+use crate::core::math::{flat_mut, vectorized};
+use crate::core::random::Random;
 use crate::r#gen::drainage::NEIGHBOURS;
-use crate::r#gen::grid::Grid;
-use crate::r#gen::math::{flat_mut, vectorized};
-use crate::r#gen::random::Random;
 
 /// The cells that rain runs before it is counted.
 const RUN: usize = 7;

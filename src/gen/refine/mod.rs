@@ -12,10 +12,10 @@ use ndarray::{Array2, Axis as Along, s};
 
 use self::detail::Octave;
 pub use self::window::Window;
-use super::grid::{Axis, Grid};
-use super::random::Random;
 use super::terrain::TerrainParams;
 use super::tiles::Tile;
+use crate::core::grid::{Axis, Grid};
+use crate::core::random::Random;
 
 /// Heights are made in squares of this side, which stay in the processor's cache.
 const BLOCK: usize = 256;
@@ -123,7 +123,7 @@ fn doubled(coarse: &Array2<f32>, most_bow_m: f32) -> Array2<f32> {
     };
     let (rows, columns) = (2 * (coarse.nrows() - 3), 2 * (coarse.ncols() - 3));
     let mut wide = Vec::with_capacity(coarse.nrows() * columns);
-    for line in super::math::flat(coarse).chunks_exact(coarse.ncols()) {
+    for line in crate::core::math::flat(coarse).chunks_exact(coarse.ncols()) {
         wide.extend(line.array_windows().flat_map(|&[a, b, c, d]| [b, between(a, b, c, d)]));
     }
     let mut fine = Vec::with_capacity(rows * columns);

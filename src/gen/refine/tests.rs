@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::r#gen::math::{extremes, flat, from_fn};
+use crate::core::math::{extremes, flat, from_fn};
 use crate::r#gen::tiles::cut;
 use crate::testing::{correlation, land_of, radial_amplitudes, seeded};
 

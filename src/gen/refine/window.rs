@@ -3,8 +3,8 @@
 use bytemuck::Zeroable;
 use ndarray::Array2;
 
-use crate::r#gen::grid::{Axis, Grid};
-use crate::r#gen::math::{from_rows, lerp, row, to_u8};
+use crate::core::grid::{Axis, Grid};
+use crate::core::math::{from_rows, lerp, row, to_u8};
 use crate::r#gen::tiles::Tile;
 
 pub struct Window {

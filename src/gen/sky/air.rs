@@ -7,8 +7,8 @@ use std::f32::consts::PI;
 use ndarray::Array2;
 
 use super::SkyParams;
-use crate::r#gen::color::{self, Rgb};
-use crate::r#gen::math::{self, exp, exp2, lerp, log2, pow, smoothstep, vectorized};
+use crate::core::color::{self, Rgb};
+use crate::core::math::{self, exp, exp2, lerp, log2, pow, smoothstep, vectorized};
 
 pub const BANDS: usize = 16;
 pub type Spectrum = [f32; BANDS];

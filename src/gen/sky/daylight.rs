@@ -7,9 +7,9 @@ use ndarray::Array2;
 use super::air::{Air, Medium};
 use super::tables::{Atmosphere, Dome};
 use super::{SkyModel, SkyParams, direction, gradient};
-use crate::r#gen::color::{self, Rgb};
+use crate::core::color::{self, Rgb};
+use crate::core::math::{exp, from_rows, smoothstep};
 use crate::r#gen::inputs::Inputs;
-use crate::r#gen::math::{exp, from_rows, smoothstep};
 use crate::r#gen::stars::{Star, spot};
 
 /// The moonless night sky overhead, in cd/m². It is brighter low down.

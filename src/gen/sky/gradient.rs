@@ -6,10 +6,10 @@ use ndarray::Array2;
 
 use super::SkyParams;
 use super::air::{lookup, tabulate};
-use crate::r#gen::color::{self, Rgb, Srgb};
+use crate::core::color::{self, Rgb, Srgb};
+use crate::core::math::{lerp, pow, smoothstep};
+use crate::core::param::params;
 use crate::r#gen::inputs::Inputs;
-use crate::r#gen::math::{lerp, pow, smoothstep};
-use crate::r#gen::param::params;
 
 /// What white stands for in the sky, in cd/m², and in the sun, in lux.
 pub const WHITE_SKY: f32 = 10_000.0;

@@ -11,8 +11,8 @@ pub mod tables;
 
 pub use self::daylight::{Daylight, Tables};
 use self::gradient::Keyframe;
-use super::color::Srgb;
-use super::param::{Conflict, InputPath, Size, choice, params};
+use crate::core::color::Srgb;
+use crate::core::param::{Conflict, InputPath, Size, choice, params};
 
 choice! {
     pub enum SkyModel {

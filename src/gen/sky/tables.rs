@@ -5,8 +5,8 @@ use ndarray::{Array2, s};
 use super::air::{
     Air, Eye, cosine_between, lookup, mie_phase, share_from_sun_up, sun_up_from_share, tabulate,
 };
-use crate::r#gen::color::{self, Rgb};
-use crate::r#gen::math::{exp2, lerp, log2};
+use crate::core::color::{self, Rgb};
+use crate::core::math::{exp2, lerp, log2};
 
 /// Heights of the sun, heights of the view, and turns from the sun's azimuth.
 const SUNS: usize = 56;

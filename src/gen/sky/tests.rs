@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::air::{Air, BANDS, Eye, Medium, Spectrum, cosine_between, mie_phase};
 use super::*;
-use crate::r#gen::color::{Rgb, luminance};
+use crate::core::color::{Rgb, luminance};
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::stars::texel_sr;
 

@@ -9,7 +9,7 @@
 use ndarray::{Array2, Array3};
 use rayon::prelude::*;
 
-use crate::r#gen::math::{flat, flat_mut, vectorized};
+use crate::core::math::{flat, flat_mut, vectorized};
 
 /// The highest solid slice of a column: round(h · (depth − 1)).
 fn top_slice(height: u16, depth: usize) -> u16 {
@@ -69,7 +69,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::r#gen::random::Random;
+    use crate::core::random::Random;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(40))]

@@ -3,12 +3,12 @@
 use ndarray::Array2;
 
 use super::SoilParams;
-use crate::r#gen::color::{self, Rgb, Srgb};
+use crate::core::color::{self, Rgb, Srgb};
+use crate::core::grid::Grid;
+use crate::core::math::{from_fn, lerp, smoothstep};
+use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::grid::Grid;
 use crate::r#gen::lumps::Lumps;
-use crate::r#gen::math::{from_fn, lerp, smoothstep};
-use crate::r#gen::random::Random;
 
 /// Flint, sandstone, granite and quartz.
 const STONES: [Srgb; 4] = [Srgb(0x66615b), Srgb(0x8d7a62), Srgb(0x7d766d), Srgb(0x978e7e)];

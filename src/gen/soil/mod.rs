@@ -5,15 +5,15 @@ mod grains;
 
 use ndarray::Array2;
 
-use super::color::{self, Rgb, Srgb};
-use super::grid::Grid;
 use super::inputs::{Inputs, Scale};
 use super::materials::photo;
-use super::math::{extremes, flat, from_fn, normalized, smoothstep, to_u16};
 use super::normals::{Green, normal_map};
-use super::param::{InputPath, Size, params};
-use super::random::Random;
 use super::resample::{Kernel, blur, stretch};
+use crate::core::color::{self, Rgb, Srgb};
+use crate::core::grid::Grid;
+use crate::core::math::{extremes, flat, from_fn, normalized, smoothstep, to_u16};
+use crate::core::param::{InputPath, Size, params};
+use crate::core::random::Random;
 
 /// The most texels along a side, generated or imported.
 pub const MAX_SIDE: usize = 8192;

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use ndarray::Array3;
 
 use super::{Palette, Star};
-use crate::r#gen::color::{self, Rgb};
+use crate::core::color::{self, Rgb};
 
 /// Each face's outward, rightward and downward directions.
 const FACES: [[[i32; 3]; 3]; 6] = [
@@ -133,7 +133,7 @@ mod tests {
     use ndarray::s;
 
     use super::*;
-    use crate::r#gen::random::Random;
+    use crate::core::random::Random;
     use crate::r#gen::stars::{StarParams, scatter};
 
     #[test]

@@ -4,11 +4,11 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use ndarray::Array2;
 
-use crate::r#gen::color::{self, Rgb};
+use crate::core::color::{self, Rgb};
+use crate::core::grid::Grid;
+use crate::core::math::{exp, from_rows, smoothstep};
+use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::grid::Grid;
-use crate::r#gen::math::{exp, from_rows, smoothstep};
-use crate::r#gen::random::Random;
 
 /// Toward the galactic centre, longitude 90° and the north galactic pole, in J2000 equatorial axes.
 const GALACTIC_AXES: [[f32; 3]; 3] = [

@@ -9,10 +9,10 @@ use std::f64::consts::{PI, TAU};
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::color::{Rgb, black_body};
-use super::math::{flat_mut, from_rows};
-use super::param::{Conflict, InputPath, Size, params};
-use super::random::Random;
+use crate::core::color::{Rgb, black_body};
+use crate::core::math::{flat_mut, from_rows};
+use crate::core::param::{Conflict, InputPath, Size, params};
+use crate::core::random::Random;
 
 params! {
     /// The star map.
@@ -165,7 +165,7 @@ pub fn map(stars: &[Star], shape: (usize, usize)) -> Array2<Rgb> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::r#gen::color::luminance;
+    use crate::core::color::luminance;
 
     #[test]
     fn a_star_keeps_its_flux_at_the_poles_and_across_the_seam() {

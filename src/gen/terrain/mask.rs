@@ -4,10 +4,10 @@ use ndarray::{Array2, Zip};
 
 use super::Land;
 use super::ops::Context;
+use crate::core::math::{band, for_rows, row, slope_band, smoothstep};
+use crate::core::param::{InputPath, params};
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::math::{band, for_rows, row, slope_band, smoothstep};
 use crate::r#gen::normals::Slopes;
-use crate::r#gen::param::{InputPath, params};
 use crate::r#gen::resample::{Kernel, stretch};
 
 params! {

@@ -10,11 +10,11 @@ use ndarray::Array2;
 use self::ops::{Context, Op};
 use self::step::Step;
 use self::water::Basin;
-use super::grid::Grid;
 use super::inputs::Inputs;
-use super::math::{extremes, flat};
-use super::param::{Conflict, Size, params};
-use super::random::Random;
+use crate::core::grid::Grid;
+use crate::core::math::{extremes, flat};
+use crate::core::param::{Conflict, Size, params};
+use crate::core::random::Random;
 
 /// The most samples along a side, generated or imported.
 pub const MAX_SIDE: usize = 32769;

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::Land;
 use super::mask::Mask;
 use super::ops::{Context, Op, Role};
-use crate::r#gen::math::{extremes, flat, for_rows, lerp, row};
-use crate::r#gen::param::{Bounds, InputPath, Kind, Param, Table, choice, params};
+use crate::core::math::{extremes, flat, for_rows, lerp, row};
+use crate::core::param::{Bounds, InputPath, Kind, Param, Table, choice, params};
 
 /// Heights are held within this. Steps can be stacked to reach any number, and slopes, areas and
 /// normals must still be finite when they square it.

@@ -4,11 +4,11 @@ use ndarray::{Array2, s};
 
 use super::Land;
 use super::water::Water;
-use crate::r#gen::drainage::{Cells, fill_hollows};
-use crate::r#gen::grid::Grid;
-use crate::r#gen::math::{flat, from_rows};
+use crate::core::grid::Grid;
+use crate::core::math::{flat, from_rows};
+use crate::core::random::Random;
+use crate::r#gen::drainage::{Cells, fill_depressions};
 use crate::r#gen::normals::Slopes;
-use crate::r#gen::random::Random;
 use crate::testing::{correlation, land_of, log_slope, radial_amplitudes};
 
 const HILLS: &str = "{ op = 'spectral', relief_m = 1200 }";
@@ -49,7 +49,7 @@ fn ponded(land: &Land) -> f32 {
     let mut filled_m = land.heights_m.clone();
     let sea_m =
         if land.grid.x.wraps { land.range_m()[0] + 0.01 } else { land.sea_level_m.unwrap_or(f32::MIN) };
-    fill_hollows(&mut filled_m, Cells::of(&land.grid), sea_m, Random::new(0));
+    fill_depressions(&mut filled_m, Cells::of(&land.grid), sea_m, Random::new(0));
     share(&(filled_m - &land.heights_m), |&depth_m| depth_m > 1.0)
 }
 
@@ -129,8 +129,8 @@ fn every_step_leaves_a_tileable_map_with_no_seam() {
 
 #[test]
 fn every_step_gives_finite_heights_at_the_ends_of_its_ranges_on_any_grid() {
-    use crate::r#gen::param::{Field, Kind};
-    for Field { name: op, kind, .. } in
+    use crate::core::param::{Definition, Kind};
+    for Definition { name: op, kind, .. } in
         super::ops::Op::fields().into_iter().filter(|op| !["file", "spectral"].contains(&op.name))
     {
         let Kind::Table(fields) = kind else { panic!("{op} is a table") };

@@ -7,11 +7,11 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::Land;
+use crate::core::grid::Grid;
+use crate::core::math::{for_rows, from_fn, ordered, smoothstep};
+use crate::core::random::Random;
 use crate::r#gen::drainage::NEIGHBOURS;
-use crate::r#gen::grid::Grid;
-use crate::r#gen::math::{for_rows, from_fn, ordered, smoothstep};
 use crate::r#gen::octave::simplex;
-use crate::r#gen::random::Random;
 
 /// A lake may reach this many radii from its basin's middle.
 const REACH: f32 = 2.6;

@@ -19,7 +19,7 @@ use winit::raw_window_handle::HasWindowHandle;
 use winit::window::{Window, WindowAttributes, WindowId};
 
 use super::{Gl, Shared};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 
 type Attempt<T> = Result<T, Box<dyn StdError>>;
 

@@ -3,7 +3,7 @@
 use glow::HasContext;
 
 use super::{Gl, refused};
-use crate::error::Result;
+use crate::core::error::Result;
 
 /// Three `vec4`s, at locations 2 to 4.
 pub type Vertex = [[f32; 4]; 3];

@@ -30,7 +30,7 @@ pub(crate) use self::source::Expanded;
 pub(crate) use self::source::{Shader, shader, without_comments};
 pub use self::target::{Blend, Depth, Target};
 pub use self::texture::{Format, Texture, Wrap};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 
 #[derive(Clone)]
 pub struct Gl(Rc<Shared>);

@@ -3,7 +3,7 @@
 use glow::HasContext;
 
 use super::{Gl, refused};
-use crate::error::Result;
+use crate::core::error::Result;
 
 const STRIDE: i32 = 32;
 

@@ -9,7 +9,7 @@ use glow::HasContext;
 
 use super::source::{Expanded, Shader};
 use super::{Blend, Gl, Texture, refused};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 use crate::view::shelf::Stamp;
 
 macro_rules! values {

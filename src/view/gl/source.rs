@@ -1,6 +1,6 @@
 //! Shader text: `#include`, and compiler messages traced back to the file and line.
 
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 
 /// A file under `shaders/`, compiled into the binary, or the user's.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ const INCLUDES: &[Shader] = &[
     shader!("include/ripples.glsl"),
     shader!("include/screen.glsl"),
     shader!("include/soil.glsl"),
-    shader!("include/solid.glsl"),
+    shader!("include/gbuffer.glsl"),
     shader!("include/surface.glsl"),
     shader!("include/waters.glsl"),
 ];

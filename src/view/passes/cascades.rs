@@ -3,11 +3,11 @@
 use glam::{DMat3, DVec3, Mat4, Vec3, Vec4};
 
 use super::{Frame, Made, Pass, Setup, objects, terrain};
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::view::frustum::View;
 use crate::view::gl::{Format, Target, Texture, Wrap};
 use crate::view::options::Effect;
 use crate::view::renderer::Chain;
-use crate::view::sight::Sight;
 
 struct Cascades {
     /// The distance from the eye at which each ends.
@@ -36,7 +36,7 @@ impl Pass for Cascades {
         let toward = DVec3::from(frame.scene.world.sky.light_direction());
         let across = DVec3::Y.cross(toward).normalize_or(DVec3::X);
         let light_from_world = DMat3::from_cols(across, toward.cross(across), toward).transpose();
-        let (rays, eye) = (frame.sight.ray_from_clip, frame.sight.eye.as_dvec3());
+        let (rays, eye) = (frame.view.ray_from_clip, frame.view.eye.as_dvec3());
         let side = self.target.size()[1] as f32;
         // The sphere round a cone of sight. Its size does not change as the camera turns.
         let cosine = (rays * Vec3::ONE).length_recip();
@@ -59,20 +59,20 @@ impl Pass for Cascades {
                 * Mat4::from_translation(-middle)
                 * Mat4::from_mat3(light_from_world.as_mat3());
             let rows = clip_from_offset.transpose();
-            let sight = Sight {
+            let view = View {
                 clip_from_offset,
                 grain_m: 2.0 * texel_m as f32,
                 // There is no bound toward the light: a far mountain casts its shadow here too.
                 bounds: [rows.x_axis, -rows.x_axis, rows.y_axis, -rows.y_axis, -rows.z_axis]
                     .map(|row| rows.w_axis + row)
                     .into(),
-                ..frame.sight.clone()
+                ..frame.view.clone()
             };
             let casting = Some((&self.target, index));
             self.casters
-                .draw(&mut Frame { sight: &sight, casting, uniforms: frame.uniforms, ..*frame }, false)?;
+                .draw(&mut Frame { view: &view, casting, uniforms: frame.uniforms, ..*frame }, false)?;
         }
-        frame.sight.publish(frame.uniforms);
+        frame.view.publish(frame.uniforms);
         frame.uniforms.set("u_cascades", described);
         frame.uniforms.set("u_light_from_world", light_from_world.as_mat3());
         Ok(())

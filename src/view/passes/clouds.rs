@@ -4,10 +4,10 @@ use glam::{Vec3, Vec4};
 use ndarray::Array3;
 
 use super::{Frame, Made, Offscreen, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::core::math::{flat, smoothstep};
+use crate::core::random::Random;
 use crate::r#gen::clouds::CloudParams;
-use crate::r#gen::math::{flat, smoothstep};
-use crate::r#gen::random::Random;
 use crate::view::gl::{Blend, Depth, Format, Program, Texture, shader};
 use crate::view::options::Quality;
 

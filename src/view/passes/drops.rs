@@ -1,7 +1,7 @@
 //! Drops on the camera's glass. Later passes read the picture that it refracts.
 
 use super::{Frame, Made, Offscreen, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::view::gl::{Program, shader};
 use crate::view::options::Effect;
 

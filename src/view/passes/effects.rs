@@ -7,16 +7,16 @@ use glam::{Mat4, Vec2, Vec3, Vec4};
 use serde_json::Value as Json;
 
 use super::{Frame, Pass, Setup};
-use crate::error::{Error, Result};
-use crate::r#gen::color::Srgb;
-use crate::r#gen::effects::{Op, PostEffect};
-use crate::r#gen::param::to_json;
+use crate::core::color::Srgb;
+use crate::core::error::{Error, Result};
+use crate::core::param::to_json;
+use crate::preset::effects::{Op, PostEffect};
 use crate::view::camera::Camera;
+use crate::view::frustum::View;
 use crate::view::gl::{
     Blend, Depth, Format, Program, Shader, Target, Texture, Value, Wrap, shader, without_comments,
 };
 use crate::view::options::Effect;
-use crate::view::sight::Sight;
 use crate::view::stack;
 
 /// As many as `effect.glsl` declares, and the last.
@@ -161,7 +161,7 @@ impl Post {
             }
             (false, false) => (now, 1.0),
         };
-        let clip_from_offset = Sight::through(&was, frame.targets.color.size(), 1.0).clip_from_offset;
+        let clip_from_offset = View::through(&was, frame.targets.color.size(), 1.0).clip_from_offset;
         frame.uniforms.set(
             "u_last_clip_from_offset",
             clip_from_offset * Mat4::from_translation(now.position - was.position),

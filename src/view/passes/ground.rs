@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use ndarray::Array2;
 
 use super::{Frame, Made, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::r#gen::layers::Ground;
 use crate::view::cover::mean_of;
 use crate::view::gl::{Format, Texture, Wrap};
@@ -80,8 +80,7 @@ pub fn new(setup: &mut Setup) -> Made {
 impl Pass for Tiles {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
         // Far from the origin, a float has too few digits for a place within a texel.
-        let within =
-            |tile_m: Vec2| (frame.sight.eye.xz().as_dvec2() / tile_m.as_dvec2()).fract_gl().as_vec2();
+        let within = |tile_m: Vec2| (frame.view.eye.xz().as_dvec2() / tile_m.as_dvec2()).fract_gl().as_vec2();
         let places = frame.scene.cover.materials.iter().map(|material| {
             let enlarged = match material.layer.kind {
                 Ground::Rock => 0.8,

@@ -1,7 +1,7 @@
 //! The land's own shadow beyond the cascades, as a map seen from above. It is drawn again only when the light moves.
 
 use super::{Frame, Made, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::view::gl::{Blend, Depth, Format, Program, Target, Texture, Wrap, shader};
 use crate::view::options::Effect;
 

@@ -3,8 +3,8 @@
 use glam::{DVec3, Vec3};
 
 use super::{Frame, Made, Pass, Setup};
-use crate::error::Result;
-use crate::r#gen::math::smoothstep;
+use crate::core::error::Result;
+use crate::core::math::smoothstep;
 use crate::r#gen::sky::air::extinction;
 use crate::r#gen::sky::{SkyModel, SkyParams};
 use crate::view::gl::{Format, Texture, Wrap};

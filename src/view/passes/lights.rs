@@ -2,7 +2,7 @@
 
 use super::objects::mesh_of;
 use super::{Frame, Made, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::view::gl::{Blend, Depth, Mesh, Program, shader};
 use crate::view::props::Glow;
 use crate::view::shapes;
@@ -48,13 +48,13 @@ pub fn glows(setup: &mut Setup) -> Made {
 
 impl Pass for Lights {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
-        let sight = frame.sight;
+        let view = frame.view;
         let instance = |glow: &Glow| {
-            let ((radius_m, brightness), offset) = ((self.size)(glow), glow.position - sight.eye);
+            let ((radius_m, brightness), offset) = ((self.size)(glow), glow.position - view.eye);
             // A far glow is drawn no smaller than a pixel.
-            let reach_m = BALL * radius_m.max(HALO * sight.pixel_angle * offset.length());
+            let reach_m = BALL * radius_m.max(HALO * view.pixel_angle * offset.length());
             let shows = radius_m > 0.0
-                && (!frame.culls || sight.may_see([glow.position - reach_m, glow.position + reach_m]));
+                && (!frame.culls || view.may_see([glow.position - reach_m, glow.position + reach_m]));
             shows.then(|| {
                 [offset.extend(radius_m).into(), (glow.color * brightness).extend(glow.radius_m).into()]
             })

@@ -22,14 +22,14 @@ mod water;
 mod wind;
 
 use super::camera::Camera;
+use super::frustum::View;
 use super::gl::{Blend, Depth, Format, Gl, Program, Shader, Target, Texture, Uniforms, Wrap, shader};
 use super::options::Effect;
 use super::props::Props;
 use super::renderer::Targets;
 use super::scene::Scene;
 use super::settings::Settings;
-use super::sight::Sight;
-use crate::error::Result;
+use crate::core::error::Result;
 
 /// Stands for "nothing here" in the distance target; `frame.glsl` has the same number.
 const NOTHING_M: f32 = 1e9;
@@ -116,7 +116,7 @@ pub struct Frame<'a> {
     pub scene: &'a Scene,
     pub props: &'a Props,
     pub camera: &'a Camera,
-    pub sight: &'a Sight,
+    pub view: &'a View,
     /// Whether what is out of sight is left out.
     pub culls: bool,
     /// The shadow map, and the square of it, that solids are being drawn into.
@@ -179,13 +179,13 @@ impl Frame<'_> {
     }
 
     /// Gets ready to draw solid things, to be seen or to cast shadows.
-    fn bind_solids(&self, seen: Depth, casting: Depth) {
+    fn bind_gbuffer(&self, seen: Depth, casting: Depth) {
         match self.casting {
             Some((map, square)) => {
                 map.bind(Blend::Replace, casting);
                 map.square(square);
             }
-            None => self.targets.solids.bind(Blend::Replace, seen),
+            None => self.targets.gbuffer.bind(Blend::Replace, seen),
         }
     }
 }

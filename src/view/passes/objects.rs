@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3, Vec4};
 use ndarray::Array2;
 
 use super::{Frame, Made, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::r#gen::model::{Model, Part};
 use crate::view::gl::{Depth, Format, Gl, Mesh, Program, Texture, Vertex, Wrap, shader};
 
@@ -33,13 +33,13 @@ pub fn caster(setup: &mut Setup) -> Made {
 }
 
 fn made(setup: &Setup, role: &str) -> Made {
-    if setup.props.things.is_empty() {
+    if setup.props.batches.is_empty() {
         return Ok(None);
     }
     let program = |layered: u8| {
         setup.program_with(shader!("object.glsl"), &[role.into(), format!("LAYERED {layered}")])
     };
-    let parts = setup.props.things.iter().map(|things| upload(setup.gl, &things.model));
+    let parts = setup.props.batches.iter().map(|batch| upload(setup.gl, &batch.model));
     Ok(Some(Box::new(Objects { programs: [program(0)?, program(1)?], parts: parts.collect::<Result<_>>()? })))
 }
 
@@ -68,8 +68,8 @@ fn upload(gl: &Gl, model: &Model) -> Result<Vec<Uploaded>> {
     let one = |part: &Part| {
         Ok(Uploaded {
             mesh: mesh_of(gl, part)?,
-            color: texture(part.finish.color_map, true)?,
-            normal: texture(part.finish.normal_map, false)?,
+            color: texture(part.material.color_map, true)?,
+            normal: texture(part.material.normal_map, false)?,
         })
     };
     model.parts.iter().map(one).collect()
@@ -77,44 +77,44 @@ fn upload(gl: &Gl, model: &Model) -> Result<Vec<Uploaded>> {
 
 impl Pass for Objects {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
-        let sight = frame.sight;
-        frame.bind_solids(Depth::Sheet, Depth::Caster(false));
-        for (things, parts) in frame.props.things.iter().zip(&self.parts) {
-            let instances = things.copies.iter().filter_map(|copy| {
-                let origin = things.origin(frame.scene, copy, frame.clock_s);
+        let view = frame.view;
+        frame.bind_gbuffer(Depth::Sheet, Depth::Caster(false));
+        for (batch, parts) in frame.props.batches.iter().zip(&self.parts) {
+            let instances = batch.instances.iter().filter_map(|instance| {
+                let origin = batch.origin(frame.scene, instance, frame.clock_s);
                 let [low, high] = [(-1.0, 0), (1.0, 1)].map(|(side, end)| {
-                    origin + copy.scale * Vec3::splat(side * things.radius_m).with_y(things.heights_m[end])
+                    origin + instance.scale * Vec3::splat(side * batch.radius_m).with_y(batch.heights_m[end])
                 });
                 let least_m =
-                    (LEAST_PX * sight.pixel_angle * sight.distance_m([low, high])).max(0.25 * sight.grain_m);
-                let shows = 0.5 * (high - low).max_element() > least_m
-                    && (!frame.culls || sight.may_see([low, high]));
-                let turn = Vec2::from_angle(copy.turn);
+                    (LEAST_PX * view.pixel_angle * view.distance_m([low, high])).max(0.25 * view.grain_m);
+                let shows =
+                    0.5 * (high - low).max_element() > least_m && (!frame.culls || view.may_see([low, high]));
+                let turn = Vec2::from_angle(instance.turn);
                 shows.then(|| {
                     [
-                        (origin - sight.eye).extend(copy.scale).into(),
-                        [turn.x, turn.y, copy.spot.random.unit(9, 3), 0.0],
+                        (origin - view.eye).extend(instance.scale).into(),
+                        [turn.x, turn.y, instance.spot.random.unit(9, 3), 0.0],
                     ]
                 })
             });
             let instances: Vec<_> = instances.collect();
-            for (part, Part { finish, .. }) in
-                parts.iter().zip(&things.model.parts).filter(|_| !instances.is_empty())
+            for (part, Part { material, .. }) in
+                parts.iter().zip(&batch.model.parts).filter(|_| !instances.is_empty())
             {
-                frame.uniforms.set("u_object_color", Vec3::from(finish.color));
-                let layer = things.layer.unwrap_or(0) as f32;
+                frame.uniforms.set("u_object_color", Vec3::from(material.color));
+                let layer = batch.layer.unwrap_or(0) as f32;
                 frame.uniforms.set(
-                    "u_object_finish",
+                    "u_object_material",
                     Vec4::new(
-                        1.0 - finish.roughness,
-                        finish.cutoff.unwrap_or(-1.0),
+                        1.0 - material.roughness,
+                        material.cutoff.unwrap_or(-1.0),
                         layer,
-                        things.heights_m[1],
+                        batch.heights_m[1],
                     ),
                 );
                 frame.uniforms.set("u_object_colors", part.color.clone());
                 frame.uniforms.set("u_object_normals", part.normal.clone());
-                self.programs[usize::from(things.layer.is_some())].bind(frame.uniforms)?;
+                self.programs[usize::from(batch.layer.is_some())].bind(frame.uniforms)?;
                 part.mesh.draw(&instances);
             }
         }

@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use glam::{DVec2, IVec2, Vec2, Vec3};
 
-use crate::r#gen::math::lerp;
+use crate::core::math::lerp;
+use crate::view::frustum::View;
 use crate::view::scene::Scene;
-use crate::view::sight::Sight;
 
 /// Cells along a patch's side.
 pub const CELLS: usize = 16;
@@ -125,7 +125,7 @@ impl Patches {
     }
 
     /// The patches for `sight`, nearest first, less those whose boxes are not `wanted`.
-    pub fn select(&mut self, scene: &Scene, sight: &Sight, wanted: impl Fn([Vec3; 2]) -> bool) -> Vec<Patch> {
+    pub fn select(&mut self, scene: &Scene, view: &View, wanted: impl Fn([Vec3; 2]) -> bool) -> Vec<Patch> {
         if self.shapes.len() > MOST_KEPT {
             self.shapes.clear();
         }
@@ -150,19 +150,19 @@ impl Patches {
             let [low_m, high_m] = shape.range_m;
             // Children inherit this distance, so it must allow for the peaks and pits that were smoothed away.
             let hidden_m = 2.0 * cell_m;
-            let distance_m = sight.distance_m(within([low_m - hidden_m, high_m + hidden_m])).max(parent_m);
+            let distance_m = view.distance_m(within([low_m - hidden_m, high_m + hidden_m])).max(parent_m);
             let shows_m = (shape.error_m / self.detail.error_px).min(0.5 * cell_m / self.detail.cell_px)
-                / sight.pixel_angle;
+                / view.pixel_angle;
             let split_m = shows_m
                 .max(if width_m >= NEAR.0 { NEAR.1 * width_m } else { 0.0 })
                 .min(MORPH_END * parent_split_m);
-            if distance_m < split_m && level > FINEST_LEVEL && 0.5 * cell_m >= sight.grain_m {
+            if distance_m < split_m && level > FINEST_LEVEL && 0.5 * cell_m >= view.grain_m {
                 let children =
                     [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|part| (level - 1, 2 * place + part));
                 open.extend(children.map(|child| (child, distance_m, split_m)));
                 continue;
             }
-            let skirt_m = 0.5 * (high_m - low_m) + cell_m + 12.0 * distance_m * sight.pixel_angle;
+            let skirt_m = 0.5 * (high_m - low_m) + cell_m + 12.0 * distance_m * view.pixel_angle;
             if wanted(within([low_m - skirt_m, high_m])) {
                 let morph = ((1.0 - parent_m / parent_split_m) / (1.0 - MORPH_END)).min(1.0);
                 found.push(Patch {
@@ -170,7 +170,7 @@ impl Patches {
                     level,
                     corner,
                     cell_m,
-                    distance_m: sight.distance_m(within(shape.range_m)),
+                    distance_m: view.distance_m(within(shape.range_m)),
                     shape,
                     skirt_m,
                 });

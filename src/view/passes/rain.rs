@@ -3,8 +3,8 @@
 use glam::{Mat3, Quat, Vec3};
 
 use super::{Frame, Made, Pass, Setup};
-use crate::error::Result;
-use crate::r#gen::wind::Wind;
+use crate::core::error::Result;
+use crate::preset::wind::Wind;
 use crate::view::gl::{Blend, Depth, Program, shader};
 use crate::view::options::Effect;
 

@@ -3,8 +3,8 @@
 use glam::{DVec2, DVec3, Vec2};
 
 use super::{Frame, Made, Pass, Setup};
-use crate::error::Result;
-use crate::r#gen::wind::Wind;
+use crate::core::error::Result;
+use crate::preset::wind::Wind;
 use crate::view::gl::{Blend, Depth, Particles, Program, shader};
 use crate::view::options::Effect;
 

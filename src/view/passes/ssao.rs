@@ -1,7 +1,7 @@
 //! Screen-space ambient occlusion, at half size.
 
 use super::{Frame, Made, Offscreen, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::view::gl::{Program, shader};
 use crate::view::options::Effect;
 

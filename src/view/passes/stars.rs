@@ -4,7 +4,7 @@ use glam::DMat3;
 use ndarray::Array2;
 
 use super::{Frame, Made, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::r#gen::stars::texel_sr;
 use crate::view::gl::{Blend, Depth, Format, Program, Texture, Wrap, shader};
 use crate::view::options::Effect;

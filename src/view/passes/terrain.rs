@@ -6,7 +6,7 @@ use glam::Vec3Swizzles;
 
 use super::patches::{CELLS, Detail, Patch, Patches, SAMPLES};
 use super::{Frame, Made, NOTHING_M, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::view::gl::{Depth, Format, Mesh, Program, Texture, Wrap, shader};
 use crate::view::options::Effect;
 
@@ -91,14 +91,14 @@ fn made(
 
 impl Pass for Terrain {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
-        let (scene, sight) = (frame.scene, frame.sight);
-        let fine_reach_m = (FINE_PIXEL_M / sight.pixel_angle).max(SOIL_REACH_M[1]);
+        let (scene, view) = (frame.scene, frame.view);
+        let fine_reach_m = (FINE_PIXEL_M / view.pixel_angle).max(SOIL_REACH_M[1]);
         frame.uniforms.set("u_fine_reach_m", fine_reach_m);
-        let above_sea = |_: &f32| scene.land.sea_level_m.is_some_and(|sea_m| sight.eye.y > sea_m);
+        let above_sea = |_: &f32| scene.land.sea_level_m.is_some_and(|sea_m| view.eye.y > sea_m);
         let floor_m = self.floor_m.filter(above_sea).unwrap_or(-NOTHING_M);
         let patches = self
             .patches
-            .select(scene, sight, |bounds| !frame.culls || bounds[1].y > floor_m && sight.may_see(bounds));
+            .select(scene, view, |bounds| !frame.culls || bounds[1].y > floor_m && view.may_see(bounds));
 
         // A software renderer runs both sides of every branch, so each range has a shader of its own.
         let mut ranges = [const { Vec::new() }; 4];
@@ -112,7 +112,7 @@ impl Pass for Terrain {
             ranges[range.min(self.programs.len() - 1)].push(patch);
         }
         // Ground that faces the light cannot be what shades anything, and leaving it out rules out acne.
-        frame.bind_solids(Depth::Solid, Depth::Caster(true));
+        frame.bind_gbuffer(Depth::Solid, Depth::Caster(true));
         for (range, patches) in ranges.iter().enumerate() {
             for (batch, patches) in patches.chunks(BATCH).enumerate() {
                 self.draw_batch(frame, [range, batch], patches)?;
@@ -134,7 +134,7 @@ impl Terrain {
         frame.uniforms.set("u_patch_heights", heights.clone());
         self.programs[range].bind(frame.uniforms)?;
         let instance = |patch: &Patch| {
-            let offset = (patch.corner - frame.sight.eye.xz().as_dvec2()).as_vec2();
+            let offset = (patch.corner - frame.view.eye.xz().as_dvec2()).as_vec2();
             [[offset.x, offset.y, patch.cell_m, patch.skirt_m], [patch.coarseness(), 0.0, 0.0, 0.0]]
         };
         self.mesh.draw(&patches.iter().map(instance).collect::<Vec<_>>());

@@ -4,12 +4,12 @@ use glam::{Vec3, Vec4};
 
 use super::land::MOST_LAKES;
 use super::{Frame, MIRRORED, Made, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::view::camera::Camera;
+use crate::view::frustum::View;
 use crate::view::gl::{Blend, Depth, Format, Program, Target, Texture, Wrap, shader};
 use crate::view::options::Effect;
 use crate::view::renderer::{Chain, Targets};
-use crate::view::sight::Sight;
 
 const MOST_MIRRORS: usize = 3;
 
@@ -69,7 +69,7 @@ impl Pass for Water {
         };
         let mut seen = Vec::new();
         frame.targets.depth.bind(Blend::Replace, Depth::Sheet);
-        for &body in self.bodies.iter().filter(|(level_m, _)| *level_m < frame.sight.eye.y) {
+        for &body in self.bodies.iter().filter(|(level_m, _)| *level_m < frame.view.eye.y) {
             choose(frame, body);
             self.outline.bind(frame.uniforms)?;
             seen.push((frame.gl.pixels_of(|| frame.gl.draw_screen())?, body));
@@ -84,15 +84,15 @@ impl Pass for Water {
         let pictures = match &mut self.pictures {
             Some(pictures) if pictures.bed[0].size() == size => pictures,
             stale => {
-                let copy = |format| {
+                let instance = |format| {
                     Target::new(frame.gl, &[&Texture::empty(frame.gl, format, size, Wrap::Clamp)?], None)
                 };
                 let mirror = Targets::new(frame.gl, size.map(|side| side.div_ceil(self.coarseness)))?;
-                stale.insert(Pictures { bed: [copy(Format::RGBA16F)?, copy(Format::R32F)?], mirror })
+                stale.insert(Pictures { bed: [instance(Format::RGBA16F)?, instance(Format::R32F)?], mirror })
             }
         };
         frame.targets.color.copy_to(&pictures.bed[0]);
-        frame.targets.solids.copy_to(&pictures.bed[1]);
+        frame.targets.gbuffer.copy_to(&pictures.bed[1]);
         frame.uniforms.set("u_bed_color", pictures.bed[0].texture(0));
         frame.uniforms.set("u_bed_distance", pictures.bed[1].texture(0));
         for (rank, (_, body)) in seen.into_iter().enumerate() {
@@ -112,20 +112,14 @@ fn reflect(frame: &mut Frame, chain: &mut Chain, targets: &Targets, level_m: f32
     let Camera { position, azimuth, pitch } = *frame.camera;
     let camera = Camera { position: position.with_y(2.0 * level_m - position.y), azimuth, pitch: -pitch };
     // Ripples look a little past the shore, where there should be ground and not a gap.
-    let sight = Sight::through(&camera, targets.color.size(), 1.0)
+    let view = View::through(&camera, targets.color.size(), 1.0)
         .above(level_m - 0.1 * (position.y - level_m).min(10.0));
     chain.draw(
-        &mut Frame {
-            camera: &camera,
-            sight: &sight,
-            targets,
-            uniforms: &mut frame.uniforms.clone(),
-            ..*frame
-        },
+        &mut Frame { camera: &camera, view: &view, targets, uniforms: &mut frame.uniforms.clone(), ..*frame },
         false,
     )?;
     frame.uniforms.set("u_mirror_color", targets.color.texture(0));
-    frame.uniforms.set("u_mirror_distance", targets.solids.texture(0));
-    frame.uniforms.set("u_mirror_clip_from_offset", sight.clip_from_offset);
+    frame.uniforms.set("u_mirror_distance", targets.gbuffer.texture(0));
+    frame.uniforms.set("u_mirror_clip_from_offset", view.clip_from_offset);
     Ok(())
 }

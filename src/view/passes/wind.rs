@@ -3,9 +3,9 @@
 use glam::{DVec2, Vec2};
 
 use super::{Frame, Made, Pass, Setup};
-use crate::error::Result;
-use crate::r#gen::math::heading;
-use crate::r#gen::wind::Wind;
+use crate::core::error::Result;
+use crate::core::math::heading;
+use crate::preset::wind::Wind;
 
 pub fn new(setup: &mut Setup) -> Made {
     setup.uniforms.set("u_wind_prevailing", Vec2::from(heading(setup.scene.world.wind.from_deg + 180.0)));

@@ -11,14 +11,14 @@ use glam::{Vec2, Vec3};
 use ndarray::Array2;
 
 use super::camera::Camera;
+use super::frustum::View;
 use super::gl::Gl;
 use super::relief::Relief;
 use super::renderer::Renderer;
 use super::scene::Scene;
 use super::settings::Settings;
-use super::sight::Sight;
 use super::*;
-use crate::r#gen::color::luminance;
+use crate::core::color::luminance;
 use crate::r#gen::normals::{self, Green};
 use crate::preset::Preset;
 
@@ -76,7 +76,7 @@ impl Stage<'_> {
         self.renderer.draw(self.scene, &camera, clock_s, false).unwrap();
         Seen {
             light: self.renderer.targets.color.read_floats(),
-            distance_m: self.renderer.targets.solids.read_floats().mapv(|[distance_m, ..]| distance_m),
+            distance_m: self.renderer.targets.gbuffer.read_floats().mapv(|[distance_m, ..]| distance_m),
             triangles: self.gl.take_drawn().triangles,
         }
     }
@@ -105,8 +105,7 @@ fn drawing<T>(
 
 /// The row and column at which a point is seen.
 fn pixel_of(camera: &Camera, side: usize, point: Vec3) -> [usize; 2] {
-    let clip =
-        Sight::through(camera, [side; 2], 1.0).clip_from_offset.project_point3(point - camera.position);
+    let clip = View::through(camera, [side; 2], 1.0).clip_from_offset.project_point3(point - camera.position);
     assert!(clip.truncate().abs().max_element() < 1.0, "{point} is out of the picture");
     [clip.y, clip.x].map(|along| ((0.5 + 0.5 * along) * side as f32) as usize)
 }

@@ -15,7 +15,7 @@ fn lawn(keys: &[&str]) -> Scene {
 /// The points that a frame shows more than 3 cm above the ground.
 fn standing(scene: &Scene, camera: &Camera, seen: &Seen) -> Vec<Vec3> {
     let side = seen.distance_m.nrows();
-    let rays = Sight::through(camera, [side; 2], 1.0).ray_from_clip;
+    let rays = View::through(camera, [side; 2], 1.0).ray_from_clip;
     let points = seen.distance_m.indexed_iter().filter(|(_, distance_m)| **distance_m < 200.0).map(
         |((y, x), distance_m)| {
             let clip = (Vec2::new(x as f32, y as f32) + 0.5) * 2.0 / side as f32 - 1.0;

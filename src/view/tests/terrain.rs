@@ -1,7 +1,7 @@
 //! The mesh, its shadows and its soil.
 
 use super::*;
-use crate::r#gen::random::Random;
+use crate::core::random::Random;
 use crate::view::gl::{Blend, Depth, Format, Program, Shader, Target, Texture, Uniforms, Wrap};
 
 const BARE: &str = "--off clouds,haze,sky,grass,ssao,shadows,soil";
@@ -183,7 +183,7 @@ fn a_shadow_stays_where_it_is_as_the_camera_slides() {
     ]);
     staged(&scene, "--off clouds,haze,grass,ssao,textures,bump,soil", 200, |stage| {
         // Whole pixels of the ground, so that the pictures can be laid over each other.
-        let pixel_m = 30.0 * Sight::through(&over(Vec3::ZERO), [200; 2], 1.0).pixel_angle;
+        let pixel_m = 30.0 * View::through(&over(Vec3::ZERO), [200; 2], 1.0).pixel_angle;
         let ground = scene.above(Vec2::splat(32.0), 30.0);
         let [first, second] =
             [0.0, 3.0].map(|pixels| stage.see(over(ground + Vec3::X * pixels * pixel_m), 0.0));
@@ -206,7 +206,7 @@ fn traced_soil_agrees_with_a_ray_cast_of_the_displacement_map() {
     };
     let scene = scene(&["soil.size=256"]);
     let (params, heights) = (&scene.world.soil, scene.soil.height.mapv(|[height]| f32::from(height) / 255.0));
-    let (grid, mean) = (crate::r#gen::grid::Grid::texture([256; 2], 1.0), heights.mean().unwrap());
+    let (grid, mean) = (crate::core::grid::Grid::texture([256; 2], 1.0), heights.mean().unwrap());
     let size_m = Vec3::new(params.tile_m, params.tile_m, params.relief_m);
     for (quality, dip_deg, most_voxels) in [(0, 60.0f32, 1.0), (1, 35.0, 1.5), (2, 20.0, 2.5)] {
         let ray = (Vec2::from_angle(6.0 * Random::new(1).unit(quality, 0)) * dip_deg.to_radians().cos())

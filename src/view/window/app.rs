@@ -9,10 +9,10 @@ use winit::window::WindowId;
 
 use super::Viewer;
 use super::document::Document;
-use super::workshop::{Desk, Workshop};
+use super::worker::{BakeWorker, Reloader};
 use crate::bake::Listener;
-use crate::error::{Error, Result};
-use crate::r#gen::param::to_json;
+use crate::core::error::{Error, Result};
+use crate::core::param::to_json;
 use crate::preset::Overrides;
 use crate::view::options::Options;
 use crate::view::scene::Scene;
@@ -35,7 +35,7 @@ pub fn run(
     (wanted, cache): (Wanted, Cache),
     listener: Listener,
 ) -> Result<Cost> {
-    let desk = Desk::new(source.into(), overrides.clone(), &wanted);
+    let reloader = Reloader::new(source.into(), overrides.clone(), &wanted);
     let scene = cache.scene(&wanted, listener)?;
     let events = EventLoop::new().map_err(|error| {
         // winit puts its own source file and line before the cause.
@@ -45,7 +45,8 @@ pub fn run(
             "cannot open a window ({cause}).\nWith no display, draw to a file: add --screenshot FILE.png"
         ))
     })?;
-    let document = Document::new(source.into(), Workshop::start(desk, cache)?, to_json(&wanted.preset.world));
+    let document =
+        Document::new(source.into(), BakeWorker::start(reloader, cache)?, to_json(&wanted.preset.world));
     let mut app = App {
         waiting: Some((scene, document)),
         viewer: None,

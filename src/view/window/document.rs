@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 
 use super::edits::Edits;
 use super::stage::Change;
-use super::workshop::{Look, Update, Workshop};
+use super::worker::{BakeWorker, Look, Update};
 use crate::bake::{Event, Listener};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 use crate::preset::builtin;
 use crate::preset::save::{self, find};
 use crate::view::camera::Camera;
@@ -21,7 +21,7 @@ const CAMERA: &str = "saved";
 
 pub struct Document {
     pub source: PathBuf,
-    workshop: Workshop,
+    worker: BakeWorker,
     edits: Edits,
     /// Those that the workshop has been told of.
     ordered: Edits,
@@ -40,11 +40,11 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn new(source: PathBuf, workshop: Workshop, saved: Value) -> Self {
+    pub fn new(source: PathBuf, worker: BakeWorker, saved: Value) -> Self {
         let (edits, edited) = (Edits::default(), saved.clone());
         Self {
             source,
-            workshop,
+            worker,
             ordered: edits.clone(),
             edits,
             saved,
@@ -101,10 +101,10 @@ impl Document {
     pub fn exchange(&mut self, listener: Listener) -> (Change, Option<(&'static str, u64)>) {
         if self.edits != self.ordered {
             self.ordered = self.edits.clone();
-            self.workshop.order(self.source.clone(), self.edits.clone());
+            self.worker.order(self.source.clone(), self.edits.clone());
         }
         let (mut change, mut news) = (Change::default(), None);
-        while let Ok(update) = self.workshop.updates.try_recv() {
+        while let Ok(update) = self.worker.updates.try_recv() {
             let newest = news.map_or(self.shown, |(_, assets)| assets);
             match update {
                 Update::Read { saved, edited } => {
@@ -181,7 +181,7 @@ impl Document {
         changes.extend(place.map(|(key, value)| (format!("cameras.{CAMERA}.{key}"), rounded(value))));
         save::save(&self.source, &changes, &self.edited)?;
         self.edits.mark_saved();
-        self.workshop.order(self.source.clone(), self.edits.clone());
+        self.worker.order(self.source.clone(), self.edits.clone());
         Ok(())
     }
 }

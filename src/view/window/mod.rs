@@ -12,7 +12,7 @@ mod pilot;
 mod stage;
 mod watch;
 mod widgets;
-mod workshop;
+mod worker;
 
 use std::fs::File;
 use std::path::PathBuf;
@@ -40,7 +40,7 @@ use super::settings::is_software;
 use super::still::Cost;
 use super::{picture, viewpoints};
 use crate::bake::{Event, Listener};
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 
 const HOURS_A_SECOND: f64 = 1.5;
 

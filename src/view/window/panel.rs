@@ -8,9 +8,9 @@ use super::governor::Governor;
 use super::maps::Maps;
 use super::stage::Stage;
 use super::widgets;
-use crate::r#gen::effects::Op;
-use crate::r#gen::param::Table;
-use crate::preset::World;
+use crate::core::param::Table;
+use crate::preset::WorldParams;
+use crate::preset::effects::Op;
 use crate::view::options::{Effect, Quality};
 use crate::view::stack;
 
@@ -48,7 +48,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, stage: &mut Stage, maps: &mut 
                 let drawn = |name: &str| {
                     !["format", "extends", "requires", "seed", "output", "mesh", "effects"].contains(&name)
                 };
-                World::fields()
+                WorldParams::fields()
                     .iter()
                     .filter(|field| drawn(field.name))
                     .for_each(|field| widgets::field(ui, document, field.name, field));

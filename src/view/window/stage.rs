@@ -1,11 +1,11 @@
 //! The scene in the window and its renderer. Either is replaced only by one that has drawn a frame.
 
 use super::governor::{Governor, Saving};
-use super::workshop::Look;
+use super::worker::Look;
 use crate::bake::Listener;
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::r#gen::sky::SkyParams;
-use crate::preset::World;
+use crate::preset::WorldParams;
 use crate::view::camera::Camera;
 use crate::view::gl::Gl;
 use crate::view::options::{Effect, Options};
@@ -41,10 +41,12 @@ pub struct Change {
 }
 
 /// The renderer follows the sun by itself.
-fn differ_only_in_hour(a: &World, b: &World) -> bool {
+fn differ_only_in_hour(a: &WorldParams, b: &WorldParams) -> bool {
     let SkyParams { time_hours, sun_elevation_deg, sun_azimuth_deg, .. } = b.sky;
-    World { sky: SkyParams { time_hours, sun_elevation_deg, sun_azimuth_deg, ..a.sky.clone() }, ..a.clone() }
-        == *b
+    WorldParams {
+        sky: SkyParams { time_hours, sun_elevation_deg, sun_azimuth_deg, ..a.sky.clone() },
+        ..a.clone()
+    } == *b
 }
 
 impl Stage {
@@ -138,7 +140,7 @@ impl Stage {
     }
 
     fn wear(&mut self, Look { world, sky }: Look) {
-        self.scene.world = World { terrain: self.scene.world.terrain.clone(), ..world };
+        self.scene.world = WorldParams { terrain: self.scene.world.terrain.clone(), ..world };
         sky.into_iter().for_each(|sky| self.scene.sky = sky);
     }
 

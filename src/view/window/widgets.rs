@@ -4,25 +4,26 @@ use egui::{DragValue, Slider, SliderClamping, Ui};
 use serde_json::{Value, json};
 
 use super::document::Document;
-use crate::r#gen::color::Srgb;
-use crate::r#gen::param::{Field, Kind, Table};
-use crate::preset::World;
+use crate::core::color::Srgb;
+use crate::core::param::{Definition, Kind, Table};
+use crate::preset::WorldParams;
 
 /// The control for a dotted key that passes through tables only.
 pub fn key(ui: &mut Ui, document: &mut Document, key: &str, label: &'static str) {
-    let root = Field { name: "", doc: "", default: Value::Null, kind: Kind::Table(World::fields()) };
-    let inner = |outer: Field, part: &str| match outer.kind {
+    let root =
+        Definition { name: "", doc: "", default: Value::Null, kind: Kind::Table(WorldParams::fields()) };
+    let inner = |outer: Definition, part: &str| match outer.kind {
         Kind::Table(fields) => fields.into_iter().find(|field| field.name == part),
         _ => None,
     };
     let found = key.split('.').try_fold(root, inner).expect("the panel names real keys");
     match &found.kind {
         Kind::Named { .. } => inside(ui, document, key, &found.kind),
-        _ => field(ui, document, key, &Field { name: label, ..found }),
+        _ => field(ui, document, key, &Definition { name: label, ..found }),
     }
 }
 
-pub fn field(ui: &mut Ui, document: &mut Document, key: &str, field: &Field) {
+pub fn field(ui: &mut Ui, document: &mut Document, key: &str, field: &Definition) {
     if let Kind::Table(_) | Kind::Named { .. } = field.kind {
         let header = egui::CollapsingHeader::new(field.name).id_salt(key);
         header.show(ui, |ui| inside(ui, document, key, &field.kind)).header_response.on_hover_text(field.doc);
@@ -65,8 +66,8 @@ pub fn entry(
     document: &mut Document,
     key: &str,
     enabled: bool,
-    op: Option<&Field>,
-    common: &[Field],
+    op: Option<&Definition>,
+    common: &[Definition],
 ) -> bool {
     let (mut on, mut switched) = (enabled, false);
     let state = egui::collapsing_header::CollapsingState::load_with_default_open(

@@ -1,8 +1,8 @@
 //! The `curve` step: maps each height to another through a smooth curve.
 
 use super::{Context, Operation, Role, Shaped};
-use crate::r#gen::math::from_fn;
-use crate::r#gen::param::{Conflict, params};
+use crate::core::math::from_fn;
+use crate::core::param::{Conflict, params};
 use crate::r#gen::terrain::{Land, TerrainParams};
 
 params! {

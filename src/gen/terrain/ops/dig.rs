@@ -1,9 +1,9 @@
 //! The `dig` step: pits and trenches with benched walls.
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::math::{for_rows, gradient_of, heading, row};
+use crate::core::param::params;
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::math::{for_rows, gradient_of, heading, row};
-use crate::r#gen::param::params;
 use crate::r#gen::terrain::Land;
 
 params! {

@@ -3,12 +3,12 @@
 use ndarray::{Array2, Zip};
 
 use super::{Context, Operation, Role, Shaped};
-use crate::r#gen::grid::Grid;
-use crate::r#gen::math::{for_rows, gradient_of, heading, lerp, smoothstep};
+use crate::core::grid::Grid;
+use crate::core::math::{for_rows, gradient_of, heading, lerp, smoothstep};
+use crate::core::param::params;
+use crate::core::random::Random;
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::octave::simplex;
-use crate::r#gen::param::params;
-use crate::r#gen::random::Random;
 use crate::r#gen::terrain::Land;
 
 params! {

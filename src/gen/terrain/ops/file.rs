@@ -3,10 +3,10 @@
 use ndarray::s;
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::math::{extremes, flat};
+use crate::core::param::{Conflict, InputPath, Size, params};
 use crate::r#gen::deband;
 use crate::r#gen::inputs::{ByteOrder, CellUnit, Encoding, HeightUnit, Scale};
-use crate::r#gen::math::{extremes, flat};
-use crate::r#gen::param::{Conflict, InputPath, Size, params};
 use crate::r#gen::resample::{Kernel, keep_extremes, stretch};
 use crate::r#gen::terrain::{Land, TerrainParams};
 

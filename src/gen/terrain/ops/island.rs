@@ -1,9 +1,9 @@
 //! The `island` step: sinks the land into the sea along an irregular coast.
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::math::{exp, for_rows, lerp, row, smoothstep, vectorized};
+use crate::core::param::params;
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::math::{exp, for_rows, lerp, row, smoothstep, vectorized};
-use crate::r#gen::param::params;
 use crate::r#gen::terrain::Land;
 
 params! {

@@ -1,8 +1,8 @@
 //! The `lake` step: sinks a basin where a lake would lie, and fills it.
 
 use super::{Context, Operation, Role, Shaped};
-use crate::r#gen::math::{lerp, ordered, smoothstep};
-use crate::r#gen::param::params;
+use crate::core::math::{lerp, ordered, smoothstep};
+use crate::core::param::params;
 use crate::r#gen::resample::blur;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::{Basin, Water};

@@ -4,9 +4,9 @@ use ndarray::Array2;
 
 use super::water::Basin;
 use super::{Land, TerrainParams};
+use crate::core::param::{Conflict, InputPath};
+use crate::core::random::Random;
 use crate::r#gen::inputs::Inputs;
-use crate::r#gen::param::{Conflict, InputPath};
-use crate::r#gen::random::Random;
 
 pub struct Context<'a> {
     pub inputs: &'a Inputs,
@@ -72,7 +72,7 @@ pub trait Operation {
 
 macro_rules! ops {
     ($($word:literal => $module:ident::$type:ident,)+) => {
-        crate::r#gen::param::ops! { $($word => $type($module::$type),)+ }
+        crate::core::param::ops! { $($word => $type($module::$type),)+ }
 
         impl Op {
             pub fn get(&self) -> &dyn Operation {

@@ -3,9 +3,9 @@
 use ndarray::{Array2, Zip};
 
 use super::{Context, Operation, Role, Shaped};
-use crate::r#gen::math::{lerp, smoothstep};
+use crate::core::math::{lerp, smoothstep};
+use crate::core::param::{choice, params};
 use crate::r#gen::octave;
-use crate::r#gen::param::{choice, params};
 use crate::r#gen::terrain::Land;
 
 choice! {

@@ -1,7 +1,7 @@
 //! The `smooth` step: a Gaussian blur.
 
 use super::{Context, Operation, Role, Shaped};
-use crate::r#gen::param::params;
+use crate::core::param::params;
 use crate::r#gen::resample::blur;
 use crate::r#gen::terrain::Land;
 

@@ -1,8 +1,8 @@
 //! The `spectral` step: a 1/f field in metres.
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::param::{Conflict, params};
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::param::{Conflict, params};
 use crate::r#gen::terrain::{Land, TerrainParams};
 
 params! {

@@ -1,10 +1,10 @@
 //! The `terrace` step: benches and scarps, as beds of hard and soft rock leave.
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::math::{for_rows, lerp, row, smoothstep};
+use crate::core::param::params;
+use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::math::{for_rows, lerp, row, smoothstep};
-use crate::r#gen::param::params;
-use crate::r#gen::random::Random;
 use crate::r#gen::terrain::Land;
 
 params! {

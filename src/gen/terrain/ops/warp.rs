@@ -1,10 +1,10 @@
 //! The `warp` step: pushes the land sideways.
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::grid::Axis;
+use crate::core::math::{from_fn, smoothstep};
+use crate::core::param::params;
 use crate::r#gen::fractal::Fractal;
-use crate::r#gen::grid::Axis;
-use crate::r#gen::math::{from_fn, smoothstep};
-use crate::r#gen::param::params;
 use crate::r#gen::terrain::Land;
 
 params! {

@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use super::{Square, reaches_m, squares};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::view::gl::{Depth, Mesh, Program, shader};
 use crate::view::passes::{Frame, Made, Pass, Setup};
 
@@ -49,7 +49,7 @@ impl Pass for Blades {
                 self.levels_m.iter().filter(|&&level_m| distance_m >= level_m).count(),
             )
         };
-        frame.bind_solids(Depth::Sheet, Depth::Sheet);
+        frame.bind_gbuffer(Depth::Sheet, Depth::Sheet);
         for squares in squares(frame, SQUARE_M, self.reach_m, 0.1).chunk_by(|a, b| kind(a) == kind(b)) {
             let (ring, level) = kind(&squares[0]);
             let count = (self.per_square / RING.powi(2 * ring)).ceil() as usize;

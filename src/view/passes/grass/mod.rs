@@ -7,7 +7,7 @@ pub mod tufts;
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 
 use super::{Frame, Made, Pass, Setup};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::view::options::Effect;
 
 /// As many as `grass.glsl` has room for.
@@ -22,7 +22,7 @@ fn reaches_m(setup: &Setup) -> Option<(f32, f32)> {
 }
 
 /// Sets the uniforms of `grass.glsl`, and draws nothing.
-struct Field {
+struct Meadow {
     reach_m: f32,
 }
 
@@ -30,20 +30,20 @@ pub fn new(setup: &mut Setup) -> Made {
     let (params, (blades_m, tufts_m)) = (&setup.scene.world.grass, reaches_m(setup).unwrap_or((0.0, 0.0)));
     setup.uniforms.set("u_grass", Vec4::new(params.height_m, params.flowers, blades_m, tufts_m));
     setup.uniforms.set("u_grass_density", params.density);
-    Ok(reaches_m(setup).map(|_| Box::new(Field { reach_m: 1.5 * blades_m }) as _))
+    Ok(reaches_m(setup).map(|_| Box::new(Meadow { reach_m: 1.5 * blades_m }) as _))
 }
 
-impl Pass for Field {
+impl Pass for Meadow {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
-        let (scene, clock_s, eye) = (frame.scene, frame.clock_s, frame.sight.eye);
+        let (scene, clock_s, eye) = (frame.scene, frame.clock_s, frame.view.eye);
         let glows = frame.props.glows(scene, clock_s).into_iter().filter(|glow| glow.drifts);
-        let things = frame.props.things.iter().flat_map(|things| {
-            let moving = things.copies.iter().filter(|copy| copy.spot.drifts());
-            moving.map(move |copy| {
-                (things.origin(scene, copy, clock_s), 1.2 * copy.scale * things.radius_m + 0.4)
+        let objects = frame.props.batches.iter().flat_map(|batch| {
+            let moving = batch.instances.iter().filter(|instance| instance.spot.drifts());
+            moving.map(move |instance| {
+                (batch.origin(scene, instance, clock_s), 1.2 * instance.scale * batch.radius_m + 0.4)
             })
         });
-        let all = glows.map(|glow| (glow.position, 3.0 * glow.radius_m + 0.6)).chain(things);
+        let all = glows.map(|glow| (glow.position, 3.0 * glow.radius_m + 0.6)).chain(objects);
         let mut near: Vec<_> = all
             .map(|(at, radius_m)| (at - eye, radius_m))
             .filter(|(offset, _)| offset.length() < self.reach_m)
@@ -79,11 +79,11 @@ impl Square {
 
 /// Those within `reach_m` of the eye, nearest first. What grows on one may reach `margin_m` past its edges.
 fn squares(frame: &Frame, width_m: f32, reach_m: f32, margin_m: f32) -> Vec<Square> {
-    let (scene, sight) = (frame.scene, frame.sight);
-    if sight.eye.y - scene.range_m[1] > reach_m {
+    let (scene, view) = (frame.scene, frame.view);
+    if view.eye.y - scene.range_m[1] > reach_m {
         return Vec::new();
     }
-    let [first, last] = [-reach_m, reach_m].map(|by| ((sight.eye.xz() + by) / width_m).floor().as_ivec2());
+    let [first, last] = [-reach_m, reach_m].map(|by| ((view.eye.xz() + by) / width_m).floor().as_ivec2());
     let square = |index: IVec2| {
         let corner = index.as_vec2() * width_m;
         let within = |[low_m, high_m]: [f32; 2], by_m: f32| {
@@ -93,20 +93,20 @@ fn squares(frame: &Frame, width_m: f32, reach_m: f32, margin_m: f32) -> Vec<Squa
             ]
         };
         let seen = |range_m| {
-            !frame.culls || sight.may_see(within(range_m, margin_m + 2.0 * scene.world.grass.height_m))
+            !frame.culls || view.may_see(within(range_m, margin_m + 2.0 * scene.world.grass.height_m))
         };
         if !seen(scene.range_m) || scene.most_grass(corner, width_m) < LEAST_DENSITY {
             return None;
         }
         let heights_m = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE, Vec2::splat(0.5)]
             .map(|part| scene.ground_m(corner + part * width_m));
-        let [low_m, high_m] = crate::r#gen::math::extremes(&heights_m);
+        let [low_m, high_m] = crate::core::math::extremes(&heights_m);
         // The ground between those five points may be higher or lower.
         let range_m = [low_m - 0.2 * width_m, high_m + 0.2 * width_m];
         let [low, high] = within(range_m, 0.0);
         let distances_m =
-            [sight.distance_m([low, high]), (low - sight.eye).abs().max((high - sight.eye).abs()).length()];
-        let offset = (index.as_dvec2() * f64::from(width_m) - sight.eye.xz().as_dvec2()).as_vec2();
+            [view.distance_m([low, high]), (low - view.eye).abs().max((high - view.eye).abs()).length()];
+        let offset = (index.as_dvec2() * f64::from(width_m) - view.eye.xz().as_dvec2()).as_vec2();
         (distances_m[0] < reach_m && seen(range_m)).then_some(Square { index, offset, distances_m })
     };
     let indices = (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| IVec2::new(x, z)));

@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
-use crate::r#gen::math::to_u8;
-use crate::r#gen::random::Random;
+use crate::core::math::to_u8;
+use crate::core::random::Random;
 
 const SHAPE: (usize, usize) = (128, 512);
 const BLADES: u32 = 420;

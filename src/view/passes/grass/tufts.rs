@@ -2,7 +2,7 @@
 //! square at a time, so that each tuft keeps its place. Each lattice is twice as coarse as the last.
 
 use super::{picture, reaches_m, squares};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::view::gl::{Depth, Format, Mesh, Program, Texture, Wrap, shader};
 use crate::view::passes::{Frame, Made, Pass, Setup};
 
@@ -50,7 +50,7 @@ impl Pass for Tufts {
             let begun = squares.iter().filter(|square| square.distances_m[1] > START * reach_m);
             instances.extend(begun.map(|square| [square.instance(), [spacing_m, reach_m, 0.0, 0.0]]));
         }
-        frame.bind_solids(Depth::Sheet, Depth::Sheet);
+        frame.bind_gbuffer(Depth::Sheet, Depth::Sheet);
         self.program.bind(frame.uniforms)?;
         self.mesh.draw(&instances);
         Ok(())

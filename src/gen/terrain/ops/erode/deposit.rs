@@ -4,9 +4,9 @@
 use ndarray::{Array2, Zip};
 
 use super::level::{Level, Rock};
-use crate::r#gen::drainage::{Cells, Drainage, fill_hollows};
-use crate::r#gen::math::{flat, flat_mut, from_fn, lerp, smoothstep};
-use crate::r#gen::random::Random;
+use crate::core::math::{flat, flat_mut, from_fn, lerp, smoothstep};
+use crate::core::random::Random;
+use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};
 use crate::r#gen::resample::blur;
 
 /// Catchments, in square valley sizes, over which a stream goes from a bare bed to a full floor.
@@ -80,7 +80,7 @@ pub fn settle(level: Level, rock: &Rock, amount: f32) -> (Array2<f32>, Array2<f3
         },
     );
     drop((buried, cover, fans_m));
-    fill_hollows(&mut floor_m, cells, rock.sea_m(), Random::new(0));
+    fill_depressions(&mut floor_m, cells, rock.sea_m(), Random::new(0));
     let sediment_m = &floor_m - &bedrock_m;
     (floor_m, sediment_m)
 }

@@ -3,7 +3,7 @@
 
 use ndarray::Array2;
 
-use crate::r#gen::grid::{Axis, Grid};
+use crate::core::grid::{Axis, Grid};
 use crate::r#gen::resample::{Kernel, resample_shifted};
 
 const MARGIN_CELLS: usize = 10;

@@ -2,9 +2,9 @@
 
 use ndarray::Zip;
 
-use crate::r#gen::drainage::{Cells, fill_hollows};
-use crate::r#gen::math::ordered;
-use crate::r#gen::random::Random;
+use crate::core::math::ordered;
+use crate::core::random::Random;
+use crate::r#gen::drainage::{Cells, fill_depressions};
 use crate::r#gen::resample::blur;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Basin;
@@ -17,7 +17,7 @@ pub fn largest(land: &Land, base_m: f32, count: usize) -> Vec<Basin> {
     }
     let (grid, longer_m) = (&land.grid, land.grid.longer_m() as f32);
     let mut ponded_m = land.heights_m.clone();
-    fill_hollows(&mut ponded_m, Cells::of(grid), base_m, Random::new(0));
+    fill_depressions(&mut ponded_m, Cells::of(grid), base_m, Random::new(0));
     ponded_m -= &land.heights_m;
     let mut volume_m = blur(&ponded_m, grid, 0.015 * longer_m);
     while basins.len() < count {

@@ -5,8 +5,8 @@
 //! (Braun and Willett 2013), and lets no slope stand past the talus angle.
 
 use super::level::{Level, Rock};
+use crate::core::math::{exp2, flat, flat_mut, from_rows, log2, row, vectorized};
 use crate::r#gen::drainage::{Cells, Drainage, just_above};
-use crate::r#gen::math::{exp2, flat, flat_mut, from_rows, log2, row, vectorized};
 
 /// Mountain rivers have 0.3 to 0.6. The low end keeps ranges tall above their main valleys.
 const CONCAVITY: f32 = 0.32;

@@ -7,11 +7,11 @@ use ndarray::{Array2, Zip};
 
 use super::frame::Frame;
 use super::incise::{Pace, incise};
-use crate::r#gen::drainage::{Cells, fill_hollows};
-use crate::r#gen::grid::Grid;
-use crate::r#gen::math::{exp2, for_rows, from_fn, from_rows, lerp};
+use crate::core::grid::Grid;
+use crate::core::math::{exp2, for_rows, from_fn, from_rows, lerp};
+use crate::core::random::Random;
+use crate::r#gen::drainage::{Cells, fill_depressions};
 use crate::r#gen::normals::Slopes;
-use crate::r#gen::random::Random;
 use crate::r#gen::resample::{Kernel, blur, resample};
 use crate::r#gen::terrain::Land;
 
@@ -175,7 +175,7 @@ impl Level {
             *height_m =
                 height_m.max(1e-3 * original_m).min(if has_sea { 2.0 * original_m } else { f32::MAX });
         });
-        fill_hollows(&mut self.heights_m, Cells::of(&self.frame.grid), rock.sea_m(), random);
+        fill_depressions(&mut self.heights_m, Cells::of(&self.frame.grid), rock.sea_m(), random);
     }
 }
 

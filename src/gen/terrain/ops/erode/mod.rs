@@ -12,8 +12,8 @@ mod level;
 use self::frame::Frame;
 use self::level::{Level, Rock};
 use super::{Context, Operation, Role, Shaped};
-use crate::r#gen::math::{flat, from_fn, gradient_of, lerp, smoothstep};
-use crate::r#gen::param::params;
+use crate::core::math::{flat, from_fn, gradient_of, lerp, smoothstep};
+use crate::core::param::params;
 use crate::r#gen::terrain::Land;
 
 params! {

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::bake::manifest::{self, Manifest};
-use crate::error::Result;
+use super::manifest::{self, Manifest};
+use crate::core::error::Result;
+use crate::core::param::to_json;
 use crate::r#gen::inputs::Scale;
-use crate::r#gen::param::to_json;
 use crate::r#gen::terrain::ops::Op;
-use crate::preset::{Overrides, Preset, World};
+use crate::preset::{Overrides, Preset, WorldParams};
 
 /// The same facts for a person and for a script.
 pub struct Info {
@@ -93,7 +93,7 @@ fn folder(path: &Path) -> Result<Info> {
 fn preset(path: &Path) -> Result<Info> {
     let world = Preset::load(path, &Overrides::new())?.world;
     let mut written = crate::preset::schema::as_written(&to_json(&world));
-    let defaults = to_json(&World::default());
+    let defaults = to_json(&WorldParams::default());
     for list in ["layers", "soil_horizons"] {
         keep_order(&mut written[list], &defaults[list]);
     }

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::color::Srgb;
-use super::param::{Bounds, Conflict, InputPath, Kind, Param, Table, ops, params};
+use crate::core::color::Srgb;
+use crate::core::param::{Bounds, Conflict, InputPath, Kind, Param, Table, ops, params};
 
 params! {
     /// Bright things bleed into what is round them.

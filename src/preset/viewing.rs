@@ -1,6 +1,6 @@
 //! The keys for how the viewer draws, and where it stands.
 
-use super::param::{choice, params};
+use crate::core::param::{choice, params};
 
 choice! {
     pub enum Highlights {

@@ -11,10 +11,10 @@ use serde_json::{Value, json};
 use super::edits::Edits;
 use super::watch::{self, Watch};
 use crate::bake::{Event, manifest, recipe};
-use crate::error::{Error, Result};
-use crate::r#gen::param::to_json;
+use crate::core::error::{Error, Result};
+use crate::core::param::to_json;
 use crate::r#gen::sky::Tables;
-use crate::preset::{Overrides, Preset, World};
+use crate::preset::{Overrides, Preset, WorldParams};
 use crate::view::heavens;
 use crate::view::scene::Scene;
 use crate::view::shelf::Shared;
@@ -56,12 +56,12 @@ pub enum Update {
 /// Settings that need no bake.
 #[derive(Clone)]
 pub struct Look {
-    pub world: World,
+    pub world: WorldParams,
     /// With `None`, the scene's own.
     pub sky: Option<Shared<Tables>>,
 }
 
-pub struct Workshop {
+pub struct BakeWorker {
     orders: Sender<(PathBuf, Edits)>,
     pub updates: Receiver<Update>,
     cache: Arc<Cache>,
@@ -70,7 +70,7 @@ pub struct Workshop {
 /// What decides the assets, and the terrain among them.
 type Keys = [Value; 2];
 
-pub struct Desk {
+pub struct Reloader {
     source: PathBuf,
     overrides: Overrides,
     edits: Edits,
@@ -89,10 +89,10 @@ fn keys(wanted: &Wanted) -> Keys {
     })
 }
 
-impl Desk {
+impl Reloader {
     /// Made before the first bake, so that a save during that is not missed.
     pub fn new(source: PathBuf, overrides: Overrides, first: &Wanted) -> Self {
-        let mut desk = Self {
+        let mut reloader = Self {
             source,
             overrides,
             edits: Edits::default(),
@@ -100,9 +100,9 @@ impl Desk {
             keys: keys(first),
             assets: 0,
         };
-        desk.watch_source();
-        desk.watch_inputs(first);
-        desk
+        reloader.watch_source();
+        reloader.watch_inputs(first);
+        reloader
     }
 
     fn watch_source(&mut self) {
@@ -189,8 +189,8 @@ fn bake_whole(cache: &Cache, bakes: Receiver<(u64, Wanted)>, send: &(dyn Fn(Upda
     }
 }
 
-impl Workshop {
-    pub fn start(desk: Desk, cache: Cache) -> Result<Self> {
+impl BakeWorker {
+    pub fn start(reloader: Reloader, cache: Cache) -> Result<Self> {
         let ((orders, ordered), (sender, updates), (bakes, to_bake)) = (channel(), channel(), channel());
         let cache = Arc::new(cache);
         // Its own threads, so that a preview never queues behind a whole bake.
@@ -200,7 +200,7 @@ impl Workshop {
         })?;
         let (own, send) = (cache.clone(), Sender::clone(&sender));
         std::thread::spawn(move || {
-            pool.install(|| desk.serve(&own, ordered, &|update| _ = send.send(update), bakes))
+            pool.install(|| reloader.serve(&own, ordered, &|update| _ = send.send(update), bakes))
         });
         let own = cache.clone();
         std::thread::spawn(move || bake_whole(&own, to_bake, &|update| _ = sender.send(update)));
@@ -212,7 +212,7 @@ impl Workshop {
     }
 }
 
-impl Drop for Workshop {
+impl Drop for BakeWorker {
     fn drop(&mut self) {
         // Quitting does not wait for a bake, whose thread would otherwise keep the folder alive.
         self.cache.folder.remove();

@@ -1,8 +1,8 @@
 //! The one wind that moves clouds, waves, grass, rain and snow.
 
-use super::math::{heading, lerp, smoothstep};
-use super::param::params;
-use super::random::Random;
+use crate::core::math::{heading, lerp, smoothstep};
+use crate::core::param::params;
+use crate::core::random::Random;
 
 params! {
     /// The wind, which only the viewer reads.

@@ -1,6 +1,6 @@
 //! The keys for rain, snow and fog.
 
-use super::param::params;
+use crate::core::param::params;
 
 params! {
     /// The weather, which only the viewer reads.

@@ -25,16 +25,16 @@ pub enum Kind {
     /// The inner kind, or `"none"`.
     Optional(Box<Kind>),
     List(Box<Kind>),
-    Table(Vec<Field>),
+    Table(Vec<Definition>),
     /// A list of tables that merge by name. Each has `fields`, and those of its `op` if there are ops.
     Named {
-        fields: Vec<Field>,
-        ops: Vec<Field>,
+        fields: Vec<Definition>,
+        ops: Vec<Definition>,
     },
 }
 
 #[derive(Clone, Debug)]
-pub struct Field {
+pub struct Definition {
     pub name: &'static str,
     pub doc: &'static str,
     pub default: Value,
@@ -68,7 +68,7 @@ pub trait Param {
 /// The keys of a type made by [`params!`].
 pub trait Table {
     const DOC: &'static str;
-    fn fields() -> Vec<Field>;
+    fn fields() -> Vec<Definition>;
 }
 
 /// Goes through text so that an `f32` 1.9 stays 1.9 and does not widen to 1.899999976.
@@ -103,31 +103,31 @@ macro_rules! params {
             }
         }
 
-        impl $crate::r#gen::param::Table for $name {
+        impl $crate::core::param::Table for $name {
             const DOC: &'static str = concat!($($about),+).trim_ascii();
 
-            fn fields() -> Vec<$crate::r#gen::param::Field> {
+            fn fields() -> Vec<$crate::core::param::Definition> {
                 let defaults = Self::default();
-                vec![$($crate::r#gen::param::Field {
+                vec![$($crate::core::param::Definition {
                     name: stringify!($field),
                     doc: concat!($($doc),+).trim_ascii(),
-                    default: $crate::r#gen::param::to_json(&defaults.$field),
-                    kind: <$type as $crate::r#gen::param::Param>::kind(
-                        $crate::r#gen::param::params!(@bounds $($min, $max)?)
+                    default: $crate::core::param::to_json(&defaults.$field),
+                    kind: <$type as $crate::core::param::Param>::kind(
+                        $crate::core::param::params!(@bounds $($min, $max)?)
                     ),
                 },)*]
             }
         }
 
-        impl $crate::r#gen::param::Param for $name {
-            fn kind(_: $crate::r#gen::param::Bounds) -> $crate::r#gen::param::Kind {
-                let fields = <Self as $crate::r#gen::param::Table>::fields();
-                $crate::r#gen::param::params!(@kind fields $($named)?)
+        impl $crate::core::param::Param for $name {
+            fn kind(_: $crate::core::param::Bounds) -> $crate::core::param::Kind {
+                let fields = <Self as $crate::core::param::Table>::fields();
+                $crate::core::param::params!(@kind fields $($named)?)
             }
         }
     };
-    (@kind $fields:ident) => { $crate::r#gen::param::Kind::Table($fields) };
-    (@kind $fields:ident named) => { $crate::r#gen::param::Kind::Named { fields: $fields, ops: Vec::new() } };
+    (@kind $fields:ident) => { $crate::core::param::Kind::Table($fields) };
+    (@kind $fields:ident named) => { $crate::core::param::Kind::Named { fields: $fields, ops: Vec::new() } };
     (@bounds) => { [f64::NEG_INFINITY, f64::INFINITY] };
     (@bounds $min:literal, $max:literal) => { [f64::from($min), f64::from($max)] };
 }
@@ -147,9 +147,9 @@ macro_rules! choice {
             }
         }
 
-        impl $crate::r#gen::param::Param for $name {
-            fn kind(_: $crate::r#gen::param::Bounds) -> $crate::r#gen::param::Kind {
-                $crate::r#gen::param::Kind::Choice(vec![$($word),+])
+        impl $crate::core::param::Param for $name {
+            fn kind(_: $crate::core::param::Bounds) -> $crate::core::param::Kind {
+                $crate::core::param::Kind::Choice(vec![$($word),+])
             }
         }
     };
@@ -170,12 +170,12 @@ macro_rules! ops {
             }
 
             /// One table for each.
-            pub fn fields() -> Vec<$crate::r#gen::param::Field> {
-                vec![$($crate::r#gen::param::Field {
+            pub fn fields() -> Vec<$crate::core::param::Definition> {
+                vec![$($crate::core::param::Definition {
                     name: $word,
-                    doc: <$table as $crate::r#gen::param::Table>::DOC,
+                    doc: <$table as $crate::core::param::Table>::DOC,
                     default: serde_json::Value::Null,
-                    kind: <$table as $crate::r#gen::param::Param>::kind([0.0; 2]),
+                    kind: <$table as $crate::core::param::Param>::kind([0.0; 2]),
                 },)+]
             }
         }
@@ -203,7 +203,7 @@ kinds! {
     Seed => |_| Kind::Seed,
     Size => |bounds| Kind::Size(bounds),
     InputPath => |_| Kind::Path,
-    super::color::Srgb => |_| Kind::Color,
+    crate::core::color::Srgb => |_| Kind::Color,
 }
 
 impl<T: Param> Param for Option<T> {

@@ -1,8 +1,8 @@
 //! The keys for what the viewer sets on the ground: grass, objects and lights.
 
-use super::color::Srgb;
-use super::layers::{self, Layer};
-use super::param::{Conflict, InputPath, choice, params};
+use crate::core::color::Srgb;
+use crate::core::param::{Conflict, InputPath, choice, params};
+use crate::r#gen::layers::{self, Layer};
 
 choice! {
     pub enum Anchor {

@@ -6,7 +6,7 @@ use super::camera::{Camera, VERTICAL_FOV_DEG};
 use super::gl::Uniforms;
 
 #[derive(Clone)]
-pub struct Sight {
+pub struct View {
     /// Shaders work in offsets from here, which keeps what is near precise.
     pub eye: Vec3,
     pub clip_from_offset: Mat4,
@@ -20,7 +20,7 @@ pub struct Sight {
     pub bounds: Vec<Vec4>,
 }
 
-impl Sight {
+impl View {
     /// There is no far plane.
     pub fn through(camera: &Camera, [width, height]: [usize; 2], near_m: f32) -> Self {
         let half = Vec2::new(width as f32 / height as f32, 1.0) * (0.5 * VERTICAL_FOV_DEG.to_radians()).tan();
