@@ -16,31 +16,35 @@
 
 mod bake;
 mod core;
+mod export;
 mod formats;
 mod r#gen;
 mod preset;
+mod store;
 #[cfg(test)]
 mod testing;
 #[cfg(feature = "view")]
 mod view;
+mod world;
 
 pub use self::core::error::{Error, ErrorKind};
 pub use bake::bake;
-pub use bake::manifest::{FileEntry, Manifest, Terrain};
 pub use preset::{Overrides, Preset};
+pub use store::manifest::{FileEntry, Manifest, Terrain};
 
 /// What the `terragen` binary needs beyond the API. None of it is stable.
 #[doc(hidden)]
 pub mod cli {
     pub use crate::bake::batch::{Batch, seeds};
-    pub use crate::bake::groups::{ALL as GROUPS, Group};
     pub use crate::bake::info::describe;
     pub use crate::bake::merge::run as merge;
-    pub use crate::bake::names::unfit_folder;
-    pub use crate::bake::{Event, Report, Request, Scope, Shard, run as bake};
+    pub use crate::bake::{Report, Request, Scope, Shard, run as bake};
+    pub use crate::core::event::Event;
+    pub use crate::export::groups::{ALL as GROUPS, Group};
     pub use crate::preset::builtin::{ALL as PRESETS, init};
     pub use crate::preset::reference::page as reference;
     pub use crate::preset::schema::text as schema;
+    pub use crate::store::names::unfit_folder;
     #[cfg(feature = "view")]
     pub use crate::view::{Options as ViewOptions, run as view};
 }

@@ -2,16 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use super::groups::{self, Group};
-use super::import::Loaded;
-use super::{Event, Listener, targets, tiles};
+use super::refine;
 use crate::core::error::{Error, Result};
+use crate::core::event::{Event, Listener};
 use crate::core::grid::Grid;
+use crate::export::groups::{self, Group};
+use crate::export::targets;
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::layers;
 use crate::r#gen::refine::Refinement;
 use crate::r#gen::tiles::cut;
 use crate::preset::WorldParams;
+use crate::world::import::Loaded;
 
 const PROGRAM_BYTES: u64 = 32 << 20;
 /// What a busy thread holds of the files that it is writing, and what its allocator keeps in hand.
@@ -73,7 +75,7 @@ pub fn tile_bytes(world: &WorldParams, groups: &[&Group]) -> u64 {
         // Engines get only the base map.
         let plain = WorldParams { output: Default::default(), ..world.clone() };
         let maps: u64 = tiled.iter().map(|group| total(&(group.costs)(&plain))).sum();
-        let first = cut(&own.grid(), tiles::count(world, &own)).next().expect("there is at least one tile");
+        let first = cut(&own.grid(), refine::count(world, &own)).next().expect("there is at least one tile");
         let (rows, columns) = own.window(&first).grid.shape();
         // The heights as they are refined, and a crop of them for each format.
         (rows * columns) as u64 * (8 + 4 * world.output.formats.len() as u64 + maps / groups::samples(world))
@@ -82,7 +84,7 @@ pub fn tile_bytes(world: &WorldParams, groups: &[&Group]) -> u64 {
 
 /// The files that cutting the maps into tiles adds, at most.
 fn tile_files(world: &WorldParams, groups: &[&Group]) -> u64 {
-    let refined = Refinement::of(&world.terrain).map(|own| tiles::count(world, &own));
+    let refined = Refinement::of(&world.terrain).map(|own| refine::count(world, &own));
     let [across, down] = refined.or(world.crops()).unwrap_or([0; 2]);
     let layers = layers::enabled(&world.layers).count();
     let engines = if refined.is_some() { 0 } else { world.output.targets.len() };

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::manifest::{self, Manifest};
 use crate::core::error::Result;
 use crate::core::param::to_json;
 use crate::r#gen::inputs::Scale;
 use crate::r#gen::terrain::ops::Op;
 use crate::preset::{Overrides, Preset, WorldParams};
+use crate::store::manifest::{self, Manifest};
 
 /// The same facts for a person and for a script.
 pub struct Info {
@@ -113,7 +113,7 @@ fn keep_order(list: &mut Value, inherited: &Value) {
 fn raster(path: &Path, reading: &Overrides) -> Result<Info> {
     let steps = Preset::defaults(reading)?.world.terrain.steps;
     let file = steps.iter().find_map(|step| if let Op::File(file) = &step.op { Some(file) } else { None });
-    let (raster, _) = crate::bake::rasters::read(path, file.expect("`reading` imports the file"), true)?;
+    let (raster, _) = crate::world::rasters::read(path, file.expect("`reading` imports the file"), true)?;
     let units = match raster.scale {
         Scale::Metres => "metres".into(),
         Scale::Unit { bits } => format!("0 to 1, from {bits} bits"),

@@ -8,18 +8,19 @@ use std::time::Instant;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::ledger::{self, Ledger};
-use super::lock::{Hold, Lock};
-use super::manifest::{FileEntry, Manifest};
+use super::batch;
 use super::report::Report;
-use super::shard::Shard;
-use super::staging::Staging;
-use super::tiles::{receipt, roll};
-use super::{Listener, batch};
+use crate::core::VERSION;
 use crate::core::error::{Error, Result};
+use crate::core::event::Listener;
 use crate::core::param::to_json;
 use crate::formats::godot_import;
-use crate::preset::VERSION;
+use crate::store::ledger::{self, Ledger};
+use crate::store::lock::{Hold, Lock};
+use crate::store::manifest::{FileEntry, Manifest};
+use crate::store::shard::Shard;
+use crate::store::staging::Staging;
+use crate::store::{receipt, tiles};
 
 pub fn run(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -> Result<Report> {
     let started = Instant::now();
@@ -92,10 +93,10 @@ pub fn world(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -
     // Shards that are still at work in `out` are waited for. A new folder is not made until all is known to be well.
     let early = out.exists().then(|| Lock::take(out, Hold::Alone, listener)).transpose()?;
     let mut manifest = common(folders)?;
-    let pieces = roll::pieces(&manifest);
+    let pieces = tiles::pieces(&manifest);
     let mut wanted: BTreeMap<_, _> =
         manifest.files.iter().map(|file| (file.path.clone(), file.recipe.clone())).collect();
-    wanted.extend(roll::expected(&manifest));
+    wanted.extend(tiles::expected(&manifest));
 
     let (mut found, mut shard) = (BTreeMap::<String, (FileEntry, &Path)>::new(), None);
     for folder in folders {

@@ -1,53 +1,29 @@
 //! Turns a preset into a folder of assets: what depends on what, the manifest, and safe writing.
 
-mod admission;
+pub mod admission;
 pub mod batch;
-pub mod folder;
-pub mod groups;
-mod import;
 pub mod info;
-mod job;
 mod lanes;
-mod ledger;
-mod lock;
-pub mod manifest;
 pub mod merge;
-pub mod names;
 mod plan;
-pub mod rasters;
 pub mod recipe;
+pub mod refine;
 mod report;
-mod shard;
-mod staging;
-mod surface;
-mod targets;
-mod tiles;
+pub mod surface;
 
 use std::path::Path;
 use std::time::Instant;
 
-pub use self::groups::Scope;
-use self::lock::{Hold, Lock};
-use self::manifest::Manifest;
 use self::plan::Plan;
 pub use self::report::Report;
-pub use self::shard::Shard;
 use crate::core::error::Result;
+use crate::core::event::{Event, Listener};
+pub use crate::export::groups::Scope;
 use crate::preset::Preset;
-
-/// What a bake says as it goes.
-pub enum Event<'a> {
-    /// This many more tasks will be started.
-    Planned(usize),
-    Started(&'a str),
-    Finished,
-    /// Something that the user should know, such as how an input was read.
-    Note(&'a str),
-    /// A sign that the result is not what the user meant.
-    Warning(&'a str),
-}
-
-pub type Listener<'a> = &'a (dyn Fn(Event) + Sync);
+use crate::store::lock::{Hold, Lock};
+use crate::store::manifest::Manifest;
+pub use crate::store::shard::Shard;
+use crate::store::{lock, receipt};
 
 /// What to bake, and how.
 #[derive(Clone, Copy, Default)]
@@ -77,8 +53,8 @@ pub fn run(preset: &Preset, request: Request, out: &Path, listener: Listener) ->
     let report = match (plan.refinement(), request.shard) {
         _ if request.check => plan.check()?,
         (Some(refinement), Some(_)) => {
-            let (lock, mut report) = tiles::share(&plan)?;
-            tiles::bake(&plan, refinement, &lock, &mut report)?;
+            let (lock, mut report) = refine::share(&plan)?;
+            refine::bake(&plan, refinement, &lock, &mut report)?;
             report
         }
         (_, shard) => {
@@ -100,20 +76,17 @@ pub fn run(preset: &Preset, request: Request, out: &Path, listener: Listener) ->
 
 /// `Some` if the folder needs no change at all.
 fn settled(plan: &Plan) -> Result<Option<Report>> {
-    if plan.request.force
-        || plan.out.join(lock::WORK).exists()
-        || !tiles::receipt::read_all(plan.out)?.is_empty()
-    {
+    if plan.request.force || plan.out.join(lock::WORK).exists() || !receipt::read_all(plan.out)?.is_empty() {
         return Ok(None);
     }
     let Some(mut report) = plan.base_settled()? else { return Ok(None) };
     if plan.refinement().is_some() {
         let started = Instant::now();
-        let (kept, lacking) = tiles::survey(plan, &Manifest::read_any(plan.out)?, &[]);
+        let (kept, lacking) = refine::survey(plan, &Manifest::read_any(plan.out)?, &[]);
         if !lacking.is_empty() {
             return Ok(None);
         }
-        tiles::record(&mut report, kept, &[], started);
+        refine::record(&mut report, kept, &[], started);
     }
     Ok(Some(report))
 }
@@ -130,8 +103,8 @@ fn alone(plan: &Plan) -> Result<Report> {
     };
     let mut report = plan.commit(&lock)?;
     if let Some(refinement) = plan.refinement() {
-        tiles::bake(plan, refinement, &lock, &mut report)?;
-        tiles::finish(plan, &lock)?;
+        refine::bake(plan, refinement, &lock, &mut report)?;
+        refine::finish(plan, &lock)?;
     }
     Ok(report)
 }

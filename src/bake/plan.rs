@@ -6,23 +6,25 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::groups::{Group, Scope, mesh};
-use super::import::{self, Loaded};
-use super::job::Job;
-use super::ledger::{self, Ledger};
-use super::lock::Lock;
-use super::manifest::{self, FileEntry, Manifest, Terrain};
 use super::recipe::{self, Section};
+use super::refine;
 use super::report::{Asset, Report, Status};
-use super::staging::Staging;
 use super::surface::Surface;
-use super::targets::guide;
-use super::tiles::{self, receipt, roll};
-use super::{Event, Listener, Request, admission};
+use super::{Request, admission};
 use crate::core::error::Result;
+use crate::core::event::{Event, Listener};
 use crate::core::param::to_json;
+use crate::export::groups::{Group, Scope, mesh};
+use crate::export::job::Job;
+use crate::export::targets::guide;
 use crate::r#gen::refine::Refinement;
 use crate::preset::Preset;
+use crate::store::ledger::{self, Ledger};
+use crate::store::lock::Lock;
+use crate::store::manifest::{self, FileEntry, Manifest, Terrain};
+use crate::store::staging::Staging;
+use crate::store::{receipt, tiles};
+use crate::world::import::{self, Loaded};
 
 pub struct Plan<'a> {
     pub loaded: Loaded,
@@ -113,7 +115,7 @@ impl<'a> Plan<'a> {
         let (manifest, report) = self.make(&ledger, kept, &staging, self.listener)?;
         let changes = ledger.changes(&manifest, &staging.paths());
         // Whatever would stop the tiles must be found before the old ones are removed.
-        let tiles = roll::expected(&manifest);
+        let tiles = tiles::expected(&manifest);
         ledger.admit(&tiles.into_keys().filter(|path| manifest.file(path).is_none()).collect::<Vec<_>>())?;
         ledger.commit(&staging, &manifest, &changes)?;
         Ok(Report {
@@ -141,7 +143,7 @@ impl<'a> Plan<'a> {
             ));
         }
         let mut differing = [changes.write, changes.remove].concat();
-        differing.extend(tiles::paths(&tiles::survey(self, &manifest, &[]).1));
+        differing.extend(refine::paths(&refine::survey(self, &manifest, &[]).1));
         differing.extend((!agrees).then(|| manifest::NAME.to_owned()));
         differing.sort();
         differing.dedup();
@@ -201,7 +203,7 @@ impl<'a> Plan<'a> {
         if let Some(previous) = &ledger.manifest {
             self.inherit(&mut manifest, previous);
         }
-        let mut manifest = roll::called(manifest.sorted());
+        let mut manifest = tiles::called(manifest.sorted());
         for guide in guide::write(&mut manifest, &self.loaded.world.output.targets, staging, listener)? {
             if !self.request.force && ledger::holds(self.out, &guide) { &mut kept_files } else { &mut baked }
                 .push(guide.path);
@@ -290,7 +292,7 @@ impl<'a> Plan<'a> {
             let replaced = |new: &FileEntry| {
                 new.group == old.group && folder(old).is_some() && folder(new) == folder(old)
             };
-            let stays = if roll::is_tile(old) && !outdated {
+            let stays = if tiles::is_tile(old) && !outdated {
                 true
             } else if whole {
                 // Only `terragen mesh` makes these, so a whole bake has nothing to put in their place.

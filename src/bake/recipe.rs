@@ -6,15 +6,16 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::groups::Group;
-use super::import::Loaded;
-use super::manifest::FileEntry;
+use crate::core::VERSION;
 use crate::core::param::{InputPath, to_json};
 use crate::core::random::Random;
+use crate::export::groups::Group;
 use crate::r#gen::layers;
 use crate::r#gen::terrain::step::Step;
-use crate::preset::{VERSION, WorldParams};
+use crate::preset::WorldParams;
 use crate::preset::{effects, scenery};
+use crate::store::manifest::FileEntry;
+use crate::world::import::Loaded;
 
 /// A table of the preset that decides baked bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -161,13 +162,13 @@ pub fn inputs(world: &WorldParams) -> Vec<&InputPath> {
 }
 
 pub fn sections() -> impl Iterator<Item = Section> {
-    super::groups::ALL.iter().flat_map(|group| group.sections).copied()
+    crate::export::groups::ALL.iter().flat_map(|group| group.sections).copied()
 }
 
 /// The keys and the files that decide the assets that the viewer draws, or with `land_only` those of
 /// the terrain. It can make any sky but a painted one by itself.
 pub fn drawn_assets(world: &WorldParams, land_only: bool) -> (Value, Vec<&InputPath>) {
-    let groups = super::groups::ALL.iter().filter(|group| group.is_of_land() || !land_only);
+    let groups = crate::export::groups::ALL.iter().filter(|group| group.is_of_land() || !land_only);
     let drawn: BTreeSet<_> =
         groups.flat_map(|group| group.sections).filter(|&&section| section != Section::Mesh).collect();
     let keys = |section: &&Section| {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::manifest::Terrain;
+use crate::store::manifest::Terrain;
 
 /// Paths are relative to `out`.
 #[derive(Default, Serialize)]

@@ -4,17 +4,19 @@ use std::cell::Cell;
 
 use ndarray::Array2;
 
-use super::import::Loaded;
-use super::job::Job;
 use super::recipe::Section;
-use super::{Event, manifest, tiles};
+use super::refine;
+use crate::core::event::Event;
 use crate::core::math::{extremes, row};
+use crate::export::job::Job;
 use crate::r#gen::masks::{Masks, Sources};
 use crate::r#gen::refine::Refinement;
 use crate::r#gen::terrain::water::Water;
 use crate::r#gen::terrain::{Land, Stage};
 use crate::r#gen::{layers, snow};
 use crate::preset::WorldParams;
+use crate::store::manifest;
+use crate::world::import::Loaded;
 
 /// The whole map, or a refined tile with its margin.
 pub struct Surface {
@@ -23,9 +25,9 @@ pub struct Surface {
     pub range_m: [f32; 2],
     /// With `None`, each mask is scaled to suit itself.
     pub scales: Option<Scales>,
-    pub(super) water: Water,
-    pub(super) snow: Option<Array2<u8>>,
-    pub(super) masks: Option<Masks>,
+    pub(crate) water: Water,
+    pub(crate) snow: Option<Array2<u8>>,
+    pub(crate) masks: Option<Masks>,
 }
 
 /// What all the tiles' masks share: the curvature that is half way to white, and the greatest depths.
@@ -138,7 +140,7 @@ impl Surface {
                 width: own.grid().x.samples,
                 height: own.grid().y.samples,
                 cell_m: own.grid().x.cell_m(),
-                tiles: tiles::count(world, &own),
+                tiles: refine::count(world, &own),
             }),
             lakes: self.water.lakes.clone(),
         }

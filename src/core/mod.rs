@@ -2,9 +2,14 @@
 
 pub mod color;
 pub mod error;
+pub mod event;
 pub mod grid;
 pub mod math;
 pub mod memory;
 pub mod param;
 pub mod random;
 pub mod text;
+
+/// The newest preset and manifest format that this version reads, and the one it writes.
+pub const FORMAT: usize = 1;
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

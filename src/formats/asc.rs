@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::heights::{Bands, Interpretation, Metadata, Source};
+use super::heights::bands::Bands;
+use super::heights::interpretation::Interpretation;
+use super::heights::metadata::Metadata;
+use super::heights::source::Source;
 use super::{Error, Result, admit, admit_text};
 use crate::core::text::{self, number};
 use crate::r#gen::georeference::{Crs, Georeference};

@@ -10,7 +10,10 @@ use exr::prelude::{
 };
 use ndarray::Array2;
 
-use super::heights::{Bands, Interpretation, Metadata, Source};
+use super::heights::bands::Bands;
+use super::heights::interpretation::Interpretation;
+use super::heights::metadata::Metadata;
+use super::heights::source::Source;
 use super::{Error, Result, Sink, admit, admit_packed, in_order};
 use crate::core::color::Rgb;
 use crate::core::math::row;

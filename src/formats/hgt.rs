@@ -1,6 +1,9 @@
 //! SRTM: a degree of big-endian 16-bit metres, north row first, named for its south-west corner.
 
-use super::heights::{Bands, Interpretation, Metadata, Source};
+use super::heights::bands::Bands;
+use super::heights::interpretation::Interpretation;
+use super::heights::metadata::Metadata;
+use super::heights::source::Source;
 use super::raw::Sample;
 use super::{Error, Result, admit};
 use crate::core::param::Size;

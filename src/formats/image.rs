@@ -6,7 +6,10 @@ use image::codecs::pnm::PnmDecoder;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 use ndarray::Array2;
 
-use super::heights::{Bands, Interpretation, Levels, Metadata, Source};
+use super::heights::bands::{Bands, Levels};
+use super::heights::interpretation::Interpretation;
+use super::heights::metadata::Metadata;
+use super::heights::source::Source;
 use super::{Error, Result, admit_from, admit_packed};
 use crate::core::color::{self, Rgb};
 use crate::core::math::from_fn;

@@ -2,7 +2,10 @@
 
 use lerc_core::PixelData;
 
-use super::heights::{Bands, Interpretation, Metadata, Source};
+use super::heights::bands::Bands;
+use super::heights::interpretation::Interpretation;
+use super::heights::metadata::Metadata;
+use super::heights::source::Source;
 use super::{Error, Result, admit};
 use crate::r#gen::inputs::Raster;
 

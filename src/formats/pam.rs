@@ -2,7 +2,7 @@
 
 use roxmltree::{Document, Node};
 
-use super::heights::Metadata;
+use super::heights::metadata::Metadata;
 use crate::core::text;
 use crate::r#gen::georeference::{Crs, Georeference};
 

@@ -1,6 +1,6 @@
 //! A `.prj` file: well-known text, or the `keyword value` lines of ArcInfo.
 
-use super::heights::{Metadata, unit_m};
+use super::heights::metadata::{Metadata, unit_m};
 use crate::core::text;
 use crate::r#gen::georeference::{Crs, US_FOOT_M, Vertical};
 

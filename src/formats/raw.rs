@@ -2,7 +2,10 @@
 
 use ndarray::Array2;
 
-use super::heights::{Bands, Interpretation, Levels, Metadata, Source};
+use super::heights::bands::{Bands, Levels};
+use super::heights::interpretation::Interpretation;
+use super::heights::metadata::Metadata;
+use super::heights::source::Source;
 use super::{Error, Result, Sink, admit, in_order};
 use crate::core::param::Size;
 use crate::r#gen::inputs::{ByteOrder, Raster};

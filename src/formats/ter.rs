@@ -1,6 +1,9 @@
 //! Planetside's Terragen terrain: chunks with no lengths, then 16-bit heights, south row first.
 
-use super::heights::{Bands, Interpretation, Metadata, Source};
+use super::heights::bands::Bands;
+use super::heights::interpretation::Interpretation;
+use super::heights::metadata::Metadata;
+use super::heights::source::Source;
 use super::{Error, Result, admit};
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::Raster;

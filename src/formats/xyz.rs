@@ -2,7 +2,10 @@
 
 use ndarray::Array2;
 
-use super::heights::{Bands, Interpretation, Metadata, Source, unit_m};
+use super::heights::bands::Bands;
+use super::heights::interpretation::Interpretation;
+use super::heights::metadata::{Metadata, unit_m};
+use super::heights::source::Source;
 use super::{Error, Result, admit, admit_text};
 use crate::core::text;
 use crate::r#gen::georeference::{Crs, Georeference, Vertical};

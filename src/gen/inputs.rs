@@ -7,10 +7,9 @@ use ndarray::Array2;
 use super::georeference::{FOOT_M, Georeference, US_FOOT_M};
 use super::model::Model;
 use super::stars::Star;
-use super::terrain::ops::file::File;
 use crate::core::color::Rgb;
 use crate::core::math::{extremes_where, flat};
-use crate::core::param::{InputPath, choice};
+use crate::core::param::{InputPath, Size, choice, params};
 
 choice! {
     pub enum Encoding {
@@ -64,6 +63,38 @@ choice! {
         Feet = "ft",
         UsFeet = "us-ft",
         Degrees = "deg",
+    }
+}
+
+params! {
+    /// Heights from an image, an elevation model or a raw file. `--from` makes this the only step.
+    pub struct File {
+        /// The file, relative to the preset.
+        path: Option<InputPath> = None;
+        /// More files, which are joined to `path` by their georeferences. Where they overlap, the later wins.
+        mosaic: Vec<InputPath> = Vec::new();
+        /// The heights of 0 and 1 in the file: black and white, in an image. With `"none"`, an
+        /// image spans 0 to 1000 m, and floats and elevation models are metres as they stand. For
+        /// those that go outside 0 to 1, it is the heights of their lowest and highest samples.
+        range_m: Option<[f32; 2]> = None, -100_000..=100_000;
+        /// Reads the file's first row as the south edge.
+        flip_y: bool = false;
+        /// The width and height of a raw file. With `"none"`, it must be square.
+        raw_size: Option<Size> = None, 2..=32769;
+        /// How a web map tile packs its heights into red, green and blue.
+        encoding: Option<Encoding> = None;
+        /// Smooths away the terraces of an 8-bit image, or of whole metres, moving no sample by half a level.
+        deband: bool = false;
+        /// The band to read, from 1. With `"none"`, the first, or the mean of red, green and blue.
+        band: Option<usize> = None, 1..=65535;
+        /// Numbers that mark voids, as the file stores them, besides any that it declares.
+        nodata: Vec<f64> = Vec::new();
+        /// The unit of the file's heights, whatever it says itself. An image's numbers are then heights too.
+        height_unit: Option<HeightUnit> = None;
+        /// The unit of the file's coordinates, in place of any coordinate system that it names.
+        cell_unit: Option<CellUnit> = None;
+        /// The byte order of raw samples. With `"none"`, the usual one for the format, unless that gives noise.
+        byte_order: Option<ByteOrder> = None;
     }
 }
 

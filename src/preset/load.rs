@@ -4,10 +4,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::tree::{Node, Source, Value};
-use super::{FORMAT, Overrides, Preset, Unset, VERSION, WorldParams, builtin, validate};
+use super::{Overrides, Preset, Unset, WorldParams, builtin, validate};
 use crate::core::error::{Error, Result, backslash_hint, shown};
 use crate::core::param::{Kind, Table};
 use crate::core::text;
+use crate::core::{FORMAT, VERSION};
 
 /// No preset is this long; a height map given by mistake is.
 const MOST_BYTES: u64 = 1 << 20;

@@ -32,6 +32,7 @@ use self::weather::WeatherParams;
 use self::wind::WindParams;
 use crate::core::error::Result;
 use crate::core::param::{Conflict, InputPath, Seed, params};
+use crate::core::{FORMAT, VERSION};
 use crate::r#gen::clouds::CloudParams;
 use crate::r#gen::layers::{self, Layer, SoilHorizon};
 use crate::r#gen::masks::MaskParams;
@@ -44,10 +45,6 @@ use crate::r#gen::snow::SnowParams;
 use crate::r#gen::soil::SoilParams;
 use crate::r#gen::stars::StarParams;
 use crate::r#gen::terrain::TerrainParams;
-
-/// The newest preset and manifest format that this version reads, and the one it writes.
-pub const FORMAT: usize = 1;
-pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 params! {
     /// A terragen preset.

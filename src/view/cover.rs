@@ -4,7 +4,6 @@ use image::imageops::{FilterType, resize};
 use ndarray::Array2;
 
 use super::shelf::{Shared, Shelf};
-use crate::bake::folder::Folder;
 use crate::core::color::{self, Rgb};
 use crate::core::error::Result;
 use crate::core::math::{flat, from_fn};
@@ -18,6 +17,7 @@ use crate::r#gen::normals::Green;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
 use crate::preset::WorldParams;
+use crate::store::folder::Folder;
 
 pub type Rgba = Array2<[u8; 4]>;
 

@@ -3,7 +3,6 @@
 use ndarray::{Array2, Array3};
 
 use super::shelf::{Shared, Shelf};
-use crate::bake::folder::Folder;
 use crate::core::color::Rgb;
 use crate::core::error::Result;
 use crate::core::param::{Size, to_json};
@@ -15,6 +14,7 @@ use crate::r#gen::sky::tables::Atmosphere;
 use crate::r#gen::sky::{SkyModel, SkyParams, Tables, gradient};
 use crate::r#gen::volume;
 use crate::preset::WorldParams;
+use crate::store::folder::Folder;
 
 /// Each is a chain of mip levels with one channel.
 pub struct CloudVolumes {

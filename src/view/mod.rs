@@ -35,8 +35,8 @@ use std::path::Path;
 pub use self::options::Options;
 use self::source::{Cache, Wanted};
 use self::still::Cost;
-use crate::bake::{Event, Listener};
 use crate::core::error::{Error, Result};
+use crate::core::event::{Event, Listener};
 use crate::preset::Overrides;
 
 /// Shows `source`, a baked folder or a preset, and says what the frames cost.

@@ -12,7 +12,6 @@ use super::places::{self, Spot};
 use super::scene::Scene;
 use super::settings::Settings;
 use super::{shapes, viewpoints};
-use crate::bake::folder::Folder;
 use crate::core::color::Srgb;
 use crate::core::error::Result;
 use crate::core::math::smoothstep;
@@ -20,6 +19,7 @@ use crate::core::random::Random;
 use crate::formats::gltf;
 use crate::r#gen::model::{self, Material, Model, Part};
 use crate::preset::scenery::{self, Anchor, Fitting, Light, Object, Place};
+use crate::store::folder::Folder;
 
 /// Chipped shapes come in this many forms.
 const FORMS: usize = 3;

@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::relief::Relief;
 use super::scene::Scene;
-use crate::bake::{Event, Listener};
+use crate::core::event::{Event, Listener};
 use crate::core::grid::Grid;
 use crate::r#gen::resample::{Kernel, stretch};
 

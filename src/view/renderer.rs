@@ -12,8 +12,8 @@ use super::passes::{self, Frame, Maker, Pass, Setup};
 use super::props::Props;
 use super::scene::Scene;
 use super::settings::Settings;
-use crate::bake::{Event, Listener};
 use crate::core::error::{Error, Result};
+use crate::core::event::{Event, Listener};
 
 pub struct Targets {
     /// What `surface.glsl` writes for solid things, to be lit later.

@@ -11,11 +11,9 @@ use super::heavens::{self, CloudVolumes, Night};
 use super::props;
 use super::relief::{self, Relief};
 use super::shelf::{Shared, Shelf, Stamp};
-use crate::bake::Event;
-use crate::bake::folder::Folder;
-use crate::bake::manifest::Manifest;
 use crate::core::color;
 use crate::core::error::{Error, Result};
+use crate::core::event::Event;
 use crate::core::grid::{Axis, Grid};
 use crate::core::param::InputPath;
 use crate::core::random::Random;
@@ -29,6 +27,8 @@ use crate::r#gen::{ripples, volume};
 use crate::preset::WorldParams;
 use crate::preset::effects;
 use crate::preset::wind::Wind;
+use crate::store::folder::Folder;
+use crate::store::manifest::Manifest;
 
 pub struct Scene {
     pub world: WorldParams,

@@ -6,12 +6,13 @@ use std::sync::Mutex;
 use super::scene::Scene;
 use super::shelf::Shelf;
 use super::temporary::TemporaryFolder;
-use crate::bake::folder::Folder;
-use crate::bake::manifest::Manifest;
-use crate::bake::{self, Event, Listener, Request, Scope, recipe};
+use crate::bake::{self, Request, Scope, recipe};
 use crate::core::error::{Error, Result};
+use crate::core::event::{Event, Listener};
 use crate::core::param::Size;
 use crate::preset::{Overrides, Preset};
+use crate::store::folder::Folder;
+use crate::store::manifest::Manifest;
 
 /// Cells along the longer side of a preview.
 const PREVIEW_CELLS: usize = 256;

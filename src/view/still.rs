@@ -13,8 +13,8 @@ use super::renderer::{Renderer, Timings};
 use super::scene::Scene;
 use super::settings::{Settings, is_software};
 use super::{picture, viewpoints};
-use crate::bake::{Event, Listener};
 use crate::core::error::{Error, Result};
+use crate::core::event::{Event, Listener};
 
 /// What a frame costs. `--json` prints this.
 #[derive(Default, Serialize)]

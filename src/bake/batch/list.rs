@@ -8,14 +8,16 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::sheet;
-use crate::bake::lock::{self, Hold, Lock};
-use crate::bake::manifest::{self, Manifest};
-use crate::bake::shard::Shard;
-use crate::bake::staging::Staging;
-use crate::bake::{Listener, ledger, recipe};
+use crate::bake::recipe;
 use crate::core::error::{Error, Result};
+use crate::core::event::Listener;
 use crate::core::param::to_json;
-use crate::preset::{FORMAT, VERSION};
+use crate::core::{FORMAT, VERSION};
+use crate::store::ledger;
+use crate::store::lock::{self, Hold, Lock};
+use crate::store::manifest::{self, Manifest};
+use crate::store::shard::Shard;
+use crate::store::staging::Staging;
 
 pub const NAME: &str = "batch.json";
 

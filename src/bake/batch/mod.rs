@@ -13,11 +13,12 @@ use serde::Serialize;
 
 use self::list::{Item, List};
 use super::plan::Plan;
-use super::shard::Shard;
-use super::{Event, Listener, Report, Request, lanes, merge};
+use super::{Report, Request, lanes, merge};
 use crate::core::error::{Error, Result};
+use crate::core::event::{Event, Listener};
 use crate::core::param::Seed;
 use crate::preset::Preset;
+use crate::store::shard::Shard;
 
 const MOST_SEEDS: u64 = 10_000;
 
@@ -60,7 +61,8 @@ fn seeded(preset: &Preset, seed: u64) -> Preset {
 impl Batch {
     fn check_names(&self) -> Result<()> {
         let mut seen = BTreeSet::new();
-        let unfit = |name: &&String| !super::manifest::is_inner(name) || !seen.insert(name.to_lowercase());
+        let unfit =
+            |name: &&String| !crate::store::manifest::is_inner(name) || !seen.insert(name.to_lowercase());
         match self.presets.iter().map(|(name, _)| name).find(unfit).filter(|_| self.presets.len() > 1) {
             Some(name) => Err(Error::input(format!(
                 "each preset needs a folder of its own, and `{name}` cannot be one or is there twice. Rename it, or bake it alone."
@@ -87,7 +89,9 @@ impl Batch {
         let (mut items, mut presets, mut results, mut most_bytes) = (Vec::new(), Vec::new(), Vec::new(), 0);
         for (name, preset) in self.presets {
             let hear = |event: Event| once(&name, event);
-            super::names::unfit_folder(&name).filter(|_| several).inspect(|text| hear(Event::Warning(text)));
+            crate::store::names::unfit_folder(&name)
+                .filter(|_| several)
+                .inspect(|text| hear(Event::Warning(text)));
             let folder = |seed: u64| {
                 let parts =
                     [several.then(|| name.clone()), self.seeds.as_ref().map(|_| format!("seed-{seed}"))];
@@ -161,7 +165,7 @@ pub fn first_world(folder: &Path) -> Option<PathBuf> {
 /// Whether these are folders of many worlds. One may hold a single world too, and then it is the unmerged that is meant.
 pub fn is_in(folders: &[PathBuf]) -> bool {
     folders.iter().any(|folder| {
-        let alone = !folder.join(super::manifest::NAME).exists();
+        let alone = !folder.join(crate::store::manifest::NAME).exists();
         List::read(folder).map_or(alone, |list| list.is_some_and(|list| alone || list.shards.is_some()))
     })
 }

@@ -7,11 +7,12 @@ use font8x8::{BASIC_FONTS, LATIN_FONTS, UnicodeFonts};
 use ndarray::{Array2, s};
 
 use super::list::{self, Item, List};
-use crate::bake::folder::Folder;
-use crate::bake::{Listener, lanes};
+use crate::bake::lanes;
 use crate::core::error::{Error, Result};
+use crate::core::event::Listener;
 use crate::formats::png::{self, Pixels};
 use crate::r#gen::preview;
+use crate::store::folder::Folder;
 
 pub const NAME: &str = "contact_sheet.png";
 

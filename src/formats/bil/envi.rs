@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Header, count, faulty, strides};
 use crate::core::text;
 use crate::formats::Result;
-use crate::formats::heights::{Metadata, unit_m};
+use crate::formats::heights::metadata::{Metadata, unit_m};
 use crate::formats::raw::Sample;
 use crate::r#gen::georeference::{Crs, Georeference};
 use crate::r#gen::inputs::ByteOrder;

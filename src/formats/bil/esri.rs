@@ -2,7 +2,7 @@
 
 use super::{Header, count, faulty, strides};
 use crate::core::text;
-use crate::formats::heights::Metadata;
+use crate::formats::heights::metadata::Metadata;
 use crate::formats::raw::Sample;
 use crate::formats::{Result, asc};
 use crate::r#gen::georeference::{Crs, Georeference};

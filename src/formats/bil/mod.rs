@@ -3,7 +3,10 @@
 mod envi;
 mod esri;
 
-use super::heights::{Bands, Interpretation, Levels, Metadata, Source};
+use super::heights::bands::{Bands, Levels};
+use super::heights::interpretation::Interpretation;
+use super::heights::metadata::Metadata;
+use super::heights::source::Source;
 use super::raw::{self, Sample};
 use super::{Error, Result, admit};
 use crate::core::text;

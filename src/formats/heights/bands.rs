@@ -1,6 +1,6 @@
 //! Which of a pixel's samples hold its height: one band, the mean of the colours, or a number packed into them.
 
-use super::Source;
+use super::source::Source;
 use crate::formats::{Error, Result};
 use crate::r#gen::inputs::Encoding;
 

@@ -4,9 +4,10 @@ use ndarray::{Array2, Zip};
 
 use super::bands::{self, Bands, Levels, Pick};
 use super::metadata::{Metadata, unit_m};
-use super::{Source, degrees, fillers};
+use super::source::Source;
+use super::{degrees, fillers};
 use crate::core::math::from_fn;
-use crate::formats::{Error, Result, tiff};
+use crate::formats::{Error, Result};
 use crate::r#gen::georeference::{Coordinates, Crs, FOOT_M, Georeference, Projection, US_FOOT_M};
 use crate::r#gen::inputs::{CellUnit, Encoding, Raster};
 
@@ -173,8 +174,8 @@ impl<'a> Interpretation<'a> {
     }
 
     fn apply_mask_file(&self, values: &mut Array2<f32>) -> Result<()> {
-        let Some(bytes) = self.file.companion("msk") else { return Ok(()) };
-        let mask = tiff::read(&Source { bytes: &bytes, ..Default::default() }).map(|mask| mask.values);
+        let Some((read, bytes)) = self.file.read_mask.zip(self.file.companion("msk")) else { return Ok(()) };
+        let mask = read(&Source { bytes: &bytes, ..Default::default() }).map(|mask| mask.values);
         let mask = mask.ok().filter(|mask| mask.dim() == values.dim()).ok_or_else(|| {
             Error::Unsupported(
                 "the .msk beside it is not a mask of its size. Make that again, or remove it.".into(),

@@ -3,78 +3,24 @@
 //! A format's reader finds the samples and the [`Metadata`] that the file holds. An [`Interpretation`]
 //! joins that with the sidecars and the user's options, so every format treats units, voids and axes alike.
 
-mod bands;
+pub(super) mod bands;
 mod degrees;
 mod fillers;
-mod interpretation;
-mod metadata;
+pub(super) mod interpretation;
+pub(super) mod metadata;
 pub mod mosaic;
+mod sidecars;
+pub mod source;
 
-pub(super) use self::bands::{Bands, Levels};
-pub(super) use self::interpretation::Interpretation;
-pub(super) use self::metadata::{Metadata, unit_m};
+use self::source::Reader;
+pub use self::source::Source;
 use super::{Error, Result, asc, bil, exr, hgt, image, lerc, raw, ter, tiff, xyz};
 use crate::r#gen::inputs::Raster;
-use crate::r#gen::terrain::ops::file::File;
-
-/// Reads the file of this name in the same folder, if there is one.
-pub type Sibling<'a> = &'a dyn Fn(&str) -> Option<Vec<u8>>;
-
-/// A file, and what the user has said of it.
-#[derive(Clone, Default)]
-pub struct Source<'a> {
-    pub bytes: &'a [u8],
-    /// Without its folder.
-    pub name: &'a str,
-    pub sibling: Option<Sibling<'a>>,
-    pub options: File,
-    /// False for a mask or a displacement map, whose sidecars and oddities mean nothing.
-    pub is_terrain: bool,
-}
-
-impl Source<'_> {
-    pub(super) fn extension(&self) -> String {
-        self.name.rsplit_once('.').map_or(String::new(), |(_, own)| own.to_ascii_lowercase())
-    }
-
-    pub(super) fn is_named(&self, extensions: &[&str]) -> bool {
-        extensions.contains(&&*self.extension())
-    }
-
-    /// The file beside it that has `extension`, in either case, after its own or in place of that.
-    pub(super) fn sidecar(&self, extension: &str) -> Option<Vec<u8>> {
-        let stem = self.name.rsplit_once('.').map_or(self.name, |(stem, _)| stem);
-        self.companion(extension).or_else(|| self.beside(stem, extension))
-    }
-
-    /// The file beside it that has `extension` after its own.
-    pub(super) fn companion(&self, extension: &str) -> Option<Vec<u8>> {
-        self.beside(self.name, extension)
-    }
-
-    fn beside(&self, stem: &str, extension: &str) -> Option<Vec<u8>> {
-        let read = self.sibling?;
-        read(&format!("{stem}.{extension}")).or_else(|| read(&format!("{stem}.{}", extension.to_uppercase())))
-    }
-
-    /// The band that is asked for, from 0.
-    pub(super) fn band(&self) -> usize {
-        self.options.band.map_or(0, |number| number - 1)
-    }
-
-    fn starts(&self, signatures: &[&[u8]]) -> bool {
-        signatures.iter().any(|signature| self.bytes.starts_with(signature))
-    }
-
-    pub(super) fn is_raw(&self) -> bool {
-        self.is_named(&["r16", "raw", "r32"])
-    }
-}
 
 struct Format {
     name: &'static str,
     fits: fn(&Source) -> bool,
-    read: fn(&Source) -> Result<Raster>,
+    read: Reader,
 }
 
 /// Those with a signature come first, so that content outranks a name.
@@ -130,6 +76,7 @@ const FORMATS: &[Format] = &[
 
 /// Voids are NaN.
 pub fn read(file: &Source) -> Result<Raster> {
+    let file = &Source { read_mask: Some(tiff::read), ..file.clone() };
     let refuse = |why: &str| Err(Error::Unsupported(why.into()));
     if file.bytes.is_empty() {
         return refuse("it is empty. Download or export it again.");

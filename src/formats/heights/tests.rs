@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::core::param::Size;
 use crate::r#gen::georeference::{Crs, Georeference};
+use crate::r#gen::inputs::File;
 use crate::r#gen::inputs::Scale;
 
 const GRID: &str = "NCOLS 3\r\nnrows 2\r\nxllcenter 100\r\nyllcorner 195\r\ncellsize 10\r\nNODATA_value -1\r\n1 2,5 3\r\n4 -1 6\r\n";

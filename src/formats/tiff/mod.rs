@@ -13,7 +13,9 @@ use tiff::{ColorType, TiffError, TiffUnsupportedError};
 
 use self::chunks::{Chunk, Chunks, Window};
 pub use self::write::write;
-use super::heights::{Bands, Interpretation, Levels, Source};
+use super::heights::bands::{Bands, Levels};
+use super::heights::interpretation::Interpretation;
+use super::heights::source::Source;
 use super::{Error, Result, admit};
 use crate::r#gen::inputs::Raster;
 

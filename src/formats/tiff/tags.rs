@@ -3,7 +3,7 @@
 use tiff::tags::Tag;
 
 use super::Reader;
-use crate::formats::heights::Metadata;
+use crate::formats::heights::metadata::Metadata;
 use crate::formats::{Result, pam};
 use crate::r#gen::georeference::{Crs, Georeference};
 

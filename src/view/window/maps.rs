@@ -3,11 +3,11 @@
 use egui::{Color32, ColorImage, TextureHandle, Ui};
 use ndarray::{Array3, Axis, s};
 
-use crate::bake::folder::Folder;
-use crate::bake::manifest::FileEntry;
 use crate::core::color;
 use crate::core::error::Result;
 use crate::formats;
+use crate::store::folder::Folder;
+use crate::store::manifest::FileEntry;
 use crate::view::scene::Scene;
 
 /// Larger maps are thinned to about this many samples a side.

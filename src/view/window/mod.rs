@@ -39,8 +39,8 @@ use super::scene::Scene;
 use super::settings::is_software;
 use super::still::Cost;
 use super::{picture, viewpoints};
-use crate::bake::{Event, Listener};
 use crate::core::error::{Error, Result};
+use crate::core::event::{Event, Listener};
 
 const HOURS_A_SECOND: f64 = 1.5;
 

@@ -2,8 +2,8 @@
 
 use super::governor::{Governor, Saving};
 use super::worker::Look;
-use crate::bake::Listener;
 use crate::core::error::Result;
+use crate::core::event::Listener;
 use crate::r#gen::sky::SkyParams;
 use crate::preset::WorldParams;
 use crate::view::camera::Camera;

@@ -10,11 +10,13 @@ use serde_json::{Value, json};
 
 use super::edits::Edits;
 use super::watch::{self, Watch};
-use crate::bake::{Event, manifest, recipe};
+use crate::bake::recipe;
 use crate::core::error::{Error, Result};
+use crate::core::event::Event;
 use crate::core::param::to_json;
 use crate::r#gen::sky::Tables;
 use crate::preset::{Overrides, Preset, WorldParams};
+use crate::store::manifest;
 use crate::view::heavens;
 use crate::view::scene::Scene;
 use crate::view::shelf::Shared;

@@ -3,7 +3,7 @@
 
 use ndarray::{Array2, Zip};
 
-use super::level::{Level, Rock};
+use super::state::{Level, Rock};
 use crate::core::math::{flat, flat_mut, from_fn, lerp, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};

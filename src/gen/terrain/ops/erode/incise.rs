@@ -4,7 +4,7 @@
 //! A step moves each cell toward that slope above its receiver, implicitly and in drainage order
 //! (Braun and Willett 2013), and lets no slope stand past the talus angle.
 
-use super::level::{Level, Rock};
+use super::state::{Level, Rock};
 use crate::core::math::{exp2, flat, flat_mut, from_rows, log2, row, vectorized};
 use crate::r#gen::drainage::{Cells, Drainage, just_above};
 

@@ -7,6 +7,7 @@ use ndarray::{Array2, Zip};
 
 use super::frame::Frame;
 use super::incise::{Pace, incise};
+use super::state::{Level, Rock};
 use crate::core::grid::Grid;
 use crate::core::math::{exp2, for_rows, from_fn, from_rows, lerp};
 use crate::core::random::Random;
@@ -14,28 +15,6 @@ use crate::r#gen::drainage::{Cells, fill_depressions};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::{Kernel, blur, resample};
 use crate::r#gen::terrain::Land;
-
-/// What holds at every level.
-pub struct Rock {
-    /// Levels count heights from here.
-    pub base_m: f32,
-    /// Whether ground at or below the base is an outlet.
-    pub has_sea: bool,
-    pub valley_m: f32,
-    /// Rise over run.
-    pub talus: f32,
-    pub strength: f32,
-    pub variety: f32,
-}
-
-pub struct Level {
-    pub frame: Frame,
-    pub heights_m: Array2<f32>,
-    /// The land before erosion, at this level's detail.
-    pub original_m: Array2<f32>,
-    /// The slope of a hillside here, before the talus limits it.
-    pub steepness: Array2<f32>,
-}
 
 impl Rock {
     fn original_m(&self, land: &Land, frame: &Frame) -> Array2<f32> {

@@ -8,9 +8,10 @@ mod frame;
 mod hollows;
 mod incise;
 mod level;
+mod state;
 
 use self::frame::Frame;
-use self::level::{Level, Rock};
+use self::state::{Level, Rock};
 use super::{Context, Operation, Role, Shaped};
 use crate::core::math::{flat, from_fn, gradient_of, lerp, smoothstep};
 use crate::core::param::params;
