@@ -35,16 +35,16 @@ pub use store::manifest::{FileEntry, Manifest, Terrain};
 /// What the `terragen` binary needs beyond the API. None of it is stable.
 #[doc(hidden)]
 pub mod cli {
-    pub use crate::bake::batch::{Batch, seeds};
+    pub use crate::bake::batch::{Batch, merge, seeds};
     pub use crate::bake::info::describe;
-    pub use crate::bake::merge::run as merge;
-    pub use crate::bake::{Report, Request, Scope, Shard, run as bake};
+    pub use crate::bake::{Report, Request, run as bake};
     pub use crate::core::event::Event;
-    pub use crate::export::groups::{ALL as GROUPS, Group};
+    pub use crate::export::groups::{ALL as GROUPS, Group, Scope};
     pub use crate::preset::builtin::{ALL as PRESETS, init};
     pub use crate::preset::reference::page as reference;
     pub use crate::preset::schema::text as schema;
     pub use crate::store::names::unfit_folder;
+    pub use crate::store::shard::Shard;
     #[cfg(feature = "view")]
     pub use crate::view::{Options as ViewOptions, run as view};
 }

@@ -5,26 +5,36 @@ use proptest::test_runner::{Config, RngSeed};
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex;
 
-use crate::bake::recipe::Section;
-use crate::r#gen::inputs::Inputs;
+use crate::export::groups::{ALL, Scope};
 use crate::r#gen::terrain::Land;
 use crate::preset::{Overrides, Preset, WorldParams};
+use crate::world::World;
+use crate::world::table::Tables;
 
 /// Property tests try the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
-pub fn world_of(toml: &str) -> WorldParams {
+pub fn preset_of(toml: &str) -> Preset {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, toml).unwrap();
-    Preset::load(&file, &Overrides::new()).unwrap_or_else(|error| panic!("{error}")).world
+    Preset::load(&file, &Overrides::new()).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn world_of(toml: &str) -> WorldParams {
+    preset_of(toml).world
+}
+
+/// A world that keeps its nodes, so that a test can give them values.
+pub fn in_memory(toml: &str) -> World {
+    World::load(&preset_of(toml), |_| Tables::ALL, &|_| ()).unwrap().after_edit(None, true)
 }
 
 /// The land that a bake of this preset makes.
 pub fn land_of(toml: &str) -> Land {
-    let world = world_of(toml);
-    Land::shape(&world.terrain, &Inputs::default(), Section::Terrain.random(&world), |_, _| ())
+    let land = World::outline(&preset_of(toml)).shaped().get();
+    std::sync::Arc::unwrap_or_clone(land)
 }
 
 pub fn correlation(a: ArrayView2<f32>, b: ArrayView2<f32>) -> f64 {
@@ -70,7 +80,7 @@ fn the_tests_land_is_the_land_of_a_real_bake() {
     let out = tempfile::tempdir().unwrap();
     let mut small = Overrides::new();
     small.set("terrain.size=33").set("output.formats=r32");
-    let request = crate::bake::Request { scope: crate::bake::Scope::Land, ..Default::default() };
+    let request = crate::bake::Request { scope: Scope::Only(&ALL[1]), ..Default::default() };
     crate::bake::run(&Preset::load("island", &small).unwrap(), request, out.path(), &|_| ()).unwrap();
     let land = land_of("extends = 'island'\nterrain.size = 33");
     let heights: Vec<u8> = land.heights_m.iter().flat_map(|height_m| height_m.to_le_bytes()).collect();

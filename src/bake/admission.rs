@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::refine;
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::grid::Grid;
-use crate::export::groups::{self, Group};
+use crate::export::cost::{Cost, samples};
+use crate::export::groups::Group;
+use crate::export::groups::tile_count;
 use crate::export::targets;
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::layers;
@@ -22,23 +23,6 @@ const THREAD_BYTES: u64 = 8 << 20;
 const FILE_BYTES: u64 = 8 << 10;
 
 const INPUTS: &str = "the size of the files that the preset names";
-
-/// Some memory, and what to lower to need less.
-#[derive(Clone, Copy)]
-pub struct Cost {
-    bytes: u64,
-    blame: &'static str,
-}
-
-impl Cost {
-    pub fn new(bytes: u64, blame: &'static str) -> Self {
-        Self { bytes, blame }
-    }
-
-    pub fn of_terrain(bytes: u64) -> Self {
-        Self::new(bytes, "`terrain.size`")
-    }
-}
 
 fn total(costs: &[Cost]) -> u64 {
     costs.iter().map(|cost| cost.bytes).sum()
@@ -70,28 +54,28 @@ pub fn check_tiles(world: &WorldParams, listener: Listener) -> Result<()> {
 
 /// The memory that making one refined tile takes.
 pub fn tile_bytes(world: &WorldParams, groups: &[&Group]) -> u64 {
-    let tiled: Vec<_> = groups.iter().filter(|group| group.has_tiles()).collect();
+    let tiled: Vec<_> = groups.iter().filter(|group| group.has_tiles).collect();
     Refinement::of(&world.terrain).filter(|_| !tiled.is_empty()).map_or(0, |own| {
         // Engines get only the base map.
         let plain = WorldParams { output: Default::default(), ..world.clone() };
         let maps: u64 = tiled.iter().map(|group| total(&(group.costs)(&plain))).sum();
-        let first = cut(&own.grid(), refine::count(world, &own)).next().expect("there is at least one tile");
+        let first = cut(&own.grid(), tile_count(world, &own)).next().expect("there is at least one tile");
         let (rows, columns) = own.window(&first).grid.shape();
         // The heights as they are refined, and a crop of them for each format.
-        (rows * columns) as u64 * (8 + 4 * world.output.formats.len() as u64 + maps / groups::samples(world))
+        (rows * columns) as u64 * (8 + 4 * world.output.formats.len() as u64 + maps / samples(world))
     })
 }
 
 /// The files that cutting the maps into tiles adds, at most.
 fn tile_files(world: &WorldParams, groups: &[&Group]) -> u64 {
-    let refined = Refinement::of(&world.terrain).map(|own| refine::count(world, &own));
+    let refined = Refinement::of(&world.terrain).map(|own| tile_count(world, &own));
     let [across, down] = refined.or(world.crops()).unwrap_or([0; 2]);
     let layers = layers::enabled(&world.layers).count();
     let engines = if refined.is_some() { 0 } else { world.output.targets.len() };
     let maps = |group: &&Group| match group.name {
         "heightmap" => world.output.formats.len() + engines,
         "masks" => 9 + layers + engines * (1 + layers),
-        _ if group.has_tiles() => 2 + engines,
+        _ if group.has_tiles => 2 + engines,
         _ => 0,
     };
     (across * down * groups.iter().map(maps).sum::<usize>()) as u64
@@ -111,7 +95,7 @@ fn costs(Loaded { world, inputs, .. }: &Loaded, groups: &[&Group], in_memory: bo
         let own = groups.iter().filter(|group| land == group.is_of_land());
         own.flat_map(|group| (group.costs)(world)).collect()
     };
-    let (samples, mut costs, mut maps) = (groups::samples(world), of(false), of(true));
+    let (samples, mut costs, mut maps) = (samples(world), of(false), of(true));
     if !maps.is_empty() {
         let files = if in_memory { 4 * world.output.formats.len() as u64 } else { 0 };
         maps.push(Cost::of_terrain((world.terrain.kept_bytes_a_sample() + files) * samples));

@@ -56,7 +56,11 @@ fn listed(json: Value) -> Info {
 
 fn folder(path: &Path) -> Result<Info> {
     let manifest = Manifest::read(path)?;
-    let mut text = format!("baked by terragen {}, seed {}\n", manifest.version, manifest.preset.seed.0);
+    let mut text = format!(
+        "baked by terragen {}, seed {}\n",
+        manifest.version,
+        manifest.preset["seed"].as_str().unwrap_or_default()
+    );
     if let Some(manifest::Terrain { width, height, cell_m, min_m, max_m, sea_level_m, .. }) = manifest.terrain
     {
         let sea = sea_level_m.map_or("no sea".into(), |level| format!("sea at {level} m"));

@@ -3,17 +3,14 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::batch;
 use super::report::Report;
 use crate::core::VERSION;
 use crate::core::error::{Error, Result};
 use crate::core::event::Listener;
-use crate::core::param::to_json;
 use crate::formats::godot_import;
 use crate::store::ledger::{self, Ledger};
 use crate::store::lock::{Hold, Lock};
@@ -21,19 +18,6 @@ use crate::store::manifest::{FileEntry, Manifest};
 use crate::store::shard::Shard;
 use crate::store::staging::Staging;
 use crate::store::{receipt, tiles};
-
-pub fn run(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -> Result<Report> {
-    let started = Instant::now();
-    if let Some(lost) = folders.iter().find(|folder| !folder.is_dir()) {
-        return Err(Error::reading(
-            lost,
-            "there is no such folder. Name the folders that the shards baked into.",
-        ));
-    }
-    let merge = if batch::is_in(folders) { batch::merge } else { world };
-    merge(folders, out, force, listener)
-        .map(|report| Report { seconds: started.elapsed().as_secs_f64(), ..report })
-}
 
 /// The first key at which they differ.
 fn difference(a: &Value, b: &Value) -> Option<String> {
@@ -72,11 +56,14 @@ fn common(folders: &[PathBuf]) -> Result<Manifest> {
     let mut first = read(&folders[0])?;
     for folder in &folders[1..] {
         let own = read(folder)?;
-        if let Some(key) = difference(&to_json(&first.preset), &to_json(&own.preset)) {
+        if let Some(key) = difference(&first.preset, &own.preset) {
             return Err(mismatch(&folders[0], folder, &format!("their presets differ in `{key}`")));
         }
-        if let Some(group) =
-            first.seals.keys().chain(own.seals.keys()).find(|&key| first.seals.get(key) != own.seals.get(key))
+        if let Some(group) = first
+            .assets
+            .keys()
+            .chain(own.assets.keys())
+            .find(|&key| first.assets.get(key) != own.assets.get(key))
         {
             return Err(mismatch(
                 &folders[0],
@@ -93,9 +80,8 @@ pub fn world(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -
     // Shards that are still at work in `out` are waited for. A new folder is not made until all is known to be well.
     let early = out.exists().then(|| Lock::take(out, Hold::Alone, listener)).transpose()?;
     let mut manifest = common(folders)?;
-    let pieces = tiles::pieces(&manifest);
     let mut wanted: BTreeMap<_, _> =
-        manifest.files.iter().map(|file| (file.path.clone(), file.recipe.clone())).collect();
+        manifest.files.iter().map(|file| (file.path.clone(), file.key.clone())).collect();
     wanted.extend(tiles::expected(&manifest));
 
     let (mut found, mut shard) = (BTreeMap::<String, (FileEntry, &Path)>::new(), None);
@@ -112,7 +98,7 @@ pub fn world(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -
             receipts.into_iter().flat_map(|receipt| receipt.files).collect(),
         ];
         let is_sound = |file: &FileEntry| {
-            wanted.get(&file.path) == Some(&file.recipe)
+            wanted.get(&file.path) == Some(&file.key)
                 && !found.contains_key(&file.path)
                 && ledger::holds(folder, file)
         };
@@ -120,12 +106,11 @@ pub fn world(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -
         found.extend(sound.into_iter().map(|file| (file.path.clone(), (file, folder.as_path()))));
     }
 
-    let lacking: Vec<_> =
-        pieces.iter().filter(|piece| piece.paths.iter().any(|path| !found.contains_key(path))).collect();
+    let lacking = tiles::files(&manifest).into_iter().filter(|tile| !found.contains_key(&tile.path));
+    let lacking: Vec<_> = lacking.map(|tile| tile.number).collect();
     let mut absent = wanted.keys().filter(|path| !found.contains_key(*path));
     if let Some(first) = absent.next() {
-        let remedy =
-            Shard::remedy(shard.filter(|_| !lacking.is_empty()), lacking.iter().map(|piece| piece.number));
+        let remedy = Shard::remedy(shard.filter(|_| !lacking.is_empty()), lacking);
         return Err(Error::input(format!(
             "nothing was merged, since {} of {} files are missing or damaged, such as {first}. {remedy}",
             absent.count() + 1,

@@ -1,94 +1,94 @@
-//! Decides which groups a folder lacks, makes them, and works out the manifest that follows.
+//! Decides which assets a folder lacks, makes them, and works out the manifest that follows.
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::recipe::{self, Section};
-use super::refine;
-use super::report::{Asset, Report, Status};
-use super::surface::Surface;
-use super::{Request, admission};
+use super::report::{Report, Status};
+use super::request::Request;
+use super::{admission, inherit};
 use crate::core::error::Result;
-use crate::core::event::{Event, Listener};
+use crate::core::event::Listener;
+use crate::core::key::Key;
 use crate::core::param::to_json;
-use crate::export::groups::{Group, Scope, mesh};
-use crate::export::job::Job;
+use crate::export::asset::Asset;
+use crate::export::groups::{Group, Scope};
+use crate::export::job::{Facts, Job, Origin};
+use crate::export::restore;
 use crate::export::targets::guide;
 use crate::r#gen::refine::Refinement;
+use crate::r#gen::terrain::Land;
+use crate::r#gen::tiles::Tile;
 use crate::preset::Preset;
-use crate::store::ledger::{self, Ledger};
+use crate::store::ledger::{self, Changes, Ledger};
 use crate::store::lock::Lock;
-use crate::store::manifest::{self, FileEntry, Manifest, Terrain};
+use crate::store::manifest::{FileEntry, Manifest};
 use crate::store::staging::Staging;
 use crate::store::{receipt, tiles};
-use crate::world::import::{self, Loaded};
+use crate::world::World;
+use crate::world::node::Node;
+use crate::world::schedule::{self, Task};
+use crate::world::table::Tables;
 
 pub struct Plan<'a> {
-    pub loaded: Loaded,
+    pub world: World,
     /// The most that it is expected to need.
     pub memory_bytes: u64,
     pub request: Request,
     pub out: &'a Path,
     pub listener: Listener<'a>,
-    /// Each group asked for, and its recipe.
-    tasks: Vec<Task>,
+    /// Of each asset asked for.
+    pub origins: Vec<Origin>,
 }
 
-type Task = (&'static Group, String);
+/// For each asset asked for, the seconds that it took to find its files whole and unharmed, if they are.
+type Kept = Vec<Option<f64>>;
 
-fn needs(groups: &[&Group], section: Section) -> bool {
-    groups.iter().any(|group| group.sections.contains(&section))
-}
-
-fn timed(name: &'static str, status: Status, work: impl FnOnce() -> Result<()>) -> Result<Asset> {
-    let started = Instant::now();
-    work().map(|()| Asset { name, status, seconds: started.elapsed().as_secs_f64() })
+fn tables(scope: Scope, world: &World) -> Tables {
+    scope.assets(world).iter().map(|(_, asset)| asset.tables).collect()
 }
 
 impl<'a> Plan<'a> {
     pub fn new(preset: &Preset, request: Request, out: &'a Path, listener: Listener<'a>) -> Result<Self> {
-        let groups = request.scope.groups(&preset.world);
-        let loaded = import::load(preset, &|section| needs(&groups, section), listener)?;
-        let memory_bytes = admission::check_memory(&loaded, &groups, request.check)?;
-        if needs(&groups, Section::Terrain) {
-            admission::check_tiles(&loaded.world, listener)?;
+        let scope = request.scope;
+        let world = World::load(preset, |outline| tables(scope, outline), listener)?;
+        let params = world.params();
+        let groups = scope.groups(params);
+        let memory_bytes = admission::check_memory(world.loaded(), &groups, request.check)?;
+        if groups.iter().any(|group| group.is_of_land()) {
+            admission::check_tiles(params, listener)?;
         }
-        let task = |group| (group, recipe::of_group(group, request.scope.names(group), &loaded));
-        Ok(Self {
-            tasks: groups.into_iter().map(task).collect(),
-            loaded,
-            memory_bytes,
-            request,
-            out,
-            listener,
-        })
+        let keys: Vec<_> = tables(scope, &world).iter().map(|table| (table, world.key_of(table))).collect();
+        let origin = |(group, asset): (&Group, Asset)| {
+            let own = keys.iter().filter(|(table, _)| asset.tables.has(*table));
+            let tables = Arc::new(own.map(|(table, key)| (table.name(), key.clone())).collect());
+            Origin {
+                group: group.name,
+                asset: asset.name,
+                key: asset.key,
+                seed: params.seed.0.to_string(),
+                tables,
+            }
+        };
+        let origins = scope.assets(&world).into_iter().map(origin).collect();
+        Ok(Self { world, memory_bytes, request, out, listener, origins })
     }
 
     pub fn groups(&self) -> Vec<&'static Group> {
-        self.tasks.iter().map(|task| task.0).collect()
-    }
-
-    pub fn needs(&self, section: Section) -> bool {
-        needs(&self.groups(), section)
-    }
-
-    /// By group, for the world as it now is.
-    pub fn recipes(&self) -> BTreeMap<String, String> {
-        let recipe = |group: &Group| recipe::of_group(group, self.request.scope.names(group), &self.loaded);
-        self.groups().into_iter().map(|group| (group.name.into(), recipe(group))).collect()
+        self.request.scope.groups(self.world.params())
     }
 
     /// `Some` if there are refined tiles to make.
     pub fn refinement(&self) -> Option<Refinement> {
-        let wanted = !self.request.base && self.tasks.iter().any(|task| task.0.has_tiles());
-        Refinement::of(&self.loaded.world.terrain).filter(|_| wanted)
+        let wanted = !self.request.base && self.groups().iter().any(|group| group.has_tiles);
+        Refinement::of(&self.world.params().terrain).filter(|_| wanted)
     }
 
     fn ledger_forced(&self, force: bool) -> Result<Ledger> {
-        let inputs: Vec<_> = self.loaded.hashes.keys().map(|input| input.0.as_path()).collect();
+        let inputs: Vec<_> = self.world.loaded().hashes.keys().map(|input| input.0.as_path()).collect();
         Ledger::open(self.out, &inputs, force)
     }
 
@@ -98,239 +98,168 @@ impl<'a> Plan<'a> {
 
     /// `Some` if the folder needs no change, apart from its refined tiles.
     pub fn base_settled(&self) -> Result<Option<Report>> {
-        let (ledger, staging) = (self.ledger_forced(false)?, Staging::dry(self.out));
-        let kept = self.kept(&ledger);
-        if kept.len() < self.tasks.len() {
+        let ledger = self.ledger_forced(false)?;
+        let kept = self.kept(&ledger, false);
+        if kept.contains(&None) {
             return Ok(None);
         }
-        let (manifest, report) = self.make(&ledger, kept, &staging, &|_| ())?;
+        let staging = Staging::dry(self.out);
+        let (manifest, report) = self.make(&ledger, &kept, &staging, &|_| ())?;
         Ok(ledger.changes(&manifest, &staging.paths()).are_none().then_some(report))
     }
 
     /// Makes all but refined tiles.
     pub fn commit(&self, lock: &Lock) -> Result<Report> {
-        let (mut ledger, staging) = (self.ledger()?, Staging::new(self.out, lock)?);
+        let mut ledger = self.ledger()?;
+        let staging = Staging::new(self.out, lock)?;
         ledger.absorb()?;
-        let kept = if self.request.force { Vec::new() } else { self.kept(&ledger) };
-        let (manifest, report) = self.make(&ledger, kept, &staging, self.listener)?;
+        let land = self.cached_land();
+        let (manifest, report) =
+            self.make(&ledger, &self.kept(&ledger, self.request.force), &staging, self.listener)?;
         let changes = ledger.changes(&manifest, &staging.paths());
         // Whatever would stop the tiles must be found before the old ones are removed.
         let tiles = tiles::expected(&manifest);
         ledger.admit(&tiles.into_keys().filter(|path| manifest.file(path).is_none()).collect::<Vec<_>>())?;
         ledger.commit(&staging, &manifest, &changes)?;
+        if self.request.scope.is_worth_caching() {
+            // The bake is whole without it.
+            _ = restore::cache_land(&land, self.out, &staging);
+        }
         Ok(Report {
             removed: changes.remove.into_iter().filter(|path| !receipt::is_one(path)).collect(),
             ..report
         })
     }
 
-    pub fn check(&self) -> Result<Report> {
-        let (ledger, staging) = (self.ledger()?, Staging::dry(self.out));
-        let kept = if self.request.force { Vec::new() } else { self.kept(&ledger) };
-        let (manifest, mut report) = self.make(&ledger, kept, &staging, self.listener)?;
-        let made = report.assets.iter_mut().filter(|asset| asset.status == Status::Baked);
-        made.for_each(|asset| asset.status = Status::Compared);
+    /// What a bake would leave, and the paths that it would change, apart from refined tiles.
+    pub fn rehearse(&self) -> Result<(Manifest, Report, Changes)> {
+        let ledger = self.ledger()?;
+        let staging = Staging::dry(self.out);
+        let _land = self.cached_land();
+        let (manifest, report) =
+            self.make(&ledger, &self.kept(&ledger, self.request.force), &staging, self.listener)?;
         let changes = ledger.changes(&manifest, &staging.paths());
-        let described = |manifest: &Manifest| {
-            let files: Vec<_> = manifest.files.iter().map(|file| (&file.path, &file.blake3)).collect();
-            to_json(&(files, &manifest.terrain))
-        };
-        let agrees = Manifest::read(self.out)
-            .is_ok_and(|found| found.is_intact() && described(&found) == described(&manifest));
-        if agrees && changes.manifest {
-            (self.listener)(Event::Note(
-                "the manifest records other settings, none of which changes an asset",
-            ));
-        }
-        let mut differing = [changes.write, changes.remove].concat();
-        differing.extend(refine::paths(&refine::survey(self, &manifest, &[]).1));
-        differing.extend((!agrees).then(|| manifest::NAME.to_owned()));
-        differing.sort();
-        differing.dedup();
-        Ok(Report { baked: Vec::new(), differing: Some(differing), ..report })
+        Ok((manifest, report, changes))
     }
 
-    /// The groups whose files the folder holds, whole and unharmed.
-    fn kept(&self, ledger: &Ledger) -> Vec<Asset> {
-        let Some(manifest) = &ledger.manifest else {
-            return Vec::new();
-        };
-        let verified = |(group, recipe): &Task| {
+    /// While this is held, the land is read from the folder's cache if it can be.
+    pub fn cached_land(&self) -> Node<Land> {
+        if self.request.force { self.world.shaped() } else { restore::from_cache(&self.world, self.out) }
+    }
+
+    fn kept(&self, ledger: &Ledger, force: bool) -> Kept {
+        let verified = |origin: &Origin| {
             let started = Instant::now();
-            let own = manifest.files.par_iter().filter(|file| file.recipe == *recipe);
-            let whole = manifest.seals.get(group.name) == Some(&recipe::seal(recipe, &manifest.files))
+            let manifest = ledger.manifest.as_ref().filter(|_| !force)?;
+            let own = manifest.files.par_iter().filter(|file| file.key == origin.key);
+            let is_whole = manifest.assets.get(&origin.asset) == Some(&origin.key)
                 && own.all(|file| ledger::holds(self.out, file));
-            whole.then(|| Asset {
-                name: group.name,
-                status: Status::Kept,
-                seconds: started.elapsed().as_secs_f64(),
+            is_whole.then(|| started.elapsed().as_secs_f64())
+        };
+        self.origins.par_iter().map(verified).collect()
+    }
+
+    /// The task of writing an asset, of the whole map or of one refined tile.
+    pub fn task<'t>(
+        &'t self,
+        asset: Asset,
+        origin: Origin,
+        staging: &'t Staging,
+        facts: &'t Facts,
+        listener: Listener<'t>,
+        refining: Option<[Tile; 2]>,
+    ) -> Task<'t> {
+        let work = move || {
+            (asset.write)(&Job {
+                world: self.world.params(),
+                origin: &origin,
+                staging,
+                facts,
+                listener,
+                refining,
             })
         };
-        self.tasks.par_iter().filter_map(verified).collect()
+        Task { label: Some(asset.name), reads: asset.reads, work: Box::new(work) }
     }
 
     /// Stages all but what is `kept`.
     fn make(
         &self,
         ledger: &Ledger,
-        kept: Vec<Asset>,
+        kept: &Kept,
         staging: &Staging,
         listener: Listener,
     ) -> Result<(Manifest, Report)> {
-        let is_kept = |task: &&Task| kept.iter().any(|asset| asset.name == task.0.name);
-        let (keeping, making): (Vec<_>, Vec<_>) = self.tasks.iter().partition(is_kept);
-        let (terrain, mut assets) = self.generate(&making, staging, listener)?;
-        let mut made = staging.take_files();
-        let sun = made.iter_mut().find_map(|file| serde_json::from_value(file.details.remove("sun")?).ok());
-        let old =
-            ledger.files().iter().filter(|file| keeping.iter().any(|(_, recipe)| *recipe == file.recipe));
-        // What has nothing random in it is kept through a change of seed.
-        let seed = self.loaded.world.seed.0.to_string();
-        let mut old: Vec<_> =
-            old.map(|file| FileEntry { outdated: false, seed: seed.clone(), ..file.clone() }).collect();
+        let mut report = Report { out: self.out.display().to_string(), ..Default::default() };
+        let facts = self.generate(ledger, kept, staging, listener, &mut report)?;
+        let mut files = staging.take_files();
+        report.baked = files.iter().map(|file| file.path.clone()).collect();
+        // A file may be kept through a change to its tables or the seed, and is then listed as a fresh one would be.
+        let keeping = self.origins.iter().zip(kept).filter(|(_, kept)| kept.is_some());
+        let keeping: BTreeMap<&Key, _> = keeping.map(|(origin, _)| (&origin.key, origin)).collect();
+        let old: Vec<FileEntry> = ledger
+            .files()
+            .iter()
+            .filter_map(|file| Some(keeping.get(&file.key)?.stamped(file.clone())))
+            .collect();
+        report.kept = old.iter().map(|file| file.path.clone()).collect();
+        files.extend(old);
+        files.sort_by(|a, b| a.path.cmp(&b.path));
 
-        let paths = |files: &[FileEntry]| files.iter().map(|file| file.path.clone()).collect::<Vec<_>>();
-        let (mut baked, mut kept_files) = (paths(&made), paths(&old));
-        made.append(&mut old);
-        let mut manifest = Manifest { terrain, sun, files: made, ..Manifest::of(&self.loaded.world) };
-        manifest.files.sort_by(|a, b| a.path.cmp(&b.path));
-        for (group, recipe) in &self.tasks {
-            manifest.seals.insert(group.name.into(), recipe::seal(recipe, &manifest.files));
-            manifest
-                .digests
-                .extend(group.sections.iter().map(|section| (section.key(), self.digest(*section))));
-        }
+        let mut manifest = Manifest {
+            terrain: facts.terrain.into_inner(),
+            sun: facts.sun.into_inner(),
+            tables: self.origins.iter().flat_map(|origin| (*origin.tables).clone()).collect(),
+            assets: self.origins.iter().map(|origin| (origin.asset.clone(), origin.key.clone())).collect(),
+            files,
+            ..Manifest::of(to_json(self.world.params()))
+        };
         if let Some(previous) = &ledger.manifest {
-            self.inherit(&mut manifest, previous);
+            let groups: Vec<_> = self.groups().iter().map(|group| group.name).collect();
+            let is_whole = matches!(self.request.scope, Scope::Whole);
+            inherit::add(
+                &mut manifest,
+                previous,
+                &inherit::Bake { world: &self.world, out: self.out, groups, is_whole },
+            );
         }
-        let mut manifest = tiles::called(manifest.sorted());
-        for guide in guide::write(&mut manifest, &self.loaded.world.output.targets, staging, listener)? {
-            if !self.request.force && ledger::holds(self.out, &guide) { &mut kept_files } else { &mut baked }
-                .push(guide.path);
+        let mut manifest = tiles::reconcile(manifest.sorted());
+        for guide in guide::write(&mut manifest, self.world.params(), staging, listener)? {
+            let is_kept = !self.request.force && ledger::holds(self.out, &guide);
+            if is_kept { &mut report.kept } else { &mut report.baked }.push(guide.path);
         }
-        assets.extend(kept);
-        let outdated = manifest.outdated();
-        let (out, terrain) = (self.out.display().to_string(), manifest.terrain.clone());
-        Ok((
-            manifest,
-            Report { out, baked, kept: kept_files, outdated, assets, terrain, ..Default::default() },
-        ))
+        report.outdated = manifest.outdated();
+        report.terrain = manifest.terrain.clone();
+        Ok((manifest, report))
     }
 
-    fn digest(&self, section: Section) -> String {
-        section.digest(&self.loaded.world, &self.loaded.hashes)
-    }
-
-    fn generate<'t>(
+    fn generate(
         &self,
-        tasks: &[&'t Task],
+        ledger: &Ledger,
+        kept: &Kept,
         staging: &Staging,
         listener: Listener,
-    ) -> Result<(Option<Terrain>, Vec<Asset>)> {
-        let (world, groups) = (&self.loaded.world, tasks.iter().map(|task| task.0).collect::<Vec<_>>());
-        let steps = if needs(&groups, Section::Terrain) { world.terrain.enabled_steps().count() } else { 0 };
-        listener(Event::Planned(steps + tasks.len()));
-        let job = |&(group, ref recipe): &'t Task| Job {
-            world,
-            loaded: &self.loaded,
-            group,
-            named: self.request.scope.names(group),
-            recipe,
-            made_from: recipe::made_from(group, &self.loaded),
-            staging,
-            listener,
-            refining: None,
-        };
-        let run = |tasks: Vec<&'t Task>, surface: Option<&Surface>| -> Result<Vec<_>> {
-            let one = |task: &'t Task| {
-                listener(Event::Started(task.0.name));
-                timed(task.0.name, Status::Baked, || task.0.make(&job(task), surface))
-            };
-            tasks.into_par_iter().with_max_len(1).map(one).collect()
-        };
-        let (of_land, alone): (Vec<&Task>, _) = tasks.iter().partition(|task| task.0.is_of_land());
-        let from_land = || -> Result<_> {
-            let Some(first) = of_land.first() else { return Ok((None, Vec::new())) };
-            let started = Instant::now();
-            let surface = Surface::make(&job(first), &|section| needs(&groups, section));
-            let shaping =
-                Asset { name: "terrain", status: Status::Baked, seconds: started.elapsed().as_secs_f64() };
-            Ok((
-                Some(surface.summary(world)),
-                [shaping].into_iter().chain(run(of_land, Some(&surface))?).collect(),
-            ))
-        };
-        let (land, others) = rayon::join(from_land, || run(alone, None));
-        let (terrain, mut assets) = land?;
-        assets.extend(others?);
-        Ok((terrain, assets))
-    }
-
-    /// Adds what stays of the folder's earlier contents to a manifest that lists this bake's own.
-    fn inherit(&self, manifest: &mut Manifest, previous: &Manifest) {
-        let (has_land, whole) =
-            (manifest.digests.contains_key("terrain"), matches!(self.request.scope, Scope::Whole));
-        manifest.sun = manifest.sun.take().or(previous.sun.clone());
-        manifest.terrain = manifest.terrain.take().or(previous.terrain.clone());
-        let own_tables: Vec<_> = manifest.digests.keys().cloned().collect();
-        let mut digests: BTreeMap<_, _> = previous.digests.clone();
-        digests.extend(manifest.digests.clone());
-        if whole {
-            digests.insert(Section::Mesh.key(), self.digest(Section::Mesh));
+        report: &mut Report,
+    ) -> Result<Facts> {
+        let facts = Facts::default();
+        let previous = ledger.manifest.as_ref().filter(|_| !self.request.force && kept.contains(&None));
+        let restored = previous.map(|manifest| restore::from_files(&self.world, self.out, manifest, false));
+        let assets = self.request.scope.assets(&self.world).into_iter().zip(&self.origins).zip(kept);
+        let lacking = assets.filter(|(_, kept)| kept.is_none());
+        let tasks = lacking
+            .map(|(((_, asset), origin), _)| {
+                self.task(asset, origin.clone(), staging, &facts, listener, None)
+            })
+            .collect();
+        // From here on only the tasks hold their nodes, so each is freed after its last reader.
+        drop(restored);
+        let timings = schedule::run(tasks, listener.into())?;
+        let mut made = timings.tasks.into_iter();
+        for (origin, kept) in self.origins.iter().zip(kept) {
+            let status = if kept.is_some() { Status::Kept } else { Status::Baked };
+            report.count(origin.group, status, kept.or_else(|| made.next()).unwrap_or_default());
         }
-
-        fn folder(file: &FileEntry) -> Option<&str> {
-            file.path.split_once('/').map(|(folder, _)| folder)
-        }
-        let mut left = Vec::new();
-        for old in previous
-            .files
-            .iter()
-            .filter(|old| manifest.file(&old.path).is_none() && self.out.join(&old.path).is_file())
-        {
-            let outdated = old.made_from.iter().any(|(table, digest)| digests.get(table) != Some(digest));
-            let replaced = |new: &FileEntry| {
-                new.group == old.group && folder(old).is_some() && folder(new) == folder(old)
-            };
-            let stays = if tiles::is_tile(old) && !outdated {
-                true
-            } else if whole {
-                // Only `terragen mesh` makes these, so a whole bake has nothing to put in their place.
-                old.group == mesh::GROUP.name && folder(old).is_none() && !outdated
-            } else {
-                let recut = folder(old) == Some("tiles") && self.loaded.world.terrain.refine > 1;
-                !(recut && manifest.seals.contains_key(&old.group) || manifest.files.iter().any(replaced))
-            };
-            left.extend(stays.then(|| FileEntry { outdated, ..old.clone() }));
-        }
-
-        // With files left from other groups, the old preset stands, but for the tables just baked.
-        if !whole
-            && left.iter().any(|old| old.group != guide::GROUP && !manifest.seals.contains_key(&old.group))
-        {
-            let (mut preset, mut new) = (to_json(&previous.preset), to_json(&manifest.preset));
-            for key in own_tables
-                .iter()
-                .map(String::as_str)
-                .chain(["seed", "output"].into_iter().filter(|_| has_land))
-            {
-                preset[key] = new[key].take();
-            }
-            manifest.preset = serde_json::from_value(preset).expect("both halves were a preset");
-        }
-        for old in &left {
-            manifest.digests.extend(
-                old.made_from.keys().filter_map(|table| Some((table.clone(), digests.get(table)?.clone()))),
-            );
-            if let Some(seal) = previous.seals.get(&old.group) {
-                manifest.seals.entry(old.group.clone()).or_insert(seal.clone());
-            }
-        }
-        if !whole {
-            manifest.digests = digests;
-            manifest.seals =
-                previous.seals.clone().into_iter().chain(std::mem::take(&mut manifest.seals)).collect();
-        }
-        manifest.files.extend(left);
+        timings.labelled.into_iter().for_each(|seconds| report.count("terrain", Status::Baked, seconds));
+        Ok(facts)
     }
 }

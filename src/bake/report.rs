@@ -22,13 +22,26 @@ pub struct Report {
     /// From `--check`: those that are missing, wrong or stale.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub differing: Option<Vec<String>>,
-    pub assets: Vec<Asset>,
+    pub assets: Vec<GroupReport>,
     pub terrain: Option<Terrain>,
+}
+
+impl Report {
+    /// Adds to a group's time. It counts as baked if any of it was.
+    pub(super) fn count(&mut self, group: &'static str, status: Status, seconds: f64) {
+        match self.assets.iter_mut().find(|own| own.name == group) {
+            Some(own) => {
+                own.seconds += seconds;
+                own.status = if status == Status::Kept { own.status } else { status };
+            }
+            None => self.assets.push(GroupReport { name: group, status, seconds }),
+        }
+    }
 }
 
 /// One group of files.
 #[derive(Serialize)]
-pub struct Asset {
+pub struct GroupReport {
     pub name: &'static str,
     pub status: Status,
     /// To make it, or to verify it. Groups run side by side, so these need not add up.

@@ -11,6 +11,8 @@ pub enum ErrorKind {
     Input,
     /// The work itself failed: the disk, or OpenGL.
     Failed,
+    /// The caller asked for the work to stop.
+    Cancelled,
 }
 
 /// A message for the user that names the file or key, the cause and the remedy.
@@ -56,6 +58,10 @@ impl Error {
 
     pub(crate) fn failed(message: impl Into<String>) -> Self {
         Self { kind: ErrorKind::Failed, message: message.into() }
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self { kind: ErrorKind::Cancelled, message: "the work was cancelled".into() }
     }
 
     pub(crate) fn reading(path: &Path, cause: impl Display) -> Self {

@@ -1,11 +1,12 @@
 //! Where a map's samples lie on the ground, and what lies beyond its edges.
 
 use ndarray::Array2;
+use serde::Serialize;
 
 use super::math::{flat_mut, lerp, row, split};
 
 /// Evenly spaced samples along one direction, the first at 0.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Axis {
     pub samples: usize,
     /// Cells in `length_m`. One fewer than `samples`, unless the axis wraps without repeating its
@@ -58,7 +59,7 @@ impl Axis {
 }
 
 /// Columns run west to east along `x`, rows north to south along `y`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Grid {
     pub x: Axis,
     pub y: Axis,
@@ -85,6 +86,21 @@ impl Grid {
             axis.with_cells(((cells as f64 * axis.length_m / self.longer_m()).round() as usize).max(4))
         };
         Self { x: cut(self.x), y: cut(self.y) }
+    }
+
+    /// Without the last row and column, where those repeat the first.
+    pub fn unique(&self) -> Self {
+        Self { x: self.x.with_cells(self.x.cells), y: self.y.with_cells(self.y.cells) }
+    }
+
+    /// The same ground with `factor` times the cells each way.
+    pub fn subdivided(&self, factor: usize) -> Self {
+        let finer = |axis: Axis| Axis {
+            samples: axis.samples + (factor - 1) * axis.cells,
+            cells: factor * axis.cells,
+            ..axis
+        };
+        Self { x: finer(self.x), y: finer(self.y) }
     }
 
     /// (rows, columns), as ndarray has it.

@@ -3,7 +3,9 @@
 pub mod color;
 pub mod error;
 pub mod event;
+pub mod field;
 pub mod grid;
+pub mod key;
 pub mod math;
 pub mod memory;
 pub mod param;

@@ -2,7 +2,7 @@
 //! in which threads ask for it.
 
 /// One independent source of random values.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize)]
 pub struct Random(u64);
 
 /// The SplitMix64 output function (Steele, Lea and Flood 2014).

@@ -1,53 +1,54 @@
-//! What a group of assets is given to do its work.
+//! What an asset is given to write its files.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::groups::Group;
-use crate::bake::recipe::Section;
-use crate::bake::surface::Surface;
 use crate::core::error::Result;
 use crate::core::event::{Event, Listener};
-use crate::core::random::Random;
+use crate::core::key::Key;
 use crate::formats::png::{self, Pixels};
 use crate::formats::{self, Sink};
-use crate::r#gen::tiles::{self, Tile};
+use crate::r#gen::tiles::{Tile, cut};
 use crate::preset::WorldParams;
-use crate::store::manifest::{ColorSpace, FileEntry};
-use crate::store::names;
+use crate::store::manifest::{ColorSpace, FileEntry, Sun, Terrain};
 use crate::store::staging::Staging;
-use crate::store::tiles::REFINED;
-use crate::world::import::Loaded;
+use crate::store::{names, tiles};
 
 pub struct Job<'a> {
     pub world: &'a WorldParams,
-    pub loaded: &'a Loaded,
-    pub group: &'a Group,
-    /// Whether the command named this group.
-    pub named: bool,
-    /// What the group's files are keyed by.
-    pub recipe: &'a str,
-    pub made_from: Arc<BTreeMap<String, String>>,
+    pub origin: &'a Origin,
     pub staging: &'a Staging,
+    pub facts: &'a Facts,
     pub listener: Listener<'a>,
-    /// With `Some`, only this tile is to be written.
-    pub refining: Option<Refining<'a>>,
+    /// With `Some`, only this tile is to be written: its place in the refined terrain, and in the job's maps.
+    pub refining: Option<[Tile; 2]>,
 }
 
-/// A tile's place in the refined terrain, and in the maps that the job is given.
-#[derive(Clone, Copy)]
-pub struct Refining<'a> {
-    pub tile: &'a Tile,
-    pub inner: &'a Tile,
+/// What a file's entry says of where it came from.
+#[derive(Clone, Default)]
+pub struct Origin {
+    pub group: &'static str,
+    pub asset: String,
+    pub key: Key,
+    pub seed: String,
+    pub tables: Arc<BTreeMap<String, Key>>,
 }
 
-pub fn tile_path(map: &str, [x, y]: [usize; 2]) -> String {
-    let name = map.rsplit('/').next().unwrap_or(map);
-    let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
-    format!("tiles/{stem}_x{x}_y{y}.{extension}")
+/// What assets find out for the manifest.
+#[derive(Default)]
+pub struct Facts {
+    pub terrain: OnceLock<Terrain>,
+    pub sun: OnceLock<Sun>,
+}
+
+impl Origin {
+    pub fn stamped(&self, entry: FileEntry) -> FileEntry {
+        let Self { group, key, seed, tables, .. } = self.clone();
+        FileEntry { group: group.into(), key, seed, tables, outdated: false, ..entry }
+    }
 }
 
 impl Job<'_> {
@@ -59,11 +60,6 @@ impl Job<'_> {
         (self.listener)(Event::Warning(text));
     }
 
-    /// The random numbers of one part of the world.
-    pub fn random(&self, section: Section) -> Random {
-        section.random(self.world)
-    }
-
     /// Stages the file that `entry` describes, and fills in where it came from.
     pub fn write(
         &self,
@@ -71,11 +67,7 @@ impl Job<'_> {
         write: impl FnOnce(&mut dyn Sink) -> formats::Result<()>,
     ) -> Result<()> {
         entry.path = names::portable(&entry.path);
-        entry.group = self.group.name.into();
-        entry.recipe = self.recipe.into();
-        entry.seed = self.world.seed.0.to_string();
-        entry.made_from = self.made_from.clone();
-        self.staging.write(entry, write).map(drop)
+        self.staging.write(self.origin.stamped(entry), write).map(drop)
     }
 
     /// Stages a PNG of an array whose elements are the pixels' bytes.
@@ -91,45 +83,50 @@ impl Job<'_> {
     }
 
     /// The tiles to write: each one's place in the terrain, and in the job's maps.
-    pub fn tiles(&self) -> Vec<[Tile; 2]> {
-        let crops =
-            self.world.crops().into_iter().flat_map(|count| tiles::cut(&self.world.terrain.grid(), count));
-        crops.map(|tile| [tile; 2]).chain(self.refining.map(|own| [*own.tile, *own.inner])).collect()
+    fn tiles(&self) -> Vec<[Tile; 2]> {
+        let crops = self.world.crops().into_iter().flat_map(|count| cut(&self.world.terrain.grid(), count));
+        crops.map(|tile| [tile; 2]).chain(self.refining).collect()
     }
 
-    /// The entry for a whole map, which says whether it has refined tiles.
-    pub fn whole(&self, entry: FileEntry) -> FileEntry {
-        if self.world.terrain.refine > 1 { entry.with(REFINED, true) } else { entry }
+    /// Stages one of the terrain's maps and its tiles. `write` is given each in turn, with its first column and row.
+    pub fn write_tiled<T: bytemuck::Pod + Send + Sync>(
+        &self,
+        entry: FileEntry,
+        map: &Array2<T>,
+        write: impl Fn(&mut dyn Sink, &Array2<T>, [usize; 2]) -> formats::Result<()> + Sync,
+    ) -> Result<()> {
+        self.tiles().par_iter().try_for_each(|[tile, inner]| {
+            self.write(entry.clone().tiled(tile), |sink| write(sink, &inner.crop(map), tile.first))
+        })?;
+        if self.refining.is_some() {
+            return Ok(());
+        }
+        let entry = if self.world.terrain.refine > 1 { entry.with(tiles::REFINED, true) } else { entry };
+        self.write(entry, |sink| write(sink, map, [0; 2]))
     }
 
-    /// Stages a PNG of one of the terrain's maps, and its tiles.
+    /// As [`Job::write_tiled`], for a PNG.
     pub fn write_map<T: bytemuck::Pod + Send + Sync>(
         &self,
         entry: FileEntry,
         map: &Array2<T>,
         pixels: Pixels,
     ) -> Result<()> {
-        self.tiles().par_iter().try_for_each(|[tile, inner]| {
-            self.write(entry.clone().tiled(tile), |sink| png::write(sink, &inner.crop(map), pixels))
-        })?;
-        if self.refining.is_some() {
-            return Ok(());
-        }
-        self.write(self.whole(entry), |sink| png::write(sink, map, pixels))
+        self.write_tiled(entry, map, |sink, map, _| png::write(sink, map, pixels))
     }
 }
 
 impl FileEntry {
     /// The entry for one tile of this map.
     pub(crate) fn tiled(self, &Tile { index, first: [column, row], shape: (height, width) }: &Tile) -> Self {
-        Self { path: tile_path(&self.path, index), width, height, ..self }
+        Self { path: tiles::path(&self.path, index), width, height, ..self }
             .with("column", column)
             .with("row", row)
     }
 
     /// With the heights of 0 and 65535.
-    pub(crate) fn ranged(self, surface: &Surface) -> Self {
-        self.with("min_m", surface.range_m[0]).with("max_m", surface.range_m[1])
+    pub(crate) fn ranged(self, [min_m, max_m]: [f32; 2]) -> Self {
+        self.with("min_m", min_m).with("max_m", max_m)
     }
 
     pub(crate) fn png(path: &str, content: &str, shape: (usize, usize), pixels: Pixels) -> Self {

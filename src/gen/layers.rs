@@ -139,6 +139,17 @@ impl Layer {
         self.height_m.is_none() && self.slope_deg.is_none() && self.shore_m.is_none() && self.cover == 1.0
     }
 
+    /// Only its name and the keys that say where it lies.
+    pub fn limits(&self) -> Self {
+        Self { kind: Ground::Soil, color: None, claims: None, tile_m: None, photo: None, ..self.clone() }
+    }
+
+    /// Only its name and the keys that say what it looks like.
+    pub fn appearance(&self) -> Self {
+        let Self { name, kind, color, tile_m, photo, .. } = self.clone();
+        Self { name, kind, color, tile_m, photo, ..Default::default() }
+    }
+
     pub fn mean_color(&self, inputs: &Inputs) -> Rgb {
         let own = Srgb(match self.kind {
             Ground::Sand => 0xc4b08a,

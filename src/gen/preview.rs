@@ -2,7 +2,6 @@
 
 use ndarray::Array2;
 
-use super::masks::Masks;
 use super::normals::Slopes;
 use super::resample::{Kernel, resample};
 use super::terrain::water::Water;
@@ -37,7 +36,12 @@ pub fn relief(heights_m: &Array2<f32>, terrain: &TerrainParams) -> Array2<[u8; 3
 }
 
 /// sRGB pixels.
-pub fn picture(land: &Land, water: &Water, masks: &Masks) -> Array2<[u8; 3]> {
+pub fn picture(
+    land: &Land,
+    water: &Water,
+    ground: &Array2<[u8; 3]>,
+    occlusion: &Array2<u8>,
+) -> Array2<[u8; 3]> {
     let whole = &land.grid;
     let grid =
         if whole.x.cells.max(whole.y.cells) > MOST_CELLS { whole.with_cells(MOST_CELLS) } else { *whole };
@@ -49,10 +53,9 @@ pub fn picture(land: &Land, water: &Water, masks: &Masks) -> Array2<[u8; 3]> {
         for (x, out) in out.iter_mut().enumerate() {
             let at = (y * whole.y.cells / grid.y.cells, x * whole.x.cells / grid.x.cells);
             let facing = facing(&slopes, x);
-            let open = f32::from(masks.occlusion[at]) / 255.0;
-            let mut lit = [0, 1, 2].map(|i| {
-                linear[usize::from(masks.color[at][i])] * (SUNLIGHT[i] * facing + SKYLIGHT[i] * open)
-            });
+            let open = f32::from(occlusion[at]) / 255.0;
+            let mut lit = [0, 1, 2]
+                .map(|i| linear[usize::from(ground[at][i])] * (SUNLIGHT[i] * facing + SKYLIGHT[i] * open));
             let depth_m = water.depth_m[at];
             if depth_m > 0.0 {
                 lit = color::mix(

@@ -8,7 +8,7 @@ use crate::core::color;
 use crate::core::grid::{Axis, Grid};
 use crate::core::math::{from_fn, from_rows, row};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize)]
 pub struct Tile {
     /// Counted in tiles from the west and from the north.
     pub index: [usize; 2],

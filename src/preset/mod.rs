@@ -114,7 +114,7 @@ impl WorldParams {
         self.output.tiles.filter(|_| self.terrain.refine == 1).map(|count| count.square())
     }
 
-    fn check(&self) -> Result<(), Conflict> {
+    pub fn check(&self) -> Result<(), Conflict> {
         if let Some(wanted) = &self.requires {
             let matches =
                 VERSION.strip_prefix(wanted).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));

@@ -1,53 +1,33 @@
 //! Reads a baked folder's files through its manifest, checking each against its hash.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use ndarray::{Array2, Array3};
 
 use super::manifest::{FileEntry, Manifest};
 use super::names;
 use crate::core::error::{Error, Result};
-use crate::core::event::{Event, Listener};
 use crate::core::math::lerp;
-use crate::core::param::to_json;
-use crate::export::groups;
 use crate::formats;
 
-pub struct Folder<'a> {
+pub struct Folder {
     pub path: PathBuf,
     pub manifest: Manifest,
-    pub listener: Listener<'a>,
+    /// Whether a file that has been changed since it was baked counts as missing.
+    pub is_strict: bool,
+    /// Those that have been read all the same.
+    pub changed: Mutex<BTreeSet<PathBuf>>,
 }
 
 fn raster(bytes: &[u8]) -> formats::Result<Array2<f32>> {
     Ok(formats::heights::read(&formats::heights::Source { bytes, ..Default::default() })?.values)
 }
 
-impl<'a> Folder<'a> {
-    pub fn open(path: &Path, listener: Listener<'a>) -> Result<Self> {
-        let manifest = Manifest::read(path)?;
-        let outdated: Vec<_> =
-            manifest.files.iter().filter(|file| file.outdated).map(|file| &*file.path).collect();
-        if !outdated.is_empty() {
-            listener(Event::Note(&format!("outdated, and so not drawn: {}", outdated.join(", "))));
-        }
-        Ok(Self { path: path.into(), manifest, listener })
-    }
-
-    /// The hashes of a group's current files, and the tables that a stand-in for them would be made from.
-    pub fn origin(&self, group: &str) -> serde_json::Value {
-        let (files, preset) = (&self.manifest.files, &self.manifest.preset);
-        let hashes: Vec<_> = files
-            .iter()
-            .filter(|file| file.group == group && !file.outdated)
-            .map(|file| &file.blake3)
-            .collect();
-        let sections = groups::ALL.iter().filter(|own| own.name == group).flat_map(|own| own.sections);
-        to_json(&(
-            hashes,
-            preset.seed,
-            sections.map(|section| section.baked_keys(preset)).collect::<Vec<_>>(),
-        ))
+impl Folder {
+    pub fn new(path: &Path, manifest: Manifest) -> Self {
+        Self { path: path.into(), manifest, is_strict: false, changed: Mutex::default() }
     }
 
     /// `None` if the folder has no current file of that name.
@@ -62,11 +42,13 @@ impl<'a> Folder<'a> {
         let path = self.path.join(&entry.path);
         let bytes = std::fs::read(&path)
             .map_err(|error| Error::reading(&path, format!("{error}. Bake the folder again.")))?;
-        let decoded = decode(&bytes, entry).map_err(|error| Error::reading(&path, error))?;
         if blake3::hash(&bytes).to_hex().as_str() != entry.blake3 {
-            (self.listener)(Event::Note(&format!("{} has been changed since it was baked", path.display())));
+            if self.is_strict {
+                return Ok(None);
+            }
+            self.changed.lock().expect("nothing panics with the lock").insert(path.clone());
         }
-        Ok(Some(decoded))
+        decode(&bytes, entry).map(Some).map_err(|error| Error::reading(&path, error))
     }
 
     /// The first `N` of red, green, blue and alpha.
@@ -74,11 +56,11 @@ impl<'a> Folder<'a> {
         self.read(name, |bytes, _| formats::image::read_texture(bytes))
     }
 
-    /// A 16-bit mask in metres.
-    pub fn depths(&self, name: &str) -> Result<Option<Array2<f32>>> {
+    /// A 16-bit mask from 0 to 1, and the metres that 1 stands for.
+    pub fn depths(&self, name: &str) -> Result<Option<(Array2<f32>, f32)>> {
         self.read(name, |bytes, entry| {
             let max_m = entry.details.get("max_m").and_then(|max_m| max_m.as_f64()).unwrap_or(0.0);
-            Ok(raster(bytes)? * max_m as f32)
+            Ok((raster(bytes)?, max_m as f32))
         })
     }
 
@@ -88,12 +70,17 @@ impl<'a> Folder<'a> {
 
     /// Heights in metres, from the most exact file there is.
     pub fn heights(&self) -> Result<Option<Array2<f32>>> {
+        self.heights_as(&["height.exr", "height.r32", "height.tif", "height.r16", "height.png"])
+    }
+
+    /// Heights in metres, from the first of these files that the folder has.
+    pub fn heights_as(&self, names: &[&str]) -> Result<Option<Array2<f32>>> {
         let Some(terrain) = &self.manifest.terrain else { return Ok(None) };
         let shape = (terrain.height, terrain.width);
         let metres = |unit: f32| lerp(terrain.min_m, terrain.max_m, unit);
-        for format in ["exr", "r32", "tif", "r16", "png"] {
-            let found = self.read(&format!("height.{format}"), |bytes, _| {
-                let heights = match format {
+        for name in names {
+            let found = self.read(name, |bytes, _| {
+                let heights = match name.trim_start_matches("height.") {
                     "exr" => formats::exr::read(bytes, ["R"])?.mapv(|[height_m]| height_m),
                     "r32" => formats::raw::read(bytes, shape, f32::from_le_bytes)?,
                     "tif" => raster(bytes)?,

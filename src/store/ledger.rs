@@ -75,11 +75,11 @@ impl Ledger {
             owned.extend(manifest.files.iter().map(|file| (file.path.clone(), file.blake3.clone())));
             owned.extend(manifest.claimed.drain(..));
             if !manifest.is_intact() {
-                manifest.seals.clear();
-                manifest.files.retain(|file| !tiles::is_tile(file));
+                manifest.assets.clear();
+                manifest.retain(|file| !file.key.is_of_tiles());
             }
             if manifest.incomplete.take().is_some_and(|why| why == CUT_SHORT) {
-                manifest.files.retain(|file| holds(out, file));
+                manifest.retain(|file| holds(out, file));
             }
         }
         let inputs = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
@@ -105,7 +105,7 @@ impl Ledger {
         let Some(manifest) = self.manifest.as_mut().filter(|_| !receipts.is_empty()) else { return Ok(()) };
         let expected = tiles::expected(manifest);
         let is_sound =
-            |file: &FileEntry| expected.get(&file.path) == Some(&file.recipe) && holds(&self.out, file);
+            |file: &FileEntry| expected.get(&file.path) == Some(&file.key) && holds(&self.out, file);
         let finished: Vec<_> =
             receipts.into_par_iter().flat_map(|receipt| receipt.files).filter(is_sound).collect();
         let by_path: BTreeMap<_, _> =

@@ -1,7 +1,7 @@
 //! `manifest.json`: what a baked folder holds, and how to read each file.
 
-use std::collections::BTreeMap;
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize, Serializer};
@@ -10,13 +10,16 @@ use serde_json::{Map, Value};
 use super::lock::WORK;
 use crate::core::color::{Rgb, luminance};
 use crate::core::error::{Error, Result};
+use crate::core::key::Key;
 use crate::core::param::to_json;
 use crate::core::{FORMAT, VERSION};
-use crate::export::targets::guide;
 use crate::r#gen::terrain::water::Lake;
-use crate::preset::WorldParams;
 
 pub const NAME: &str = "manifest.json";
+/// What a folder of many worlds has in place of a manifest.
+pub const BATCH: &str = "batch.json";
+/// The key of a file's entry that holds numbers to type into an engine, which the manifest gathers.
+pub const SETTINGS: &str = "settings";
 /// Along a side, as `output.tiles` allows.
 const MOST_TILES: usize = 256;
 
@@ -34,7 +37,8 @@ pub struct Manifest {
     /// While it is incomplete: the paths and hashes of files that an earlier bake left.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) claimed: Vec<(String, String)>,
-    pub(crate) preset: WorldParams,
+    /// Every key of the preset that was baked.
+    pub(crate) preset: Value,
     /// `None` if nothing in the folder was made from a terrain.
     pub terrain: Option<Terrain>,
     /// The light that goes with `sky.exr`.
@@ -43,12 +47,12 @@ pub struct Manifest {
     /// For each engine's folder, the numbers in its `IMPORT.md`.
     #[serde(default)]
     pub(crate) targets: Map<String, Value>,
-    /// The digest of each table of `preset`, which a file's `made_from` must match to be current.
-    #[serde(default)]
-    pub(crate) digests: BTreeMap<String, String>,
-    /// For each group, a digest of its recipe and all its files, by which a bake knows it to be whole.
-    #[serde(default)]
-    pub(crate) seals: BTreeMap<String, String>,
+    /// The key of each table of `preset`. A file that was made from another is outdated.
+    #[serde(default, rename = "digests")]
+    pub(crate) tables: BTreeMap<String, Key>,
+    /// The key of each asset whose files are all listed.
+    #[serde(default, rename = "seals")]
+    pub(crate) assets: BTreeMap<String, Key>,
     /// The baked files, by path.
     pub files: Vec<FileEntry>,
     /// What [`Self::sum`] was when it was written.
@@ -145,11 +149,13 @@ pub struct FileEntry {
     #[serde(flatten)]
     pub(crate) details: Map<String, Value>,
     pub(crate) group: String,
-    #[serde(default)]
-    pub(crate) recipe: String,
+    /// Its asset's.
+    #[serde(default, rename = "recipe")]
+    pub(crate) key: Key,
     pub(crate) seed: String,
-    /// Shared, since a group can have a million tiles.
-    pub(crate) made_from: Arc<BTreeMap<String, String>>,
+    /// The keys of the tables that it was made from. They are shared, since there can be a million tiles.
+    #[serde(rename = "made_from")]
+    pub(crate) tables: Arc<BTreeMap<String, Key>>,
 }
 
 impl FileEntry {
@@ -168,6 +174,28 @@ impl FileEntry {
         self.details.insert(key.into(), to_json(&value));
         self
     }
+
+    /// Adds the numbers that it carries to those of its engine's folder.
+    fn add_settings_to(&self, targets: &mut Map<String, Value>) {
+        let Some(((folder, _), Value::Object(settings))) =
+            self.path.split_once('/').zip(self.details.get(SETTINGS))
+        else {
+            return;
+        };
+        let all = targets.entry(folder).or_insert(Value::Null);
+        for (key, value) in settings {
+            match (value, &mut all[key]) {
+                (Value::Object(more), Value::Object(known)) => known.extend(more.clone()),
+                (_, known) => *known = value.clone(),
+            }
+        }
+    }
+}
+
+/// `None` if this is no folder of many worlds.
+fn first_world(folder: &Path) -> Option<PathBuf> {
+    let list: Value = serde_json::from_slice(&std::fs::read(folder.join(BATCH)).ok()?).ok()?;
+    Some(folder.join(list["worlds"][0]["folder"].as_str()?))
 }
 
 /// Whether a path stays in its folder on every system.
@@ -204,7 +232,7 @@ impl Manifest {
     /// Complete or not.
     pub(crate) fn read_any(folder: &Path) -> Result<Self> {
         Self::read_as_found(folder, |_| false)?.ok_or_else(|| {
-            if let Some(world) = crate::bake::batch::first_world(folder) {
+            if let Some(world) = first_world(folder) {
                 return Error::input(format!(
                     "{} holds many worlds. Name one of them, such as {}",
                     folder.display(),
@@ -302,9 +330,9 @@ impl Manifest {
             terrain: self.terrain.clone(),
             sun: self.sun.clone(),
             targets: self.targets.clone(),
-            digests: self.digests.clone(),
-            seals: self.seals.clone(),
-            ..Self::of(&self.preset)
+            tables: self.tables.clone(),
+            assets: self.assets.clone(),
+            ..Self::of(self.preset.clone())
         });
         head.as_object_mut().and_then(|head| head.shift_remove("files"));
         let text = Text { head, files: &self.files, checksum: self.sum() };
@@ -332,18 +360,18 @@ impl Manifest {
     }
 
     /// One that lists nothing yet.
-    pub(crate) fn of(world: &WorldParams) -> Self {
+    pub(crate) fn of(preset: Value) -> Self {
         Self {
             format: FORMAT,
             version: VERSION.into(),
             incomplete: None,
             claimed: Vec::new(),
-            preset: world.clone(),
+            preset,
             terrain: None,
             sun: None,
             targets: Map::new(),
-            digests: BTreeMap::new(),
-            seals: BTreeMap::new(),
+            tables: BTreeMap::new(),
+            assets: BTreeMap::new(),
             files: Vec::new(),
             checksum: None,
         }
@@ -356,10 +384,17 @@ impl Manifest {
             .iter()
             .rev()
             .filter(|file| !file.outdated)
-            .for_each(|file| guide::gather(&mut self.targets, file));
+            .for_each(|file| file.add_settings_to(&mut self.targets));
         self.targets.sort_keys();
         self.targets.values_mut().for_each(Value::sort_all_objects);
         self
+    }
+
+    /// Stops listing the other files, and so also the assets that are no longer whole without them.
+    pub(crate) fn retain(&mut self, mut stays: impl FnMut(&FileEntry) -> bool) {
+        let broken: BTreeSet<_> =
+            self.files.extract_if(.., |file| !stays(file)).map(|file| file.key).collect();
+        self.assets.retain(|_, key| !broken.contains(key));
     }
 
     pub(crate) fn insert(&mut self, file: FileEntry) {

@@ -1,5 +1,6 @@
 //! Keeps a folder whole: its lock, its staging, its commits and its manifest. Nothing here knows of presets.
 
+pub mod cache;
 pub mod folder;
 pub mod ledger;
 pub mod lock;

@@ -1,6 +1,6 @@
 //! Where a bake's files are made, out of sight, until all of them are whole.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Cursor, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -18,6 +18,8 @@ pub struct Staging {
     out: PathBuf,
     /// With `None`, files are hashed and forgotten.
     folder: Option<TempDir>,
+    /// With `Some`, a dry run keeps the bytes too, by path.
+    memory: Option<Mutex<BTreeMap<String, Vec<u8>>>>,
     files: Mutex<Vec<FileEntry>>,
     /// Of those, and of any that have been taken.
     paths: Mutex<BTreeSet<String>>,
@@ -50,6 +52,19 @@ fn create_parents(root: &Path, path: &str) -> io::Result<()> {
     })
 }
 
+/// Writes a new file at `path` in `root`, and returns where that is.
+fn create(
+    root: &Path,
+    path: &str,
+    write: impl FnOnce(&mut dyn Sink) -> formats::Result<()>,
+) -> formats::Result<PathBuf> {
+    create_parents(root, path)?;
+    let mut sink = BufWriter::with_capacity(1 << 16, File::create_new(root.join(path))?);
+    write(&mut sink)?;
+    sink.flush()?;
+    Ok(root.join(path))
+}
+
 impl Staging {
     pub fn new(out: &Path, lock: &Lock) -> Result<Self> {
         let folder = TempDir::new_in(lock.folder()).map_err(|error| Error::writing(out, error))?;
@@ -58,7 +73,17 @@ impl Staging {
 
     /// One that writes nothing.
     pub fn dry(out: &Path) -> Self {
-        Self { out: out.into(), folder: None, files: Mutex::default(), paths: Mutex::default() }
+        Self { out: out.into(), folder: None, memory: None, files: Mutex::default(), paths: Mutex::default() }
+    }
+
+    /// One that writes only to memory.
+    pub fn in_memory() -> Self {
+        Self { memory: Some(Mutex::default()), ..Self::dry(Path::new("")) }
+    }
+
+    /// What one that writes to memory has been given for `path`.
+    pub fn take_bytes(&self, path: &str) -> Option<Vec<u8>> {
+        self.memory.as_ref()?.lock().expect("nothing panics with the lock").remove(path)
     }
 
     /// Writes the file for `entry`, and records it with its size and hash.
@@ -83,24 +108,33 @@ impl Staging {
             let Some(folder) = &self.folder else {
                 let mut hashing = Hashing(blake3::Hasher::new());
                 // These go back to fill in their offsets.
-                if path.ends_with(".exr") || path.ends_with(".tif") {
+                if path.ends_with(".exr") || path.ends_with(".tif") || self.memory.is_some() {
                     let mut memory = Cursor::new(Vec::new());
                     write(&mut memory)?;
                     hashing.write_all(memory.get_ref())?;
+                    if let Some(kept) = &self.memory {
+                        kept.lock()
+                            .expect("nothing panics with the lock")
+                            .insert(path.into(), memory.into_inner());
+                    }
                 } else {
                     write(&mut BufWriter::with_capacity(1 << 16, &mut hashing))?;
                 }
                 return Ok((hashing.0.count(), hashing.0.finalize().to_string()));
             };
-            let staged = folder.path().join(path);
-            create_parents(folder.path(), path)?;
-            let mut sink = BufWriter::with_capacity(1 << 16, File::create_new(&staged)?);
-            write(&mut sink)?;
-            sink.flush()?;
-            let file = sink.into_inner().map_err(io::IntoInnerError::into_error)?;
-            Ok((file.metadata()?.len(), hash_of(&staged)?))
+            let staged = create(folder.path(), path, write)?;
+            Ok((staged.metadata()?.len(), hash_of(&staged)?))
         };
         attempt().map_err(|error| Error::writing(&self.out.join(path), error))
+    }
+
+    pub fn hold_unhashed(
+        &self,
+        path: &str,
+        write: impl FnOnce(&mut dyn Sink) -> formats::Result<()>,
+    ) -> Result<()> {
+        let root = self.folder.as_ref().expect("a dry run holds nothing").path();
+        create(root, path, write).map(drop).map_err(|error| Error::writing(&self.out.join(path), error))
     }
 
     pub fn hold_text(&self, path: &str, text: &str) -> Result<()> {

@@ -1,23 +1,19 @@
 //! What covers the ground: the masks and materials, packed as the shaders read them.
 
+use std::sync::Arc;
+
 use image::imageops::{FilterType, resize};
 use ndarray::Array2;
 
-use super::shelf::{Shared, Shelf};
+use super::shared::Shared;
 use crate::core::color::{self, Rgb};
-use crate::core::error::Result;
 use crate::core::math::{flat, from_fn};
-use crate::core::param::to_json;
-use crate::core::random::Random;
-use crate::r#gen::inputs::Inputs;
-use crate::r#gen::layers::{self, Layer};
-use crate::r#gen::masks::{Masks, Sources};
-use crate::r#gen::materials::{MaterialParams, material};
+use crate::r#gen::layers::Layer;
+use crate::r#gen::materials;
 use crate::r#gen::normals::Green;
-use crate::r#gen::terrain::Land;
-use crate::r#gen::terrain::water::Water;
-use crate::preset::WorldParams;
-use crate::store::folder::Folder;
+
+/// The most texels along a side of a material as it is drawn.
+pub const MATERIAL_SIDE: usize = 2048;
 
 pub type Rgba = Array2<[u8; 4]>;
 
@@ -27,7 +23,7 @@ pub struct Cover {
     /// The weights of four layers each.
     pub splats: Vec<Rgba>,
     pub grass: Array2<[u8; 1]>,
-    pub materials: Shared<Vec<Material>>,
+    pub materials: Shared<Vec<Arc<Material>>>,
 }
 
 pub struct Material {
@@ -39,94 +35,26 @@ pub struct Material {
     pub mean: Rgb,
 }
 
-impl Cover {
-    pub fn load(
-        folder: &Folder,
-        rest: &Folder,
-        shelf: &Shelf,
-        world: &WorldParams,
-        land: &Land,
-        water: &Water,
-    ) -> Result<Self> {
-        // Photographs are not in the folder, so stand-ins do without them.
-        let layers: Vec<_> =
-            layers::enabled(&world.layers).map(|layer| Layer { photo: None, ..layer.clone() }).collect();
-        let shape = land.grid.shape();
-        let grey = |name: &str| Ok(folder.image(name)?.map(|map| fitted(&map, shape).mapv(|[v, ..]| v)));
-        let splats: Result<Option<Vec<_>>> =
-            layers.iter().map(|layer| grey(&format!("masks/splat_{}.png", layer.name))).collect();
-        let (color, occlusion, grass, splats) = match (
-            folder.image("masks/color.png")?,
-            grey("masks/occlusion.png")?,
-            grey("masks/grass.png")?,
-            splats?,
-        ) {
-            (Some(color), Some(occlusion), Some(grass), Some(splats)) => {
-                (fitted(&color, shape).mapv(|[r, g, b, _]| [r, g, b]), occlusion, grass, splats)
-            }
-            _ => {
-                let masks = Masks::new(&Sources {
-                    params: &world.masks,
-                    land,
-                    water,
-                    snow: &grey("snow.png")?.unwrap_or_else(|| Array2::zeros(shape)),
-                    layers: layers
-                        .iter()
-                        .map(|layer| (layer, layer.mean_color(&Inputs::default())))
-                        .collect(),
-                    horizons: Vec::new(),
-                    random: Random::new(world.seed.0),
-                });
-                (masks.color, masks.occlusion, masks.grass, masks.splats)
-            }
-        };
-        let four = |maps: &[Array2<u8>]| {
-            from_fn(shape, |x, y| std::array::from_fn(|i| maps.get(i).map_or(0, |map| map[[y, x]])))
-        };
-        Ok(Self {
-            color: with_alpha(&color, &occlusion),
-            grass: grass.mapv(|density| [density]),
-            splats: splats.chunks(4).map(four).collect(),
-            materials: shelf.get("materials", to_json(&(rest.origin("materials"), &layers)), || {
-                layers
-                    .iter()
-                    .map(|layer| Material::load(rest, &rest.manifest.preset, layer.clone()))
-                    .collect()
-            })?,
-        })
-    }
+/// The weights of four layers to a map.
+pub fn packed(splats: &[Array2<u8>]) -> Vec<Rgba> {
+    let four = |maps: &[Array2<u8>]| {
+        from_fn(maps[0].dim(), |x, y| std::array::from_fn(|i| maps.get(i).map_or(0, |map| map[[y, x]])))
+    };
+    splats.chunks(4).map(four).collect()
 }
 
 impl Material {
-    fn load(folder: &Folder, world: &WorldParams, layer: Layer) -> Result<Self> {
-        let side = world.materials.size.min(2048);
-        let map = |name: &str| -> Result<_> {
-            Ok(folder
-                .image(&format!("materials/{}_{name}.png", layer.name))?
-                .map(|map| fitted(&map, (side, side))))
-        };
-        let joined = |rgb: Rgba, alpha: Rgba| {
-            with_alpha(&rgb.mapv(|[r, g, b, _]| [r, g, b]), &alpha.mapv(|[v, ..]| v))
-        };
-        let (color, mut normal) = match (map("color")?.zip(map("height")?), map("normal")?.zip(map("gloss")?))
-        {
-            (Some((color, height)), Some((normal, gloss))) => (joined(color, height), joined(normal, gloss)),
-            _ => {
-                let made = material(
-                    &layer,
-                    &MaterialParams { size: side },
-                    &Inputs::default(),
-                    world.normals.green,
-                    Random::new(0),
-                );
-                (
-                    with_alpha(&made.color, &made.height.mapv(|height| (height >> 8) as u8)),
-                    with_alpha(&made.normal, &made.gloss),
-                )
-            }
-        };
-        normal.mapv_inplace(|texel| world.normals.green.turn(texel, Green::OpenGl));
-        Ok(Self { mean: mean_of(&color), layer, color, normal })
+    /// `green` is the convention of `normal`.
+    pub fn new(layer: Layer, [color, normal]: [Rgba; 2], side: usize, green: Green) -> Self {
+        let [color, mut normal] =
+            [color, normal].map(|map| fitted(map, (side.min(MATERIAL_SIDE), side.min(MATERIAL_SIDE))));
+        normal.mapv_inplace(|texel| green.turn(texel, Green::OpenGl));
+        Self { mean: mean_of(&color), layer, color, normal }
+    }
+
+    pub fn of(layer: Layer, made: &materials::Material, green: Green) -> Self {
+        let color = with_alpha(&made.color, &made.height.mapv(|height| (height >> 8) as u8));
+        Self::new(layer, [color, with_alpha(&made.normal, &made.gloss)], made.color.nrows(), green)
     }
 }
 
@@ -142,14 +70,14 @@ pub fn with_alpha(rgb: &Array2<[u8; 3]>, alpha: &Array2<u8>) -> Rgba {
 }
 
 /// A user may have repainted a file at another size.
-pub fn fitted(image: &Rgba, shape @ (rows, columns): (usize, usize)) -> Rgba {
+pub fn fitted(image: Rgba, shape @ (rows, columns): (usize, usize)) -> Rgba {
     if image.dim() == shape {
-        return image.clone();
+        return image;
     }
     let source = image::RgbaImage::from_raw(
         image.ncols() as u32,
         image.nrows() as u32,
-        flat(image).as_flattened().to_vec(),
+        flat(&image).as_flattened().to_vec(),
     );
     let resized = resize(
         &source.expect("the bytes are the image's"),

@@ -1,10 +1,13 @@
-//! `terragen view`: draws a baked folder, read back through its manifest, in a window or to a file.
+//! `terragen view`: draws a world, in memory or from a baked folder, in a window or to a file.
 
 // A picture need not be the same bits on every machine, so std's maths is allowed here.
 #![allow(clippy::disallowed_methods)]
 
+mod assets;
+mod baked;
 mod camera;
 mod cover;
+mod files;
 mod flight;
 mod frustum;
 mod gl;
@@ -21,12 +24,11 @@ mod renderer;
 mod scene;
 mod settings;
 mod shapes;
-mod shelf;
+mod shared;
 mod showing;
 mod source;
 mod stack;
 mod still;
-mod temporary;
 mod viewpoints;
 mod window;
 
@@ -52,17 +54,17 @@ pub fn run(source: &Path, overrides: &Overrides, options: &Options, listener: Li
             "a list of cameras or a span of hours is for a sequence. Add --frames N --screenshot f%04d.png",
         ));
     }
-    let (wanted, cache) = (Wanted::new(source, overrides)?, Cache::new()?);
+    let wanted = Wanted::new(source, overrides)?;
     if source.is_dir() && wanted.baked.is_none() {
         listener(Event::Note(
-            "these settings change baked assets, so the folder's preset is baked again elsewhere",
+            "these settings change baked assets, so the folder's preset is made again in memory",
         ));
     }
     if options.screenshot.is_none() && options.frames.is_none() {
-        return window::run(source, overrides, options, (wanted, cache), listener);
+        return window::run(source, overrides, options, wanted, listener);
     }
     let load = || {
-        let mut scene = cache.scene(&wanted, listener)?;
+        let mut scene = Cache::default().scene(&wanted, listener)?;
         scene.show(&options.on);
         Ok(scene)
     };

@@ -1,7 +1,6 @@
 //! The preset's objects and lights, each with its mesh, its size and its spot.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
@@ -13,13 +12,10 @@ use super::scene::Scene;
 use super::settings::Settings;
 use super::{shapes, viewpoints};
 use crate::core::color::Srgb;
-use crate::core::error::Result;
 use crate::core::math::smoothstep;
 use crate::core::random::Random;
-use crate::formats::gltf;
 use crate::r#gen::model::{self, Material, Model, Part};
 use crate::preset::scenery::{self, Anchor, Fitting, Light, Object, Place};
-use crate::store::folder::Folder;
 
 /// Chipped shapes come in this many forms.
 const FORMS: usize = 3;
@@ -59,27 +55,6 @@ pub struct Glow {
     pub reach_m: f32,
     pub radius_m: f32,
     pub drifts: bool,
-}
-
-/// The baked models and textures of a world's objects, by name. A texture's model has no triangles.
-pub fn load_files(folder: &Folder, objects: &[Object]) -> Result<BTreeMap<String, Model>> {
-    let load = |object: &Object| {
-        let none_beside = &mut |_: &str| Err(std::io::ErrorKind::NotFound.into());
-        let mut model = folder
-            .read(&format!("objects/{}.glb", object.name), |bytes, _| gltf::read(bytes, none_beside))?
-            .unwrap_or_default();
-        if object.model.is_none() {
-            let mut map = |name: &str| -> Result<_> {
-                let image = folder.image(&format!("objects/{}_{name}.png", object.name))?;
-                Ok(image.map(|image| model.images.push(image)).map(|()| model.images.len() - 1))
-            };
-            let material =
-                Material { color_map: map("color")?, normal_map: map("normal")?, ..Default::default() };
-            model.parts = vec![Part { material, ..Default::default() }];
-        }
-        Ok((object.name.clone(), model))
-    };
-    scenery::enabled(objects).filter(|object| object.has_files()).map(load).collect()
 }
 
 impl Props {

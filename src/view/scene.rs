@@ -1,34 +1,37 @@
-//! Everything that the viewer draws, in memory. What a folder lacks gets a plain stand-in.
+//! Everything that the viewer draws, in memory.
 
-use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 use ndarray::{Array2, Array3};
 
-use super::cover::{Cover, fitted};
-use super::heavens::{self, CloudVolumes, Night};
-use super::props;
+use super::assets::{Soil, Terrain, Textures};
+use super::cover::{self, Cover, with_alpha};
+use super::files::{Models, Shaders};
+use super::heavens::{CloudVolumes, Night};
 use super::relief::{self, Relief};
-use super::shelf::{Shared, Shelf, Stamp};
-use crate::core::color;
-use crate::core::error::{Error, Result};
-use crate::core::event::Event;
-use crate::core::grid::{Axis, Grid};
-use crate::core::param::InputPath;
+use super::shared::{Shared, Stamp};
+use crate::core::error::Result;
+use crate::core::event::Listener;
+use crate::core::grid::Axis;
+use crate::core::key::Key;
 use crate::core::random::Random;
 use crate::r#gen::layers::Ground;
-use crate::r#gen::model::Model;
-use crate::r#gen::normals::{self, Green};
 use crate::r#gen::sky::Tables;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
-use crate::r#gen::{ripples, volume};
 use crate::preset::WorldParams;
-use crate::preset::effects;
 use crate::preset::wind::Wind;
 use crate::store::folder::Folder;
-use crate::store::manifest::Manifest;
+use crate::world::node::{Node, Reads};
+use crate::world::{World, schedule};
+
+/// Where a scene has come from.
+#[derive(Clone)]
+pub enum Source {
+    Memory(World),
+    Folder(Arc<Folder>),
+}
 
 pub struct Scene {
     pub world: WorldParams,
@@ -36,7 +39,7 @@ pub struct Scene {
     pub land: Land,
     pub range_m: [f32; 2],
     pub relief: Relief,
-    /// With green toward the north, whichever way the file had it.
+    /// With green toward the north.
     pub normals: Array2<[u8; 3]>,
     pub tangents: Array2<[u8; 3]>,
     pub water: Water,
@@ -46,118 +49,63 @@ pub struct Scene {
     pub soil: Shared<Soil>,
     /// Mip levels.
     pub ripples: Shared<Vec<Array3<[u8; 4]>>>,
-    pub object_files: BTreeMap<String, Model>,
-    /// The file's name and text for each of the user's effects.
-    pub shaders: BTreeMap<String, (String, String)>,
+    pub object_files: Arc<Models>,
+    pub shaders: Arc<Shaders>,
     pub sky: Shared<Tables>,
     pub clouds: Shared<CloudVolumes>,
     pub night: Shared<Night>,
-    /// Where the maps are, for the panel to show.
-    pub folder: (PathBuf, Manifest),
+    /// For the panel, which shows its maps.
+    pub source: Source,
 }
 
-pub struct Soil {
-    pub color: Array2<[u8; 3]>,
-    pub normal: Array2<[u8; 3]>,
-    pub height: Array2<[u8; 1]>,
-    pub distance: Vec<Array3<u8>>,
-}
+impl Source {
+    /// A file may have been edited, so what is read from a folder is never taken to be what was there before.
+    fn stamp(&self, keys: Vec<Key>) -> Stamp {
+        Stamp::of(&(keys, if let Self::Folder(_) = self { Some(std::time::Instant::now()) } else { None }))
+    }
 
-fn plain<T: Clone>(texel: T) -> Array2<T> {
-    Array2::from_elem((1, 1), texel)
-}
-
-/// With green toward the north.
-fn normal_map(folder: &Folder, name: &str) -> Result<Option<Array2<[u8; 3]>>> {
-    let green = folder.manifest.preset.normals.green;
-    Ok(folder.image(name)?.map(|map| map.mapv(|texel| green.turn(texel, Green::OpenGl))))
-}
-
-impl Soil {
-    fn load(folder: &Folder) -> Result<Self> {
-        let color = || plain(color::encode(folder.manifest.preset.soil.color.linear()));
-        Ok(Self {
-            color: folder.image("soil_color.png")?.unwrap_or_else(color),
-            normal: normal_map(folder, "soil_normal.png")?.unwrap_or_else(|| plain([128, 128, 255])),
-            height: folder.image("soil_height.png")?.unwrap_or_else(|| plain([128])),
-            distance: folder.volume("soil_distance.ktx2")?.unwrap_or_else(|| vec![Array3::zeros((2, 1, 1))]),
-        })
+    pub fn shared<T: Send + Sync + 'static>(&self, node: &Node<T>) -> Shared<T> {
+        Shared { value: node.get(), stamp: self.stamp(node.keys()) }
     }
 }
 
-fn ripple_levels(folder: &Folder) -> Result<Vec<Array3<[u8; 4]>>> {
-    Ok(folder.volume("water_ripples.ktx2")?.unwrap_or_else(|| {
-        let frames = ripples::frames(&Default::default(), Random::new(0));
-        let mips = volume::rgba_mips(&frames);
-        [vec![frames], mips].concat()
-    }))
-}
-
-/// What messages call an input.
-fn file_name(path: &InputPath) -> String {
-    path.0.strip_prefix(InputPath::NAME_ONLY).unwrap_or(&path.0).display().to_string()
-}
-
-fn shaders(folder: &Folder, world: &WorldParams) -> Result<BTreeMap<String, (String, String)>> {
-    let read = |(name, path): (&str, &InputPath)| {
-        let text =
-            folder.read(&format!("effects/{name}.glsl"), |bytes, _| Ok(crate::core::text::decode(bytes)));
-        text.map(|text| Some((name.to_owned(), (file_name(path), text?)))).transpose()
-    };
-    effects::shaders(&world.effects).filter_map(read).collect()
-}
-
 impl Scene {
-    /// The terrain's maps come from `folder`, and all else from `rest`, which is the same but in a preview.
-    pub fn load(folder: &Folder, rest: &Folder, shelf: &Shelf, mut world: WorldParams) -> Result<Self> {
-        // An imported file may have decided its size.
-        world.terrain = folder.manifest.preset.terrain.clone();
-        let heights = folder.heights()?.unwrap_or_else(|| {
-            (folder.listener)(Event::Note("the folder has no current height map, so the ground is level"));
-            Array2::zeros((17, 17))
-        });
-        let grid =
-            Grid::terrain([heights.ncols(), heights.nrows()], world.terrain.extent_m, world.terrain.tileable);
-        let mut land = Land::new(grid, heights, world.terrain.sea_level_m);
-        let range_m = land.range_m();
+    pub fn new(
+        world: WorldParams,
+        terrain: &Terrain,
+        textures: &Textures,
+        source: Source,
+        listener: Listener,
+    ) -> Result<Self> {
+        schedule::evaluate(&(terrain.handles(), textures.handles(), textures.sky.clone()), listener.into())?;
+        let shaped = terrain.land.values();
+        let range_m = shaped.range_m();
         // A sea that no land dips into would only be a sheet far below it.
-        land.sea_level_m = land.sea_level_m.filter(|&sea_m| sea_m > range_m[0]);
-
-        let sized = |name: &str| Ok::<_, Error>(folder.depths(name)?.filter(|map| map.dim() == grid.shape()));
-        land.dug_m = sized("masks/dig_depth.png")?.filter(|dug_m| dug_m.iter().any(|&depth_m| depth_m > 0.0));
-        let water = match (sized("masks/water_depth.png")?, &folder.manifest.terrain) {
-            (Some(depth_m), Some(terrain)) => Water { lakes: terrain.lakes.clone(), depth_m },
-            _ => Water::on(&land),
-        };
-
-        let fit = |map: Array2<[u8; 3]>| {
-            if map.dim() == grid.shape() {
-                map
-            } else {
-                fitted(&map.mapv(|[x, y, z]| [x, y, z, 0]), grid.shape()).mapv(|[x, y, z, _]| [x, y, z])
-            }
+        let sea_m = shaped.sea_level_m.filter(|&sea_m| sea_m > range_m[0]);
+        let dug_m = shaped.dug_m.clone().filter(|dug_m| dug_m.iter().any(|&depth_m| depth_m > 0.0));
+        let land = Land { dug_m, ..Land::new(shaped.grid, shaped.heights_m.clone(), sea_m) };
+        let materials: Vec<_> = textures.materials.iter().map(|(_, material)| material.clone()).collect();
+        let cover = Cover {
+            color: with_alpha(&terrain.color.values(), &terrain.occlusion.values()),
+            splats: cover::packed(&terrain.splats.values()),
+            grass: terrain.grass.values().mapv(|density| [density]),
+            materials: Shared { value: Arc::new(materials.values()), stamp: source.stamp(materials.keys()) },
         };
         Ok(Self {
-            normals: normal_map(folder, "normal.png")?
-                .map(fit)
-                .unwrap_or_else(|| normals::normal_map(&land.heights_m, &grid, Green::OpenGl)),
-            tangents: folder
-                .image("tangent.png")?
-                .map(fit)
-                .unwrap_or_else(|| normals::tangent_map(&land.heights_m, &grid)),
-            cover: Cover::load(folder, rest, shelf, &world, &land, &water)?,
-            water,
+            normals: Arc::unwrap_or_clone(terrain.normals.values()),
+            tangents: Arc::unwrap_or_clone(terrain.tangents.values()),
+            water: Arc::unwrap_or_clone(terrain.water.values()),
             relief: Relief::new(&land),
-            stamp: Stamp::new(),
-            sky: heavens::sky_tables(rest, shelf, &world.sky)?,
-            clouds: shelf
-                .get("clouds", rest.origin("clouds"), || CloudVolumes::load(rest, &rest.manifest.preset))?,
-            night: shelf.get("stars", rest.origin("stars"), || Night::load(rest))?,
-            ripples: shelf.get("water", rest.origin("water"), || ripple_levels(rest))?,
-            soil: shelf.get("soil", rest.origin("soil"), || Soil::load(rest))?,
-            object_files: props::load_files(rest, &world.objects)?,
-            shaders: shaders(rest, &world)?,
-            folder: (rest.path.clone(), rest.manifest.clone()),
+            stamp: source.stamp(terrain.handles().keys()),
+            sky: source.shared(&textures.sky),
+            clouds: source.shared(&textures.clouds),
+            night: source.shared(&textures.night),
+            ripples: source.shared(&textures.ripples),
+            soil: source.shared(&textures.soil),
+            object_files: textures.models.values(),
+            shaders: textures.shaders.values(),
+            cover,
+            source,
             range_m,
             land,
             world,

@@ -1,21 +1,31 @@
 //! From what the user named, a preset or a baked folder, to a scene.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::scene::Scene;
-use super::shelf::Shelf;
-use super::temporary::TemporaryFolder;
-use crate::bake::{self, Request, Scope, recipe};
+use super::assets::{Terrain, Textures};
+use super::baked;
+use super::scene::{Scene, Source};
+use super::shared::Shared;
+use crate::bake::admission;
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
-use crate::core::param::Size;
-use crate::preset::{Overrides, Preset};
+use crate::core::key::Key;
+use crate::core::memory;
+use crate::core::param::{InputPath, Size};
+use crate::export::groups::Scope;
+use crate::r#gen::sky;
+use crate::preset::{Overrides, Preset, WorldParams};
 use crate::store::folder::Folder;
-use crate::store::manifest::Manifest;
+use crate::store::manifest::{self, Manifest};
+use crate::world::World;
+use crate::world::node::Reads;
+use crate::world::table::{Table, Tables};
 
 /// Cells along the longer side of a preview.
 const PREVIEW_CELLS: usize = 256;
+/// What keeping every node may take besides a bake's own memory, for each sample and step.
+const KEPT_BYTES: u64 = 12;
 
 /// A world to show.
 #[derive(Clone)]
@@ -25,19 +35,36 @@ pub struct Wanted {
     pub baked: Option<PathBuf>,
 }
 
+fn baked_params(manifest: &Manifest, folder: &Path) -> Result<WorldParams> {
+    serde_json::from_value(manifest.preset.clone()).map_err(|error| {
+        Error::reading(
+            &folder.join(manifest::NAME),
+            format!("it is not a terragen manifest ({error}). Bake the folder again."),
+        )
+    })
+}
+
+/// The key of the assets that the viewer draws, and the files that they are made from. It can make any sky but a
+/// painted one by itself.
+pub fn drawn(preset: &Preset) -> (Key, Vec<&InputPath>) {
+    let world = World::outline(preset);
+    let nodes = (Terrain::of(&world).handles(), Textures::of(&world).handles());
+    (Key::of(&(nodes.keys(), &preset.world.sky.image)), nodes.tables().with(Table::Sky).inputs(&preset.world))
+}
+
 impl Wanted {
     pub fn new(source: &Path, overrides: &Overrides) -> Result<Self> {
         if !source.is_dir() {
             return Ok(Self { preset: Preset::load(source, overrides)?, baked: None });
         }
-        let own = Manifest::read(source)?.preset;
+        let own = baked_params(&Manifest::read(source)?, source)?;
         let preset = own.with(overrides)?;
-        let (keys, inputs) = recipe::drawn_assets(&preset.world, false);
+        let (key, inputs) = drawn(&preset);
         // A manifest has only the names of its inputs, and a file of the same name could be any other.
-        if keys == recipe::drawn_assets(&own, false).0 && inputs.iter().all(|input| input.is_name_only()) {
+        if key == drawn(&own.with(&Overrides::new())?).0 && inputs.iter().all(|input| input.is_name_only()) {
             return Ok(Self { preset, baked: Some(source.into()) });
         }
-        match recipe::inputs(&preset.world).into_iter().find(|input| input.is_name_only()) {
+        match inputs.into_iter().find(|input| input.is_name_only()) {
             Some(input) => Err(Error::input(format!(
                 "these settings need a new bake, and {} does not hold the {} that it was made from. \
                  View the preset in place of the folder, or bake again with these settings.",
@@ -47,46 +74,97 @@ impl Wanted {
             None => Ok(Self { preset, baked: None }),
         }
     }
+
+    /// Without what only concerns files.
+    fn plain(&self) -> Preset {
+        let mut preset = self.preset.clone();
+        preset.world.output = Default::default();
+        preset.world.terrain.refine = 1;
+        preset
+    }
 }
 
-/// Bakes presets into a temporary folder, which goes when this does.
+/// The latest worlds. A new one takes over whichever of their nodes have not changed, so an edit to a late step
+/// does not run the earlier ones again.
+#[derive(Default)]
 pub struct Cache {
-    pub folder: TemporaryFolder,
-    pub shelf: Shelf,
-    /// The folder of the last whole scene.
-    last: Mutex<Option<(PathBuf, Manifest)>>,
+    /// Whether there will be edits, for which it is worth keeping every node.
+    is_for_editing: bool,
+    latest: Mutex<Latest>,
+}
+
+#[derive(Default)]
+struct Latest {
+    /// Never a folder's, whose files may not hold what the keys of its nodes say.
+    whole: Option<World>,
+    preview: Option<World>,
+    sky: Option<World>,
+    scene: Option<(Terrain, Textures, Source)>,
 }
 
 impl Cache {
-    pub fn new() -> Result<Self> {
-        let folder = TemporaryFolder::new().map_err(|error| Error::writing(&std::env::temp_dir(), error))?;
-        Ok(Self { folder, shelf: Shelf::default(), last: Mutex::default() })
+    pub fn for_editing() -> Self {
+        Self { is_for_editing: true, ..Self::default() }
     }
 
-    fn bake(&self, mut preset: Preset, name: &str, scope: Scope, listener: Listener) -> Result<PathBuf> {
-        let path = self.folder.path().join(name);
-        (preset.world.output, preset.world.terrain.refine) = (Default::default(), 1);
-        bake::run(&preset, Request { scope, ..Default::default() }, &path, listener).map(|_| path)
+    fn latest(&self) -> MutexGuard<'_, Latest> {
+        self.latest.lock().expect("nothing panics with the lock")
+    }
+
+    /// `world`, as the successor of the latest.
+    fn joined(&self, world: &World, keeps_all: bool) -> World {
+        let latest = self.latest();
+        world.after_edit(latest.whole.as_ref().or(latest.preview.as_ref()).or(latest.sky.as_ref()), keeps_all)
     }
 
     pub fn scene(&self, wanted: &Wanted, listener: Listener) -> Result<Scene> {
-        let path = match &wanted.baked {
-            Some(path) => path.clone(),
-            None => self.bake(wanted.preset.clone(), "whole", Scope::Whole, listener)?,
+        let (world, source) = match &wanted.baked {
+            Some(path) => {
+                let folder = Folder::new(path, Manifest::read(path)?);
+                let world =
+                    baked::open(&folder, &baked_params(&folder.manifest, path)?, &wanted.preset, listener)?;
+                (world, Source::Folder(Arc::new(folder)))
+            }
+            None => {
+                let world = self.load(&wanted.plain(), listener)?;
+                (world.clone(), Source::Memory(world))
+            }
         };
-        let folder = Folder::open(&path, listener)?;
-        let scene = Scene::load(&folder, &folder, &self.shelf, wanted.preset.world.clone())?;
-        *self.last.lock().expect("nothing panics with the lock") = Some((path, folder.manifest));
+        let terrain = Terrain::of(&world);
+        let textures = Textures::of(&world);
+        let notes = wanted.baked.is_none().then(|| world.notes());
+        // It has taken over what it needs of the last one, and the rest can go before any more is made.
+        self.latest().whole = wanted.baked.is_none().then(|| world.clone());
+        // An imported file may have decided the terrain's size.
+        let params = WorldParams { terrain: world.params().terrain.clone(), ..wanted.preset.world.clone() };
+        let scene = Scene::new(params, &terrain, &textures, source.clone(), listener)?;
+        notes.into_iter().for_each(|notes| notes.get().iter().for_each(|note| listener(Event::Note(note))));
+        listener(Event::Finished);
+        self.latest().scene = Some((terrain, textures, source));
         Ok(scene)
+    }
+
+    fn load(&self, preset: &Preset, listener: Listener) -> Result<World> {
+        // The panel shows other maps too, if their files are at hand.
+        let is_at_hand =
+            |table: &Table| !table.inputs(&preset.world).iter().any(|input| input.is_name_only());
+        let tables = Tables::ALL.iter().filter(is_at_hand).fold(Tables::default(), Tables::with);
+        let world = World::load(preset, |_| tables, listener)?;
+        let params = world.params();
+        let bytes = admission::check_memory(world.loaded(), &Scope::Whole.groups(params), false)?;
+        let (rows, columns) = world.grid().shape();
+        let kept = KEPT_BYTES * (rows * columns * params.terrain.steps.len()) as u64;
+        Ok(self.joined(&world, self.is_for_editing && memory::has_room(bytes + kept)))
     }
 
     /// A small terrain, among the last scene's other assets. `None` if the whole is as quick.
     pub fn preview(&self, wanted: &Wanted) -> Result<Option<Scene>> {
-        let (mut small, quiet) = (wanted.preset.clone(), &|_: Event| ());
-        let last = self.last.lock().expect("nothing panics with the lock").clone();
+        let mut small = wanted.plain();
         let grid = small.world.terrain.grid();
         let is_large = grid.x.cells.max(grid.y.cells) > PREVIEW_CELLS;
-        let Some((path, manifest)) = last.filter(|_| is_large && wanted.baked.is_none()) else {
+        let Some((_, last, source)) =
+            self.latest().scene.clone().filter(|_| is_large && wanted.baked.is_none())
+        else {
             return Ok(None);
         };
         let grid = grid.with_cells(PREVIEW_CELLS);
@@ -95,8 +173,28 @@ impl Cache {
             Size::Both(_) => Size::Both([grid.x, grid.y].map(|axis| axis.cells.max(2) + 1)),
         };
         small.unset.size = false;
-        let land = Folder::open(&self.bake(small, "preview", Scope::Land, quiet)?, quiet)?;
-        let rest = Folder { path, manifest, listener: quiet };
-        Scene::load(&land, &rest, &self.shelf, wanted.preset.world.clone()).map(Some)
+        let quiet: Listener = &|_| ();
+        let world = self
+            .joined(&World::load(&small, |outline| Terrain::of(outline).handles().tables(), quiet)?, true);
+        let terrain = Terrain::of(&world);
+        let mut materials = Textures::of(&world).materials;
+        for (name, material) in &mut materials {
+            last.materials
+                .iter()
+                .filter(|(own, _)| own == name)
+                .for_each(|(_, made)| *material = made.clone());
+        }
+        let params = WorldParams { terrain: world.params().terrain.clone(), ..wanted.preset.world.clone() };
+        let sky = if params.sky.image.is_some() { last.sky.clone() } else { world.sky_tables() };
+        self.latest().preview = Some(world);
+        Scene::new(params, &terrain, &Textures { materials, sky, ..last }, source, quiet).map(Some)
+    }
+
+    /// For a sky that has no `image`.
+    pub fn sky(&self, preset: &Preset) -> Shared<sky::Tables> {
+        let world = self.joined(&World::outline(preset), true);
+        let tables = world.sky_tables();
+        self.latest().sky = Some(world.clone());
+        Source::Memory(world).shared(&tables)
     }
 }

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use ndarray::Array2;
 use serde_json::Value;
 
-use super::rasters;
-use crate::bake::recipe::{self, Section};
+use super::rasters::{self, read_file};
+use super::table::{Table, Tables};
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::grid::Axis;
@@ -20,26 +21,29 @@ use crate::r#gen::model::Model;
 use crate::r#gen::soil;
 use crate::r#gen::terrain::ops::Op;
 use crate::r#gen::terrain::{self, TerrainParams};
+use crate::preset::scenery;
 use crate::preset::{Preset, Unset, WorldParams, effects};
 
+#[derive(Clone)]
 pub struct Loaded {
     /// The preset, with every size settled.
     pub world: WorldParams,
-    pub inputs: Inputs,
+    pub inputs: Arc<Inputs>,
     /// Where the terrain's samples lie.
     pub place: Georeference,
     pub hashes: BTreeMap<InputPath, blake3::Hash>,
 }
 
-pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener) -> Result<Loaded> {
-    for section in recipe::sections().filter(|&section| needs(section)) {
+/// Reads the files that `tables` name.
+pub fn load(preset: &Preset, tables: Tables, listener: Listener) -> Result<Loaded> {
+    for table in tables.iter() {
         if let Some(path) =
-            section.inputs(&preset.world).find(|path| matches!(path.0.try_exists(), Ok(false)))
+            table.inputs(&preset.world).into_iter().find(|path| matches!(path.0.try_exists(), Ok(false)))
         {
-            let key = key_of(&to_json(&preset.world)[section.key()], &to_json(path)).unwrap_or_default();
+            let key = key_of(&to_json(&preset.world)[table.name()], &to_json(path)).unwrap_or_default();
             let cause = format!(
                 "there is no such file. Check `{}{key}`; a path in a preset starts from that preset's folder.",
-                section.key()
+                table.name()
             );
             return Err(Error::reading(&path.0, cause));
         }
@@ -52,42 +56,40 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
     };
     let note =
         |path: &InputPath, text: String| listener(Event::Note(&format!("{}: {text}", path.0.display())));
-    for section in [Section::Layers, Section::Soil, Section::Sky, Section::Objects]
-        .into_iter()
-        .filter(|&section| needs(section))
-    {
-        for path in section.photos(&preset.world) {
+    for table in tables.iter() {
+        for path in table.photos(&preset.world) {
             let photo =
                 formats::image::read_photo(&read(path)?).map_err(|error| Error::reading(&path.0, error))?;
             inputs.photos.insert(path.clone(), photo);
         }
     }
 
-    if let Some(path) = preset.world.stars.catalog.as_ref().filter(|_| needs(Section::Stars)) {
+    if let Some(path) = preset.world.stars.catalog.as_ref().filter(|_| tables.has(Table::Stars)) {
         let catalog = formats::catalog::read(&text::decode(&read(path)?))
             .map_err(|error| Error::reading(&path.0, error))?;
         catalog.notes.into_iter().for_each(|text| note(path, text));
         inputs.stars = Some(catalog.stars);
     }
 
-    for (_, path) in effects::shaders(&preset.world.effects).filter(|_| needs(Section::Effects)) {
+    for (_, path) in effects::shaders(&preset.world.effects).filter(|_| tables.has(Table::Effects)) {
         inputs.shaders.insert(path.clone(), text::decode(&read(path)?));
     }
 
-    let steps = || preset.world.terrain.enabled_steps().filter(|_| needs(Section::Terrain));
+    let steps = || preset.world.terrain.enabled_steps().filter(|_| tables.has(Table::Terrain));
     let files = || steps().filter_map(|step| if let Op::File(file) = &step.op { Some(file) } else { None });
     for file in files() {
         if !inputs.heights.iter().any(|(other, _)| other == file) {
             inputs.heights.push((file.clone(), rasters::load_heights(file, &mut hashes, listener)?));
         }
     }
-    let soil = preset.world.soil.file.iter().filter(|_| needs(Section::Soil));
+    let soil = preset.world.soil.file.iter().filter(|_| tables.has(Table::Soil));
     for path in steps().flat_map(|step| &step.common.mask.image).chain(soil).collect::<BTreeSet<_>>() {
         let step = files().find(|file| file.path.as_ref() == Some(path));
         inputs.rasters.insert(path.clone(), rasters::load_map(path, step, &mut hashes, listener)?);
     }
 
-    for path in Section::Objects.models(&preset.world).filter(|_| needs(Section::Objects)) {
+    let objects = scenery::enabled(&preset.world.objects).filter(|_| tables.has(Table::Objects));
+    for path in objects.flat_map(|object| &object.model) {
         let (model, hash) = read_model(&path.0)?;
         inputs.models.insert(path.clone(), model);
         hashes.insert(path.clone(), hash);
@@ -129,7 +131,7 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
             }
         }
     }
-    if let Some(path) = world.soil.file.as_ref().filter(|_| needs(Section::Soil)) {
+    if let Some(path) = world.soil.file.as_ref().filter(|_| tables.has(Table::Soil)) {
         let (rows, columns) = inputs.raster(path).values.dim();
         world.soil.size = match world.soil.size {
             _ if preset.unset.soil_size => {
@@ -143,7 +145,7 @@ pub fn load(preset: &Preset, needs: &dyn Fn(Section) -> bool, listener: Listener
     let local = Georeference::north_up([0.0; 2], [cell_m; 2], Crs::default());
     // A file that names no coordinate system has no better claim to its cell size than `extent_m` has.
     let place = place.filter(|place| preset.unset.extent || !place.crs.keys.is_empty()).unwrap_or(local);
-    Ok(Loaded { world, inputs, hashes, place })
+    Ok(Loaded { world, inputs: Arc::new(inputs), hashes, place })
 }
 
 /// The dotted key, with a dot before it, that has a value in a table.
@@ -157,10 +159,6 @@ fn key_of(table: &Value, value: &Value) -> Option<String> {
         Value::Array(items) => items.iter().find_map(|item| within(item["name"].as_str()?, item)),
         _ => (table == value).then(String::new),
     }
-}
-
-pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|error| Error::reading(path, format!("{error}. Check the path.")))
 }
 
 /// The hash covers the buffers and images that the model names too.

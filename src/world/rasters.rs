@@ -4,7 +4,6 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::import::read_file;
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::param::InputPath;
@@ -23,6 +22,10 @@ const EARTH_M: [f32; 2] = [-11_500.0, 9000.0];
 
 /// The hash of each file, with the sidecars that were read for it.
 pub type Hashes = BTreeMap<InputPath, blake3::Hash>;
+
+pub(super) fn read_file(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|error| Error::reading(path, format!("{error}. Check the path.")))
+}
 
 /// With its voids, and the hash of all that it was read from.
 pub fn read(path: &Path, options: &File, is_terrain: bool) -> Result<(Raster, blake3::Hash)> {

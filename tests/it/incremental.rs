@@ -46,9 +46,9 @@ fn a_change_remakes_only_what_it_reaches_and_ends_as_a_fresh_bake_would() {
     for (change, expected) in [
         ("--set clouds.octaves=2", &["clouds"][..]),
         ("--set weather.rain=0.5 --set clouds.cover=0.9", &[]),
-        ("--set snow.line=0.3", &["terrain", "snow", "masks", "preview"]),
-        ("--format r16", &["terrain", "heightmap"]),
-        ("--set layers.sand.enabled=false", &["terrain", "masks", "preview", "materials"]),
+        ("--set snow.line=0.3", &["snow", "masks", "preview"]),
+        ("--format r16", &["heightmap"]),
+        ("--set layers.sand.enabled=false", &["masks", "preview"]),
     ] {
         flags = format!("{flags} {change}");
         assert_eq!(remade(&scratch.json(&format!("bake {flags} -o w"))), expected, "{change}");

@@ -9,6 +9,8 @@ use serde_json::Value;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_terragen");
 
+pub const CACHE: &str = ".terragen-cache";
+
 /// Flags that make a whole bake small.
 pub const SMALL: &str = "--set terrain.size=65 --set clouds.size=16 --set soil.size=32 --set materials.size=32 --set sky.size=32 --set stars.size=64 --set stars.count=300";
 
@@ -77,12 +79,15 @@ impl Scratch {
         serde_json::from_slice(&self.read(&format!("{folder}/manifest.json"))).unwrap()
     }
 
-    /// The hash of every file under `folder`, by relative path.
+    /// The hash of every file under `folder`, by relative path, but for those of its cache.
     pub fn hashes(&self, folder: &str) -> BTreeMap<String, String> {
         let mut found = BTreeMap::new();
         for entry in std::fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap) {
             let name = entry.file_name().into_string().unwrap();
             let path = format!("{folder}/{name}");
+            if name == CACHE {
+                continue;
+            }
             if entry.path().is_dir() {
                 found.extend(
                     self.hashes(&path).into_iter().map(|(inner, hash)| (format!("{name}/{inner}"), hash)),

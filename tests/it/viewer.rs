@@ -129,24 +129,18 @@ fn land_that_is_all_under_the_sea_is_seen_from_above_the_water() {
     }
 }
 
-#[cfg(unix)]
 #[test]
-fn a_signal_ends_the_viewer_and_takes_its_temporary_bake_away() {
-    use std::os::unix::process::ExitStatusExt;
+fn a_preset_is_drawn_from_memory_just_as_its_baked_folder_is() {
     let scratch = Scratch::new();
-    std::fs::create_dir(scratch.path("tmp")).unwrap();
-    let left = || text(succeeds(&mut scratch.command("find", "tmp -mindepth 1")).stdout);
-    // While it bakes, and while it draws.
-    for (signal, flags, sign) in [(2, "", ".png"), (15, SMALL, "whole/manifest.json")] {
-        let mut view =
-            scratch.command(BINARY, &format!("view island {flags} --window 32x18 --frames 100000 -q"));
-        let mut viewer = Running(view.env("TMPDIR", scratch.path("tmp")).spawn().unwrap());
-        eventually("it has baked", || {
-            text(scratch.command("find", "tmp").output().unwrap().stdout).contains(sign)
-        });
-        succeeds(scratch.command("sh", "-c").arg(format!("kill -{signal} {}", viewer.0.id())));
-        assert_eq!(viewer.0.wait().unwrap().signal(), Some(signal));
-        assert_eq!(left(), "");
+    for camera in ["overview", "ground"] {
+        let flags = format!("{SMALL} --camera {camera} --window 192x108");
+        let mut view = scratch.command(BINARY, &format!("view quarry {flags} --screenshot memory.png"));
+        // With nowhere to put a temporary file.
+        succeeds(view.env("TMPDIR", scratch.path("nowhere")));
+        scratch.run(&format!("bake quarry {SMALL} -o w"));
+        scratch.run(&format!("view w {flags} --screenshot folder.png"));
+        let [memory, folder] = ["memory.png", "folder.png"].map(|name| scratch.image(name).into_rgb8());
+        assert!(changed(&memory, &folder, 0..108) < 0.002, "{camera}");
     }
 }
 

@@ -7,10 +7,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::sheet;
-use crate::bake::recipe;
 use crate::core::error::{Error, Result};
 use crate::core::event::Listener;
+use crate::core::key::Key;
 use crate::core::param::to_json;
 use crate::core::{FORMAT, VERSION};
 use crate::store::ledger;
@@ -19,7 +18,8 @@ use crate::store::manifest::{self, Manifest};
 use crate::store::shard::Shard;
 use crate::store::staging::Staging;
 
-pub const NAME: &str = "batch.json";
+pub const NAME: &str = manifest::BATCH;
+pub const SHEET: &str = "contact_sheet.png";
 
 #[derive(Serialize, Deserialize)]
 pub struct List {
@@ -34,18 +34,17 @@ pub struct List {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Item {
     pub folder: String,
-    /// Of each group. Empty if its preset did not load.
-    pub recipes: BTreeMap<String, String>,
+    /// The key of each asset. Empty if its preset did not load.
+    #[serde(rename = "recipes")]
+    pub assets: BTreeMap<String, Key>,
 }
 
 impl Item {
     /// That of `folder`, if it holds this world and not an earlier one.
     pub fn manifest_in(&self, folder: &Path) -> Option<Manifest> {
         Manifest::read(folder).ok().filter(|manifest| {
-            let sealed = |(group, own): (_, &String)| {
-                manifest.seals.get(group) == Some(&recipe::seal(own, &manifest.files))
-            };
-            !self.recipes.is_empty() && self.recipes.iter().all(sealed)
+            !self.assets.is_empty()
+                && self.assets.iter().all(|(name, key)| manifest.assets.get(name) == Some(key))
         })
     }
 
@@ -81,10 +80,10 @@ impl List {
     pub fn write(&self, out: &Path, force: bool, listener: Listener) -> Result<()> {
         let force = force || std::fs::read(out.join(NAME)).is_ok_and(|bytes| manifest::is_cut_short(&bytes));
         let found = if force { None } else { Self::read(out)? };
-        if !force && found.is_none() && out.join(sheet::NAME).symlink_metadata().is_ok() {
+        if !force && found.is_none() && out.join(SHEET).symlink_metadata().is_ok() {
             return Err(Error::input(format!(
                 "no {NAME} shows {} to be terragen's own, and this bake would overwrite it. Move it, choose another folder with -o, or add --force.",
-                out.join(sheet::NAME).display()
+                out.join(SHEET).display()
             )));
         }
         // A shard that is run again does not undo a merge.

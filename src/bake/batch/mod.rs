@@ -13,12 +13,14 @@ use serde::Serialize;
 
 use self::list::{Item, List};
 use super::plan::Plan;
+use super::run::run;
 use super::{Report, Request, lanes, merge};
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::param::Seed;
 use crate::preset::Preset;
 use crate::store::shard::Shard;
+use crate::world::World;
 
 const MOST_SEEDS: u64 = 10_000;
 
@@ -98,12 +100,12 @@ impl Batch {
                 parts.into_iter().flatten().collect::<Vec<_>>().join("/")
             };
             let admitted = preset.and_then(|preset| Ok((Plan::new(&preset, request, out, &hear)?, preset)));
-            let (mut plan, preset) = match admitted {
+            let (plan, preset) = match admitted {
                 Ok(both) => both,
                 Err(error) => {
                     results.push((items.len(), (name.clone(), Err(error))));
                     // They stay on the list, so that the sheet shows them and a merge misses them.
-                    let lost = |seed| Item { folder: folder(seed), recipes: Default::default() };
+                    let lost = |seed| Item { folder: folder(seed), assets: Default::default() };
                     items.extend(self.seeds.clone().unwrap_or(0..=0).map(lost));
                     continue;
                 }
@@ -112,9 +114,14 @@ impl Batch {
             most_bytes =
                 most_bytes.max(if plan.refinement().is_some() { u64::MAX } else { plan.memory_bytes });
             for seed in self.seeds.clone().unwrap_or(preset.world.seed.0..=preset.world.seed.0) {
-                plan.loaded.world.seed = Seed(seed);
+                let mut loaded = plan.world.loaded().clone();
+                loaded.world.seed = Seed(seed);
+                let assets = request.scope.assets(&World::of(loaded)).into_iter();
                 presets.push((items.len(), seeded(&preset, seed)));
-                items.push(Item { folder: folder(seed), recipes: plan.recipes() });
+                items.push(Item {
+                    folder: folder(seed),
+                    assets: assets.map(|(_, asset)| (asset.name, asset.key)).collect(),
+                });
             }
         }
         let (list, writes) = (List::new(items, request.shard), !request.check && !presets.is_empty());
@@ -126,10 +133,7 @@ impl Batch {
         results.extend(lanes::map(&presets, lanes::count(most_bytes), |(index, preset)| {
             let (folder, whole) = (&list.worlds[*index].folder, Request { shard: None, ..request });
             listener(Event::Started(folder));
-            (
-                *index,
-                (folder.clone(), super::run(preset, whole, &out.join(folder), &|event| once(folder, event))),
-            )
+            (*index, (folder.clone(), run(preset, whole, &out.join(folder), &|event| once(folder, event))))
         }));
         results.sort_by_key(|&(index, _)| index);
         let contact_sheet =
@@ -149,7 +153,7 @@ impl Batch {
 
 /// Those of the batch's own files that are not as a bake would leave them.
 fn differing(list: &List, out: &Path) -> Result<Vec<String>> {
-    let own = [(list::NAME, list.to_bytes()), (sheet::NAME, sheet::draw(list, out)?)];
+    let own = [(list::NAME, list.to_bytes()), (list::SHEET, sheet::draw(list, out)?)];
     Ok(own
         .into_iter()
         .filter(|(name, bytes)| !list::holds(out, name, bytes))
@@ -157,20 +161,29 @@ fn differing(list: &List, out: &Path) -> Result<Vec<String>> {
         .collect())
 }
 
-/// `None` if this is no folder of many worlds.
-pub fn first_world(folder: &Path) -> Option<PathBuf> {
-    Some(folder.join(&List::read(folder).ok()??.worlds.first()?.folder))
+/// `terragen merge`, of one world or of many.
+pub fn merge(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -> Result<Report> {
+    let started = Instant::now();
+    if let Some(lost) = folders.iter().find(|folder| !folder.is_dir()) {
+        return Err(Error::reading(
+            lost,
+            "there is no such folder. Name the folders that the shards baked into.",
+        ));
+    }
+    let join = if is_in(folders) { merge_batch } else { merge::world };
+    join(folders, out, force, listener)
+        .map(|report| Report { seconds: started.elapsed().as_secs_f64(), ..report })
 }
 
 /// Whether these are folders of many worlds. One may hold a single world too, and then it is the unmerged that is meant.
-pub fn is_in(folders: &[PathBuf]) -> bool {
+fn is_in(folders: &[PathBuf]) -> bool {
     folders.iter().any(|folder| {
         let alone = !folder.join(crate::store::manifest::NAME).exists();
         List::read(folder).map_or(alone, |list| list.is_some_and(|list| alone || list.shards.is_some()))
     })
 }
 
-pub fn merge(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -> Result<Report> {
+fn merge_batch(folders: &[PathBuf], out: &Path, force: bool, listener: Listener) -> Result<Report> {
     let read = |folder: &PathBuf| {
         let lacks = || {
             Error::reading(

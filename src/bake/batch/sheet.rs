@@ -6,15 +6,13 @@ use std::path::Path;
 use font8x8::{BASIC_FONTS, LATIN_FONTS, UnicodeFonts};
 use ndarray::{Array2, s};
 
-use super::list::{self, Item, List};
+use super::list::{self, Item, List, SHEET};
 use crate::bake::lanes;
 use crate::core::error::{Error, Result};
 use crate::core::event::Listener;
 use crate::formats::png::{self, Pixels};
 use crate::r#gen::preview;
 use crate::store::folder::Folder;
-
-pub const NAME: &str = "contact_sheet.png";
 
 /// Pictures shrink from the largest side to the smallest, to keep the sheet about this wide.
 const WIDTH: usize = 4096;
@@ -29,15 +27,18 @@ type Picture = Array2<[u8; 3]>;
 /// `None` if the world is not there.
 fn picture(item: &Item, out: &Path) -> Option<Picture> {
     let path = out.join(&item.folder);
-    let folder = Folder { manifest: item.manifest_in(&path)?, path, listener: &|_| () };
+    let folder = Folder::new(&path, item.manifest_in(&path)?);
     let made = |name: &&str| {
         name.ends_with(".png")
-            && folder.manifest.file(name).is_some_and(|file| item.recipes.contains_key(&file.group))
+            && folder.manifest.file(name).is_some_and(|file| item.assets.values().any(|key| *key == file.key))
     };
     let image = |name: &str| folder.image(name).ok().flatten();
     let relief = || {
-        let heights_m = item.recipes.contains_key("heightmap").then(|| folder.heights().ok())???;
-        Some(preview::relief(&heights_m, &folder.manifest.preset.terrain))
+        let heights_m = item.assets.contains_key("heightmap").then(|| folder.heights().ok())???;
+        Some(preview::relief(
+            &heights_m,
+            &serde_json::from_value(folder.manifest.preset["terrain"].clone()).ok()?,
+        ))
     };
     let mut all = folder.manifest.files.iter().map(|file| file.path.as_str());
     let found =
@@ -75,7 +76,7 @@ fn label(text: &str, width: usize, scale: usize) -> Picture {
 
 /// Returns its path.
 pub fn write(list: &List, out: &Path, listener: Listener) -> Result<String> {
-    list::put(out, NAME, &draw(list, out)?, listener).map(|()| out.join(NAME).display().to_string())
+    list::put(out, SHEET, &draw(list, out)?, listener).map(|()| out.join(SHEET).display().to_string())
 }
 
 /// The bytes of its file.
@@ -98,7 +99,7 @@ pub fn draw(list: &List, out: &Path) -> Result<Vec<u8>> {
             sheet.slice_mut(s![top..top + part.nrows(), left..left + part.ncols()]).assign(&part);
         }
     }
-    let (mut bytes, path) = (Cursor::new(Vec::new()), out.join(NAME));
+    let (mut bytes, path) = (Cursor::new(Vec::new()), out.join(SHEET));
     png::write(&mut bytes, &sheet, Pixels::Srgb8).map_err(|error| Error::writing(&path, error))?;
     Ok(bytes.into_inner())
 }

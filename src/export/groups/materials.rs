@@ -1,38 +1,39 @@
 //! `materials/*`: four tiling textures for each layer.
 
-use rayon::prelude::*;
-
-use super::{Group, Maker};
-use crate::bake::admission::Cost;
-use crate::bake::recipe::Section;
+use super::group::Group;
 use crate::core::error::Result;
+use crate::export::asset::Asset;
+use crate::export::cost::Cost;
 use crate::export::job::Job;
-use crate::export::targets::Asset;
+use crate::export::targets::Offer;
 use crate::formats::png::{self, Pixels};
 use crate::r#gen::layers::{self, Layer};
-use crate::r#gen::materials::material;
+use crate::r#gen::materials::Material;
 use crate::store::manifest::FileEntry;
+use crate::world::table::Table;
 
 pub const GROUP: Group = Group {
     name: "materials",
     about: Some("Bake each layer's colour, normal, gloss and height textures"),
-    sections: &[Section::Materials, Section::Layers, Section::Normals],
+    table: Table::Materials,
+    has_tiles: false,
     costs: |world| {
         let at_once = layers::enabled(&world.layers).count().min(rayon::current_num_threads());
         vec![Cost::new(70 * (world.materials.size.pow(2) * at_once) as u64, "`materials.size` or --threads")]
     },
-    maker: Maker::Alone(|job| {
-        // A few at a time: a thread that waits inside one layer would otherwise start on all the others.
-        let layers: Vec<_> = layers::enabled(&job.world.layers).collect();
-        layers
-            .chunks(rayon::current_num_threads())
-            .try_for_each(|few| few.par_iter().try_for_each(|layer| bake(job, layer)))
-    }),
+    assets: |world| {
+        let asset = |layer: &Layer| {
+            let own = layer.appearance();
+            Asset::new(&format!("materials/{}", layer.name), world.material(layer), move |job, made| {
+                bake(job, &own, &made)
+            })
+        };
+        world.layers().into_iter().map(|layer| asset(layer).exported(world)).collect()
+    },
 };
 
-fn bake(job: &Job, layer: &Layer) -> Result<()> {
-    let (random, green) = (job.random(Section::Materials).named(&layer.name), job.world.normals.green);
-    let made = material(layer, &job.world.materials, &job.loaded.inputs, green, random);
+fn bake(job: &Job, layer: &Layer, made: &Material) -> Result<()> {
+    let green = job.world.normals.green;
     let entry = |map: &str, content: &str, pixels| {
         FileEntry::png(&format!("materials/{}_{map}.png", layer.name), content, made.color.dim(), pixels)
             .with("tile_m", layer.tile_m())
@@ -52,5 +53,5 @@ fn bake(job: &Job, layer: &Layer) -> Result<()> {
             .with("relief_m", made.relief_m),
         |sink| png::write(sink, &made.height.mapv(u16::to_be_bytes), Pixels::Grey16),
     )?;
-    job.export(Asset::Material(layer, &made))
+    job.export(Offer::Material(layer, made))
 }

@@ -1,25 +1,32 @@
 //! `objects/*`: the user's models and textures, so that the folder can be viewed without them.
 
-use super::{Group, Maker};
-use crate::bake::recipe::Section;
+use super::group::Group;
 use crate::core::color;
 use crate::core::error::Result;
+use crate::export::asset::Asset;
 use crate::export::job::Job;
 use crate::formats::gltf;
 use crate::formats::png::Pixels;
+use crate::r#gen::inputs::Inputs;
 use crate::preset::scenery;
 use crate::store::manifest::FileEntry;
+use crate::world::table::Table;
 
 pub const GROUP: Group = Group {
     name: "objects",
     about: None,
-    sections: &[Section::Objects],
+    table: Table::Objects,
+    has_tiles: false,
     costs: |_| Vec::new(),
-    maker: Maker::Alone(bake),
+    assets: |world| {
+        vec![
+            Asset::new("objects", world.files_of(Table::Objects), |job, inputs| bake(job, &inputs))
+                .keyed(&world.key_of(Table::Objects)),
+        ]
+    },
 };
 
-fn bake(job: &Job) -> Result<()> {
-    let inputs = &job.loaded.inputs;
+fn bake(job: &Job, inputs: &Inputs) -> Result<()> {
     for object in scenery::enabled(&job.world.objects) {
         if let Some(path) = &object.model {
             let name = format!("objects/{}.glb", object.name);

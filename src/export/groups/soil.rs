@@ -1,21 +1,25 @@
 //! `soil_*`: the displacement map, its colour and normals, and the distance field above it.
 
-use super::{Group, Maker};
-use crate::bake::admission::Cost;
-use crate::bake::recipe::Section;
+use ndarray::Array3;
+
+use super::group::Group;
 use crate::core::error::Result;
+use crate::export::asset::Asset;
+use crate::export::cost::Cost;
 use crate::export::job::Job;
-use crate::export::targets::Asset;
+use crate::export::targets::Offer;
 use crate::formats::ktx2;
 use crate::formats::png::Pixels;
 use crate::formats::texture::Texture;
-use crate::r#gen::soil::{self, distance};
+use crate::r#gen::soil::Soil;
 use crate::store::manifest::FileEntry;
+use crate::world::table::Table;
 
 pub const GROUP: Group = Group {
     name: "soil",
     about: Some("Bake the soil's displacement, colour, normals and distance field"),
-    sections: &[Section::Soil, Section::Normals],
+    table: Table::Soil,
+    has_tiles: false,
     costs: |world| {
         let (texels, depth) =
             (world.soil.size.square().into_iter().product::<usize>() as u64, world.soil.depth as u64);
@@ -24,12 +28,14 @@ pub const GROUP: Group = Group {
             Cost::new(texels * depth * 5 / 4, "`soil.size` or `soil.depth`"),
         ]
     },
-    maker: Maker::Alone(bake),
+    assets: |world| {
+        let reads = (world.soil(), world.soil_distance());
+        vec![Asset::new("soil", reads, |job, (soil, field)| bake(job, &soil, &field)).exported(world)]
+    },
 };
 
-fn bake(job: &Job) -> Result<()> {
+fn bake(job: &Job, soil: &Soil, field: &Array3<u8>) -> Result<()> {
     let params = &job.world.soil;
-    let soil = soil::surface(params, &job.loaded.inputs, job.world.normals.green, job.random(Section::Soil));
     let write_field = || {
         let content = "floor(255·d/depth), d being the distance in voxels to the soil; slice 0 is the bottom";
         let entry = FileEntry::new("soil_distance.ktx2", content, "ktx2, R8_UNORM", soil.height.dim());
@@ -38,9 +44,8 @@ fn bake(job: &Job) -> Result<()> {
             .with("levels", 1)
             .with("tile_m", params.tile_m)
             .with("relief_m", params.relief_m);
-        let field = distance::field(&soil.height, params.depth);
-        job.write(entry, |sink| ktx2::write(sink, &Texture::volume(&field, &[]), false))?;
-        job.export(Asset::Soil(&soil, &field))
+        job.write(entry, |sink| ktx2::write(sink, &Texture::volume(field, &[]), false))?;
+        job.export(Offer::Soil(soil, field))
     };
     let write_maps = || {
         job.write_png(

@@ -1,56 +1,73 @@
 //! The maps that are one picture of the terrain each: normals and tangents, snow, and the preview.
 
-use super::{Group, Maker, of_land};
-use crate::bake::recipe::Section;
-use crate::bake::surface::Surface;
-use crate::core::error::Result;
-use crate::export::job::Job;
-use crate::export::targets::{self, Asset};
+use ndarray::Array2;
+
+use super::group::Group;
+use crate::export::asset::Asset;
+use crate::export::cost::of_land;
+use crate::export::targets::{self, Offer};
 use crate::formats::png::Pixels;
-use crate::r#gen::{normals, preview};
+use crate::r#gen::preview;
 use crate::store::manifest::FileEntry;
+use crate::world::World;
+use crate::world::node::Node;
+use crate::world::table::Table;
 
 pub const NORMALS: Group = Group {
     name: "normals",
     about: Some("Bake the normal and tangent maps"),
-    sections: &[Section::Terrain, Section::Normals],
+    table: Table::Terrain,
+    has_tiles: true,
     costs: |world| vec![of_land(world, 6, 3), targets::cost(world, 18)],
-    maker: Maker::FromLand(bake_normals),
+    assets: normals,
 };
 
 pub const SNOW: Group = Group {
     name: "snow",
     about: Some("Bake the snow mask"),
-    sections: &[Section::Terrain, Section::Snow],
+    table: Table::Terrain,
+    has_tiles: true,
     costs: |world| vec![of_land(world, 20, 0)],
-    maker: Maker::FromLand(|job, surface| {
-        let entry = FileEntry::png("snow.png", "snow cover: 0 is bare", surface.snow().dim(), Pixels::Grey8);
-        job.write_map(entry, surface.snow(), Pixels::Grey8)
-    }),
+    assets: |world| vec![Asset::map(world, "snow", "snow cover: 0 is bare", Pixels::Grey8, world.snow())],
 };
 
 pub const PREVIEW: Group = Group {
     name: "preview",
     about: None,
-    sections: crate::export::groups::masks::SECTIONS,
+    table: Table::Terrain,
+    has_tiles: false,
     costs: |world| vec![of_land(world, 4, 0)],
-    maker: Maker::FromLand(|job, surface| {
-        job.write_png(
-            "preview.png",
-            "shaded relief",
-            &preview::picture(&surface.land, surface.water(), surface.masks()),
-            Pixels::Srgb8,
-        )
-    }),
+    assets: |world| {
+        let reads = (world.ground(), world.water(), world.color(), world.occlusion());
+        vec![Asset::new("preview", reads, |job, (land, water, color, occlusion)| {
+            job.write_png(
+                "preview.png",
+                "shaded relief",
+                &preview::picture(&land, &water, &color, &occlusion),
+                Pixels::Srgb8,
+            )
+        })]
+    },
 };
 
-fn bake_normals(job: &Job, surface @ Surface { land, .. }: &Surface) -> Result<()> {
-    let green = job.world.normals.green;
-    let entry =
-        |path, content| FileEntry::png(path, content, land.grid.shape(), Pixels::Rgb8).with("green", green);
-    let normal = entry("normal.png", "unit normals, stored as 0.5·v + 0.5");
-    job.write_map(normal, &normals::normal_map(&land.heights_m, &land.grid, green), Pixels::Rgb8)?;
-    let tangent = entry("tangent.png", "unit tangents toward the east, stored as 0.5·v + 0.5");
-    job.write_map(tangent, &normals::tangent_map(&land.heights_m, &land.grid), Pixels::Rgb8)?;
-    job.export(Asset::Normals(surface))
+fn normals(world: &World) -> Vec<Asset> {
+    let green = world.params().normals.green;
+    let map = |name: &str, content: &'static str, map: Node<Array2<[u8; 3]>>| {
+        let path = format!("{name}.png");
+        let asset = Asset::new(name, map, move |job, map| {
+            job.write_map(
+                FileEntry::png(&path, content, map.dim(), Pixels::Rgb8).with("green", green),
+                &map,
+                Pixels::Rgb8,
+            )
+        });
+        asset.keyed_by(Table::Normals, &green).tiled(world)
+    };
+    let maps = [
+        map("normal", "unit normals, stored as 0.5·v + 0.5", world.normals(green)),
+        map("tangent", "unit tangents toward the east, stored as 0.5·v + 0.5", world.tangents()),
+    ];
+    let exported =
+        targets::asset(world, "normals", (), |job, surface, ()| job.export(Offer::Normals(surface)));
+    maps.into_iter().chain(exported.map(|asset| asset.keyed_by(Table::Normals, &green))).collect()
 }

@@ -6,13 +6,12 @@ use ndarray::Array2;
 use serde_json::{Map, Value, json};
 
 use super::picture::Picture;
-use super::{Layout, SETTINGS, WIDEST, layout, target};
-use crate::bake::surface::Surface;
+use super::{Layout, Masks, Surface, WIDEST, layout, target};
 use crate::core::color::{self, Rgb};
 use crate::core::error::{Error, Result};
 use crate::core::math::from_fn;
 use crate::core::param::to_json;
-use crate::export::groups::volumes::Atlas;
+use crate::export::atlas::Atlas;
 use crate::export::job::Job;
 use crate::formats::texture::{Shape, Texel, Texture};
 use crate::formats::{self, Sink, dds, exr, ktx2, png};
@@ -21,7 +20,7 @@ use crate::r#gen::normals::{Green, normal_map};
 use crate::r#gen::sky::Daylight;
 use crate::r#gen::tiles::{self, Tile};
 use crate::preset::output::Engine;
-use crate::store::manifest::{ColorSpace, FileEntry, Sun};
+use crate::store::manifest::{ColorSpace, FileEntry, SETTINGS, Sun};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Container {
@@ -154,22 +153,22 @@ impl<'a> Export<'a> {
     }
 
     /// Writes the terrain's colour, and returns each layer's weights.
-    pub fn color(&self, surface: &Surface, layout: Layout) -> Result<Vec<Array2<u8>>> {
-        let (fit, masks) = (layout.fit(surface.land.grid), surface.masks());
+    pub fn color(&self, surface: &Surface, masks: Masks, layout: Layout) -> Result<Vec<Array2<u8>>> {
+        let fit = layout.fit(surface.land.grid);
         self.tell(json!({ "layers": layers::enabled(&self.job.world.layers).map(|layer| &layer.name).collect::<Vec<_>>() }));
         self.map(
             surface,
             layout,
             "color",
             "the ground's colour, unlit",
-            &Picture::Color(fit.colors(&masks.color)),
+            &Picture::Color(fit.colors(masks.color)),
         )?;
-        Ok(fit.weights(&masks.splats))
+        Ok(fit.weights(masks.splats))
     }
 
     /// The colour, and the weights four to an image.
-    pub fn color_and_splats(&self, surface: &Surface, layout: Layout) -> Result<()> {
-        self.color(surface, layout)?.chunks(4).enumerate().try_for_each(|(index, four)| {
+    pub fn color_and_splats(&self, surface: &Surface, masks: Masks, layout: Layout) -> Result<()> {
+        self.color(surface, masks, layout)?.chunks(4).enumerate().try_for_each(|(index, four)| {
             let packed = from_fn(four[0].dim(), |x, y| {
                 [0, 1, 2, 3].map(|i| four.get(i).map_or(0, |weights| weights[[y, x]]))
             });

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::picture::{Picture, joined};
-use super::{Asset, Container, Export, Layout, Target};
+use super::{Container, Export, Layout, Offer, Target};
 use crate::core::error::Result;
 use crate::core::math::from_fn;
 use crate::formats::{exr, godot_import};
@@ -18,9 +18,9 @@ pub const TARGET: Target = Target {
     take,
 };
 
-fn take(export: &Export, asset: Asset) -> Result<()> {
-    match asset {
-        Asset::Heights(surface) => {
+fn take(export: &Export, offer: Offer) -> Result<()> {
+    match offer {
+        Offer::Heights(surface) => {
             let sides = export.layout()?.cells.map(|cells| cells + 1);
             // Terrain3D has 16 regions each way from the origin.
             let region = sides[0].max(sides[1]).div_ceil(16).next_power_of_two().max(256);
@@ -40,9 +40,9 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
                 export.write(entry, |sink| exr::write_greys(sink, &heights_m))
             })
         }
-        Asset::Normals(surface) => export.normals(surface, export.layout()?),
-        Asset::Masks(surface) => export.color_and_splats(surface, export.layout()?),
-        Asset::Material(layer, made) => {
+        Offer::Normals(surface) => export.normals(surface, export.layout()?),
+        Offer::Masks(surface, masks) => export.color_and_splats(surface, masks, export.layout()?),
+        Offer::Material(layer, made) => {
             let (shape, normals) = (made.color.dim(), export.turned(&made.normal));
             let albedo = from_fn(shape, |x, y| joined(made.color[[y, x]], (made.height[[y, x]] >> 8) as u8));
             export.material(layer, "albedo_height", Picture::ColorAndData(albedo))?;
@@ -52,7 +52,7 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
                 Picture::Data(from_fn(shape, |x, y| joined(normals[[y, x]], 255 - made.gloss[[y, x]]))),
             )
         }
-        Asset::Volume(name, _, volume) => {
+        Offer::Volume(name, _, volume) => {
             let atlas = export.atlas(name, volume)?;
             let entry = FileEntry::new(
                 &format!("{name}.png.import"),
@@ -63,11 +63,11 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
             let text = godot_import::text([atlas.columns, atlas.rows]);
             export.write(entry, |sink| Ok(sink.write_all(text.as_bytes())?))
         }
-        Asset::Sky(map, daylight) => {
+        Offer::Sky(map, daylight) => {
             let sun = export.sun(daylight);
             export.tell(json!({ "sun_rotation_x_deg": -sun.elevation_deg, "sun_rotation_y_deg": 180.0 - sun.azimuth_deg }));
             export.panoramas(map, daylight)
         }
-        Asset::Soil(..) => Ok(()),
+        Offer::Soil(..) => Ok(()),
     }
 }

@@ -4,7 +4,7 @@ use ndarray::{Array2, Array3};
 use serde_json::json;
 
 use super::picture::Picture;
-use super::{Asset, Container, Export, Layout, Target, WIDEST};
+use super::{Container, Export, Layout, Offer, Target, WIDEST};
 use crate::core::color::Rgb;
 use crate::core::error::Result;
 use crate::core::grid::{Axis, Grid};
@@ -20,8 +20,8 @@ pub const BEVY: Target = Target {
     green: Some(Green::OpenGl),
     // WebGPU promises no more.
     layout: |cells, asked| Ok(Layout::tiled(cells, asked, 8191)),
-    take: |export, asset| match asset {
-        Asset::Material(layer, made) => {
+    take: |export, offer| match offer {
+        Offer::Material(layer, made) => {
             export.material(layer, "color", Picture::Color(made.color.clone()))?;
             export.material(layer, "normal", Picture::Normals(export.turned(&made.normal)))?;
             export.material(
@@ -36,8 +36,8 @@ pub const BEVY: Target = Target {
             )
         }
         // Compressed volumes need a feature that few of wgpu's backends have.
-        Asset::Volume(name, content, volume) => export.texture(name, content, volume),
-        _ => take(export, asset),
+        Offer::Volume(name, content, volume) => export.texture(name, content, volume),
+        _ => take(export, offer),
     },
 };
 
@@ -49,14 +49,14 @@ pub const DDS: Target = Target {
     take,
 };
 
-fn take(export: &Export, asset: Asset) -> Result<()> {
+fn take(export: &Export, offer: Offer) -> Result<()> {
     let in_blocks = |cells: usize| {
         if export.job.world.output.compress { (cells.div_ceil(4)).max(1) * 4 - 1 } else { cells }
     };
     let textures = || export.layout().map(|layout| layout.with_cells(in_blocks));
     let bytes = |heights: &Array2<u16>| Picture::Grey(heights.mapv(|height| (height >> 8) as u8));
-    match asset {
-        Asset::Heights(surface) => {
+    match offer {
+        Offer::Heights(surface) => {
             let grid = export.layout()?.fit(surface.land.grid).to;
             export.tell(json!({ "cell_x_m": grid.x.cell_m(), "cell_z_m": grid.y.cell_m() }));
             export.heights(surface, |name, heights_m| {
@@ -64,18 +64,18 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
                 export.texture(name, "height in metres", &Texture::flat(Texel::R32Float, levels))
             })
         }
-        Asset::Normals(surface) => {
+        Offer::Normals(surface) => {
             export.tell(json!({ "green": export.green() }));
             export.normals(surface, textures()?)
         }
-        Asset::Masks(surface) => export.color_and_splats(surface, textures()?),
-        Asset::Material(layer, made) => {
+        Offer::Masks(surface, masks) => export.color_and_splats(surface, masks, textures()?),
+        Offer::Material(layer, made) => {
             export.material(layer, "color", Picture::Color(made.color.clone()))?;
             export.material(layer, "normal", Picture::Normals(export.turned(&made.normal)))?;
             export.material(layer, "gloss", Picture::Grey(made.gloss.clone()))?;
             export.material(layer, "height", bytes(&made.height))
         }
-        Asset::Soil(soil, field) => {
+        Offer::Soil(soil, field) => {
             export.picture("soil_color", "soil colour", &Picture::Color(soil.color.clone()))?;
             export.picture("soil_normal", "soil normals", &Picture::Normals(export.turned(&soil.normal)))?;
             export.picture("soil_height", "soil displacement", &bytes(&soil.height))?;
@@ -83,10 +83,10 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
             let content = "the soil's distance field; each mip holds the least of what it covers";
             export.texture("soil_distance", content, &Texture::volume(field, &volume::least_mips(field)))
         }
-        Asset::Volume(name, content, volume) => {
+        Offer::Volume(name, content, volume) => {
             export.texture(name, content, &export.compressed(volume.clone(), false))
         }
-        Asset::Sky(map, daylight) => {
+        Offer::Sky(map, daylight) => {
             export.sunlight(daylight);
             export.texture(
                 "sky",

@@ -2,54 +2,39 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use super::{SETTINGS, target};
+use super::target;
 use crate::core::error::Result;
 use crate::core::event::{Event, Listener};
-use crate::preset::output::{Engine, each};
+use crate::preset::WorldParams;
+use crate::preset::output::each;
 use crate::store::manifest::{FileEntry, Manifest};
 use crate::store::staging::Staging;
 
 pub const GROUP: &str = "guide";
 
-/// Adds the numbers that `file` carries to those of its target.
-pub fn gather(targets: &mut Map<String, Value>, file: &FileEntry) {
-    let (Some((folder, _)), Some(Value::Object(settings))) =
-        (file.path.split_once('/'), file.details.get(SETTINGS))
-    else {
-        return;
-    };
-    let all = targets.entry(folder).or_insert(Value::Null);
-    for (key, value) in settings {
-        match (value, &mut all[key]) {
-            (Value::Object(more), Value::Object(known)) => known.extend(more.clone()),
-            (_, known) => *known = value.clone(),
-        }
-    }
-}
-
 /// Writes a guide to each target's folder as it will be, and adds it to the manifest.
 pub fn write(
     manifest: &mut Manifest,
-    engines: &[Engine],
+    params: &WorldParams,
     staging: &Staging,
     listener: Listener,
 ) -> Result<Vec<FileEntry>> {
     let mut guides = Vec::new();
-    for engine in each(engines) {
+    for engine in each(&params.output.targets) {
         let folder = format!("{engine}/");
         let described =
             |file: &&FileEntry| file.path.starts_with(&folder) && !file.outdated && file.group != GROUP;
         let mut entry =
             FileEntry::new(&format!("{folder}IMPORT.md"), "how to import this folder", "Markdown", (0, 0));
-        let tables = manifest.files.iter().filter(described).flat_map(|file| (*file.made_from).clone());
-        entry.made_from = BTreeMap::from_iter(tables).into();
-        if entry.made_from.is_empty() {
+        let tables = manifest.files.iter().filter(described).flat_map(|file| (*file.tables).clone());
+        entry.tables = BTreeMap::from_iter(tables).into();
+        if entry.tables.is_empty() {
             listener(Event::Note(&format!("{engine} has no use for these assets, so it gets no folder")));
             continue;
         }
-        (entry.group, entry.seed) = (GROUP.into(), manifest.preset.seed.0.to_string());
+        (entry.group, entry.seed) = (GROUP.into(), params.seed.0.to_string());
         let text =
             filled(target(engine).guide, manifest.targets.get(&engine.to_string()).unwrap_or(&Value::Null));
         guides.push(staging.write(entry, |sink| Ok(sink.write_all(text.as_bytes())?))?);

@@ -1,4 +1,4 @@
-//! Engine-ready folders. Each group offers what it has made as an [`Asset`], and each target takes
+//! Engine-ready folders. Each group offers what it has made as an [`Offer`], and each target takes
 //! what its engine can use. A new target is a file here, a guide, and a line in [`target`].
 
 mod export;
@@ -9,13 +9,15 @@ mod picture;
 mod unity;
 mod unreal;
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 use serde_json::json;
 
 use self::export::{Container, Export};
+use super::asset::Asset;
+use super::cost::Cost;
 use super::job::Job;
-use crate::bake::admission::Cost;
-use crate::bake::surface::Surface;
 use crate::core::color::Rgb;
 use crate::core::error::{Error, Result};
 use crate::core::grid::Grid;
@@ -25,18 +27,32 @@ use crate::r#gen::materials::Material;
 use crate::r#gen::normals::Green;
 use crate::r#gen::sky::Daylight;
 use crate::r#gen::soil::Soil;
+use crate::r#gen::terrain::Land;
 use crate::r#gen::tiles::Fit;
 use crate::preset::WorldParams;
 use crate::preset::output::{Engine, each};
+use crate::world::World;
+use crate::world::node::Reads;
 
-/// The key of a file's entry that holds numbers to type, which the manifest and `IMPORT.md` gather.
-pub const SETTINGS: &str = "settings";
+/// The terrain, as every engine's folder needs it.
+pub struct Surface {
+    pub land: Arc<Land>,
+    /// The heights of 0 and 65535 in 16-bit files.
+    pub range_m: [f32; 2],
+}
 
 #[derive(Clone, Copy)]
-pub enum Asset<'a> {
+pub struct Masks<'a> {
+    /// sRGB.
+    pub color: &'a Array2<[u8; 3]>,
+    pub splats: &'a [Array2<u8>],
+}
+
+#[derive(Clone, Copy)]
+pub enum Offer<'a> {
     Heights(&'a Surface),
     Normals(&'a Surface),
-    Masks(&'a Surface),
+    Masks(&'a Surface, Masks<'a>),
     Material(&'a Layer, &'a Material),
     /// With its distance field.
     Soil(&'a Soil, &'a ndarray::Array3<u8>),
@@ -52,7 +68,7 @@ struct Target {
     green: Option<Green>,
     /// From the terrain's cells and the tiles asked for. `Err` says why there can be none.
     layout: fn([usize; 2], [usize; 2]) -> Result<Layout, String>,
-    take: fn(&Export, Asset) -> Result<()>,
+    take: fn(&Export, Offer) -> Result<()>,
 }
 
 fn target(engine: Engine) -> &'static Target {
@@ -72,8 +88,8 @@ const GLTF: Target = Target {
     container: Container::Png,
     green: Some(Green::OpenGl),
     layout: |cells, _| Layout::whole(cells, "a glTF mesh has one texture, and GPUs take"),
-    take: |export, asset| match asset {
-        Asset::Sky(map, daylight) => {
+    take: |export, offer| match offer {
+        Offer::Sky(map, daylight) => {
             export.tell(json!({ "sky_strength": export.sunlight(daylight) }));
             export.panorama("sky", map, 1.0)
         }
@@ -142,11 +158,26 @@ pub fn sky_bytes(world: &WorldParams, (rows, columns): (usize, usize)) -> u64 {
     each(&world.output.targets).map(|engine| (10 * rows * columns + cube(engine)) as u64).max().unwrap_or(0)
 }
 
+/// An asset that only offers some of the terrain's maps to the engines. `None` if there are no engines.
+pub fn asset<R: Reads>(
+    world: &World,
+    name: &str,
+    reads: R,
+    offer: impl FnOnce(&Job, &Surface, R::Values) -> Result<()> + Send + 'static,
+) -> Option<Asset> {
+    (!world.params().output.targets.is_empty() && world.window().is_none()).then(|| {
+        let reads = (world.ground(), world.range(), reads);
+        let asset = Asset::new(&format!("engines/{name}"), reads, |job, (land, range_m, own)| {
+            offer(job, &Surface { land, range_m: *range_m }, own)
+        });
+        asset.keyed(&world.params().crops()).exported(world)
+    })
+}
+
 impl Job<'_> {
-    pub fn export(&self, asset: Asset) -> Result<()> {
+    pub fn export(&self, offer: Offer) -> Result<()> {
         each(&self.world.output.targets)
-            .filter(|_| self.refining.is_none())
-            .try_for_each(|engine| (target(engine).take)(&Export::new(self, engine), asset))
+            .try_for_each(|engine| (target(engine).take)(&Export::new(self, engine), offer))
     }
 }
 

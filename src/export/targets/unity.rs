@@ -3,10 +3,10 @@
 use serde_json::json;
 
 use super::picture::Picture;
-use super::{Asset, Container, Export, Layout, Target};
+use super::{Container, Export, Layout, Offer, Target};
 use crate::core::error::Result;
 use crate::core::math::{from_fn, row};
-use crate::export::groups::heightmap::quantize;
+use crate::export::levels::quantize;
 use crate::formats::raw;
 use crate::r#gen::normals::Green;
 use crate::store::manifest::FileEntry;
@@ -22,11 +22,11 @@ pub const TARGET: Target = Target {
     take,
 };
 
-fn take(export: &Export, asset: Asset) -> Result<()> {
+fn take(export: &Export, offer: Offer) -> Result<()> {
     // Textures have 2ⁿ texels, the outer ones centred on the terrain's edges.
     let textures = || export.layout().map(|layout| layout.with_cells(|cells| cells - 1));
-    match asset {
-        Asset::Heights(surface) => {
+    match offer {
+        Offer::Heights(surface) => {
             let (grid, [low_m, high_m], [across, down]) =
                 (surface.land.grid, surface.span_m(), export.layout()?.tiles);
             export.tell(json!({
@@ -45,19 +45,19 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
                     "raw, 16-bit unsigned, little-endian",
                     heights_m.dim(),
                 );
-                export.write(entry.ranged(surface), |sink| {
+                export.write(entry.ranged(surface.range_m), |sink| {
                     raw::write_rows(sink, side, 2 * side, &|y, out| {
                         quantize(row(&heights_m, side - 1 - y), surface.range_m, false, out)
                     })
                 })
             })
         }
-        Asset::Normals(surface) => export.normals(surface, textures()?),
-        Asset::Masks(surface) => {
+        Offer::Normals(surface) => export.normals(surface, textures()?),
+        Offer::Masks(surface, masks) => {
             export.tell(json!({ "control_resolution": textures()?.cells[0] + 1 }));
-            export.color_and_splats(surface, textures()?)
+            export.color_and_splats(surface, masks, textures()?)
         }
-        Asset::Material(layer, made) => {
+        Offer::Material(layer, made) => {
             export.material(layer, "color", Picture::Color(made.color.clone()))?;
             export.material(layer, "normal", Picture::Normals(export.turned(&made.normal)))?;
             let mask = from_fn(made.gloss.dim(), |x, y| {
@@ -65,12 +65,12 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
             });
             export.material(layer, "mask", Picture::Data(mask))
         }
-        Asset::Volume(name, _, volume) => export.atlas(name, volume).map(drop),
-        Asset::Sky(map, daylight) => {
+        Offer::Volume(name, _, volume) => export.atlas(name, volume).map(drop),
+        Offer::Sky(map, daylight) => {
             let sun = export.sun(daylight);
             export.tell(json!({ "sun_rotation_x_deg": sun.elevation_deg, "sun_rotation_y_deg": (sun.azimuth_deg + 180.0) % 360.0 }));
             export.panoramas(map, daylight)
         }
-        Asset::Soil(..) => Ok(()),
+        Offer::Soil(..) => Ok(()),
     }
 }

@@ -3,10 +3,10 @@
 use serde_json::json;
 
 use super::picture::Picture;
-use super::{Asset, Container, Export, Layout, Target};
+use super::{Container, Export, Layout, Offer, Target};
 use crate::core::error::Result;
 use crate::core::math::row;
-use crate::export::groups::heightmap::quantize;
+use crate::export::levels::quantize;
 use crate::formats::png::{self, Pixels};
 use crate::r#gen::layers;
 use crate::r#gen::normals::Green;
@@ -30,9 +30,9 @@ pub const TARGET: Target = Target {
     take,
 };
 
-fn take(export: &Export, asset: Asset) -> Result<()> {
-    match asset {
-        Asset::Heights(surface) => {
+fn take(export: &Export, offer: Offer) -> Result<()> {
+    match offer {
+        Offer::Heights(surface) => {
             let (grid, [low_m, high_m]) = (export.layout()?.fit(surface.land.grid).to, surface.span_m());
             // A height in centimetres is (v − 32768) / 128 × the Z scale, plus the Z location.
             let z_scale = 100.0 * (high_m - low_m) * 128.0 / 65535.0;
@@ -50,17 +50,17 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
                     heights_m.dim(),
                     Pixels::Grey16,
                 );
-                export.write(entry.ranged(surface), |sink| {
+                export.write(entry.ranged(surface.range_m), |sink| {
                     png::write_rows(sink, heights_m.dim(), Pixels::Grey16, &|y, out| {
                         quantize(row(&heights_m, y), surface.range_m, true, out)
                     })
                 })
             })
         }
-        Asset::Normals(surface) => export.normals(surface, export.layout()?),
-        Asset::Masks(surface) => {
+        Offer::Normals(surface) => export.normals(surface, export.layout()?),
+        Offer::Masks(surface, masks) => {
             let layout = export.layout()?;
-            layers::enabled(&export.job.world.layers).zip(export.color(surface, layout)?).try_for_each(
+            layers::enabled(&export.job.world.layers).zip(export.color(surface, masks, layout)?).try_for_each(
                 |(layer, weights)| {
                     export.map(
                         surface,
@@ -72,19 +72,19 @@ fn take(export: &Export, asset: Asset) -> Result<()> {
                 },
             )
         }
-        Asset::Material(layer, made) => {
+        Offer::Material(layer, made) => {
             export.material(layer, "color", Picture::Color(made.color.clone()))?;
             export.material(layer, "normal", Picture::Normals(export.turned(&made.normal)))?;
             export.material(layer, "roughness", Picture::Grey(255 - &made.gloss))?;
             export.material(layer, "height", Picture::Grey(made.height.mapv(|height| (height >> 8) as u8)))
         }
-        Asset::Volume(name, _, volume) => export.atlas(name, volume).map(drop),
-        Asset::Sky(map, daylight) => {
+        Offer::Volume(name, _, volume) => export.atlas(name, volume).map(drop),
+        Offer::Sky(map, daylight) => {
             let sun = export.sun(daylight);
             export.tell(json!({ "sun_pitch_deg": -sun.elevation_deg, "sun_yaw_deg": (sun.azimuth_deg + 90.0) % 360.0 }));
             export.sunlight(daylight);
             export.panorama("sky", map, 1.0)
         }
-        Asset::Soil(..) => Ok(()),
+        Offer::Soil(..) => Ok(()),
     }
 }

@@ -1,15 +1,17 @@
-//! The colour of the whole terrain, with no lighting in it.
+//! The colour of the whole terrain, with no lighting in it, and the grass that grows where it is lush.
 
 use ndarray::Array2;
 
-use super::{Broad, Sources};
 use crate::core::color::{self, Rgb};
+use crate::core::grid::Grid;
 use crate::core::math::{for_rows, lerp, smoothstep, split};
+use crate::core::math::{from_fn, to_u8};
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::layers::{Claim, Ground};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::blur;
+use crate::r#gen::terrain::Land;
 
 /// What dry and lush growth, and pale scree, multiply a layer's colour by.
 const PARCHED: Rgb = [1.75, 1.25, 1.5];
@@ -20,11 +22,10 @@ const SIFTED: Rgb = [1.14, 1.14, 1.1];
 const GRITTY: Rgb = [0.8, 0.74, 0.72];
 
 /// 0 on dry, sunny crests, and 1 in damp hollows.
-pub fn lushness(sources: &Sources, flow: &Array2<u8>) -> Array2<f32> {
-    let (grid, heights_m) = (&sources.land.grid, &sources.land.heights_m);
+pub fn lushness(land: &Land, flow: &Array2<u8>, random: Random) -> Array2<f32> {
+    let (grid, heights_m) = (&land.grid, &land.heights_m);
     let longer_m = grid.longer_m() as f32;
-    let mut lushness =
-        Fractal::below(0.2 * longer_m, 1.25, sources.random.named("damp")).field(grid, [-0.42, 0.42]);
+    let mut lushness = Fractal::below(0.2 * longer_m, 1.25, random.named("damp")).field(grid, [-0.42, 0.42]);
     let reach_m = 0.006 * longer_m;
     let around_m = blur(heights_m, grid, reach_m);
     for_rows(&mut lushness, |y, out| {
@@ -43,30 +44,60 @@ pub fn lushness(sources: &Sources, flow: &Array2<u8>) -> Array2<f32> {
     lushness
 }
 
-/// sRGB.
-pub fn map(
-    sources: &Sources,
-    Broad { grid, lushness, mottle, .. }: &Broad,
-    splats: &[Array2<u8>],
-    above_water_m: &Array2<f32>,
-) -> Array2<[u8; 3]> {
-    let (land, variety) = (sources.land, sources.params.color_variety);
-    let longer_m = grid.longer_m() as f32;
-    let (beds, bed_m) = (sources.random.named("beds"), longer_m / 500.0);
-    let horizons: Vec<_> =
-        sources.horizons.iter().map(|horizon| (horizon.thickness_m, horizon.color.linear())).collect();
-    color::encoded(land.grid.shape(), |x, y| {
-        let (height_m, lush, mottle) = (land.heights_m[[y, x]], lushness[[y, x]], mottle[[y, x]]);
+/// From −1 to 1: the speckle within each layer.
+pub fn mottle(grid: &Grid, random: Random) -> Array2<f32> {
+    Fractal::below(0.08 * grid.longer_m() as f32, 1.2, random.named("mottle")).field(grid, [-1.0, 1.0])
+}
+
+/// The density of grass, from the weights of the layers that it grows on.
+pub fn grass(weights: &[&Array2<u8>], lushness: &Array2<f32>, water_depth_m: &Array2<f32>) -> Array2<u8> {
+    from_fn(lushness.dim(), |x, y| {
+        let share = weights.iter().map(|splat| f32::from(splat[[y, x]])).sum::<f32>() / 255.0;
+        if water_depth_m[[y, x]] > 0.0 { 0 } else { to_u8(share * share * (0.6 + 0.5 * lushness[[y, x]])) }
+    })
+}
+
+/// The keys that colour the land.
+#[derive(serde::Serialize)]
+pub struct Palette {
+    /// Each layer's kind and claim.
+    pub layers: Vec<(Ground, Option<Claim>)>,
+    /// Each soil horizon's thickness and colour.
+    pub horizons: Vec<(f32, Rgb)>,
+    pub variety: f32,
+    /// The whole map's longer side, which sets the scale of patterns.
+    pub longer_m: f32,
+    pub random: Random,
+}
+
+/// The maps that the colour varies by.
+pub struct Sources<'a> {
+    pub heights_m: &'a Array2<f32>,
+    pub dug_m: Option<Array2<f32>>,
+    pub above_water_m: &'a Array2<f32>,
+    pub lushness: &'a Array2<f32>,
+    pub mottle: &'a Array2<f32>,
+    pub splats: &'a [Array2<u8>],
+}
+
+/// sRGB. `colors` are the layers' means.
+pub fn map(palette: &Palette, colors: &[Rgb], sources: &Sources) -> Array2<[u8; 3]> {
+    let Sources { heights_m, dug_m, above_water_m, lushness, mottle, splats } = sources;
+    let &Palette { ref horizons, variety, .. } = palette;
+    let beds = palette.random.named("beds");
+    let bed_m = palette.longer_m / 500.0;
+    color::encoded(heights_m.dim(), |x, y| {
+        let (height_m, lush, mottle) = (heights_m[[y, x]], lushness[[y, x]], mottle[[y, x]]);
         let mut sum = [0.0; 3];
-        for (&(layer, mut base), splat) in
-            sources.layers.iter().zip(splats).filter(|(_, splat)| splat[[y, x]] > 0)
+        let layers = palette.layers.iter().zip(colors.iter().copied());
+        for ((&(kind, claims), mut base), splat) in layers.zip(*splats).filter(|(_, splat)| splat[[y, x]] > 0)
         {
-            let dug_m = land.dug_m.as_ref().map_or(0.0, |dug_m| dug_m[[y, x]]);
-            if layer.claims == Some(Claim::Dug) && dug_m > 0.0 && !horizons.is_empty() {
+            let dug_m = dug_m.as_ref().map_or(0.0, |dug_m| dug_m[[y, x]]);
+            if claims == Some(Claim::Dug) && dug_m > 0.0 && !horizons.is_empty() {
                 let seams = 1.0 + 0.28 * banding(2.0 * height_m + 0.5 * mottle, beds);
-                base = color::scaled(horizon_at(&horizons, dug_m * (1.0 + 0.12 * mottle)), seams);
+                base = color::scaled(horizon_at(horizons, dug_m * (1.0 + 0.12 * mottle)), seams);
             }
-            let tint = match layer.kind {
+            let tint = match kind {
                 Ground::Grass if lush < 0.5 => color::mix(PARCHED, [1.0; 3], 2.0 * lush),
                 Ground::Grass => color::mix([1.0; 3], LUSH, 2.0 * lush - 1.0),
                 Ground::Rock => {
@@ -81,7 +112,7 @@ pub fn map(
                 }
                 Ground::Snow => [1.0; 3],
             };
-            let speckle = if matches!(layer.kind, Ground::Snow | Ground::Sand) { 0.04 } else { 0.2 };
+            let speckle = if matches!(kind, Ground::Snow | Ground::Sand) { 0.04 } else { 0.2 };
             let weight = f32::from(splat[[y, x]]) / 255.0;
             for ((sum, base), tint) in sum.iter_mut().zip(base).zip(tint) {
                 *sum += weight * base * lerp(1.0, tint * (1.0 + speckle * mottle), variety).max(0.0);

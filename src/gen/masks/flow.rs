@@ -8,19 +8,32 @@ use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};
 use crate::r#gen::terrain::Land;
 
-/// The logarithm of drainage area: 0 is one cell, and 255 the whole map. The sea is 0.
-pub fn map(land: &Land) -> Array2<u8> {
+/// The cells that drain through each sample, its own included. The sea is 0.
+pub fn accumulation(land: &Land) -> Array2<f32> {
     let grid = &land.grid;
-    let unique = Grid { x: grid.x.with_cells(grid.x.cells), y: grid.y.with_cells(grid.y.cells) };
-    let ([lowest_m, _], sea_m) = (land.range_m(), land.sea_level_m.unwrap_or(f32::MIN));
-    // Counting from the lowest ground leaves the most bits for the tiny slopes across filled hollows.
+    let unique = grid.unique();
+    let [lowest_m, _] = land.range_m();
+    let sea_m = land.sea_level_m.unwrap_or(f32::MIN);
+    // Counting from the lowest ground leaves the most bits for the tiny slopes across filled depressions.
     let mut heights_m = from_fn(unique.shape(), |x, y| land.heights_m[[y, x]].max(sea_m) - lowest_m);
     let cells = Cells::of(&unique);
     fill_depressions(&mut heights_m, cells, (sea_m - lowest_m).max(0.0), Random::new(0));
     let area = Drainage::new(&heights_m, cells).area;
-    let per_doubling = 1.0 / log2(area.len() as f32);
+    drop(heights_m);
     from_fn(grid.shape(), |x, y| {
         let cells = area[[unique.y.index(y as isize), unique.x.index(x as isize)]];
-        if land.heights_m[[y, x]] > sea_m { to_u8(log2(cells) * per_doubling) } else { 0 }
+        if land.heights_m[[y, x]] > sea_m { cells } else { 0.0 }
     })
+}
+
+/// The doublings of area from one cell to the whole map.
+pub fn doublings(grid: &Grid) -> f32 {
+    let (rows, columns) = grid.unique().shape();
+    log2((rows * columns) as f32)
+}
+
+/// The logarithm of an [`accumulation`]: 0 is one cell, and 255 the whole map.
+pub fn map(grid: &Grid, cells: &Array2<f32>) -> Array2<u8> {
+    let per_doubling = 1.0 / doublings(grid);
+    from_fn(grid.shape(), |x, y| to_u8(log2(cells[[y, x]].max(1.0)) * per_doubling))
 }

@@ -66,6 +66,13 @@ pub fn map(land: &Land, reach_m: f32) -> Array2<u8> {
     open
 }
 
+/// A refined tile's, from its part of the base map's, which could not see what is nearer than `base_cell_m`.
+pub fn refined(land: &Land, base: &Array2<u8>, base_cell_m: f32) -> Array2<u8> {
+    let mut open = map(land, base_cell_m);
+    open.zip_mut_with(base, |near, &far| *near = to_u8(f32::from(far) * f32::from(*near) / 65025.0));
+    open
+}
+
 /// The runs of a row that have a sample `offset` along, as (first, the first's sample, length).
 #[inline(always)]
 fn spans(axis: Axis, offset: isize) -> [(usize, usize, usize); 2] {

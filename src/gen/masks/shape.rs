@@ -1,10 +1,25 @@
 //! Slope and curvature.
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 
-use crate::core::math::{from_rows, row, to_u8};
+use crate::core::field::Field;
+use crate::core::math::{from_rows, row, to_u8, vectorized};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::terrain::Land;
+
+/// `value(east, south)` at each sample, of the rise over run in those directions.
+pub fn of_gradient(land: Arc<Land>, value: impl Fn(f32, f32) -> f32 + Send + Sync + 'static) -> Field {
+    Field::new(land.grid.shape(), move |y, out| {
+        vectorized!({
+            let Slopes { east, south } = Slopes::of_row(&land.heights_m, &land.grid, y);
+            out.iter_mut()
+                .zip(east.iter().zip(&south))
+                .for_each(|(out, (&east, &south))| *out = value(east, south));
+        })
+    })
+}
 
 /// 0 is level and 255 is sheer.
 pub fn slope(land: &Land) -> Array2<u8> {

@@ -1,12 +1,18 @@
 //! The share of each layer at each sample.
 
-use ndarray::{Array2, Zip};
+use std::sync::Arc;
 
-use super::{Broad, Sources};
+use ndarray::{Array2, Zip};
+use rayon::prelude::*;
+
+use crate::core::field::Field;
+use crate::core::grid::Grid;
 use crate::core::math::{
-    band, degrees_of, from_fn, from_rows, row, slope_band, smoothstep, to_u8, vectorized,
+    band, degrees_of, flat_mut, from_fn, row, slope_band, smoothstep, to_u8, vectorized,
 };
-use crate::r#gen::layers::{Claim, Layer};
+use crate::core::random::Random;
+use crate::r#gen::fractal::Fractal;
+use crate::r#gen::layers::Layer;
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::blur;
 use crate::r#gen::terrain::Land;
@@ -15,14 +21,15 @@ use crate::r#gen::terrain::water::Water;
 const VAST_M: f32 = 1e9;
 
 /// Height above the sea or a nearby lake: 0 under water, and vast where there is none near.
-pub fn above_water_m(land: &Land, broad: &Broad) -> Array2<f32> {
+pub fn above_water_m(land: &Land, above_lakes_m: Option<&Array2<f32>>) -> Array2<f32> {
     let sea_m = land.sea_level_m.unwrap_or(-VAST_M);
     from_fn(land.grid.shape(), |x, y| {
         let above_sea_m = (land.heights_m[[y, x]] - sea_m).max(0.0);
-        broad.above_lakes_m.as_ref().map_or(above_sea_m, |lakes_m| lakes_m[[y, x]].min(above_sea_m))
+        above_lakes_m.map_or(above_sea_m, |lakes_m| lakes_m[[y, x]].min(above_sea_m))
     })
 }
 
+/// `None` if there are no lakes.
 pub fn above_lakes_m(land: &Land, water: &Water) -> Option<Array2<f32>> {
     let grid = &land.grid;
     let mut above_m = (!water.lakes.is_empty()).then(|| Array2::from_elem(grid.shape(), VAST_M))?;
@@ -44,75 +51,54 @@ pub fn above_lakes_m(land: &Land, water: &Water) -> Option<Array2<f32>> {
     Some(above_m)
 }
 
-/// Layers are painted in order over the first, and then their claims are, in order again.
-pub fn weights(sources: &Sources, broad: &Broad, above_water_m: &Array2<f32>) -> Vec<Array2<u8>> {
-    let shape = sources.land.grid.shape();
-    let mut splats = vec![from_fn(shape, |_, _| 0u8); sources.layers.len()];
+/// The weights of `count` layers, which sum to 255. Each coat is a layer's index and its opacity. They are
+/// painted in order over the first layer.
+pub fn weights(shape: (usize, usize), count: usize, coats: &[(usize, &Field)]) -> Vec<Array2<u8>> {
+    let mut splats = vec![from_fn(shape, |_, _| 0u8); count];
     // From the top coat down, each takes its share of what is still bare, so the sum is exact.
     let mut bare = Array2::from_elem(shape, 255u8);
-    let mut paint = |index: usize, opacity: Array2<f32>| {
-        Zip::from(&mut splats[index]).and(&mut bare).and(&opacity).par_for_each(
-            |splat: &mut u8, bare, opacity| {
+    for &(index, opacity) in coats.iter().rev() {
+        let rows = flat_mut(&mut splats[index]).par_chunks_mut(shape.1);
+        rows.zip(flat_mut(&mut bare).par_chunks_mut(shape.1)).enumerate().for_each(|(y, (splat, bare))| {
+            let opacity = opacity.row(y);
+            vectorized!(for ((splat, bare), opacity) in splat.iter_mut().zip(bare).zip(&opacity) {
                 let taken = to_u8(opacity * f32::from(*bare) / 255.0);
-                (*splat, *bare) = (*splat + taken, *bare - taken);
-            },
-        );
-    };
-    let layers = || sources.layers.iter().map(|&(layer, _)| layer).enumerate().rev();
-    for (index, layer) in layers() {
-        layer
-            .claims
-            .and_then(|claim| claimed(claim, sources, broad))
-            .into_iter()
-            .for_each(|opacity| paint(index, opacity));
-    }
-    for (index, layer) in layers() {
-        if let Some(noise) = &broad.noises[index] {
-            paint(index, within_limits(layer, noise, sources.land, above_water_m));
-        }
+                *splat += taken;
+                *bare -= taken;
+            })
+        });
     }
     splats[0] += &bare;
     splats
 }
 
-fn claimed(
-    claim: Claim,
-    Sources { land, snow, water, horizons, .. }: &Sources,
-    Broad { grid, flow, .. }: &Broad,
-) -> Option<Array2<f32>> {
-    let thick_m = 0.1 * grid.cell_m();
-    match claim {
-        Claim::Snow => Some(
-            Zip::from(*snow)
-                .and(&water.depth_m)
-                .par_map_collect(|&snow, &depth_m| if depth_m > 0.0 { 0.0 } else { f32::from(snow) / 255.0 }),
-        ),
-        Claim::Dug => Some(land.dug_m.as_ref()?.mapv(|depth_m| smoothstep(0.02, 0.2, depth_m))),
-        Claim::Bedrock => {
-            let (dug_m, (_, above)) = (land.dug_m.as_ref()?, horizons.split_last()?);
-            let top_m = above.iter().map(|horizon| horizon.thickness_m).sum::<f32>().max(0.1);
-            Some(from_rows(land.grid.shape(), |y, out| {
-                let slopes = Slopes::of_row(&land.heights_m, &land.grid, y);
-                for (x, out) in out.iter_mut().enumerate() {
-                    *out = smoothstep(0.85 * top_m, 1.15 * top_m, dug_m[[y, x]])
-                        * smoothstep(0.6, 1.1, slopes.steepness(x));
-                }
-            }))
-        }
-        Claim::Sediment => Some(land.sediment_m.as_ref()?.mapv(|depth_m| smoothstep(0.0, thick_m, depth_m))),
-        Claim::Streams => Some(flow.mapv(|flow| smoothstep(0.55, 0.68, f32::from(flow) / 255.0))),
+/// The noise that a layer's borders stray by, and the level over which it is one of the layer's patches.
+pub struct Patches {
+    pub noise: Array2<f32>,
+    pub level: f32,
+}
+
+impl Patches {
+    pub fn new(layer: &Layer, grid: &Grid, random: Random) -> Self {
+        // Patches fray into specks; with smooth borders they would look like camouflage.
+        let exponent = if layer.cover < 1.0 { 1.05 } else { 1.4 };
+        let size_m = 2.0 * layer.noise_m.unwrap_or(grid.longer_m() as f32 / 25.0);
+        let noise = Fractal::below(size_m, exponent, random.named(&layer.name)).field(grid, [-1.0, 1.0]);
+        Self { level: grid.level_under(&noise, layer.cover), noise }
     }
 }
 
-fn within_limits(
-    layer: &Layer,
-    (noise, patch): &(Array2<f32>, f32),
-    Land { grid, heights_m, .. }: &Land,
-    above_water_m: &Array2<f32>,
-) -> Array2<f32> {
+/// How far each sample is within a layer's limits, from 0 to 1. Only `shore_m` needs `above_water_m`.
+pub fn within_limits(
+    layer: Layer,
+    patches: Arc<Patches>,
+    land: Arc<Land>,
+    above_water_m: Option<Arc<Array2<f32>>>,
+) -> Field {
     // One loop a limit, so that each vectorises.
-    from_rows(grid.shape(), |y, out: &mut [f32]| {
-        let (noise, patch, strays) = (row(noise, y), *patch, layer.noise);
+    Field::new(land.grid.shape(), move |y, out| {
+        let Land { grid, heights_m, .. } = &*land;
+        let (noise, patch, strays) = (row(&patches.noise, y), patches.level, layer.noise);
         vectorized!({
             let blend = layer.cover_blend;
             for (out, noise) in out.iter_mut().zip(noise) {
@@ -132,7 +118,7 @@ fn within_limits(
                     *out *= slope_band(range, blend_deg, slope_deg + noise * strays * blend_deg);
                 }
             }
-            if let Some(top_m) = layer.shore_m {
+            if let Some((top_m, above_water_m)) = layer.shore_m.zip(above_water_m.as_ref()) {
                 for ((out, noise), above_m) in out.iter_mut().zip(noise).zip(row(above_water_m, y)) {
                     *out *= 1.0
                         - smoothstep(

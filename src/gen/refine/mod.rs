@@ -23,7 +23,7 @@ const BLOCK: usize = 256;
 /// limit the spline would ring at a cliff, and the heights would have no bound.
 const MOST_BOW: f32 = 0.2;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Serialize)]
 pub struct Refinement {
     base: Grid,
     factor: usize,
@@ -47,16 +47,7 @@ impl Refinement {
     }
 
     pub fn grid(&self) -> Grid {
-        self.level(self.factor)
-    }
-
-    fn level(&self, factor: usize) -> Grid {
-        let finer = |axis: Axis| Axis {
-            samples: axis.samples + (factor - 1) * axis.cells,
-            cells: factor * axis.cells,
-            ..axis
-        };
-        Grid { x: finer(self.base.x), y: finer(self.base.y) }
+        self.base.subdivided(self.factor)
     }
 
     /// No height passes the base map's lowest or highest by more than this.
@@ -87,7 +78,7 @@ impl Refinement {
     }
 
     fn part(&self, base_m: &Array2<f32>, factor: usize, area: Area, random: Random) -> Array2<f32> {
-        let (grid, [columns, rows]) = (self.level(factor), area.size);
+        let (grid, [columns, rows]) = (self.base.subdivided(factor), area.size);
         if factor == 1 {
             return Array2::from_shape_fn((rows, columns), |(y, x)| {
                 let along_row = |y| continued(grid.x, area.first[0] + x as isize, |x| base_m[[y, x]]);

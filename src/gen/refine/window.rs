@@ -7,6 +7,7 @@ use crate::core::grid::{Axis, Grid};
 use crate::core::math::{from_rows, lerp, row, to_u8};
 use crate::r#gen::tiles::Tile;
 
+#[derive(Clone, Copy, serde::Serialize)]
 pub struct Window {
     /// Its first column and row in the world. They are negative where it reaches round a tileable map.
     pub first: [isize; 2],
@@ -32,6 +33,11 @@ impl Window {
         let first = [left, top];
         let inner = Tile { first: [0, 1].map(|i| (tile.first[i] as isize - first[i]) as usize), ..*tile };
         Self { first, grid: Grid { x, y }, inner, base, factor }
+    }
+
+    /// The grid of the whole refined terrain.
+    pub fn world(&self) -> Grid {
+        self.base.subdivided(self.factor)
     }
 
     /// The two samples of the base on either side of each of the window's, and the second one's share.

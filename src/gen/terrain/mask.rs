@@ -1,12 +1,16 @@
 //! Where on the map a step applies.
 
+use std::sync::Arc;
+
 use ndarray::{Array2, Zip};
 
 use super::Land;
-use super::ops::Context;
-use crate::core::math::{band, for_rows, row, slope_band, smoothstep};
+use crate::core::field::Field;
+use crate::core::math::{band, row, slope_band, smoothstep};
 use crate::core::param::{InputPath, params};
+use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
+use crate::r#gen::inputs::Inputs;
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::{Kernel, stretch};
 
@@ -40,36 +44,30 @@ impl Mask {
         self.height_m.is_some() || self.slope_deg.is_some() || self.noise_m.is_some() || self.image.is_some()
     }
 
-    /// The step's weight at each sample, 0 to 1, or `None` if it applies everywhere.
-    pub fn weights(&self, land: &Land, context: &Context) -> Option<Array2<f32>> {
-        if !self.limits_anything() {
-            return None;
-        }
-        let grid = &land.grid;
-        let mut weights = match &self.image {
-            Some(path) => stretch(&context.inputs.raster(path).values, grid, Kernel::Tent),
-            None => Array2::ones(grid.shape()),
-        };
+    /// The step's weight at each sample, 0 to 1.
+    pub fn weights(&self, land: Arc<Land>, inputs: &Inputs, random: Random) -> Field {
+        let grid = land.grid;
+        let mut painted: Option<Array2<f32>> =
+            self.image.as_ref().map(|path| stretch(&inputs.raster(path).values, &grid, Kernel::Tent));
         if let Some(width_m) = self.noise_m {
-            let noise =
-                Fractal::below(2.0 * width_m, 2.2, context.random.named("mask")).field(grid, [-1.0, 1.0]);
+            let noise = Fractal::below(2.0 * width_m, 2.2, random.named("mask")).field(&grid, [-1.0, 1.0]);
             let threshold = grid.level_under(&noise, self.noise_cover);
-            Zip::from(&mut weights).and(&noise).par_for_each(|weight, noise| {
+            let weights = painted.get_or_insert_with(|| Array2::ones(grid.shape()));
+            Zip::from(weights).and(&noise).par_for_each(|weight, noise| {
                 *weight *= smoothstep(-self.noise_blend, self.noise_blend, noise - threshold);
             });
         }
-        for_rows(&mut weights, |y, weights| {
-            let slopes = Slopes::of_row(&land.heights_m, grid, y);
-            for (x, (weight, &height_m)) in weights.iter_mut().zip(row(&land.heights_m, y)).enumerate() {
-                let kept = weight.clamp(0.0, 1.0)
-                    * self.height_m.map_or(1.0, |range| band(range, self.height_blend_m, height_m))
-                    * self
+        let mask = self.clone();
+        Field::new(grid.shape(), move |y, out| {
+            let slopes = Slopes::of_row(&land.heights_m, &grid, y);
+            for (x, (out, &height_m)) in out.iter_mut().zip(row(&land.heights_m, y)).enumerate() {
+                let kept = painted.as_ref().map_or(1.0, |painted| painted[[y, x]].clamp(0.0, 1.0))
+                    * mask.height_m.map_or(1.0, |range| band(range, mask.height_blend_m, height_m))
+                    * mask
                         .slope_deg
-                        .map_or(1.0, |range| slope_band(range, self.slope_blend_deg, slopes.degrees(x)));
-                *weight = if self.invert { 1.0 - kept } else { kept };
+                        .map_or(1.0, |range| slope_band(range, mask.slope_blend_deg, slopes.degrees(x)));
+                *out = if mask.invert { 1.0 - kept } else { kept };
             }
-        });
-        grid.seal(&mut weights);
-        Some(weights)
+        })
     }
 }

@@ -1,25 +1,23 @@
 //! The terrain: a stack of steps applied in order to a map of heights in metres.
 
-mod mask;
+pub mod mask;
 pub mod ops;
 pub mod step;
 pub mod water;
 
 use ndarray::Array2;
 
-use self::ops::{Context, Op};
+use self::ops::Op;
 use self::step::Step;
 use self::water::Basin;
-use super::inputs::Inputs;
 use crate::core::grid::Grid;
 use crate::core::math::{extremes, flat};
 use crate::core::param::{Conflict, Size, params};
-use crate::core::random::Random;
 
 /// The most samples along a side, generated or imported.
 pub const MAX_SIDE: usize = 32769;
-/// Cells along the longer side of [`Context::sketch`].
-const SKETCH_CELLS: usize = 256;
+/// Cells along the longer side of [`ops::Context::sketch`].
+pub const SKETCH_CELLS: usize = 256;
 
 params! {
     /// The height map.
@@ -79,19 +77,12 @@ impl TerrainParams {
     pub fn bytes_a_sample(&self) -> u64 {
         // The first step's result becomes the map. Later ones are made beside it, its sediment and its diggings.
         let costs = self.enabled_steps().enumerate().map(|(i, step)| {
-            step.op.get().bytes_a_sample()
+            step.op.get().bytes_a_sample().max(4 * i.min(3) as u64)
                 + 4 * i.min(3) as u64
                 + 9 * u64::from(step.common.mask.limits_anything())
         });
         costs.max().unwrap_or(4)
     }
-}
-
-pub enum Stage<'a> {
-    Starting,
-    /// The step changed nothing.
-    Idle,
-    Made(&'a Land),
 }
 
 /// A terrain, finished or part-way through its steps.
@@ -105,38 +96,21 @@ pub struct Land {
     /// The depth that steps have dug, if any has.
     pub dug_m: Option<Array2<f32>>,
     pub basins: Vec<Basin>,
+    /// What the user should know of how the steps went.
+    pub notes: Vec<String>,
 }
 
 impl Land {
     pub fn new(grid: Grid, heights_m: Array2<f32>, sea_level_m: Option<f32>) -> Self {
-        Self { grid, heights_m, sea_level_m, sediment_m: None, dug_m: None, basins: Vec::new() }
-    }
-
-    /// Runs the steps, and tells how each goes.
-    pub fn shape(
-        params: &TerrainParams,
-        inputs: &Inputs,
-        random: Random,
-        tell: impl Fn(&Step, Stage),
-    ) -> Self {
-        let level = |grid: Grid| Self::new(grid, Array2::zeros(grid.shape()), params.sea_level_m);
-        let steps: Vec<_> = params.enabled_steps().collect();
-        let last_reader = steps.iter().rposition(|step| step.op.get().reads_sketch());
-        let mut land = level(params.grid());
-        let mut sketch = last_reader.map(|_| level(land.grid.with_cells(SKETCH_CELLS)));
-        for (index, step) in steps.into_iter().enumerate() {
-            tell(step, Stage::Starting);
-            let before = sketch.clone().filter(|_| step.op.get().reads_sketch());
-            let context =
-                Context { inputs, random: random.named(&step.common.name), sketch: before.as_ref() };
-            let apply = |land: &mut Self| step.apply(land, &context, index == 0);
-            let (changed, _) = rayon::join(
-                || apply(&mut land),
-                || sketch.as_mut().filter(|_| Some(index) < last_reader).map(apply),
-            );
-            tell(step, if changed { Stage::Made(&land) } else { Stage::Idle });
+        Self {
+            grid,
+            heights_m,
+            sea_level_m,
+            sediment_m: None,
+            dug_m: None,
+            basins: Vec::new(),
+            notes: Vec::new(),
         }
-        land
     }
 
     pub fn range_m(&self) -> [f32; 2] {

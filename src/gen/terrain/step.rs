@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Land;
 use super::mask::Mask;
 use super::ops::{Context, Op, Role};
+use crate::core::field::Field;
 use crate::core::math::{extremes, flat, for_rows, lerp, row};
 use crate::core::param::{Bounds, InputPath, Kind, Param, Table, choice, params};
 
@@ -65,11 +66,14 @@ impl Step {
     }
 
     /// `level` says that the land is still all zeros, so that a first step needs no second map.
-    /// Returns whether any height changed.
-    pub fn apply(&self, land: &mut Land, context: &Context, level: bool) -> bool {
+    pub fn apply(&self, land: &Land, context: &Context, weights: Option<&Field>, level: bool) -> Land {
         let op = self.op.get();
         let mut shaped = op.run(land, context);
-        let weights = self.common.mask.weights(land, context);
+        let weights = weights.map(|weights| {
+            let mut weights = weights.to_array();
+            land.grid.seal(&mut weights);
+            weights
+        });
         let blend =
             self.common.blend.unwrap_or(if op.role() == Role::Source { Blend::Add } else { Blend::Replace });
         if weights.is_some() || !(blend == Blend::Replace || (blend == Blend::Add && level)) {
@@ -87,20 +91,41 @@ impl Step {
         }
         land.grid.seal(&mut shaped.heights_m);
 
+        let mut dug_m = land.dug_m.clone();
+        let mut sediment_m = land.sediment_m.clone();
         if op.role() == Role::Excavation {
             accumulate(
-                &mut land.dug_m,
+                &mut dug_m,
                 (&land.heights_m - &shaped.heights_m).mapv_into(|depth_m| depth_m.max(0.0)),
             );
         }
-        if let Some(mut sediment_m) = shaped.sediment_m {
-            weights.iter().for_each(|weights| sediment_m *= weights);
-            land.grid.seal(&mut sediment_m);
-            accumulate(&mut land.sediment_m, sediment_m);
+        if let Some(mut laid_m) = shaped.sediment_m {
+            weights.iter().for_each(|weights| laid_m *= weights);
+            land.grid.seal(&mut laid_m);
+            accumulate(&mut sediment_m, laid_m);
         }
         let unmasked = |at_m| weights.as_ref().is_none_or(|weights| land.grid.at_m(weights, at_m) > 0.5);
-        land.basins.extend(shaped.basins.into_iter().filter(|basin| unmasked(basin.centre_m)));
-        std::mem::replace(&mut land.heights_m, shaped.heights_m) != land.heights_m
+        let sunk = shaped.basins.into_iter().filter(|basin| unmasked(basin.centre_m));
+        let basins = land.basins.iter().copied().chain(sunk).collect();
+        let mut notes = land.notes.clone();
+        notes.extend(self.remark(land, &shaped.heights_m).filter(|note| !land.notes.contains(note)));
+        Land { heights_m: shaped.heights_m, sediment_m, dug_m, basins, notes, ..*land }
+    }
+
+    /// A note on a result that cannot be what was meant.
+    fn remark(&self, before: &Land, heights_m: &Array2<f32>) -> Option<String> {
+        if before.heights_m == heights_m {
+            let name = &self.common.name;
+            return Some(format!(
+                "the step `{name}` changed nothing; check its keys, its mask and its place in the list"
+            ));
+        }
+        // The middle row is enough to judge by.
+        let [low_m, high_m] = extremes(row(heights_m, heights_m.nrows() / 2));
+        (f64::from(high_m - low_m) > 5.0 * before.grid.longer_m()).then(|| {
+            let extent_m = before.grid.x.length_m;
+            format!("a step makes the land far taller than the {extent_m} m that it is wide; `extent_m` is in metres")
+        })
     }
 }
 

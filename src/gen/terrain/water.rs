@@ -17,7 +17,7 @@ use crate::r#gen::octave::simplex;
 const REACH: f32 = 2.6;
 
 /// A place that holds a lake. Its level is found once all steps have run.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Basin {
     pub centre_m: [f32; 2],
     pub radius_m: f32,
@@ -33,7 +33,7 @@ pub struct Lake {
     pub rows: [usize; 2],
 }
 
-#[derive(Default)]
+#[derive(Clone)]
 pub struct Water {
     pub lakes: Vec<Lake>,
     /// Of the sea and the lakes; 0 on dry land.

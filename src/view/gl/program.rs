@@ -10,7 +10,7 @@ use glow::HasContext;
 use super::source::{Expanded, Shader};
 use super::{Blend, Gl, Texture, refused};
 use crate::core::error::{Error, Result};
-use crate::view::shelf::Stamp;
+use crate::view::shared::Stamp;
 
 macro_rules! values {
     ($($variant:ident($type:ty),)+) => {

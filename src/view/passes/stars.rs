@@ -26,7 +26,7 @@ pub fn new(setup: &mut Setup) -> Made {
     setup.uniforms.keep("u_stars", night.stamp, || panorama(map).map(Texture::with_mips))?;
     setup
         .uniforms
-        .keep("u_milky_way", night.stamp, || panorama(night.milky_way.as_ref().unwrap_or(&none)))?;
+        .keep("u_milky_way", night.stamp, || panorama(night.milky_way.as_deref().unwrap_or(&none)))?;
     setup.uniforms.set("u_star_texel_angle", texel_sr(map.nrows() / 2, map.dim()).sqrt() as f32);
     let by_day = setup.settings.forced.contains(&Effect::Stars);
     setup.uniforms.set("u_star_least_exposure", if by_day { 100.0 } else { 0.0 });

@@ -41,8 +41,7 @@ pub(super) fn scene(keys: &[&str]) -> Scene {
         "stars.size=16",
     ];
     small.iter().chain(keys).for_each(|key| _ = overrides.set(key));
-    Cache::new()
-        .unwrap()
+    Cache::default()
         .scene(&Wanted { preset: Preset::defaults(&overrides).unwrap(), baked: None }, &|_| ())
         .unwrap()
 }

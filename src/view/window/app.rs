@@ -32,10 +32,11 @@ pub fn run(
     source: &Path,
     overrides: &Overrides,
     options: &Options,
-    (wanted, cache): (Wanted, Cache),
+    wanted: Wanted,
     listener: Listener,
 ) -> Result<Cost> {
     let reloader = Reloader::new(source.into(), overrides.clone(), &wanted);
+    let cache = Cache::for_editing();
     let scene = cache.scene(&wanted, listener)?;
     let events = EventLoop::new().map_err(|error| {
         // winit puts its own source file and line before the cause.

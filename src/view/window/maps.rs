@@ -1,14 +1,18 @@
-//! Shows any baked map, or a slice of a volume.
+//! Shows any map as its file holds it, or a slice of a volume. A preset's files are made in memory when asked for.
 
 use egui::{Color32, ColorImage, TextureHandle, Ui};
 use ndarray::{Array3, Axis, s};
 
 use crate::core::color;
+use crate::core::error::Error;
 use crate::core::error::Result;
+use crate::core::key::Key;
+use crate::export::asset::Asset;
+use crate::export::groups::Scope;
 use crate::formats;
-use crate::store::folder::Folder;
 use crate::store::manifest::FileEntry;
-use crate::view::scene::Scene;
+use crate::view::scene::{Scene, Source};
+use crate::world::World;
 
 /// Larger maps are thinned to about this many samples a side.
 const MOST_SIDE: usize = 1024;
@@ -16,12 +20,39 @@ const MOST_SIDE: usize = 1024;
 #[derive(Default)]
 pub struct Maps {
     chosen: Option<String>,
+    opened: Option<Opened>,
     slice: usize,
     /// The file's hash, and its slices or why there are none.
     loaded: Option<(String, Result<Array3<[u8; 4]>>)>,
     /// With the slice and channel that it shows.
     texture: Option<((usize, Option<usize>), TextureHandle)>,
     channel: Option<usize>,
+}
+
+/// An asset of a world in memory, with its files or why there are none.
+struct Opened {
+    name: String,
+    key: Key,
+    files: Result<Vec<(FileEntry, Vec<u8>)>>,
+}
+
+impl Opened {
+    fn new(asset: Asset, world: &World) -> Self {
+        Self { name: asset.name.clone(), key: asset.key.clone(), files: asset.into_files(world) }
+    }
+
+    fn entries(&self) -> impl Iterator<Item = &FileEntry> {
+        self.files.iter().flatten().map(|(file, _)| file)
+    }
+}
+
+fn choose<'a>(ui: &mut Ui, chosen: &mut Option<String>, files: impl Iterator<Item = &'a FileEntry>) {
+    for file in files.filter(can_show) {
+        let is_chosen = chosen.as_ref() == Some(&file.path);
+        if ui.selectable_label(is_chosen, &file.path).clicked() {
+            *chosen = (!is_chosen).then(|| file.path.clone());
+        }
+    }
 }
 
 fn can_show(file: &&FileEntry) -> bool {
@@ -54,21 +85,55 @@ fn decode(bytes: &[u8], file: &FileEntry) -> formats::Result<Array3<[u8; 4]>> {
 
 impl Maps {
     pub fn list(&mut self, ui: &mut Ui, scene: &Scene) {
-        for file in scene.folder.1.files.iter().filter(can_show) {
-            let is_chosen = self.chosen.as_ref() == Some(&file.path);
-            if ui.selectable_label(is_chosen, &file.path).clicked() {
-                self.chosen = (!is_chosen).then(|| file.path.clone());
+        match &scene.source {
+            Source::Folder(folder) => choose(ui, &mut self.chosen, folder.manifest.files.iter()),
+            Source::Memory(world) => self.list_assets(ui, world),
+        }
+    }
+
+    fn list_assets(&mut self, ui: &mut Ui, world: &World) {
+        let has_pictures = |name: &str| !["terrain", "objects", "effects"].contains(&name);
+        for (_, asset) in
+            Scope::Whole.assets(world).into_iter().filter(|(_, asset)| has_pictures(&asset.name))
+        {
+            let is_open = self.opened.as_ref().is_some_and(|opened| opened.name == asset.name);
+            if ui.selectable_label(is_open, &asset.name).clicked() {
+                self.opened = (!is_open).then(|| Opened::new(asset, world));
+                let files = self.opened.iter().flat_map(Opened::entries);
+                self.chosen = files.filter(can_show).map(|file| file.path.clone()).next();
+            } else if let Some(opened) = self.opened.as_mut().filter(|_| is_open) {
+                if opened.key != asset.key {
+                    *opened = Opened::new(asset, world);
+                }
+                ui.indent("files", |ui| match &opened.files {
+                    Ok(_) => choose(ui, &mut self.chosen, opened.entries()),
+                    Err(error) => _ = ui.label(error.to_string()),
+                });
             }
         }
     }
 
     pub fn window(&mut self, ui: &Ui, scene: &Scene) {
-        let (path, manifest) = &scene.folder;
-        let Some(file) = self.chosen.as_ref().and_then(|name| manifest.file(name)) else { return };
+        let Some(name) = &self.chosen else { return };
+        let made = self
+            .opened
+            .iter()
+            .flat_map(|opened| opened.files.iter().flatten())
+            .find(|(file, _)| file.path == *name);
+        let found = match &scene.source {
+            Source::Folder(folder) => folder.manifest.file(name),
+            Source::Memory(_) => made.map(|(file, _)| file),
+        };
+        let Some(file) = found.cloned() else { return };
         if self.loaded.as_ref().is_none_or(|(hash, _)| *hash != file.blake3) {
-            let folder = Folder { path: path.clone(), manifest: manifest.clone(), listener: &|_| () };
-            self.loaded =
-                Some((file.blake3.clone(), folder.read(&file.path, decode).map(Option::unwrap_or_default)));
+            let slices = match &scene.source {
+                Source::Folder(folder) => folder.read(name, decode),
+                Source::Memory(_) => made
+                    .map(|(_, bytes)| decode(bytes, &file))
+                    .transpose()
+                    .map_err(|error| Error::failed(error.to_string())),
+            };
+            self.loaded = Some((file.blake3.clone(), slices.map(Option::unwrap_or_default)));
             self.texture = None;
         }
         let mut open = true;

@@ -10,17 +10,18 @@ use serde_json::{Value, json};
 
 use super::edits::Edits;
 use super::watch::{self, Watch};
-use crate::bake::recipe;
 use crate::core::error::{Error, Result};
 use crate::core::event::Event;
 use crate::core::param::to_json;
 use crate::r#gen::sky::Tables;
 use crate::preset::{Overrides, Preset, WorldParams};
 use crate::store::manifest;
-use crate::view::heavens;
 use crate::view::scene::Scene;
-use crate::view::shelf::Shared;
-use crate::view::source::{Cache, Wanted};
+use crate::view::shared::Shared;
+use crate::view::source::{self, Cache, Wanted};
+use crate::world::World;
+use crate::world::node::Reads;
+use crate::world::table;
 
 const POLL: Duration = Duration::from_millis(25);
 /// A whole bake waits this long for the next change, and meanwhile the preview is drawn with every core.
@@ -66,11 +67,17 @@ pub struct Look {
 pub struct BakeWorker {
     orders: Sender<(PathBuf, Edits)>,
     pub updates: Receiver<Update>,
-    cache: Arc<Cache>,
 }
 
-/// What decides the assets, and the terrain among them.
+/// What decides the assets, and the heights among them.
 type Keys = [Value; 2];
+
+/// An order for a whole scene.
+struct Bake {
+    assets: u64,
+    wanted: Wanted,
+    previews: bool,
+}
 
 pub struct Reloader {
     source: PathBuf,
@@ -82,12 +89,13 @@ pub struct Reloader {
 }
 
 fn keys(wanted: &Wanted) -> Keys {
-    [false, true].map(|land_only| {
-        let (keys, inputs) = recipe::drawn_assets(&wanted.preset.world, land_only);
+    let land = World::outline(&wanted.preset).shaped();
+    let of_land = (land.key().clone(), land.tables().inputs(&wanted.preset.world));
+    [source::drawn(&wanted.preset), of_land].map(|(key, inputs)| {
         let own = inputs.iter().map(|input| input.0.clone());
         let files = wanted.baked.as_ref().map_or(own.collect(), |folder| vec![folder.join(manifest::NAME)]);
         let marks: Vec<_> = files.iter().map(|file| (file, watch::mark(file))).collect();
-        json!([keys, format!("{marks:?} {:?}", wanted.preset.unset)])
+        json!([key, format!("{marks:?} {:?}", wanted.preset.unset)])
     })
 }
 
@@ -114,10 +122,11 @@ impl Reloader {
     }
 
     fn watch_inputs(&mut self, wanted: &Wanted) {
-        self.watch.add(recipe::inputs(&wanted.preset.world).into_iter().map(|input| input.0.clone()));
+        self.watch
+            .add(table::Tables::ALL.inputs(&wanted.preset.world).into_iter().map(|input| input.0.clone()));
     }
 
-    fn answer(&mut self, cache: &Cache, send: &dyn Fn(Update), bakes: &Sender<(u64, Wanted)>) -> Result<()> {
+    fn answer(&mut self, cache: &Cache, send: &dyn Fn(Update), bakes: &Sender<Bake>) -> Result<()> {
         self.watch_source();
         let saved = to_json(&Wanted::new(&self.source, &self.edits.flags(&self.overrides))?.preset.world);
         let wanted = Wanted::new(&self.source, &self.edits.over(&self.overrides, &saved));
@@ -129,13 +138,8 @@ impl Reloader {
         self.watch_inputs(&wanted);
         let [all, land] = std::mem::replace(&mut self.keys, keys(&wanted));
         if all == self.keys[0] {
+            let sky = wanted.preset.world.sky.image.is_none().then(|| cache.sky(&wanted.preset));
             let world = wanted.preset.world;
-            let sky = world
-                .sky
-                .image
-                .is_none()
-                .then(|| heavens::new_sky_tables(&cache.shelf, &world.sky))
-                .transpose()?;
             send(Update::Look { assets: self.assets, look: Box::new(Look { world, sky }) });
             return Ok(());
         }
@@ -146,7 +150,7 @@ impl Reloader {
         if let Some(Ok(Some(scene))) = previews.then(|| cache.preview(&wanted)) {
             send(Update::Scene { assets: self.assets, scene: Box::new(scene), whole: false });
         }
-        _ = bakes.send((self.assets, wanted));
+        _ = bakes.send(Bake { assets: self.assets, wanted, previews });
         Ok(())
     }
 
@@ -155,7 +159,7 @@ impl Reloader {
         cache: &Cache,
         orders: Receiver<(PathBuf, Edits)>,
         send: &dyn Fn(Update),
-        bakes: Sender<(u64, Wanted)>,
+        bakes: Sender<Bake>,
     ) {
         loop {
             let ordered = match orders.recv_timeout(POLL) {
@@ -173,12 +177,12 @@ impl Reloader {
     }
 }
 
-fn bake_whole(cache: &Cache, bakes: Receiver<(u64, Wanted)>, send: &(dyn Fn(Update) + Sync)) {
+fn bake_whole(cache: &Cache, bakes: Receiver<Bake>, send: &(dyn Fn(Update) + Sync)) {
     while let Ok(mut latest) = bakes.recv() {
-        while let Ok(later) = bakes.recv_timeout(PATIENCE) {
+        while let Ok(later) = bakes.recv_timeout(if latest.previews { PATIENCE } else { Duration::ZERO }) {
             latest = later;
         }
-        let (assets, wanted) = latest;
+        let Bake { assets, wanted, .. } = latest;
         let listener = |event: Event| match event {
             Event::Started(task) => send(Update::Doing(task.into())),
             Event::Note(text) | Event::Warning(text) => send(Update::Note(text.into())),
@@ -204,19 +208,11 @@ impl BakeWorker {
         std::thread::spawn(move || {
             pool.install(|| reloader.serve(&own, ordered, &|update| _ = send.send(update), bakes))
         });
-        let own = cache.clone();
-        std::thread::spawn(move || bake_whole(&own, to_bake, &|update| _ = sender.send(update)));
-        Ok(Self { orders, updates, cache })
+        std::thread::spawn(move || bake_whole(&cache, to_bake, &|update| _ = sender.send(update)));
+        Ok(Self { orders, updates })
     }
 
     pub fn order(&self, source: PathBuf, edits: Edits) {
         _ = self.orders.send((source, edits));
-    }
-}
-
-impl Drop for BakeWorker {
-    fn drop(&mut self) {
-        // Quitting does not wait for a bake, whose thread would otherwise keep the folder alive.
-        self.cache.folder.remove();
     }
 }

@@ -12,7 +12,7 @@ pub struct Context<'a> {
     pub inputs: &'a Inputs,
     /// This step's own random numbers.
     pub random: Random,
-    pub(super) sketch: Option<&'a Land>,
+    pub sketch: Option<&'a Land>,
 }
 
 impl Context<'_> {

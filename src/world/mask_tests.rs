@@ -1,11 +1,17 @@
 //! Masks of land whose answer is known.
 
-use super::*;
+use ndarray::Array2;
+
+use super::scope::World;
 use crate::core::color::Srgb;
 use crate::core::grid::Grid;
-use crate::r#gen::inputs::Inputs;
-use crate::r#gen::layers;
-use crate::testing::{land_of, world_of};
+use crate::core::math::{from_fn, to_u8};
+use crate::core::param::Size;
+use crate::r#gen::layers::{self, Ground};
+use crate::r#gen::masks::{flow, occlusion, shape};
+use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::water::Water;
+use crate::testing::{land_of, preset_of, world_of};
 
 /// 129 samples 10 m apart, with heights by metres east and south of the middle.
 fn shaped(height_m: impl Fn(f32, f32) -> f32 + Sync) -> Land {
@@ -17,19 +23,24 @@ fn shaped(height_m: impl Fn(f32, f32) -> f32 + Sync) -> Land {
     )
 }
 
+struct Masks {
+    splats: Vec<Array2<u8>>,
+    grass: Array2<u8>,
+    color: Array2<[u8; 3]>,
+}
+
+/// Those of a preset, with `land` in place of its own.
 fn masks(toml: &str, land: &Land) -> Masks {
-    let world = world_of(toml);
-    Masks::new(&Sources {
-        params: &world.masks,
-        land,
-        water: &Water::on(land),
-        snow: &crate::r#gen::snow::cover(&world.snow, land, Random::new(1)),
-        layers: layers::enabled(&world.layers)
-            .map(|layer| (layer, layer.mean_color(&Inputs::default())))
-            .collect(),
-        horizons: world.soil_horizons.iter().collect(),
-        random: Random::new(1),
-    })
+    let mut preset = preset_of(toml);
+    preset.world.terrain.size = Size::Side(land.grid.x.samples);
+    preset.world.terrain.extent_m = land.grid.x.length_m;
+    let world = World::outline(&preset).after_edit(None, true);
+    world.shaped().set(land.clone());
+    Masks {
+        splats: world.splats().get().to_vec(),
+        grass: (*world.grass().get()).clone(),
+        color: (*world.color().get()).clone(),
+    }
 }
 
 #[test]
@@ -65,7 +76,8 @@ fn occlusion_moves_with_a_tileable_map() {
 
 #[test]
 fn a_valley_gathers_the_whole_maps_flow() {
-    let flow = flow::map(&shaped(|east, south| east.abs() - 0.01 * south));
+    let valley = shaped(|east, south| east.abs() - 0.01 * south);
+    let flow = flow::map(&valley.grid, &flow::accumulation(&valley));
     assert!(flow[[128, 64]] >= 254 && flow[[64, 0]] < 3);
     // Half way down a side, 33 cells have drained through.
     assert!(flow[[64, 32]].abs_diff(to_u8(libm::logf(33.0) / libm::logf(129.0 * 129.0))) <= 1);

@@ -1,0 +1,151 @@
+//! The nodes of a world that the viewer draws.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, Array3};
+
+use super::cover::Material;
+use super::files::{self, Models, Shaders};
+use super::heavens::{CloudVolumes, Night, rgba_levels};
+use crate::r#gen::layers::Layer;
+use crate::r#gen::normals::Green;
+use crate::r#gen::sky::Tables;
+use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::water::Water;
+use crate::r#gen::volume;
+use crate::preset::effects;
+use crate::preset::scenery::{self, Object};
+use crate::world::World;
+use crate::world::node::{Handle, Node, Reads};
+use crate::world::table::Table;
+
+pub struct Soil {
+    pub color: Array2<[u8; 3]>,
+    /// With green toward the north.
+    pub normal: Array2<[u8; 3]>,
+    pub height: Array2<[u8; 1]>,
+    pub distance: Vec<Array3<u8>>,
+}
+
+/// The maps of the terrain's size.
+#[derive(Clone)]
+pub struct Terrain {
+    pub land: Node<Land>,
+    pub water: Node<Water>,
+    pub normals: Node<Array2<[u8; 3]>>,
+    pub tangents: Node<Array2<[u8; 3]>>,
+    pub color: Node<Array2<[u8; 3]>>,
+    pub occlusion: Node<Array2<u8>>,
+    pub grass: Node<Array2<u8>>,
+    pub splats: Node<Vec<Array2<u8>>>,
+}
+
+/// All that does not depend on the land.
+#[derive(Clone)]
+pub struct Textures {
+    /// For each layer, with its name.
+    pub materials: Vec<(String, Node<Material>)>,
+    pub soil: Node<Soil>,
+    /// Mip levels.
+    pub ripples: Node<Vec<Array3<[u8; 4]>>>,
+    pub sky: Node<Tables>,
+    pub clouds: Node<CloudVolumes>,
+    pub night: Node<Night>,
+    pub models: Node<Models>,
+    pub shaders: Node<Shaders>,
+}
+
+impl Terrain {
+    pub fn of(world: &World) -> Self {
+        Self {
+            land: world.shaped(),
+            water: world.water(),
+            normals: world.normals(Green::OpenGl),
+            tangents: world.tangents(),
+            color: world.color(),
+            occlusion: world.occlusion(),
+            grass: world.grass(),
+            splats: world.splats(),
+        }
+    }
+
+    pub fn handles(&self) -> Vec<Handle> {
+        let Self { land, water, normals, tangents, color, occlusion, grass, splats } = self.clone();
+        ((land, water), (normals, tangents), (color, occlusion, grass, splats)).handles()
+    }
+}
+
+impl Textures {
+    pub fn of(world: &World) -> Self {
+        let params = world.params();
+        let green = params.normals.green;
+        let material = |layer: &&Layer| {
+            let packed = world.node(
+                "drawn material",
+                (layer.appearance(), green),
+                world.material(layer),
+                |(layer, green), made| Material::of(layer.clone(), &made, *green),
+            );
+            (layer.name.clone(), packed)
+        };
+        let files_only = |object: &Object| {
+            let Object { name, model, texture, normal_map, .. } = object.clone();
+            Object { name, model, texture, normal_map, ..Default::default() }
+        };
+        let objects: Vec<_> =
+            scenery::enabled(&params.objects).filter(|object| object.has_files()).map(files_only).collect();
+        let shaders: Vec<_> =
+            effects::shaders(&params.effects).map(|(name, path)| (name.to_owned(), path.clone())).collect();
+        Self {
+            materials: world.layers().iter().map(material).collect(),
+            soil: world.node(
+                "drawn soil",
+                green,
+                (world.soil(), world.soil_distance()),
+                |green, (soil, distance)| Soil {
+                    color: soil.color.clone(),
+                    normal: soil.normal.mapv(|texel| green.turn(texel, Green::OpenGl)),
+                    height: soil.height.mapv(|height| [((u32::from(height) + 128) / 257) as u8]),
+                    distance: vec![Arc::unwrap_or_clone(distance)],
+                },
+            ),
+            ripples: world.node("drawn ripples", (), world.ripples(), |(), frames| {
+                rgba_levels(Arc::unwrap_or_clone(frames))
+            }),
+            sky: world.sky_tables(),
+            clouds: world.node(
+                "drawn clouds",
+                params.clouds.baked(),
+                (world.clouds(), world.cloud_detail()),
+                |params, (shape, detail)| {
+                    let Some(detail) = detail else { return CloudVolumes::plain(&shape[0]) };
+                    let [shape, detail] = [shape, detail]
+                        .map(|channels| rgba_levels(volume::joined([0, 1, 2, 3].map(|i| &channels[i]))));
+                    CloudVolumes::mixed(params, &shape, Some(&detail))
+                },
+            ),
+            night: world.node(
+                "night",
+                (),
+                (world.star_map(), world.milky_way()),
+                |(), (stars, milky_way)| Night { stars: Some(stars), milky_way: Some(milky_way) },
+            ),
+            models: world.node("models", objects, world.files_of(Table::Objects), |objects, inputs| {
+                objects.iter().map(|object| (object.name.clone(), files::model(object, &inputs))).collect()
+            }),
+            shaders: world.node("shaders", shaders, world.files_of(Table::Effects), |shaders, inputs| {
+                shaders
+                    .iter()
+                    .map(|(name, path)| (name.clone(), (files::name(path), inputs.shaders[path].clone())))
+                    .collect()
+            }),
+        }
+    }
+
+    /// All but the sky's, which the viewer makes again by itself when its keys change.
+    pub fn handles(&self) -> Vec<Handle> {
+        let Self { materials, soil, ripples, sky: _, clouds, night, models, shaders } = self.clone();
+        let materials: Vec<_> = materials.into_iter().map(|(_, material)| material).collect();
+        (materials, (soil, ripples), (clouds, night), (models, shaders)).handles()
+    }
+}

@@ -1,0 +1,231 @@
+//! A baked folder as a world. Each node is given what the folder's files hold, so a picture is evidence about them.
+//!
+//! A map that the folder lacks is made from those that it has, and anything else gets a plain stand-in.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, Array3};
+
+use super::assets::{Soil, Terrain, Textures};
+use super::cover::{MATERIAL_SIDE, Material, Rgba, fitted, with_alpha};
+use super::files;
+use super::heavens::{CloudVolumes, Night, rgba_levels};
+use crate::core::color::{self, Rgb};
+use crate::core::error::Result;
+use crate::core::event::{Event, Listener};
+use crate::core::param::{InputPath, Size};
+use crate::core::random::Random;
+use crate::core::text;
+use crate::export::groups::depth_name;
+use crate::formats::{exr, gltf};
+use crate::r#gen::clouds::{self, CloudKind, CloudParams};
+use crate::r#gen::layers::Layer;
+use crate::r#gen::model::Model;
+use crate::r#gen::normals::Green;
+use crate::r#gen::ripples;
+use crate::r#gen::sky::tables::Atmosphere;
+use crate::r#gen::sky::{SkyModel, Tables, gradient};
+use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::water::Water;
+use crate::preset::scenery::{self, Object};
+use crate::preset::{Preset, WorldParams, effects};
+use crate::store::folder::Folder;
+use crate::world::World;
+use crate::world::land::Depth;
+use crate::world::node::Node;
+
+/// `baked` is the preset of the folder's manifest, and `preset` the same with the user's changes.
+pub fn open(folder: &Folder, baked: &WorldParams, preset: &Preset, listener: Listener) -> Result<World> {
+    let outdated = folder.manifest.outdated();
+    if !outdated.is_empty() {
+        listener(Event::Note(&format!("outdated, and so not drawn: {}", outdated.join(", "))));
+    }
+    let heights_m = folder.heights()?.unwrap_or_else(|| {
+        listener(Event::Note("the folder has no current height map, so the ground is level"));
+        Array2::zeros((17, 17))
+    });
+    let mut preset = preset.clone();
+    let params = &mut preset.world;
+    params.terrain.size = Size::Both([heights_m.ncols(), heights_m.nrows()]);
+    params.materials.size = params.materials.size.min(MATERIAL_SIDE);
+    // Photographs are not in the folder, so stand-ins do without them.
+    params.layers.iter_mut().for_each(|layer| layer.photo = None);
+    let is_painted = params.sky.image.take().is_some();
+    let has_own_sky = is_painted || params.sky.timeless() == baked.sky.timeless();
+
+    let world = World::outline(&preset).after_edit(None, true);
+    let reader = Reader { folder, world: &world, green: baked.normals.green };
+    reader.terrain(heights_m)?;
+    let textures = Textures::of(&world);
+    reader.textures(&textures)?;
+    if has_own_sky {
+        reader.sky()?.into_iter().for_each(|tables| textures.sky.set(tables));
+    }
+    for path in folder.changed.lock().expect("nothing panics with the lock").iter() {
+        listener(Event::Note(&format!("{} has been changed since it was baked", path.display())));
+    }
+    Ok(world)
+}
+
+struct Reader<'a> {
+    folder: &'a Folder,
+    world: &'a World,
+    /// That of the folder's normal maps.
+    green: Green,
+}
+
+fn plain<T: Clone>(texel: T) -> Array2<T> {
+    Array2::from_elem((1, 1), texel)
+}
+
+fn rgb(map: Rgba) -> Array2<[u8; 3]> {
+    map.mapv(|[red, green, blue, _]| [red, green, blue])
+}
+
+fn grey(map: Rgba) -> Array2<u8> {
+    map.mapv(|[level, ..]| level)
+}
+
+impl Reader<'_> {
+    /// At the terrain's size, whatever size it has been repainted at.
+    fn map(&self, name: &str) -> Result<Option<Rgba>> {
+        Ok(self.folder.image(name)?.map(|map| fitted(map, self.world.grid().shape())))
+    }
+
+    fn give<T: Send + Sync + 'static>(
+        &self,
+        node: &Node<T>,
+        name: &str,
+        unpack: impl Fn(Rgba) -> T,
+    ) -> Result<()> {
+        self.map(name).map(|map| map.into_iter().for_each(|map| node.set(unpack(map))))
+    }
+
+    /// With green toward the north.
+    fn turned(&self, normals: Rgba) -> Array2<[u8; 3]> {
+        rgb(normals).mapv_into(|texel| self.green.turn(texel, Green::OpenGl))
+    }
+
+    fn terrain(&self, heights_m: Array2<f32>) -> Result<()> {
+        let terrain = Terrain::of(self.world);
+        let grid = self.world.grid();
+        let depths = |kind: Depth| -> Result<_> {
+            let found = self.folder.depths(&format!("{}.png", depth_name(kind)))?;
+            Ok(found.map(|(shares, max_m)| shares * max_m).filter(|map| map.dim() == grid.shape()))
+        };
+        let land = Land::new(grid, heights_m, self.world.params().terrain.sea_level_m);
+        terrain.land.set(Land { sediment_m: depths(Depth::Sediment)?, dug_m: depths(Depth::Dug)?, ..land });
+        if let Some((depth_m, summary)) = depths(Depth::Water)?.zip(self.folder.manifest.terrain.as_ref()) {
+            terrain.water.set(Water { lakes: summary.lakes.clone(), depth_m });
+        }
+        self.world.snow().set(self.map("snow.png")?.map_or_else(|| Array2::zeros(grid.shape()), grey));
+        self.give(&terrain.normals, "normal.png", |map| self.turned(map))?;
+        self.give(&terrain.tangents, "tangent.png", rgb)?;
+        self.give(&terrain.color, "masks/color.png", rgb)?;
+        self.give(&terrain.occlusion, "masks/occlusion.png", grey)?;
+        self.give(&terrain.grass, "masks/grass.png", grey)?;
+        let splat = |layer: &&Layer| Ok(self.map(&format!("masks/splat_{}.png", layer.name))?.map(grey));
+        let splats: Result<Option<Vec<_>>> = self.world.layers().iter().map(splat).collect();
+        splats.map(|splats| splats.into_iter().for_each(|splats| terrain.splats.set(splats)))
+    }
+
+    fn textures(&self, textures: &Textures) -> Result<()> {
+        let Self { folder, world, .. } = self;
+        let params = world.params();
+        for (layer, (name, material)) in world.layers().into_iter().zip(&textures.materials) {
+            let side = params.materials.size;
+            let map = |kind: &str| -> Result<_> {
+                Ok(folder
+                    .image(&format!("materials/{name}_{kind}.png"))?
+                    .map(|map| fitted(map, (side, side))))
+            };
+            let joined = |(color, alpha)| with_alpha(&rgb(color), &grey(alpha));
+            if let Some((color, normal)) =
+                map("color")?.zip(map("height")?).zip(map("normal")?.zip(map("gloss")?))
+            {
+                material.set(Material::new(
+                    layer.appearance(),
+                    [color, normal].map(joined),
+                    side,
+                    self.green,
+                ));
+            }
+        }
+        textures.soil.set(Soil {
+            color: folder
+                .image("soil_color.png")?
+                .unwrap_or_else(|| plain(color::encode(params.soil.color.linear()))),
+            normal: folder
+                .image("soil_normal.png")?
+                .map_or_else(|| plain([128, 128, 255]), |map| self.turned(map)),
+            height: folder.image("soil_height.png")?.unwrap_or_else(|| plain([128])),
+            distance: folder.volume("soil_distance.ktx2")?.unwrap_or_else(|| vec![Array3::zeros((2, 1, 1))]),
+        });
+        let calm = || rgba_levels(ripples::frames(&Default::default(), Random::new(0)));
+        textures.ripples.set(folder.volume("water_ripples.ktx2")?.unwrap_or_else(calm));
+        textures.clouds.set(self.clouds()?);
+        let [stars, milky_way] =
+            [self.colors("stars.exr")?, self.colors("milky_way.exr")?].map(|map| map.map(Arc::new));
+        textures.night.set(Night { stars, milky_way });
+        let objects = scenery::enabled(&params.objects).filter(|object| object.has_files());
+        textures.models.set(
+            objects.map(|object| Ok((object.name.clone(), self.model(object)?))).collect::<Result<_>>()?,
+        );
+        let shader = |(name, path): (&str, &InputPath)| {
+            let text = folder.read(&format!("effects/{name}.glsl"), |bytes, _| Ok(text::decode(bytes)));
+            text.map(|text| Some((name.to_owned(), (files::name(path), text?)))).transpose()
+        };
+        textures.shaders.set(effects::shaders(&params.effects).filter_map(shader).collect::<Result<_>>()?);
+        Ok(())
+    }
+
+    fn model(&self, object: &Object) -> Result<Model> {
+        let name = &object.name;
+        if object.model.is_none() {
+            let map = |kind: &str| self.folder.image(&format!("objects/{name}_{kind}.png"));
+            return Ok(files::textures([map("color")?, map("normal")?]));
+        }
+        let none_beside = &mut |_: &str| Err(std::io::ErrorKind::NotFound.into());
+        Ok(self
+            .folder
+            .read(&format!("objects/{name}.glb"), |bytes, _| gltf::read(bytes, none_beside))?
+            .unwrap_or_default())
+    }
+
+    fn clouds(&self) -> Result<CloudVolumes> {
+        let params = self.world.params();
+        let found = if params.clouds.kind == CloudKind::PerlinWorley {
+            let detail = self.folder.volume("clouds_detail.ktx2")?;
+            self.folder
+                .volume("clouds.ktx2")?
+                .map(|shape| CloudVolumes::mixed(&params.clouds, &shape, detail.as_deref()))
+        } else {
+            self.folder.volume("clouds.ktx2")?.map(|shape| CloudVolumes { shape, detail: None })
+        };
+        Ok(found.unwrap_or_else(|| {
+            let small = CloudParams {
+                kind: CloudKind::Value,
+                size: Size::Side(64),
+                depth: None,
+                ..params.clouds.clone()
+            };
+            CloudVolumes::plain(&clouds::channels(&small, Random::new(params.seed.0))[0])
+        }))
+    }
+
+    fn colors(&self, name: &str) -> Result<Option<Array2<Rgb>>> {
+        self.folder.read(name, |bytes, _| exr::read(bytes, ["R", "G", "B"]))
+    }
+
+    fn sky(&self) -> Result<Option<Tables>> {
+        let table = |name: &str, shape| -> Result<_> {
+            Ok(self.colors(&format!("sky_tables/{name}.exr"))?.filter(|table| table.dim() == shape))
+        };
+        Ok(match self.world.params().sky.model {
+            SkyModel::Physical => table("scattering", Atmosphere::SCATTERING_SHAPE)?
+                .zip(table("sunlight", Atmosphere::SUNLIGHT_SHAPE)?)
+                .map(|(scattering, sunlight)| Tables::Physical(Atmosphere { scattering, sunlight })),
+            SkyModel::Gradient => table("gradient", gradient::SHAPE)?.map(Tables::Gradient),
+        })
+    }
+}

@@ -1,0 +1,263 @@
+//! The land: its steps, its heights at each level, and the water, sediment and diggings on it.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+use serde::Serialize;
+
+use super::node::Node;
+use super::scope::{Level, Scope, World};
+use super::table::Table;
+use crate::core::field::Field;
+use crate::core::grid::Grid;
+use crate::core::math::{extremes, flat, from_fn, to_u16};
+use crate::r#gen::refine::Refinement;
+use crate::r#gen::terrain::ops::{Context, Op};
+use crate::r#gen::terrain::step::Step;
+use crate::r#gen::terrain::water::{Lake, Water};
+use crate::r#gen::terrain::{Land, SKETCH_CELLS};
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+pub enum Depth {
+    Sediment,
+    Water,
+    Dug,
+}
+
+/// A depth at each sample, in metres.
+pub struct Depths {
+    /// `None` if it is 0 everywhere.
+    pub field: Option<Field>,
+    /// No depth on the whole map, or in any of its tiles, is greater.
+    pub max_m: f32,
+}
+
+/// Depths as a 16-bit file holds them.
+pub struct RoundedDepths {
+    /// `None` if they are all 0.
+    map: Option<Arc<Array2<f32>>>,
+    max_m: f32,
+}
+
+impl Depths {
+    /// Whatever has any depth keeps some, so that a mask also says where.
+    pub fn level(&self, depth_m: f32) -> u16 {
+        if depth_m > 0.0 { to_u16(depth_m / self.max_m).max(1) } else { 0 }
+    }
+}
+
+impl RoundedDepths {
+    pub fn new(levels: &Array2<u16>, max_m: f32) -> Self {
+        let map = || Arc::new(from_fn(levels.dim(), |x, y| f32::from(levels[[y, x]]) / 65535.0 * max_m));
+        Self { map: (max_m > 0.0).then(map), max_m }
+    }
+}
+
+impl World {
+    /// The whole map after its steps, with all that they have left on it.
+    pub(crate) fn shaped(&self) -> Node<Land> {
+        self.after(self.scope.grid, self.scope.steps).once("shaped", || {
+            let steps: Vec<_> = self.params().terrain.enabled_steps().take(self.scope.steps).collect();
+            let sketch_grid = self.params().terrain.grid().with_cells(SKETCH_CELLS);
+            let last_reader = steps.iter().rposition(|step| step.op.get().reads_sketch());
+            let [mut land, mut sketch] =
+                [self.scope.grid, sketch_grid].map(|grid| self.after(grid, 0).start());
+            for (index, step) in steps.into_iter().enumerate() {
+                let apply = |grid: Grid, land: &Node<Land>| {
+                    let stepped = || self.after(grid, index).step(step, land.clone(), &sketch);
+                    self.after(grid, index + 1).once("shaped", stepped)
+                };
+                land = apply(self.scope.grid, &land);
+                if Some(index) < last_reader {
+                    sketch = apply(sketch_grid, &sketch);
+                }
+            }
+            land
+        })
+    }
+
+    /// The whole map on `grid`, when so many steps have been applied.
+    fn after(&self, grid: Grid, steps: usize) -> Self {
+        self.within(Scope { grid, steps, level: Level::Whole })
+    }
+
+    /// What the first step is applied to.
+    fn start(&self) -> Node<Land> {
+        let params = (self.grid(), self.params().terrain.sea_level_m);
+        self.node("level ground", params, (), |&(grid, sea_m), ()| {
+            Land::new(grid, Array2::zeros(grid.shape()), sea_m)
+        })
+        .of(Table::Terrain)
+    }
+
+    /// Applies a step to `land`, which is this world's.
+    fn step(&self, step: &Step, land: Node<Land>, sketch: &Node<Land>) -> Node<Land> {
+        let random = self.random(Table::Terrain).named(&step.common.name);
+        let mask = &step.common.mask;
+        let weights = mask.limits_anything().then(|| {
+            let reads = (land.clone(), self.files(&mask.image));
+            self.node("step mask", (mask.clone(), random), reads, |(mask, random), (land, inputs)| {
+                mask.weights(land, &inputs, *random)
+            })
+        });
+        let sketch = step.op.get().reads_sketch().then(|| sketch.clone());
+        let params = (step.clone(), random, self.scope.steps == 0);
+        let reads = (land, sketch, weights, self.files(step.op.get().inputs()));
+        let shaped = self.node(
+            "step",
+            params,
+            reads,
+            |&(ref step, random, level), (land, sketch, weights, inputs)| {
+                step.apply(
+                    &land,
+                    &Context { inputs: &inputs, random, sketch: sketch.as_deref() },
+                    weights.as_deref(),
+                    level,
+                )
+            },
+        );
+        let is_sketch = self.grid() != self.params().terrain.grid();
+        if is_sketch { shaped } else { shaped.labelled(format!("terrain: {}", step.common.name)) }
+    }
+
+    /// The heights, with their grid and sea. What else a [`Land`] can hold is not to be read from this.
+    pub(crate) fn ground(&self) -> Node<Land> {
+        let Some(window) = self.window() else { return self.alias("ground", self.shaped()) };
+        let params = (self.refinement(), window, self.random(Table::Terrain).named("refine"));
+        self.node("refined", params, self.keep(self.base().ground()), |(refinement, window, random), base| {
+            Land::new(window.grid, refinement.heights(&base.heights_m, window, *random), base.sea_level_m)
+        })
+    }
+
+    fn refinement(&self) -> Refinement {
+        Refinement::of(&self.params().terrain).expect("only a refined terrain has tiles")
+    }
+
+    /// The heights of 0 and 65535 in 16-bit files.
+    pub(crate) fn range(&self) -> Node<[f32; 2]> {
+        let terrain = &self.params().terrain;
+        let params = (terrain.range_m, Refinement::of(terrain).map(|refinement| refinement.bound_m()));
+        self.whole(|world| {
+            world.node("range", params, world.ground(), |&(fixed, bound_m), land| {
+                // With room for whatever refining may add, so that no tile has to wait for the others' extremes.
+                fixed.unwrap_or_else(|| {
+                    let [min_m, max_m] = land.range_m();
+                    bound_m.map_or([min_m, max_m], |bound_m| [min_m - bound_m, max_m + bound_m])
+                })
+            })
+        })
+    }
+
+    /// A node of the whole map, which every tile shares.
+    pub(super) fn whole<T: Send + Sync + 'static>(&self, declare: impl FnOnce(&Self) -> Node<T>) -> Node<T> {
+        if self.window().is_some() { self.keep(declare(&self.base())) } else { declare(self) }
+    }
+
+    pub(crate) fn lakes(&self) -> Node<Vec<Lake>> {
+        let sinks_basins = |step: &Step| match &step.op {
+            Op::Erode(erode) => erode.lakes > 0,
+            op => matches!(op, Op::Lake(_)),
+        };
+        let water =
+            self.params().terrain.enabled_steps().any(sinks_basins).then(|| self.at(Level::Whole).water());
+        self.node("lakes", (), water, |(), water| water.map_or(Vec::new(), |water| water.lakes.clone()))
+    }
+
+    /// What the user should know of the finished land.
+    pub(crate) fn notes(&self) -> Node<Vec<String>> {
+        self.node("notes", (), (self.shaped(), self.lakes()), |(), (land, lakes)| {
+            let mut notes = land.notes.clone();
+            if let Some(sea_m) = land.sea_level_m.filter(|&sea_m| land.heights_m.iter().all(|&height_m| height_m < sea_m)) {
+                notes.push(format!("all the land is under the sea, which `terrain.sea_level_m` puts at {sea_m} m"));
+            }
+            if lakes.len() < land.basins.len() {
+                notes.push("a lake is dry: it is under other water, smaller than a cell, or drained by the map's edge or a later step".into());
+            }
+            notes
+        })
+    }
+
+    pub(crate) fn water(&self) -> Node<Water> {
+        match self.scope.level {
+            Level::Whole => self.node("water", (), self.shaped(), |(), land| Water::on(&land)),
+            Level::Base => {
+                let reads = (self.ground(), self.water_levels(), self.lakes());
+                self.node("base water", (), reads, |(), (land, levels_m, lakes)| {
+                    Water::up_to(&land, &levels_m, lakes.to_vec())
+                })
+            }
+            Level::Tile(window) => {
+                let reads = (self.ground(), self.whole(Self::water_levels));
+                self.node("refined water", window, reads, |window, (land, levels_m)| {
+                    let highest = |corners: [f32; 4], _| corners.into_iter().fold(f32::MIN, f32::max);
+                    Water::up_to(&land, &window.gathered(&levels_m, highest), Vec::new())
+                })
+            }
+        }
+    }
+
+    fn water_levels(&self) -> Node<Array2<f32>> {
+        let reads = (self.ground(), self.rounded(Depth::Water), self.lakes());
+        self.node("water levels", (), reads, |(), (land, depths, lakes)| {
+            let depth_m = depths.map.as_deref().cloned().unwrap_or_else(|| Array2::zeros(land.grid.shape()));
+            Water { lakes: lakes.to_vec(), depth_m }.levels_m(&land)
+        })
+    }
+
+    pub(crate) fn depths(&self, kind: Depth) -> Node<Depths> {
+        match (self.scope.level, kind) {
+            (Level::Whole, Depth::Water) => self.node("water depths", (), self.water(), |(), water| Depths {
+                max_m: extremes(flat(&water.depth_m))[1],
+                field: Some(Field::within(water, |water| &water.depth_m)),
+            }),
+            (Level::Whole, _) => self.node("depths", kind, self.shaped(), |&kind, land| {
+                fn map(land: &Land, kind: Depth) -> Option<&Array2<f32>> {
+                    if kind == Depth::Dug { land.dug_m.as_ref() } else { land.sediment_m.as_ref() }
+                }
+                let max_m = map(&land, kind).map(|map| extremes(flat(map))[1]);
+                let field = max_m.map(|_| {
+                    Field::within(land, move |land| map(land, kind).expect("it has a greatest depth"))
+                });
+                Depths { field, max_m: max_m.unwrap_or(0.0) }
+            }),
+            (_, Depth::Water) => {
+                let reads = (self.water(), self.whole(|world| world.rounded(kind)));
+                self.node(
+                    "refined water depths",
+                    self.refinement().bound_m(),
+                    reads,
+                    |bound_m, (water, base)| Depths {
+                        field: Some(Field::within(water, |water| &water.depth_m)),
+                        max_m: base.max_m + bound_m,
+                    },
+                )
+            }
+            _ => self.node(
+                "refined depths",
+                self.window(),
+                self.whole(|world| world.rounded(kind)),
+                |window, base| {
+                    let part = |map: Arc<Array2<f32>>| {
+                        window.map_or_else(|| map.clone().into(), |window| window.enlarged(&map).into())
+                    };
+                    Depths { field: base.map.clone().map(part), max_m: base.max_m }
+                },
+            ),
+        }
+    }
+
+    pub(crate) fn rounded(&self, kind: Depth) -> Node<RoundedDepths> {
+        self.node("rounded depths", (), self.at(Level::Whole).depths(kind), |(), depths| {
+            let levels =
+                depths.field.as_ref().map(|field| field.to_array().mapv(|depth_m| depths.level(depth_m)));
+            RoundedDepths::new(&levels.unwrap_or_default(), depths.max_m)
+        })
+    }
+
+    /// [`World::depths`] as a field.
+    pub(crate) fn depth(&self, kind: Depth) -> Node<Field> {
+        self.node("depth", self.grid().shape(), self.depths(kind), |&shape, depths| {
+            depths.field.clone().unwrap_or_else(|| Field::constant(shape, 0.0))
+        })
+    }
+}

@@ -1,0 +1,161 @@
+//! Where each layer lies, and the colour and the grass that follow from that.
+
+use ndarray::Array2;
+
+use super::land::Depth;
+use super::node::Node;
+use super::scope::World;
+use super::table::Table;
+use crate::core::color::Rgb;
+use crate::core::field::Field;
+use crate::core::math::smoothstep;
+use crate::r#gen::layers::{self, Claim, Ground, Layer};
+use crate::r#gen::masks::color::{self, Palette, Sources};
+use crate::r#gen::masks::shape;
+use crate::r#gen::masks::splat::{self, Patches};
+
+impl World {
+    /// Those that are enabled.
+    pub(crate) fn layers(&self) -> Vec<&Layer> {
+        layers::enabled(&self.params().layers).collect()
+    }
+
+    /// Each layer's weights, which sum to 255. Layers are painted in order over the first, and then their claims are.
+    pub(crate) fn splats(&self) -> Node<Vec<Array2<u8>>> {
+        let layers = self.layers();
+        let painted = layers.iter().enumerate().skip(1).filter(|(_, layer)| layer.cover > 0.0);
+        let limits = painted.map(|(index, layer)| (index, self.limits(layer)));
+        let claims =
+            layers.iter().enumerate().filter_map(|(index, layer)| Some((index, self.claimed(layer.claims?))));
+        let (indices, coats): (Vec<_>, Vec<_>) = limits.chain(claims).unzip();
+        let params = (self.grid().shape(), layers.len(), indices);
+        self.node("splats", params, coats, |(shape, count, indices), coats| {
+            let coats: Vec<_> = indices.iter().copied().zip(coats.iter().map(|coat| &**coat)).collect();
+            splat::weights(*shape, *count, &coats)
+        })
+        .of(Table::Layers)
+        .of(Table::Terrain)
+    }
+
+    fn limits(&self, layer: &Layer) -> Node<Field> {
+        if layer.covers_everything() {
+            return self.constant(1.0);
+        }
+        let patches = self.global(|world| {
+            let params = (layer.limits(), self.random(Table::Masks));
+            world.node("patches", params, world.ground(), |(layer, random), land| {
+                Patches::new(layer, &land.grid, *random)
+            })
+        });
+        let reads = (patches, self.ground(), layer.shore_m.map(|_| self.above_water()));
+        self.node("limits", layer.limits(), reads, |layer, (patches, land, above_water_m)| {
+            splat::within_limits(layer.clone(), patches, land, above_water_m)
+        })
+    }
+
+    pub(super) fn constant(&self, value: f32) -> Node<Field> {
+        self.node("constant", (self.grid().shape(), value), (), |&(shape, value), ()| {
+            Field::constant(shape, value)
+        })
+    }
+
+    fn claimed(&self, claim: Claim) -> Node<Field> {
+        let ramp = |field: Node<Field>, ends: [f32; 2]| {
+            self.node("ramp", ends, field, |&[from, to], field| {
+                field.map(move |value| smoothstep(from, to, value))
+            })
+        };
+        match claim {
+            Claim::Snow => {
+                self.node("dry snow", (), (self.snow(), self.depth(Depth::Water)), |(), (snow, depth_m)| {
+                    Field::of_mask(snow, |snow| snow)
+                        .zip(&depth_m, |snow, depth_m| if depth_m > 0.0 { 0.0 } else { snow })
+                })
+            }
+            Claim::Dug => ramp(self.depth(Depth::Dug), [0.02, 0.2]),
+            Claim::Bedrock => {
+                let horizons = self.horizons();
+                let Some((_, above)) = horizons.split_last() else {
+                    return self.constant(0.0).of(Table::SoilHorizons);
+                };
+                let top_m = above.iter().map(|&(thickness_m, _)| thickness_m).sum::<f32>().max(0.1);
+                let deep = ramp(self.depth(Depth::Dug), [0.85 * top_m, 1.15 * top_m]).of(Table::SoilHorizons);
+                self.node("bedrock", (), (deep, self.ground()), |(), (deep, land)| {
+                    let steep = shape::of_gradient(land, |east, south| {
+                        smoothstep(0.6, 1.1, (east * east + south * south).sqrt())
+                    });
+                    deep.zip(&steep, |deep, steep| deep * steep)
+                })
+            }
+            Claim::Sediment => ramp(self.depth(Depth::Sediment), [0.0, 0.1 * self.scope.grid.cell_m()]),
+            Claim::Streams => ramp(self.mask(self.flow()), [0.55, 0.68]),
+        }
+    }
+
+    /// An 8-bit mask as a field from 0 to 1.
+    pub(super) fn mask(&self, mask: Node<Array2<u8>>) -> Node<Field> {
+        self.node("mask", (), mask, |(), mask| Field::of_mask(mask, |mask| mask))
+    }
+
+    /// Each enabled soil horizon's thickness and colour.
+    fn horizons(&self) -> Vec<(f32, Rgb)> {
+        let enabled = self.params().soil_horizons.iter().filter(|horizon| horizon.enabled);
+        enabled.map(|horizon| (horizon.thickness_m, horizon.color.linear())).collect()
+    }
+
+    /// sRGB.
+    pub(crate) fn color(&self) -> Node<Array2<[u8; 3]>> {
+        let layers = self.layers();
+        let palette = Palette {
+            layers: layers.iter().map(|layer| (layer.kind, layer.claims)).collect(),
+            horizons: self.horizons(),
+            variety: self.params().masks.color_variety,
+            longer_m: self.scope.grid.longer_m() as f32,
+            random: self.random(Table::Masks),
+        };
+        let means = self.whole(|world| {
+            let appearances: Vec<_> =
+                layers.iter().map(|layer| Layer { tile_m: None, ..layer.appearance() }).collect();
+            world.node(
+                "mean colours",
+                appearances,
+                self.files(Table::Layers.photos(self.params())),
+                |layers, inputs| layers.iter().map(|layer| layer.mean_color(&inputs)).collect::<Vec<_>>(),
+            )
+        });
+        let land = (self.ground(), self.depths(Depth::Dug), self.above_water());
+        let reads = (means, land, (self.lushness(), self.mottle()), self.splats());
+        self.node(
+            "colour",
+            palette,
+            reads,
+            |palette, (means, (land, dug, above_water_m), (lushness, mottle), splats)| {
+                let sources = Sources {
+                    heights_m: &land.heights_m,
+                    dug_m: dug.field.as_ref().map(Field::to_array),
+                    above_water_m: &above_water_m,
+                    lushness: &lushness,
+                    mottle: &mottle,
+                    splats: &splats,
+                };
+                color::map(palette, &means, &sources)
+            },
+        )
+        .of(Table::SoilHorizons)
+        .of(Table::Masks)
+    }
+
+    pub(crate) fn grass(&self) -> Node<Array2<u8>> {
+        let grassy: Vec<_> = self.layers().iter().map(|layer| layer.kind == Ground::Grass).collect();
+        self.node(
+            "grass",
+            grassy,
+            (self.splats(), self.lushness(), self.water()),
+            |grassy, (splats, lushness, water)| {
+                let weights: Vec<_> =
+                    splats.iter().zip(grassy).filter_map(|(splat, is)| is.then_some(splat)).collect();
+                color::grass(&weights, &lushness, &water.depth_m)
+            },
+        )
+    }
+}
