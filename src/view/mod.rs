@@ -29,6 +29,7 @@ mod showing;
 mod source;
 mod stack;
 mod still;
+mod targets;
 mod viewpoints;
 mod window;
 

@@ -1,90 +1,19 @@
 //! Runs a list of passes over shared targets. It knows no effect.
 
-use std::time::Instant;
-
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 use ndarray::{Array2, s};
 
 use super::camera::Camera;
 use super::frustum::View;
-use super::gl::{Format, Gl, Target, Texture, Uniforms, Value, Wrap};
-use super::passes::{self, Frame, Maker, Pass, Setup};
+use super::gl::{Gl, Target, Uniforms, Value};
+use super::passes::{self, Chain, Resource, Timings};
+use super::passes::{Frame, Setup};
 use super::props::Props;
 use super::scene::Scene;
 use super::settings::Settings;
+use super::targets::Targets;
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
-
-pub struct Targets {
-    /// What `surface.glsl` writes for solid things, to be lit later.
-    pub gbuffer: Target,
-    /// HDR light. Alpha is the luminance of the part of it that came from point lights.
-    pub color: Target,
-    /// That light and the distance, for surfaces that light themselves.
-    pub lit: Target,
-    pub depth: Target,
-    /// The finished 8-bit picture.
-    pub picture: Target,
-}
-
-impl Targets {
-    pub fn new(gl: &Gl, size: [usize; 2]) -> Result<Self> {
-        let texture = |format| Texture::empty(gl, format, size, Wrap::Clamp);
-        let (color, distance, depth) =
-            (texture(Format::RGBA16F)?, texture(Format::R32F)?, texture(Format::DEPTH)?);
-        let gbuffer =
-            [&distance, &texture(Format::RGBA8)?, &texture(Format::RGBA16F)?, &texture(Format::RGBA8)?];
-        Ok(Self {
-            gbuffer: Target::new(gl, &gbuffer, Some(&depth))?,
-            color: Target::new(gl, &[&color], Some(&depth))?,
-            lit: Target::new(gl, &[&color, &distance], Some(&depth))?,
-            depth: Target::new(gl, &[], Some(&depth))?,
-            picture: Target::new(gl, &[&texture(Format::RGBA8)?], None)?,
-        })
-    }
-
-    pub fn publish(&self, uniforms: &mut Uniforms) {
-        for (slot, name) in ["u_scene_distance", "u_scene_albedo", "u_scene_normal", "u_scene_material"]
-            .into_iter()
-            .enumerate()
-        {
-            uniforms.set(name, self.gbuffer.texture(slot));
-        }
-        uniforms.set("u_scene_color", self.color.texture(0));
-        uniforms.set("u_picture_size", Vec2::from(self.color.size().map(|side| side as f32)));
-    }
-}
-
-/// Each pass's name and milliseconds.
-pub type Timings = Vec<(String, f64)>;
-
-pub struct Chain(Vec<(String, Box<dyn Pass>)>);
-
-impl Chain {
-    pub fn new(setup: &mut Setup, list: &[(&'static str, Maker)]) -> Result<Self> {
-        let mut passes = Vec::new();
-        for (name, make) in list {
-            passes.extend(make(setup)?.map(|pass| (name.to_string(), pass)));
-            setup.gl.check(name)?;
-        }
-        Ok(Self(passes))
-    }
-
-    /// The timings mean something only if `timed`, which waits for each pass to finish.
-    pub fn draw(&mut self, frame: &mut Frame, timed: bool) -> Result<Timings> {
-        frame.view.publish(frame.uniforms);
-        frame.targets.publish(frame.uniforms);
-        let run = |(name, pass): &mut (String, Box<dyn Pass>)| {
-            let started = Instant::now();
-            pass.draw(frame)?;
-            if timed {
-                frame.gl.finish();
-            }
-            frame.gl.check(name).map(|()| (name.clone(), 1e3 * started.elapsed().as_secs_f64()))
-        };
-        self.0.iter_mut().map(run).collect()
-    }
-}
 
 pub struct Renderer {
     gl: Gl,
@@ -110,9 +39,9 @@ impl Renderer {
         let (props, targets) = (Props::new(scene, settings), Targets::new(gl, size)?);
         props.notes.iter().for_each(|note| listener(Event::Note(note)));
         let setup = &mut Setup { gl, scene, props: &props, settings, uniforms: &mut uniforms };
-        let mut chain = Chain::new(setup, passes::FRAME)?;
+        let mut chain = Chain::new(setup, passes::FRAME, &[])?;
         chain.0.extend(passes::effects::new(setup)?);
-        chain.0.extend(Chain::new(setup, passes::FINISH)?.0);
+        chain.0.extend(Chain::new(setup, passes::FINISH, &[Resource::SceneColor])?.0);
         Ok(Self { gl: gl.clone(), chain, uniforms, props, targets, culls: true })
     }
 

@@ -2,12 +2,21 @@
 
 use glam::{DMat3, DVec3, Mat4, Vec3, Vec4};
 
-use super::{Frame, Made, Pass, Setup, objects, terrain};
+use super::chain::Chain;
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Pass, Setup};
+use super::{objects, terrain};
 use crate::core::error::Result;
 use crate::view::frustum::View;
 use crate::view::gl::{Format, Target, Texture, Wrap};
 use crate::view::options::Effect;
-use crate::view::renderer::Chain;
+
+pub const PASS: Declaration = Declaration {
+    name: "cascades",
+    reads: &[Resource::TerrainMaps, Resource::GroundMaps],
+    writes: &[Resource::ShadowCascades],
+    make: new,
+};
 
 struct Cascades {
     /// The distance from the eye at which each ends.
@@ -16,7 +25,7 @@ struct Cascades {
     casters: Chain,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     if !setup.settings.shows(Effect::Shadows) {
         return Ok(None);
     }
@@ -27,7 +36,7 @@ pub fn new(setup: &mut Setup) -> Made {
         Texture::empty(setup.gl, Format::DEPTH, [side * reaches_m.len(), side], Wrap::Clamp)?.comparing();
     let target = Target::new(setup.gl, &[], Some(&map))?;
     setup.uniforms.set("u_cascade_map", map);
-    let casters = Chain::new(setup, &[("terrain", terrain::caster), ("objects", objects::caster)])?;
+    let casters = Chain::new(setup, &[terrain::CASTER, objects::CASTER], PASS.reads)?;
     Ok(Some(Box::new(Cascades { reaches_m, target, casters })))
 }
 

@@ -3,13 +3,21 @@
 use glam::{Vec3, Vec4};
 use ndarray::Array3;
 
-use super::{Frame, Made, Offscreen, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Offscreen, Pass, Setup};
 use crate::core::error::Result;
 use crate::core::math::{flat, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::clouds::CloudParams;
 use crate::view::gl::{Blend, Depth, Format, Program, Texture, shader};
 use crate::view::options::Quality;
+
+pub const PASS: Declaration = Declaration {
+    name: "clouds",
+    reads: &[Resource::Light, Resource::Wind, Resource::Hazed],
+    writes: &[Resource::Clouded],
+    make: new,
+};
 
 /// How much a far larger copy of the volume gathers the clouds into banks and clearings.
 const BANKS: f32 = 0.6;
@@ -20,7 +28,7 @@ struct Clouds {
     picture: Offscreen,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let (scene, cover) = (setup.scene, setup.cloud_cover());
     let (params, volumes) = (&scene.world.clouds, &scene.clouds);
     for (name, levels) in

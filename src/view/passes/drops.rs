@@ -1,16 +1,24 @@
 //! Drops on the camera's glass. Later passes read the picture that it refracts.
 
-use super::{Frame, Made, Offscreen, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Offscreen, Pass, Setup};
 use crate::core::error::Result;
 use crate::view::gl::{Program, shader};
 use crate::view::options::Effect;
+
+pub const PASS: Declaration = Declaration {
+    name: "drops",
+    reads: &[Resource::WithSnowfall],
+    writes: &[Resource::ThroughLens],
+    make: new,
+};
 
 struct Drops {
     program: Program,
     picture: Offscreen,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let amount = setup.amount(Effect::Drops, setup.scene.world.weather.drops);
     if amount == 0.0 {
         return Ok(None);

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 use serde_json::Value as Json;
 
-use super::{Frame, Pass, Setup};
+use super::pass::{Frame, Pass, Setup};
 use crate::core::color::Srgb;
 use crate::core::error::{Error, Result};
 use crate::core::param::to_json;

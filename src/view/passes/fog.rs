@@ -2,11 +2,19 @@
 
 use glam::Vec4;
 
-use super::{Made, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Made, Setup};
 use crate::view::gl::{Depth, shader};
 use crate::view::options::Effect;
 
-pub fn new(setup: &mut Setup) -> Made {
+pub const PASS: Declaration = Declaration {
+    name: "fog",
+    reads: &[Resource::Light, Resource::Clouded],
+    writes: &[Resource::Fogged],
+    make: new,
+};
+
+fn new(setup: &mut Setup) -> Made {
     let (scene, weather) = (setup.scene, &setup.scene.world.weather);
     // Koschmieder: at the limit of sight, 2% of the contrast is left.
     let fog_per_m = weather.fog_visibility_m.map_or(0.0, |sight_m| 3.9 / sight_m);

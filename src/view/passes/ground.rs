@@ -3,15 +3,19 @@
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use ndarray::Array2;
 
-use super::{Frame, Made, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::r#gen::layers::Ground;
 use crate::view::cover::mean_of;
 use crate::view::gl::{Format, Texture, Wrap};
 
+pub const PASS: Declaration =
+    Declaration { name: "ground", reads: &[], writes: &[Resource::GroundMaps], make: new };
+
 struct Tiles;
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let (cover, wrap) = (&setup.scene.cover, setup.map_wrap());
     let Setup { gl, scene, uniforms, .. } = setup;
     uniforms.keep("u_ground_color", scene.stamp, || {

@@ -1,9 +1,17 @@
 //! The land's own shadow beyond the cascades, as a map seen from above. It is drawn again only when the light moves.
 
-use super::{Frame, Made, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::view::gl::{Blend, Depth, Format, Program, Target, Texture, Wrap, shader};
 use crate::view::options::Effect;
+
+pub const PASS: Declaration = Declaration {
+    name: "shadow",
+    reads: &[Resource::Light, Resource::TerrainMaps],
+    writes: &[Resource::LandShadow],
+    make: new,
+};
 
 struct Shadow {
     program: Program,
@@ -11,7 +19,7 @@ struct Shadow {
     drawn_for: Option<[f64; 3]>,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     if !setup.settings.shows(Effect::Shadows) {
         return Ok(None);
     }

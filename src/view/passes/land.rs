@@ -2,17 +2,21 @@
 
 use glam::{Vec2, Vec4};
 
-use super::{Made, NOTHING_M, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Made, NOTHING_M, Setup};
 use crate::r#gen::terrain::water::Lake;
 use crate::view::cover::with_alpha;
 use crate::view::gl::{Format, Texture};
 use crate::view::options::Effect;
 use crate::view::relief::Beyond;
 
+pub const PASS: Declaration =
+    Declaration { name: "land", reads: &[], writes: &[Resource::TerrainMaps], make: new };
+
 /// As many as `waters.glsl` has room for.
 pub const MOST_LAKES: usize = 32;
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let wrap = setup.map_wrap();
     let Setup { gl, scene, uniforms, settings, .. } = setup;
     let grid = &scene.land.grid;

@@ -2,13 +2,17 @@
 
 use glam::{DVec3, Vec3};
 
-use super::{Frame, Made, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::core::math::smoothstep;
 use crate::r#gen::sky::air::extinction;
 use crate::r#gen::sky::{SkyModel, SkyParams};
 use crate::view::gl::{Format, Texture, Wrap};
 use crate::view::lighting::Lighting;
+
+pub const PASS: Declaration =
+    Declaration { name: "light", reads: &[], writes: &[Resource::Light], make: new };
 
 /// The wavelengths that stand for red, green and blue in the haze.
 const PRIMARIES_NM: [f32; 3] = [615.0, 545.0, 460.0];
@@ -18,7 +22,7 @@ struct Light {
     set_for: Option<(SkyParams, Lighting)>,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let world = &setup.scene.world;
     let [rayleigh, mie] =
         [0, 1].map(|which| Vec3::from(PRIMARIES_NM.map(|nm| extinction(&world.sky, nm)[which])));

@@ -1,11 +1,26 @@
 //! Point lights. Each shades only the pixels inside a ball round it, and is itself a glow in the air.
 
+use super::chain::{Declaration, Resource};
 use super::objects::mesh_of;
-use super::{Frame, Made, Pass, Setup};
+use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::view::gl::{Blend, Depth, Mesh, Program, shader};
 use crate::view::props::Glow;
 use crate::view::shapes;
+
+pub const SHADING: Declaration = Declaration {
+    name: "lights",
+    reads: &[Resource::GBuffer, Resource::Shaded],
+    writes: &[Resource::PointLit],
+    make: shading,
+};
+
+pub const BULBS: Declaration = Declaration {
+    name: "bulbs",
+    reads: &[Resource::Light, Resource::Fogged],
+    writes: &[Resource::WithBulbs],
+    make: glows,
+};
 
 /// The ball's flat faces are within its corners, so it is this much larger than the light's reach.
 const BALL: f32 = 1.15;
@@ -20,7 +35,7 @@ struct Lights {
     size: fn(&Glow) -> (f32, f32),
 }
 
-pub fn shading(setup: &mut Setup) -> Made {
+fn shading(setup: &mut Setup) -> Made {
     if !setup.props.has_lights() {
         return Ok(None);
     }
@@ -34,7 +49,7 @@ pub fn shading(setup: &mut Setup) -> Made {
     })))
 }
 
-pub fn glows(setup: &mut Setup) -> Made {
+fn glows(setup: &mut Setup) -> Made {
     if !setup.props.has_lights() {
         return Ok(None);
     }

@@ -3,10 +3,25 @@
 use glam::{Vec2, Vec3, Vec4};
 use ndarray::Array2;
 
-use super::{Frame, Made, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::r#gen::model::{Model, Part};
 use crate::view::gl::{Depth, Format, Gl, Mesh, Program, Texture, Vertex, Wrap, shader};
+
+pub const PASS: Declaration = Declaration {
+    name: "objects",
+    reads: &[Resource::ClearedTargets, Resource::GroundMaps],
+    writes: &[Resource::GBuffer],
+    make: new,
+};
+
+pub const CASTER: Declaration = Declaration {
+    name: "objects",
+    reads: &[Resource::GroundMaps],
+    writes: &[Resource::ShadowCascades],
+    make: caster,
+};
 
 /// A copy whose radius is less than this many pixels is not drawn.
 const LEAST_PX: f32 = 0.3;
@@ -24,11 +39,11 @@ struct Uploaded {
     normal: Texture,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     made(setup, "SEEN")
 }
 
-pub fn caster(setup: &mut Setup) -> Made {
+fn caster(setup: &mut Setup) -> Made {
     made(setup, "CASTING")
 }
 

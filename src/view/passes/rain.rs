@@ -2,11 +2,19 @@
 
 use glam::{Mat3, Quat, Vec3};
 
-use super::{Frame, Made, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::preset::wind::Wind;
 use crate::view::gl::{Blend, Depth, Program, shader};
 use crate::view::options::Effect;
+
+pub const PASS: Declaration = Declaration {
+    name: "rain",
+    reads: &[Resource::Light, Resource::Wind, Resource::WithBulbs],
+    writes: &[Resource::WithRain],
+    make: new,
+};
 
 struct Rain {
     program: Program,
@@ -17,7 +25,7 @@ struct Rain {
     camera_m_s: Vec3,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let amount = setup.amount(Effect::Rain, setup.scene.world.weather.rain);
     // Bigger drops fall faster.
     let fall_m_s = 3.0 + 6.0 * amount.sqrt();

@@ -2,11 +2,19 @@
 
 use glam::{DVec2, DVec3, Vec2};
 
-use super::{Frame, Made, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::preset::wind::Wind;
 use crate::view::gl::{Blend, Depth, Particles, Program, shader};
 use crate::view::options::Effect;
+
+pub const PASS: Declaration = Declaration {
+    name: "snowfall",
+    reads: &[Resource::Light, Resource::WithRain],
+    writes: &[Resource::WithSnowfall],
+    make: new,
+};
 
 /// After a jump of the clock, flakes are placed anew this long before it, and settle into their motion.
 const SETTLING_S: f32 = 2.0;
@@ -22,7 +30,7 @@ struct Snowfall {
     clock_s: Option<f32>,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let amount = setup.amount(Effect::Snowfall, setup.scene.world.weather.snowfall);
     if amount == 0.0 {
         return Ok(None);

@@ -1,16 +1,24 @@
 //! Screen-space ambient occlusion, at half size.
 
-use super::{Frame, Made, Offscreen, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Offscreen, Pass, Setup};
 use crate::core::error::Result;
 use crate::view::gl::{Program, shader};
 use crate::view::options::Effect;
+
+pub const PASS: Declaration = Declaration {
+    name: "ssao",
+    reads: &[Resource::GBuffer],
+    writes: &[Resource::AmbientOcclusion],
+    make: new,
+};
 
 struct Ssao {
     program: Program,
     picture: Offscreen,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     if !setup.settings.shows(Effect::Ssao) {
         return Ok(None);
     }

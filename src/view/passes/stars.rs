@@ -3,18 +3,26 @@
 use glam::DMat3;
 use ndarray::Array2;
 
-use super::{Frame, Made, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::r#gen::stars::texel_sr;
 use crate::view::gl::{Blend, Depth, Format, Program, Texture, Wrap, shader};
 use crate::view::options::Effect;
+
+pub const PASS: Declaration = Declaration {
+    name: "stars",
+    reads: &[Resource::Light, Resource::WithSky],
+    writes: &[Resource::WithStars],
+    make: new,
+};
 
 struct Stars {
     program: Program,
     by_day: bool,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let (gl, night) = (setup.gl, &setup.scene.night);
     let Some(map) = night.stars.as_ref().filter(|_| setup.settings.shows(Effect::Stars)) else {
         return Ok(None);
@@ -26,7 +34,7 @@ pub fn new(setup: &mut Setup) -> Made {
     setup.uniforms.keep("u_stars", night.stamp, || panorama(map).map(Texture::with_mips))?;
     setup
         .uniforms
-        .keep("u_milky_way", night.stamp, || panorama(night.milky_way.as_deref().unwrap_or(&none)))?;
+        .keep("u_milky_way", night.stamp, || panorama(night.milky_way.as_ref().unwrap_or(&none)))?;
     setup.uniforms.set("u_star_texel_angle", texel_sr(map.nrows() / 2, map.dim()).sqrt() as f32);
     let by_day = setup.settings.forced.contains(&Effect::Stars);
     setup.uniforms.set("u_star_least_exposure", if by_day { 100.0 } else { 0.0 });

@@ -4,11 +4,26 @@ use std::collections::HashMap;
 
 use glam::Vec3Swizzles;
 
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, NOTHING_M, Pass, Setup};
 use super::patches::{CELLS, Detail, Patch, Patches, SAMPLES};
-use super::{Frame, Made, NOTHING_M, Pass, Setup};
 use crate::core::error::Result;
 use crate::view::gl::{Depth, Format, Mesh, Program, Texture, Wrap, shader};
 use crate::view::options::Effect;
+
+pub const PASS: Declaration = Declaration {
+    name: "terrain",
+    reads: &[Resource::ClearedTargets, Resource::Light, Resource::TerrainMaps, Resource::GroundMaps],
+    writes: &[Resource::GBuffer],
+    make: new,
+};
+
+pub const CASTER: Declaration = Declaration {
+    name: "terrain",
+    reads: &[Resource::TerrainMaps],
+    writes: &[Resource::ShadowCascades],
+    make: caster,
+};
 
 /// Soil is traced within the first distance, and shifted by parallax within the second.
 const SOIL_REACH_M: [f32; 2] = [10.0, 26.0];
@@ -31,7 +46,7 @@ struct Terrain {
     heights: HashMap<[usize; 3], Texture>,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let ranges = if setup.settings.mirrored { 3..4 } else { 0..4 };
     let program = |range: usize| {
         let own = [
@@ -46,7 +61,7 @@ pub fn new(setup: &mut Setup) -> Made {
     made(setup, ranges.map(program).collect::<Result<_>>()?, Detail { error_px, cell_px }, true)
 }
 
-pub fn caster(setup: &mut Setup) -> Made {
+fn caster(setup: &mut Setup) -> Made {
     let program = setup.program_with(shader!("terrain.glsl"), &["CASTING".into()])?;
     let (error_px, cell_px) = setup.settings.pick([(2.0, 10.0), (1.5, 8.0), (1.0, 5.0)]);
     made(setup, vec![program], Detail { error_px, cell_px }, false)

@@ -2,14 +2,59 @@
 
 use glam::{Vec3, Vec4};
 
+use super::chain::Chain;
+use super::chain::{Declaration, Resource};
 use super::land::MOST_LAKES;
-use super::{Frame, MIRRORED, Made, Pass, Setup};
+use super::pass::{Frame, Made, Pass, Setup};
+use super::{clouds, fog, lights, objects, screens, stars, terrain};
 use crate::core::error::Result;
 use crate::view::camera::Camera;
 use crate::view::frustum::View;
 use crate::view::gl::{Blend, Depth, Format, Program, Target, Texture, Wrap, shader};
 use crate::view::options::Effect;
-use crate::view::renderer::{Chain, Targets};
+use crate::view::targets::Targets;
+
+pub const PASS: Declaration = Declaration {
+    name: "water",
+    reads: &[
+        Resource::Light,
+        Resource::Wind,
+        Resource::TerrainMaps,
+        Resource::GroundMaps,
+        Resource::LandShadow,
+        Resource::ShadowCascades,
+        Resource::GBuffer,
+        Resource::PointLit,
+    ],
+    writes: &[Resource::WithWater],
+    make: new,
+};
+
+/// What water mirrors.
+const MIRRORED: &[Declaration] = &[
+    screens::CLEAR,
+    objects::PASS,
+    terrain::PASS,
+    screens::SHADE,
+    lights::SHADING,
+    screens::SKY,
+    stars::PASS,
+    screens::HAZE,
+    clouds::PASS,
+    fog::PASS,
+    lights::BULBS,
+];
+/// What those take from the frame, and the last two, which a mirror does without.
+const GIVEN: &[Resource] = &[
+    Resource::Light,
+    Resource::Wind,
+    Resource::TerrainMaps,
+    Resource::GroundMaps,
+    Resource::LandShadow,
+    Resource::ShadowCascades,
+    Resource::AmbientOcclusion,
+    Resource::WithWater,
+];
 
 const MOST_MIRRORS: usize = 3;
 
@@ -31,7 +76,7 @@ struct Pictures {
     mirror: Targets,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let (scene, params) = (setup.scene, &setup.scene.world.water);
     let lakes =
         scene.water.lakes.iter().take(MOST_LAKES).zip(0..).map(|(lake, index)| (lake.level_m, index as f32));
@@ -49,7 +94,7 @@ pub fn new(setup: &mut Setup) -> Made {
     let settings = setup.settings.mirrored();
     let mirror = setup.settings.shows(Effect::Reflections);
     let mirror = mirror.then(|| {
-        Chain::new(&mut Setup { settings: &settings, uniforms: setup.uniforms, ..*setup }, MIRRORED)
+        Chain::new(&mut Setup { settings: &settings, uniforms: setup.uniforms, ..*setup }, MIRRORED, GIVEN)
     });
     let program = |define: &str| setup.program_with(shader!("water.glsl"), &[define.into()]);
     Ok(Some(Box::new(Water {

@@ -2,12 +2,15 @@
 
 use glam::{DVec2, Vec2};
 
-use super::{Frame, Made, Pass, Setup};
+use super::chain::{Declaration, Resource};
+use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::core::math::heading;
 use crate::preset::wind::Wind;
 
-pub fn new(setup: &mut Setup) -> Made {
+pub const PASS: Declaration = Declaration { name: "wind", reads: &[], writes: &[Resource::Wind], make: new };
+
+fn new(setup: &mut Setup) -> Made {
     setup.uniforms.set("u_wind_prevailing", Vec2::from(heading(setup.scene.world.wind.from_deg + 180.0)));
     Ok(Some(Box::new(setup.scene.wind())))
 }

@@ -130,7 +130,7 @@ fn a_uniform_that_nothing_sets_is_an_error_in_tests_and_forgiven_outside() {
     let run = |gl: &Gl| {
         let program = Program::new(gl, Shader { name: "lost.glsl", text: TEXT }, &[])?;
         let mut uniforms = Uniforms::default();
-        let picture = super::super::renderer::Targets::new(gl, [4; 2])?;
+        let picture = super::super::targets::Targets::new(gl, [4; 2])?;
         uniforms.set("u_flat", Value::from(picture.color.texture(0)));
         assert!(program.bind(&uniforms).unwrap_err().to_string().contains("which nothing sets"));
         gl.be_lenient();

@@ -9,7 +9,7 @@ use super::governor::Saving;
 use super::pilot::Mode;
 use super::stage::Stage;
 use crate::view::camera::Camera;
-use crate::view::renderer::Timings;
+use crate::view::passes::Timings;
 
 const CONTROLS: [(&str, &str); 11] = [
     ("W A S D, the wheel", "Move; Shift hurries"),

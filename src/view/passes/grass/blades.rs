@@ -5,7 +5,21 @@ use glam::Vec4;
 use super::{Square, reaches_m, squares};
 use crate::core::error::Result;
 use crate::view::gl::{Depth, Mesh, Program, shader};
-use crate::view::passes::{Frame, Made, Pass, Setup};
+use crate::view::passes::chain::{Declaration, Resource};
+use crate::view::passes::pass::{Frame, Made, Pass, Setup};
+
+pub const PASS: Declaration = Declaration {
+    name: "blades",
+    reads: &[
+        Resource::ClearedTargets,
+        Resource::Wind,
+        Resource::TerrainMaps,
+        Resource::GroundMaps,
+        Resource::GrassPushers,
+    ],
+    writes: &[Resource::GBuffer],
+    make: new,
+};
 
 const SQUARE_M: f32 = 1.0;
 /// Past this distance the blades thin out as its square, and grow wider to make up for it.
@@ -24,7 +38,7 @@ struct Blades {
     levels_m: [f32; 2],
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let Some((reach_m, _)) = reaches_m(setup) else { return Ok(None) };
     let per_square = setup.settings.pick([230.0, 650.0, 1100.0]) * setup.scene.world.grass.density;
     let levels_m = setup.settings.pick([[3.0, 6.0], [4.5, 10.0], [6.0, 13.0]]);

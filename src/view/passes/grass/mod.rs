@@ -6,9 +6,13 @@ pub mod tufts;
 
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 
-use super::{Frame, Made, Pass, Setup};
+use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::view::options::Effect;
+use crate::view::passes::chain::{Declaration, Resource};
+
+pub const PASS: Declaration =
+    Declaration { name: "field", reads: &[], writes: &[Resource::GrassPushers], make: new };
 
 /// As many as `grass.glsl` has room for.
 const MOST_PUSHERS: usize = 16;
@@ -26,7 +30,7 @@ struct Meadow {
     reach_m: f32,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let (params, (blades_m, tufts_m)) = (&setup.scene.world.grass, reaches_m(setup).unwrap_or((0.0, 0.0)));
     setup.uniforms.set("u_grass", Vec4::new(params.height_m, params.flowers, blades_m, tufts_m));
     setup.uniforms.set("u_grass_density", params.density);

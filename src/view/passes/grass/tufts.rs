@@ -4,7 +4,21 @@
 use super::{picture, reaches_m, squares};
 use crate::core::error::Result;
 use crate::view::gl::{Depth, Format, Mesh, Program, Texture, Wrap, shader};
-use crate::view::passes::{Frame, Made, Pass, Setup};
+use crate::view::passes::chain::{Declaration, Resource};
+use crate::view::passes::pass::{Frame, Made, Pass, Setup};
+
+pub const PASS: Declaration = Declaration {
+    name: "tufts",
+    reads: &[
+        Resource::ClearedTargets,
+        Resource::Wind,
+        Resource::TerrainMaps,
+        Resource::GroundMaps,
+        Resource::GrassPushers,
+    ],
+    writes: &[Resource::GBuffer],
+    make: new,
+};
 
 /// Tufts along a square's side. `tufts.glsl` has the same number.
 const SIDE: u32 = 6;
@@ -18,7 +32,7 @@ struct Tufts {
     lattices_m: Vec<(f32, f32)>,
 }
 
-pub fn new(setup: &mut Setup) -> Made {
+fn new(setup: &mut Setup) -> Made {
     let Some((blades_m, reach_m)) = reaches_m(setup) else { return Ok(None) };
     let spacings = setup.settings.pick([28.0, 44.0, 56.0]);
     let reaches_m = std::iter::successors(Some(reach_m), |reach_m| Some(0.5 * reach_m));
