@@ -16,7 +16,7 @@ use super::heights::metadata::Metadata;
 use super::heights::source::Source;
 use super::{Error, Result, Sink, admit, admit_packed, in_order};
 use crate::core::color::Rgb;
-use crate::core::math::row;
+use crate::core::math::{from_fn, row};
 use crate::r#gen::inputs::Raster;
 
 impl From<exr::error::Error> for Error {
@@ -55,15 +55,20 @@ pub fn colors_encoding(image: &Array2<Rgb>) -> &'static str {
     if is_wide(image) { "exr, 32-bit float RGB" } else { "exr, 16-bit float RGB" }
 }
 
+/// What [`write_colors`] keeps of an image.
+pub fn as_halves(image: &Array2<Rgb>) -> Array2<Rgb> {
+    from_fn(image.dim(), |x, y| image[[y, x]].map(|light| half(light).to_f32()))
+}
+
+fn half(light: f32) -> f16 {
+    f16::from_f32(light.min(65504.0))
+}
+
 /// Half-float colour. Values past the largest half are held at it.
 pub fn write_colors(sink: &mut dyn Sink, image: &Array2<Rgb>) -> Result<()> {
     write(sink, image.dim(), &["B", "G", "R"], SampleType::F16, &|y, out| {
         for channel in [2, 1, 0] {
-            out.extend(
-                row(image, y)
-                    .iter()
-                    .flat_map(|color| f16::from_f32(color[channel].min(65504.0)).to_ne_bytes()),
-            );
+            out.extend(row(image, y).iter().flat_map(|color| half(color[channel]).to_ne_bytes()));
         }
     })
 }

@@ -1,4 +1,5 @@
-//! The nodes of a world that the viewer draws.
+//! The nodes of a world that the viewer draws. Each is rounded as its file would be, so a preset and its baked
+//! folder give the very same picture.
 
 use std::sync::Arc;
 
@@ -7,15 +8,18 @@ use ndarray::{Array2, Array3};
 use super::cover::Material;
 use super::files::{self, Models, Shaders};
 use super::heavens::{CloudVolumes, Night, rgba_levels};
+use crate::formats::exr::as_halves;
 use crate::r#gen::layers::Layer;
 use crate::r#gen::normals::Green;
 use crate::r#gen::sky::Tables;
+use crate::r#gen::sky::tables::Atmosphere;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
 use crate::r#gen::volume;
 use crate::preset::effects;
 use crate::preset::scenery::{self, Object};
 use crate::world::World;
+use crate::world::land::{Depth, RoundedDepths};
 use crate::world::node::{Handle, Node, Reads};
 use crate::world::table::Table;
 
@@ -31,6 +35,7 @@ pub struct Soil {
 #[derive(Clone)]
 pub struct Terrain {
     pub land: Node<Land>,
+    pub dug: Node<RoundedDepths>,
     pub water: Node<Water>,
     pub normals: Node<Array2<[u8; 3]>>,
     pub tangents: Node<Array2<[u8; 3]>>,
@@ -59,7 +64,13 @@ impl Terrain {
     pub fn of(world: &World) -> Self {
         Self {
             land: world.shaped(),
-            water: world.water(),
+            dug: world.rounded(Depth::Dug),
+            water: world.node(
+                "drawn water",
+                world.grid().shape(),
+                (world.rounded(Depth::Water), world.lakes()),
+                |&shape, (depths, lakes)| Water { lakes: lakes.to_vec(), depth_m: depths.to_array(shape) },
+            ),
             normals: world.normals(Green::OpenGl),
             tangents: world.tangents(),
             color: world.color(),
@@ -70,8 +81,8 @@ impl Terrain {
     }
 
     pub fn handles(&self) -> Vec<Handle> {
-        let Self { land, water, normals, tangents, color, occlusion, grass, splats } = self.clone();
-        ((land, water), (normals, tangents), (color, occlusion, grass, splats)).handles()
+        let Self { land, dug, water, normals, tangents, color, occlusion, grass, splats } = self.clone();
+        ((land, dug, water), (normals, tangents), (color, occlusion, grass, splats)).handles()
     }
 }
 
@@ -112,7 +123,7 @@ impl Textures {
             ripples: world.node("drawn ripples", (), world.ripples(), |(), frames| {
                 rgba_levels(Arc::unwrap_or_clone(frames))
             }),
-            sky: world.sky_tables(),
+            sky: sky(world),
             clouds: world.node(
                 "drawn clouds",
                 params.clouds.baked(),
@@ -128,7 +139,10 @@ impl Textures {
                 "night",
                 (),
                 (world.star_map(), world.milky_way()),
-                |(), (stars, milky_way)| Night { stars: Some(stars), milky_way: Some(milky_way) },
+                |(), (stars, milky_way)| Night {
+                    stars: Some(as_halves(&stars)),
+                    milky_way: Some(as_halves(&milky_way)),
+                },
             ),
             models: world.node("models", objects, world.files_of(Table::Objects), |objects, inputs| {
                 objects.iter().map(|object| (object.name.clone(), files::model(object, &inputs))).collect()
@@ -148,4 +162,14 @@ impl Textures {
         let materials: Vec<_> = materials.into_iter().map(|(_, material)| material).collect();
         (materials, (soil, ripples), (clouds, night), (models, shaders)).handles()
     }
+}
+
+pub fn sky(world: &World) -> Node<Tables> {
+    world.node("drawn sky", (), world.sky_tables(), |(), tables| match &*tables {
+        Tables::Physical(air) => Tables::Physical(Atmosphere {
+            scattering: as_halves(&air.scattering),
+            sunlight: as_halves(&air.sunlight),
+        }),
+        Tables::Gradient(colors) => Tables::Gradient(as_halves(colors)),
+    })
 }

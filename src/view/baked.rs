@@ -2,8 +2,6 @@
 //!
 //! A map that the folder lacks is made from those that it has, and anything else gets a plain stand-in.
 
-use std::sync::Arc;
-
 use ndarray::{Array2, Array3};
 
 use super::assets::{Soil, Terrain, Textures};
@@ -19,7 +17,9 @@ use crate::core::text;
 use crate::export::groups::depth_name;
 use crate::formats::{exr, gltf};
 use crate::r#gen::clouds::{self, CloudKind, CloudParams};
+use crate::r#gen::inputs::Inputs;
 use crate::r#gen::layers::Layer;
+use crate::r#gen::materials;
 use crate::r#gen::model::Model;
 use crate::r#gen::normals::Green;
 use crate::r#gen::ripples;
@@ -50,6 +50,8 @@ pub fn open(folder: &Folder, baked: &WorldParams, preset: &Preset, listener: Lis
     params.materials.size = params.materials.size.min(MATERIAL_SIDE);
     // Photographs are not in the folder, so stand-ins do without them.
     params.layers.iter_mut().for_each(|layer| layer.photo = None);
+    // A colour map that stands in is plainer than a baked one, so that the lack shows.
+    params.masks.color_variety *= 0.5;
     let is_painted = params.sky.image.take().is_some();
     let has_own_sky = is_painted || params.sky.timeless() == baked.sky.timeless();
 
@@ -116,7 +118,9 @@ impl Reader<'_> {
         let land = Land::new(grid, heights_m, self.world.params().terrain.sea_level_m);
         terrain.land.set(Land { sediment_m: depths(Depth::Sediment)?, dug_m: depths(Depth::Dug)?, ..land });
         if let Some((depth_m, summary)) = depths(Depth::Water)?.zip(self.folder.manifest.terrain.as_ref()) {
-            terrain.water.set(Water { lakes: summary.lakes.clone(), depth_m });
+            let water = Water { lakes: summary.lakes.clone(), depth_m };
+            self.world.water().set(water.clone());
+            terrain.water.set(water);
         }
         self.world.snow().set(self.map("snow.png")?.map_or_else(|| Array2::zeros(grid.shape()), grey));
         self.give(&terrain.normals, "normal.png", |map| self.turned(map))?;
@@ -149,6 +153,15 @@ impl Reader<'_> {
                     side,
                     self.green,
                 ));
+            } else {
+                let made = materials::material(
+                    layer,
+                    &params.materials,
+                    &Inputs::default(),
+                    Green::OpenGl,
+                    Random::new(0),
+                );
+                material.set(Material::of(layer.appearance(), &made, Green::OpenGl));
             }
         }
         textures.soil.set(Soil {
@@ -164,9 +177,9 @@ impl Reader<'_> {
         let calm = || rgba_levels(ripples::frames(&Default::default(), Random::new(0)));
         textures.ripples.set(folder.volume("water_ripples.ktx2")?.unwrap_or_else(calm));
         textures.clouds.set(self.clouds()?);
-        let [stars, milky_way] =
-            [self.colors("stars.exr")?, self.colors("milky_way.exr")?].map(|map| map.map(Arc::new));
-        textures.night.set(Night { stars, milky_way });
+        textures
+            .night
+            .set(Night { stars: self.colors("stars.exr")?, milky_way: self.colors("milky_way.exr")? });
         let objects = scenery::enabled(&params.objects).filter(|object| object.has_files());
         textures.models.set(
             objects.map(|object| Ok((object.name.clone(), self.model(object)?))).collect::<Result<_>>()?,

@@ -1,7 +1,5 @@
 //! The clouds and the night sky, packed as the shaders read them.
 
-use std::sync::Arc;
-
 use ndarray::{Array2, Array3};
 
 use crate::core::color::Rgb;
@@ -15,8 +13,8 @@ pub struct CloudVolumes {
 }
 
 pub struct Night {
-    pub stars: Option<Arc<Array2<Rgb>>>,
-    pub milky_way: Option<Arc<Array2<Rgb>>>,
+    pub stars: Option<Array2<Rgb>>,
+    pub milky_way: Option<Array2<Rgb>>,
 }
 
 /// A volume followed by its mips.

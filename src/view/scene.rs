@@ -82,7 +82,7 @@ impl Scene {
         let range_m = shaped.range_m();
         // A sea that no land dips into would only be a sheet far below it.
         let sea_m = shaped.sea_level_m.filter(|&sea_m| sea_m > range_m[0]);
-        let dug_m = shaped.dug_m.clone().filter(|dug_m| dug_m.iter().any(|&depth_m| depth_m > 0.0));
+        let dug_m = terrain.dug.values().map.as_deref().cloned();
         let land = Land { dug_m, ..Land::new(shaped.grid, shaped.heights_m.clone(), sea_m) };
         let materials: Vec<_> = textures.materials.iter().map(|(_, material)| material.clone()).collect();
         let cover = Cover {

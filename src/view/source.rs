@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::assets::{Terrain, Textures};
+use super::assets::{self, Terrain, Textures};
 use super::baked;
 use super::scene::{Scene, Source};
 use super::shared::Shared;
@@ -185,7 +185,7 @@ impl Cache {
                 .for_each(|(_, made)| *material = made.clone());
         }
         let params = WorldParams { terrain: world.params().terrain.clone(), ..wanted.preset.world.clone() };
-        let sky = if params.sky.image.is_some() { last.sky.clone() } else { world.sky_tables() };
+        let sky = if params.sky.image.is_some() { last.sky.clone() } else { assets::sky(&world) };
         self.latest().preview = Some(world);
         Scene::new(params, &terrain, &Textures { materials, sky, ..last }, source, quiet).map(Some)
     }
@@ -193,7 +193,7 @@ impl Cache {
     /// For a sky that has no `image`.
     pub fn sky(&self, preset: &Preset) -> Shared<sky::Tables> {
         let world = self.joined(&World::outline(preset), true);
-        let tables = world.sky_tables();
+        let tables = assets::sky(&world);
         self.latest().sky = Some(world.clone());
         Source::Memory(world).shared(&tables)
     }

@@ -11,7 +11,7 @@ use super::relief::Beyond;
 use super::scene::Scene;
 use crate::core::error::{Error, Result};
 use crate::core::math::{extremes, flat};
-use crate::r#gen::layers::Ground;
+use crate::r#gen::layers::{self, Ground};
 
 /// Places tried along each side of the map.
 const CANDIDATES: usize = 96;
@@ -197,9 +197,9 @@ fn ground(scene: &Scene) -> Camera {
         }
         None => summit,
     };
-    let layers = || scene.cover.materials.iter().map(|material| &material.layer);
+    let layers: Vec<_> = layers::enabled(&scene.world.layers).collect();
     // The ground that the world is mostly made of, if that is not grass.
-    let barren = layers().enumerate().rfind(|(_, layer)| layer.covers_everything());
+    let barren = layers.iter().enumerate().rfind(|(_, layer)| layer.covers_everything());
     let barren = barren.filter(|(_, layer)| layer.kind != Ground::Grass).map(|(index, _)| index);
     let score = |at: Vec2| {
         let (eye, target) = (scene.above(at, EYE_HEIGHT_M), aim(at));

@@ -35,7 +35,7 @@ pub struct Depths {
 /// Depths as a 16-bit file holds them.
 pub struct RoundedDepths {
     /// `None` if they are all 0.
-    map: Option<Arc<Array2<f32>>>,
+    pub map: Option<Arc<Array2<f32>>>,
     max_m: f32,
 }
 
@@ -50,6 +50,10 @@ impl RoundedDepths {
     pub fn new(levels: &Array2<u16>, max_m: f32) -> Self {
         let map = || Arc::new(from_fn(levels.dim(), |x, y| f32::from(levels[[y, x]]) / 65535.0 * max_m));
         Self { map: (max_m > 0.0).then(map), max_m }
+    }
+
+    pub fn to_array(&self, shape: (usize, usize)) -> Array2<f32> {
+        self.map.as_deref().cloned().unwrap_or_else(|| Array2::zeros(shape))
     }
 }
 
@@ -199,7 +203,7 @@ impl World {
     fn water_levels(&self) -> Node<Array2<f32>> {
         let reads = (self.ground(), self.rounded(Depth::Water), self.lakes());
         self.node("water levels", (), reads, |(), (land, depths, lakes)| {
-            let depth_m = depths.map.as_deref().cloned().unwrap_or_else(|| Array2::zeros(land.grid.shape()));
+            let depth_m = depths.to_array(land.grid.shape());
             Water { lakes: lakes.to_vec(), depth_m }.levels_m(&land)
         })
     }

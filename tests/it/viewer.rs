@@ -132,15 +132,15 @@ fn land_that_is_all_under_the_sea_is_seen_from_above_the_water() {
 #[test]
 fn a_preset_is_drawn_from_memory_just_as_its_baked_folder_is() {
     let scratch = Scratch::new();
-    for camera in ["overview", "ground"] {
-        let flags = format!("{SMALL} --camera {camera} --window 192x108");
-        let mut view = scratch.command(BINARY, &format!("view quarry {flags} --screenshot memory.png"));
+    scratch.run(&format!("bake quarry {SMALL} -o w"));
+    for flags in ["--camera ground", "--camera shore --time 1"] {
+        let mut view = scratch.command(
+            BINARY,
+            &format!("view quarry {SMALL} {flags} --window 192x108 --screenshot memory.png"),
+        );
         // With nowhere to put a temporary file.
         succeeds(view.env("TMPDIR", scratch.path("nowhere")));
-        scratch.run(&format!("bake quarry {SMALL} -o w"));
-        scratch.run(&format!("view w {flags} --screenshot folder.png"));
-        let [memory, folder] = ["memory.png", "folder.png"].map(|name| scratch.image(name).into_rgb8());
-        assert!(changed(&memory, &folder, 0..108) < 0.002, "{camera}");
+        assert!(scratch.image("memory.png").into_rgb8() == shot(&scratch, &format!("w {flags}")), "{flags}");
     }
 }
 
