@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::grid::Grid;
-use crate::export::cost::{Cost, samples};
+use crate::export::cost::{Cost, of_expressions, samples};
 use crate::export::groups::Group;
 use crate::export::groups::tile_count;
 use crate::export::targets;
@@ -75,6 +75,7 @@ fn tile_files(world: &WorldParams, groups: &[&Group]) -> u64 {
     let maps = |group: &&Group| match group.name {
         "heightmap" => world.output.formats.len() + engines,
         "masks" => 9 + layers + engines * (1 + layers),
+        "maps" => world.enabled_maps().count() * (1 + engines),
         _ if group.has_tiles => 2 + engines,
         _ => 0,
     };
@@ -102,6 +103,7 @@ fn costs(Loaded { world, inputs, .. }: &Loaded, groups: &[&Group], in_memory: bo
         // The steps' working memory is free again before the first map is made from the heights.
         let steps = vec![
             Cost::of_terrain(samples * world.terrain.bytes_a_sample()),
+            of_expressions(world, world.terrain.enabled_steps().flat_map(|step| &step.common.r#where)),
             Cost::new(debanding(world, inputs), INPUTS),
         ];
         costs.extend(if total(&steps) > total(&maps) { steps } else { maps });

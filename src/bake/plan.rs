@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::report::{Report, Status};
 use super::request::Request;
 use super::{admission, inherit};
-use crate::core::error::Result;
+use crate::core::error::{Error, Result};
 use crate::core::event::Listener;
 use crate::core::key::Key;
 use crate::core::param::to_json;
@@ -56,6 +56,13 @@ impl<'a> Plan<'a> {
         let scope = request.scope;
         let world = World::load(preset, |outline| tables(scope, outline), listener)?;
         let params = world.params();
+        if matches!(scope, Scope::Only(group) if (group.assets)(&world).is_empty()) {
+            let example = "[[maps]]\nname = \"steep\"\nchannels = [\"slope_deg > 30\"]";
+            return Err(Error::input(format!(
+                "the preset `{}` has no [[maps]] to bake. Add one, such as:\n{example}",
+                preset.name()
+            )));
+        }
         let groups = scope.groups(params);
         let memory_bytes = admission::check_memory(world.loaded(), &groups, request.check)?;
         if groups.iter().any(|group| group.is_of_land()) {

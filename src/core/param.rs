@@ -1,6 +1,7 @@
 //! One definition for each parameter: its doc comment, default and range. Validation, the JSON
 //! Schema and the reference page all read the [`Kind`] that [`params!`] derives from it.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -18,6 +19,7 @@ pub enum Kind {
     Seed,
     Text,
     Path,
+    Expression,
     Color,
     Choice(Vec<&'static str>),
     Size(Bounds),
@@ -47,12 +49,14 @@ pub struct Conflict {
     /// The key to point at, dotted.
     pub key: String,
     pub message: String,
+    /// The bytes at fault in the key's text, and what is wrong with them.
+    pub within: Option<(Range<usize>, String)>,
 }
 
 impl Conflict {
     /// Fails with `message` at `key` unless `holds`.
     pub fn unless(holds: bool, key: &str, message: impl Into<String>) -> Result<(), Self> {
-        if holds { Ok(()) } else { Err(Self { key: key.into(), message: message.into() }) }
+        if holds { Ok(()) } else { Err(Self { key: key.into(), message: message.into(), within: None }) }
     }
 
     pub fn inside(self, table: &str) -> Self {
@@ -109,7 +113,7 @@ macro_rules! params {
             fn fields() -> Vec<$crate::core::param::Definition> {
                 let defaults = Self::default();
                 vec![$($crate::core::param::Definition {
-                    name: stringify!($field),
+                    name: stringify!($field).trim_start_matches("r#"),
                     doc: concat!($($doc),+).trim_ascii(),
                     default: $crate::core::param::to_json(&defaults.$field),
                     kind: <$type as $crate::core::param::Param>::kind(
@@ -203,6 +207,7 @@ kinds! {
     Seed => |_| Kind::Seed,
     Size => |bounds| Kind::Size(bounds),
     InputPath => |_| Kind::Path,
+    Expression => |_| Kind::Expression,
     crate::core::color::Srgb => |_| Kind::Color,
 }
 
@@ -262,6 +267,10 @@ impl Size {
         }
     }
 }
+
+/// The text of an expression, which gives a number at each sample. Loading a preset checks it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Expression(pub String);
 
 /// A file that a preset names. Only its name is written to a manifest, so that the same bake made
 /// in two places gives the same bytes.

@@ -44,6 +44,17 @@ pub struct Facts {
     pub sun: OnceLock<Sun>,
 }
 
+/// A map that tiles can be cut from.
+pub trait Crop {
+    fn crop(&self, tile: &Tile) -> Self;
+}
+
+impl<T: bytemuck::Pod + Send + Sync> Crop for Array2<T> {
+    fn crop(&self, tile: &Tile) -> Self {
+        tile.crop(self)
+    }
+}
+
 impl Origin {
     pub fn stamped(&self, entry: FileEntry) -> FileEntry {
         let Self { group, key, seed, tables, .. } = self.clone();
@@ -89,14 +100,14 @@ impl Job<'_> {
     }
 
     /// Stages one of the terrain's maps and its tiles. `write` is given each in turn, with its first column and row.
-    pub fn write_tiled<T: bytemuck::Pod + Send + Sync>(
+    pub fn write_tiled<M: Crop + Sync>(
         &self,
         entry: FileEntry,
-        map: &Array2<T>,
-        write: impl Fn(&mut dyn Sink, &Array2<T>, [usize; 2]) -> formats::Result<()> + Sync,
+        map: &M,
+        write: impl Fn(&mut dyn Sink, &M, [usize; 2]) -> formats::Result<()> + Sync,
     ) -> Result<()> {
         self.tiles().par_iter().try_for_each(|[tile, inner]| {
-            self.write(entry.clone().tiled(tile), |sink| write(sink, &inner.crop(map), tile.first))
+            self.write(entry.clone().tiled(tile), |sink| write(sink, &map.crop(inner), tile.first))
         })?;
         if self.refining.is_some() {
             return Ok(());
@@ -135,6 +146,8 @@ impl FileEntry {
             Pixels::Grey16 => ("png, 16-bit grey", ColorSpace::Linear),
             Pixels::Rgb8 => ("png, 8-bit RGB", ColorSpace::Linear),
             Pixels::Rgba8 => ("png, 8-bit RGBA", ColorSpace::Linear),
+            Pixels::Rgb16 => ("png, 16-bit RGB", ColorSpace::Linear),
+            Pixels::Rgba16 => ("png, 16-bit RGBA", ColorSpace::Linear),
             Pixels::Srgb8 => ("png, 8-bit RGB", ColorSpace::Srgb),
             Pixels::Srgba8 => ("png, 8-bit RGBA", ColorSpace::Srgb),
         };

@@ -6,5 +6,6 @@ pub mod cost;
 pub mod groups;
 pub mod job;
 mod levels;
+mod packed;
 pub mod restore;
 pub mod targets;

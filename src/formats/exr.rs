@@ -38,6 +38,15 @@ pub fn write_floats(sink: &mut dyn Sink, map: &Array2<f32>) -> Result<()> {
     write(sink, map.dim(), &["R"], SampleType::F32, &|y, out| out.extend(bytemuck::cast_slice(row(map, y))))
 }
 
+/// The first `count` of R, G, B and A, from rows in which each pixel's 32-bit floats follow one another.
+pub fn write_interleaved(sink: &mut dyn Sink, bytes: &Array2<u8>, count: usize) -> Result<()> {
+    let names = &["A", "B", "G", "R"][4 - count..];
+    write(sink, (bytes.nrows(), bytes.ncols() / (4 * count)), names, SampleType::F32, &|y, out| {
+        let (floats, _) = row(bytes, y).as_chunks::<4>();
+        (0..count).rev().for_each(|channel| out.extend(floats[channel..].iter().step_by(count).flatten()));
+    })
+}
+
 /// The same floats in each of R, G and B.
 pub fn write_greys(sink: &mut dyn Sink, map: &Array2<f32>) -> Result<()> {
     write(sink, map.dim(), &["B", "G", "R"], SampleType::F32, &|y, out| {

@@ -25,6 +25,9 @@ pub enum Pixels {
     Grey16,
     Rgb8,
     Rgba8,
+    /// Big-endian, as is the next.
+    Rgb16,
+    Rgba16,
     /// Only this and the next are marked with a colour space: data must reach an engine untouched.
     Srgb8,
     Srgba8,
@@ -35,6 +38,8 @@ impl Pixels {
         match self {
             Self::Grey8 => (ColorType::Grayscale, BitDepth::Eight, 1),
             Self::Grey16 => (ColorType::Grayscale, BitDepth::Sixteen, 2),
+            Self::Rgb16 => (ColorType::Rgb, BitDepth::Sixteen, 6),
+            Self::Rgba16 => (ColorType::Rgba, BitDepth::Sixteen, 8),
             Self::Rgba8 | Self::Srgba8 => (ColorType::Rgba, BitDepth::Eight, 4),
             Self::Rgb8 | Self::Srgb8 => (ColorType::Rgb, BitDepth::Eight, 3),
         }

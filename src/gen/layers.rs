@@ -2,7 +2,7 @@
 
 use super::inputs::Inputs;
 use crate::core::color::{Rgb, Srgb};
-use crate::core::param::{Conflict, InputPath, choice, params};
+use crate::core::param::{Conflict, Expression, InputPath, choice, params};
 
 /// As many as the shaders have room for.
 pub const MOST_LAYERS: usize = 16;
@@ -40,6 +40,8 @@ params! {
         kind: Ground = Ground::Soil;
         /// Its mean colour. With `"none"`, the photograph's, or else one that suits the kind.
         color: Option<Srgb> = None;
+        /// How strongly it is painted, from 0 to 1, as an expression. It multiplies the limits below, and `claims`.
+        r#where: Option<Expression> = None;
         /// Only between these heights.
         height_m: Option<[f32; 2]> = None, -100_000..=100_000;
         /// The width of the soft border of `height_m`.
@@ -58,8 +60,8 @@ params! {
         noise: f32 = 1.0, 0..=10;
         /// The size of the largest patches and strayings. With `"none"`, 1/25 of the map.
         noise_m: Option<f32> = None, 0.01..=40_000_000;
-        /// Ground that it takes whatever the limits and the other layers say. `bedrock` is the
-        /// steep walls of diggings, below the top of the last soil horizon.
+        /// Ground that it takes besides, whatever the limits and the other layers say. For that ground
+        /// alone, set `cover = 0`. `bedrock` is the steep walls of diggings, below the top of the last soil horizon.
         claims: Option<Claim> = None;
         /// The width of one tile of its material on the ground. With `"none"`, one that suits the kind.
         tile_m: Option<f32> = None, 0.01..=1000;
@@ -136,12 +138,25 @@ pub fn check_cases<'a>(list: &str, mut names: impl Iterator<Item = &'a String>) 
 
 impl Layer {
     pub fn covers_everything(&self) -> bool {
+        self.is_unlimited() && self.r#where.is_none()
+    }
+
+    /// Whether its limits leave out no ground.
+    pub fn is_unlimited(&self) -> bool {
         self.height_m.is_none() && self.slope_deg.is_none() && self.shore_m.is_none() && self.cover == 1.0
     }
 
-    /// Only its name and the keys that say where it lies.
+    /// Only its name and its limits.
     pub fn limits(&self) -> Self {
-        Self { kind: Ground::Soil, color: None, claims: None, tile_m: None, photo: None, ..self.clone() }
+        Self {
+            kind: Ground::Soil,
+            color: None,
+            claims: None,
+            r#where: None,
+            tile_m: None,
+            photo: None,
+            ..self.clone()
+        }
     }
 
     /// Only its name and the keys that say what it looks like.

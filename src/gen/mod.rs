@@ -3,8 +3,10 @@
 
 pub mod clouds;
 pub mod deband;
+pub mod distance;
 pub mod drainage;
 pub mod fft;
+pub mod formula;
 pub mod fractal;
 pub mod georeference;
 pub mod inputs;

@@ -36,12 +36,27 @@ impl NoiseHasher for Lattice {
 
 /// Smooth noise from about −1 to 1.
 pub fn simplex(grid: &Grid, wavelength_m: f32, random: Random) -> Array2<f32> {
+    let (plane, noise) = simplex_plane(grid, wavelength_m, random);
+    plane.sampled(grid, wavelength_m / 10.0, noise)
+}
+
+/// The same at any one place, given as shares of the way east and south across the map.
+pub fn simplex_at(grid: &Grid, wavelength_m: f32, random: Random) -> impl Fn([f64; 2]) -> f32 + use<> {
+    let (plane, noise) = simplex_plane(grid, wavelength_m, random);
+    move |[east, south]| noise(plane.at([east * plane.span[0], south * plane.span[1]]))
+}
+
+fn simplex_plane(
+    grid: &Grid,
+    wavelength_m: f32,
+    random: Random,
+) -> (Plane, impl Fn([f64; 2]) -> f32 + use<>) {
     // Two steps along each diagonal of the lattice are this long.
     let repeat = [2f64.sqrt(), (2f64 / 3.0).sqrt()];
     let plane = Plane::new(grid, SIMPLEX_WAVELENGTH / f64::from(wavelength_m), repeat, random);
     let lattice =
         Lattice { random, period: plane.repeats.map(|repeats| repeats.map(|n| 2 * n)), diagonal: true };
-    plane.sampled(grid, wavelength_m / 10.0, |[u, v]| {
+    (plane, move |[u, v]: [f64; 2]| {
         let turned = Vector2::new(v + u, v - u) * std::f64::consts::FRAC_1_SQRT_2;
         simplex_2d(turned, &lattice).0 as f32
     })
@@ -85,14 +100,17 @@ impl Plane {
         Self { span, turn: [1.0, 0.0], origin, repeats: Some(repeats) }
     }
 
+    /// A place on the map, in lattice units from its north-west corner, as a place on the plane.
+    #[inline(always)]
+    fn at(&self, [u, v]: [f64; 2]) -> [f64; 2] {
+        let [cos, sin] = self.turn;
+        [self.origin[0] + u * cos - v * sin, self.origin[1] + u * sin + v * cos]
+    }
+
     fn sampled(&self, grid: &Grid, spacing_m: f32, noise: impl Fn([f64; 2]) -> f32 + Sync) -> Array2<f32> {
         let over = |grid: &Grid| {
-            let (step, [cos, sin]) =
-                ([self.span[0] / grid.x.cells as f64, self.span[1] / grid.y.cells as f64], self.turn);
-            from_fn(grid.shape(), |x, y| {
-                let (u, v) = (x as f64 * step[0], y as f64 * step[1]);
-                noise([self.origin[0] + u * cos - v * sin, self.origin[1] + u * sin + v * cos])
-            })
+            let step = [self.span[0] / grid.x.cells as f64, self.span[1] / grid.y.cells as f64];
+            from_fn(grid.shape(), |x, y| noise(self.at([x as f64 * step[0], y as f64 * step[1]])))
         };
         if spacing_m < 1.5 * grid.cell_m() {
             return over(grid);

@@ -79,6 +79,10 @@ impl Fit {
         })
     }
 
+    pub fn values(&self, map: &Array2<f32>) -> Array2<f32> {
+        self.kept(map).unwrap_or_else(|| resample(map, &self.from, &self.to, Kernel::Tent))
+    }
+
     pub fn colors(&self, map: &Array2<[u8; 3]>) -> Array2<[u8; 3]> {
         self.kept(map).unwrap_or_else(|| {
             let linear = color::decoded_bytes();

@@ -21,6 +21,15 @@ pub fn layers(source: &Path, chain: &mut Vec<PathBuf>) -> Result<Node> {
     extended(found, chain)
 }
 
+/// A preset that is in no file, merged over all that it extends.
+pub fn from_text(text: &str) -> Result<Node> {
+    if text.len() as u64 > MOST_BYTES {
+        return Err(Error::input("this preset is past the limit of 1 MiB. Shorten it."));
+    }
+    let source = Source { name: "preset".into(), text: text::decode(text.as_bytes()), ..Default::default() };
+    extended(source, &mut Vec::new())
+}
+
 /// What every preset starts from: the lists whose default entries it can change by name.
 pub fn inherited() -> Node {
     let lists = WorldParams::fields().into_iter().filter(|field| matches!(field.kind, Kind::Named { .. }));
@@ -118,7 +127,13 @@ pub fn finish(name: String, mut tree: Node, overrides: &Overrides) -> Result<Pre
     let world: WorldParams =
         serde_json::from_value(json).map_err(|error| Error::input(format!("preset {name}: {error}")))?;
     world.check().map_err(|conflict| {
-        tree.nearest(&conflict.key).error(&format!("`{}` cannot be used", conflict.key), &conflict.message)
+        let (place, key) = (tree.nearest(&conflict.key), &conflict.key);
+        match (conflict.within, tree.find(key)) {
+            (Some((span, cause)), Some(node)) => {
+                node.inside(span).error(&format!("in `{key}`, {cause}"), &conflict.message)
+            }
+            _ => place.error(&format!("`{key}` cannot be used"), &conflict.message),
+        }
     })?;
     // A file given by a flag outranks the preset's own size and extent, but not another flag's.
     let imported = |key: &str| tree.find(key).is_some_and(|node| node.place.source.from_flag);
@@ -127,6 +142,7 @@ pub fn finish(name: String, mut tree: Node, overrides: &Overrides) -> Result<Pre
         size: unset("terrain.size", "terrain.steps.file.path"),
         extent: unset("terrain.extent_m", "terrain.steps.file.path"),
         soil_size: unset("soil.size", "soil.file"),
+        steps: tree.find("terrain.steps").is_none(),
     };
     Ok(Preset { name, world, unset })
 }

@@ -6,11 +6,15 @@
 
 pub mod builtin;
 pub mod effects;
+pub mod expression;
+pub mod fields;
 mod hints;
 mod load;
 pub mod output;
 mod overrides;
+mod quoting;
 pub mod reference;
+mod references;
 #[cfg(feature = "view")]
 pub mod save;
 pub mod scenery;
@@ -24,6 +28,7 @@ pub mod wind;
 use std::path::{Path, PathBuf};
 
 use self::effects::PostEffect;
+use self::fields::{Map, NamedField};
 use self::output::OutputParams;
 pub use self::overrides::Overrides;
 use self::scenery::{GrassParams, Light, Object};
@@ -63,6 +68,8 @@ params! {
         normals: NormalParams = Default::default();
         /// Snow cover.
         snow: SnowParams = Default::default();
+        /// Names for values and paintings, which any expression can use.
+        fields: Vec<NamedField> = Vec::new();
         /// The kinds of ground, each painted over those before it; the first lies under all the rest.
         /// Every preset starts with `grass`, `soil`, `sand`, `cliff` and `snow`.
         layers: Vec<Layer> = layers::default_layers();
@@ -71,6 +78,8 @@ params! {
         soil_horizons: Vec<SoilHorizon> = layers::default_horizons();
         /// The maps under `masks/`.
         masks: MaskParams = Default::default();
+        /// Your own masks, packed into the channels of the images under `maps/`.
+        maps: Vec<Map> = Vec::new();
         /// The textures under `materials/`, four for each layer.
         materials: MaterialParams = Default::default();
         /// The cloud volume, and how it is drawn.
@@ -130,16 +139,19 @@ impl WorldParams {
         effects::check(&self.effects)?;
         layers::check(&self.layers, &self.soil_horizons)?;
         scenery::check(&self.objects, &self.lights, &self.layers)?;
+        fields::check(self)?;
+        references::check(self)?;
         self.terrain.check().map_err(|conflict| conflict.inside("terrain"))
     }
 }
 
-/// Keys that nobody set, and that an imported file may therefore decide.
+/// Keys that nobody set, and that imported heights may therefore decide.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Unset {
     pub size: bool,
     pub extent: bool,
     pub soil_size: bool,
+    pub steps: bool,
 }
 
 /// A checked description of a world, ready to [`bake`](crate::bake()).
@@ -156,6 +168,11 @@ impl Preset {
         let source = source.as_ref();
         let name = source.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         load::finish(name, load::layers(source, &mut Vec::new())?, overrides)
+    }
+
+    /// As [`Preset::load`], from the text of a preset. Any path in it starts from the current directory.
+    pub fn from_toml(text: &str, overrides: &Overrides) -> Result<Self> {
+        load::finish("preset".into(), load::from_text(text)?, overrides)
     }
 
     /// The preset in which every key has its default, with `overrides` applied.

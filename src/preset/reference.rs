@@ -18,6 +18,7 @@ pub fn accepts(kind: &Kind) -> String {
         Kind::Seed => format!("a whole number from 0 to {}", u64::MAX),
         Kind::Text => "text in quotes".into(),
         Kind::Path => "a path in quotes".into(),
+        Kind::Expression => "an expression in quotes".into(),
         Kind::Color => "a colour as \"#rrggbb\"".into(),
         Kind::Choice(words) => format!(
             "one of {}",
@@ -36,7 +37,7 @@ pub fn accepts(kind: &Kind) -> String {
 pub fn page() -> String {
     let mut page = String::from(
         "# Preset reference\n\nGenerated from the parameter definitions by `terragen schema --markdown`. \
-         [Presets](presets.md) explains how presets combine.\n",
+         [Presets](presets.md) explains how presets combine, and [Fields](fields.md) the expressions.\n",
     );
     section(&mut page, "## Top level", "", &WorldParams::fields(), "");
     page

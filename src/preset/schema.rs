@@ -54,6 +54,7 @@ fn of(kind: &Kind) -> Value {
         Kind::Number([least, most]) => json!({ "type": "number", "minimum": least, "maximum": most }),
         Kind::Seed => json!({ "type": ["integer", "string"], "minimum": 0, "pattern": "^[0-9]+$" }),
         Kind::Text | Kind::Path => json!({ "type": "string" }),
+        Kind::Expression => json!({ "type": ["string", "number"] }),
         Kind::Color => json!({ "type": "string", "pattern": "^#[0-9a-fA-F]{6}$" }),
         Kind::Choice(words) => json!({ "enum": words }),
         Kind::Size(bounds) => json!({ "anyOf": [of(&Kind::Integer(*bounds)), pair(Kind::Integer(*bounds))] }),

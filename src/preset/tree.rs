@@ -8,7 +8,7 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::hints;
+use super::{hints, quoting};
 use crate::core::error::{Error, Result};
 
 /// One layer's text: a file, a built-in preset, or a flag's value.
@@ -37,6 +37,14 @@ impl Place {
         let snippet = Snippet::source(&self.source.text).path(&self.source.name).annotation(mark);
         let report = [Level::ERROR.no_name().primary_title(cause).element(snippet)];
         Error::input(Renderer::plain().term_width(400).render(&report))
+    }
+
+    /// In an expression that is in no file.
+    pub fn in_expression(text: &str, span: Range<usize>) -> Self {
+        Self {
+            source: Rc::new(Source { name: "expression".into(), text: text.into(), ..Default::default() }),
+            span,
+        }
     }
 
     pub fn text(&self) -> &str {
@@ -147,12 +155,33 @@ impl Node {
         if let Value::String(text) = &self.value { Some(text) } else { None }
     }
 
-    /// A table's key, or a list's item of that name.
+    /// A table's key, or a list's item of that name. A list's unnamed items are numbered from 1.
     pub fn get(&self, key: &str) -> Option<&Self> {
         match &self.value {
             Value::Table(entries) => entries.iter().find(|entry| entry.key == key).map(|entry| &entry.node),
-            Value::Array(items) => items.iter().find(|item| item.name() == Some(key)),
+            Value::Array(items) => {
+                let numbered = || {
+                    items
+                        .get(key.parse::<usize>().ok()?.checked_sub(1)?)
+                        .filter(|item| item.as_str().is_some())
+                };
+                items.iter().find(|item| item.name() == Some(key)).or_else(numbered)
+            }
+            Value::String(_) if key == "1" => Some(self),
             _ => None,
+        }
+    }
+
+    /// Where some bytes of this string were written. Escapes and quotes make that differ from their place in it.
+    pub fn inside(&self, span: Range<usize>) -> Place {
+        let (text, written) = (self.as_str().unwrap_or_default(), self.place.text());
+        match quoting::offsets(written, text) {
+            Some(offsets) if span.end < offsets.len() => {
+                let [start, end] = [span.start, span.end].map(|at| self.place.span.start + offsets[at]);
+                Place { source: self.place.source.clone(), span: start..end }
+            }
+            _ if written.is_empty() && !text.is_empty() => Place::in_expression(text, span),
+            _ => self.place.clone(),
         }
     }
 

@@ -66,8 +66,8 @@ fn value(node: &Node, kind: &Kind, path: &str) -> Result<Json> {
             value(node, inner, path)
         }
         Kind::Optional(inner) => scalar(node, inner).ok_or_else(|| refuse(node)),
-        // A path may have a comma, and its case matters.
-        Kind::List(item) if matches!(**item, Kind::Path) && node.as_str().is_some() => {
+        // A path or an expression may have a comma, and its case matters.
+        Kind::List(item) if matches!(**item, Kind::Path | Kind::Expression) && node.as_str().is_some() => {
             Ok(json!([value(node, item, path)?]))
         }
         Kind::List(item) => parts(node, ",").iter().map(|part| value(part, item, path)).collect(),
@@ -118,6 +118,9 @@ fn scalar(node: &Node, kind: &Kind) -> Option<Json> {
         (Kind::Seed, Value::Integer(seed)) => json!(u64::try_from(*seed).ok()?.to_string()),
         (Kind::Seed, Value::String(seed)) => json!(seed.trim().parse::<u64>().ok()?.to_string()),
         (Kind::Text, _) => json!(text()?),
+        (Kind::Expression, Value::Integer(whole)) => json!(whole.to_string()),
+        (Kind::Expression, Value::Float(number)) if number.is_finite() => json!(format!("{number:?}")),
+        (Kind::Expression, Value::String(text)) => json!(text),
         // A preset saved on Windows must find its files on a Linux build machine.
         (Kind::Path, _) if !node.place.source.from_flag => {
             json!(node.place.source.folder.join(text()?.replace('\\', "/")).to_str()?)

@@ -1,6 +1,6 @@
 //! The keys for how the viewer draws, and where it stands.
 
-use crate::core::param::{choice, params};
+use crate::core::param::{Expression, choice, params};
 
 choice! {
     pub enum Highlights {
@@ -19,6 +19,8 @@ params! {
         /// Below this frame rate, the window drops effects, unless `--quality` is given. With `"none"`,
         /// 30 on a GPU and 6 in software.
         least_fps: Option<f32> = None, 0.1..=1000;
+        /// An expression to tint the land by. `--show` sets this.
+        show: Option<Expression> = None;
     }
 }
 

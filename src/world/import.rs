@@ -83,7 +83,10 @@ pub fn load(preset: &Preset, tables: Tables, listener: Listener) -> Result<Loade
         }
     }
     let soil = preset.world.soil.file.iter().filter(|_| tables.has(Table::Soil));
-    for path in steps().flat_map(|step| &step.common.mask.image).chain(soil).collect::<BTreeSet<_>>() {
+    let paintings = Table::Fields.inputs(&preset.world).into_iter().filter(|_| tables.has(Table::Fields));
+    for path in
+        steps().flat_map(|step| &step.common.mask.image).chain(soil).chain(paintings).collect::<BTreeSet<_>>()
+    {
         let step = files().find(|file| file.path.as_ref() == Some(path));
         inputs.rasters.insert(path.clone(), rasters::load_map(path, step, &mut hashes, listener)?);
     }

@@ -82,7 +82,7 @@ impl World {
 
     /// The whole map on `grid`, when so many steps have been applied.
     fn after(&self, grid: Grid, steps: usize) -> Self {
-        self.within(Scope { grid, steps, level: Level::Whole })
+        self.within(Scope { grid, steps, layers: None, level: Level::Whole })
     }
 
     /// What the first step is applied to.
@@ -104,6 +104,14 @@ impl World {
                 mask.weights(land, &inputs, *random)
             })
         });
+        let weights =
+            match &step.common.r#where {
+                Some(r#where) => Some(self.restricted(
+                    weights.unwrap_or_else(|| self.constant(1.0)),
+                    Some(self.expression(r#where)),
+                )),
+                None => weights,
+            };
         let sketch = step.op.get().reads_sketch().then(|| sketch.clone());
         let params = (step.clone(), random, self.scope.steps == 0);
         let reads = (land, sketch, weights, self.files(step.op.get().inputs()));

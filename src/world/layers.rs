@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::land::Depth;
 use super::node::Node;
-use super::scope::World;
+use super::scope::{Scope, World};
 use super::table::Table;
 use crate::core::color::Rgb;
 use crate::core::field::Field;
@@ -20,14 +20,28 @@ impl World {
         layers::enabled(&self.params().layers).collect()
     }
 
-    /// Each layer's weights, which sum to 255. Layers are painted in order over the first, and then their claims are.
+    /// Each layer's weights, which sum to 255.
     pub(crate) fn splats(&self) -> Node<Vec<Array2<u8>>> {
+        self.painted(|_| true)
+    }
+
+    /// The weights if only some layers are painted: in order over the first, and then their claims in order.
+    fn painted(&self, includes: impl Fn(usize) -> bool) -> Node<Vec<Array2<u8>>> {
         let layers = self.layers();
-        let painted = layers.iter().enumerate().skip(1).filter(|(_, layer)| layer.cover > 0.0);
-        let limits = painted.map(|(index, layer)| (index, self.limits(layer)));
-        let claims =
-            layers.iter().enumerate().filter_map(|(index, layer)| Some((index, self.claimed(layer.claims?))));
-        let (indices, coats): (Vec<_>, Vec<_>) = limits.chain(claims).unzip();
+        let mut limits = Vec::new();
+        let mut claims = Vec::new();
+        for (index, layer) in layers.iter().enumerate().filter(|&(index, _)| includes(index)) {
+            let earlier = self.scope.layers.map_or(index, |painted| painted.min(index));
+            let before = self.within(Scope { layers: Some(earlier), ..self.scope });
+            let r#where = layer
+                .r#where
+                .as_ref()
+                .map(|r#where| before.once(&format!("where {index}"), || before.expression(r#where)));
+            let coat = |opacity| (index, self.restricted(opacity, r#where.clone()));
+            limits.extend((index > 0 && layer.cover > 0.0).then(|| coat(self.limits(layer))));
+            claims.extend(layer.claims.map(|claim| coat(self.claimed(claim))));
+        }
+        let (indices, coats): (Vec<_>, Vec<_>) = limits.into_iter().chain(claims).unzip();
         let params = (self.grid().shape(), layers.len(), indices);
         self.node("splats", params, coats, |(shape, count, indices), coats| {
             let coats: Vec<_> = indices.iter().copied().zip(coats.iter().map(|coat| &**coat)).collect();
@@ -37,8 +51,21 @@ impl World {
         .of(Table::Terrain)
     }
 
+    /// `layer.NAME`, from 0 to 1. A layer's `where` cannot see the finished weights, which depend on it. It sees
+    /// those that the layers before it leave, with the named one painted too if that comes later.
+    pub(super) fn layer(&self, name: &str) -> Node<Field> {
+        let Some(index) = self.layers().iter().position(|layer| layer.name == name) else {
+            return self.constant(0.0).of(Table::Layers);
+        };
+        let splats =
+            self.painted(|other| other == index || self.scope.layers.is_none_or(|painted| other < painted));
+        self.node("layer", index, splats, |&index, splats| {
+            Field::of_mask(splats, move |splats| &splats[index])
+        })
+    }
+
     fn limits(&self, layer: &Layer) -> Node<Field> {
-        if layer.covers_everything() {
+        if layer.is_unlimited() {
             return self.constant(1.0);
         }
         let patches = self.global(|world| {

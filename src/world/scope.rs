@@ -32,6 +32,8 @@ pub(super) struct Scope {
     pub grid: Grid,
     /// How many steps have been applied.
     pub steps: usize,
+    /// `Some` in a layer's `where`: how many layers have been painted before it.
+    pub layers: Option<usize>,
     pub level: Level,
 }
 
@@ -88,8 +90,12 @@ impl World {
 
     fn sharing(loaded: Loaded, nodes: Arc<Mutex<Registry>>, keeps_all: bool) -> Self {
         let terrain = &loaded.world.terrain;
-        let scope =
-            Scope { grid: terrain.grid(), steps: terrain.enabled_steps().count(), level: Level::Whole };
+        let scope = Scope {
+            grid: terrain.grid(),
+            steps: terrain.enabled_steps().count(),
+            layers: None,
+            level: Level::Whole,
+        };
         let shared = Shared { loaded, nodes, declared: Mutex::default(), kept: Mutex::default(), keeps_all };
         Self { shared: Arc::new(shared), scope }
     }

@@ -25,6 +25,8 @@ tables!(
     Terrain,
     Normals,
     Snow,
+    Fields,
+    Maps,
     Layers,
     SoilHorizons,
     Masks,
@@ -117,6 +119,7 @@ impl Table {
     pub fn inputs(self, params: &WorldParams) -> Vec<&InputPath> {
         let others = match self {
             Self::Terrain => params.terrain.enabled_steps().flat_map(Step::inputs).collect(),
+            Self::Fields => params.enabled_fields().flat_map(|field| &field.image).collect(),
             Self::Soil => params.soil.file.iter().collect(),
             Self::Stars => params.stars.catalog.iter().collect(),
             Self::Objects => scenery::enabled(&params.objects).flat_map(|object| &object.model).collect(),

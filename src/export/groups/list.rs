@@ -1,7 +1,9 @@
 //! Every group, and which of them a command bakes.
 
 use super::group::Group;
-use super::{clouds, effects, heightmap, masks, materials, mesh, objects, sky, soil, stars, surface, water};
+use super::{
+    clouds, effects, heightmap, maps, masks, materials, mesh, objects, sky, soil, stars, surface, water,
+};
 use crate::export::asset::Asset;
 use crate::preset::WorldParams;
 use crate::preset::output::Engine;
@@ -13,6 +15,7 @@ pub static ALL: &[Group] = &[
     surface::NORMALS,
     surface::SNOW,
     masks::GROUP,
+    maps::GROUP,
     surface::PREVIEW,
     mesh::GROUP,
     materials::GROUP,

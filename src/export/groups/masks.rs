@@ -6,12 +6,12 @@ use super::group::Group;
 use crate::core::error::Result;
 use crate::core::math::from_rows;
 use crate::export::asset::Asset;
-use crate::export::cost::of_land;
+use crate::export::cost::{of_expressions, of_land};
 use crate::export::job::Job;
 use crate::export::targets::Masks;
 use crate::export::targets::{self, Offer};
 use crate::formats::png::Pixels;
-use crate::r#gen::layers;
+use crate::r#gen::layers::{self, Layer};
 use crate::store::manifest::FileEntry;
 use crate::world::World;
 use crate::world::land::Depth;
@@ -24,7 +24,12 @@ pub const GROUP: Group = Group {
     has_tiles: true,
     costs: |world| {
         let layers = layers::enabled(&world.layers).count() as u64;
-        vec![of_land(world, 30 + 5 * layers, 0), targets::cost(world, 20 + layers)]
+        let wheres = layers::enabled(&world.layers).flat_map(|layer| &layer.r#where);
+        vec![
+            of_land(world, 30 + 5 * layers, 0),
+            of_expressions(world, wheres),
+            targets::cost(world, 20 + layers),
+        ]
     },
     assets,
 };
@@ -90,12 +95,7 @@ fn depths(world: &World, kind: Depth, content: &'static str) -> Asset {
 }
 
 fn write_splats(job: &Job, splats: &[Array2<u8>]) -> Result<()> {
-    for layer in layers::enabled(&job.world.layers).skip(1).filter(|layer| layer.covers_everything()) {
-        job.note(&format!(
-            "the layer `{}` has no limits, so it hides all those before it; check its name, or give it `height_m`, `slope_deg` or `cover`",
-            layer.name
-        ));
-    }
+    layers::enabled(&job.world.layers).enumerate().filter_map(advice).for_each(|text| job.note(&text));
     layers::enabled(&job.world.layers).zip(splats).try_for_each(|(layer, splat)| {
         let path = format!("masks/splat_{}.png", layer.name);
         job.write_map(
@@ -103,5 +103,26 @@ fn write_splats(job: &Job, splats: &[Array2<u8>]) -> Result<()> {
             splat,
             Pixels::Grey8,
         )
+    })
+}
+
+/// What to tell of a layer that cannot lie where it was meant to.
+fn advice((index, layer): (usize, &Layer)) -> Option<String> {
+    let name = &layer.name;
+    let has_where = layer.r#where.is_some();
+    Some(match layer.claims {
+        None if has_where && index == 0 => format!(
+            "the layer `{name}` lies under all the rest, so its `where` has no effect; add a layer for that ground"
+        ),
+        None if has_where && layer.cover == 0.0 => {
+            format!("the layer `{name}` has `cover = 0`, so its `where` paints nothing")
+        }
+        _ if index == 0 || has_where || !layer.is_unlimited() => return None,
+        Some(claim) => format!(
+            "the layer `{name}` has no limits, so it hides all those before it; to paint only the {claim} that it claims, add `cover = 0`"
+        ),
+        None => format!(
+            "the layer `{name}` has no limits, so it hides all those before it; check its name, or give it `where`, `height_m`, `slope_deg` or `cover`"
+        ),
     })
 }

@@ -5,6 +5,7 @@ mod effects;
 mod group;
 mod heightmap;
 mod list;
+mod maps;
 mod masks;
 mod materials;
 mod mesh;

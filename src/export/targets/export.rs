@@ -9,16 +9,19 @@ use super::picture::Picture;
 use super::{Layout, Masks, Surface, WIDEST, layout, target};
 use crate::core::color::{self, Rgb};
 use crate::core::error::{Error, Result};
+use crate::core::field::Field;
 use crate::core::math::from_fn;
 use crate::core::param::to_json;
 use crate::export::atlas::Atlas;
-use crate::export::job::Job;
+use crate::export::job::{Crop, Job};
+use crate::export::packed::Packed;
 use crate::formats::texture::{Shape, Texel, Texture};
 use crate::formats::{self, Sink, dds, exr, ktx2, png};
 use crate::r#gen::layers;
 use crate::r#gen::normals::{Green, normal_map};
 use crate::r#gen::sky::Daylight;
 use crate::r#gen::tiles::{self, Tile};
+use crate::preset::fields;
 use crate::preset::output::Engine;
 use crate::store::manifest::{ColorSpace, FileEntry, SETTINGS, Sun};
 
@@ -178,6 +181,43 @@ impl<'a> Export<'a> {
                 &format!("splat_{index}"),
                 "the weights of four layers",
                 &Picture::Data(packed),
+            )
+        })
+    }
+
+    /// One of `[[maps]]`. Only 8 bits go into the engine's own container; deeper ones stay PNG and EXR.
+    pub fn packed(
+        &self,
+        surface: &Surface,
+        layout: Layout,
+        map: &fields::Map,
+        channels: &[Field],
+    ) -> Result<()> {
+        let fit = layout.fit(surface.land.grid);
+        let stored = |field: &Field| {
+            if map.bits == 32 { field.clone() } else { field.map(|value| value.clamp(0.0, 1.0)) }
+        };
+        let fitted: Vec<Field> =
+            channels.iter().map(|field| fit.values(&stored(field).to_array()).into()).collect();
+        let whole = Packed::new(&fitted, map.bits);
+        self.tiles(surface, layout).try_for_each(|(suffix, tile)| {
+            let packed = whole.crop(&tile);
+            if map.bits > 8 || target(self.engine).container == Container::Png {
+                return self.write(packed.entry(map, &suffix), |sink| packed.write(sink));
+            }
+            let count = channels.len();
+            let texel = |x: usize, y: usize| {
+                [0, 1, 2, 3].map(|i| if i < count { packed.bytes[[y, count * x + i]] } else { 255 })
+            };
+            let picture = if count == 1 {
+                Picture::Grey(packed.bytes)
+            } else {
+                Picture::Data(from_fn(packed.shape(), texel))
+            };
+            self.picture(
+                &format!("maps/{}{suffix}", map.name),
+                &format!("the channels of maps/{}.png", map.name),
+                &picture,
             )
         })
     }

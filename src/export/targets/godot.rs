@@ -42,6 +42,7 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
         }
         Offer::Normals(surface) => export.normals(surface, export.layout()?),
         Offer::Masks(surface, masks) => export.color_and_splats(surface, masks, export.layout()?),
+        Offer::Map(surface, map, channels) => export.packed(surface, export.layout()?, map, channels),
         Offer::Material(layer, made) => {
             let (shape, normals) = (made.color.dim(), export.turned(&made.normal));
             let albedo = from_fn(shape, |x, y| joined(made.color[[y, x]], (made.height[[y, x]] >> 8) as u8));

@@ -69,6 +69,7 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
             export.normals(surface, textures()?)
         }
         Offer::Masks(surface, masks) => export.color_and_splats(surface, masks, textures()?),
+        Offer::Map(surface, map, channels) => export.packed(surface, textures()?, map, channels),
         Offer::Material(layer, made) => {
             export.material(layer, "color", Picture::Color(made.color.clone()))?;
             export.material(layer, "normal", Picture::Normals(export.turned(&made.normal)))?;

@@ -20,6 +20,7 @@ use super::cost::Cost;
 use super::job::Job;
 use crate::core::color::Rgb;
 use crate::core::error::{Error, Result};
+use crate::core::field::Field;
 use crate::core::grid::Grid;
 use crate::formats::texture::Texture;
 use crate::r#gen::layers::Layer;
@@ -30,6 +31,7 @@ use crate::r#gen::soil::Soil;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::tiles::Fit;
 use crate::preset::WorldParams;
+use crate::preset::fields::Map;
 use crate::preset::output::{Engine, each};
 use crate::world::World;
 use crate::world::node::Reads;
@@ -53,6 +55,8 @@ pub enum Offer<'a> {
     Heights(&'a Surface),
     Normals(&'a Surface),
     Masks(&'a Surface, Masks<'a>),
+    /// One of `[[maps]]`, with its channels.
+    Map(&'a Surface, &'a Map, &'a [Field]),
     Material(&'a Layer, &'a Material),
     /// With its distance field.
     Soil(&'a Soil, &'a ndarray::Array3<u8>),

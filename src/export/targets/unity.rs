@@ -57,6 +57,7 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
             export.tell(json!({ "control_resolution": textures()?.cells[0] + 1 }));
             export.color_and_splats(surface, masks, textures()?)
         }
+        Offer::Map(surface, map, channels) => export.packed(surface, textures()?, map, channels),
         Offer::Material(layer, made) => {
             export.material(layer, "color", Picture::Color(made.color.clone()))?;
             export.material(layer, "normal", Picture::Normals(export.turned(&made.normal)))?;

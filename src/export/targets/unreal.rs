@@ -72,6 +72,7 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
                 },
             )
         }
+        Offer::Map(surface, map, channels) => export.packed(surface, export.layout()?, map, channels),
         Offer::Material(layer, made) => {
             export.material(layer, "color", Picture::Color(made.color.clone()))?;
             export.material(layer, "normal", Picture::Normals(export.turned(&made.normal)))?;

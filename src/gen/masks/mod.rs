@@ -1,6 +1,7 @@
 //! Maps that describe the finished land, for texturing it and scattering things on it.
 
 pub mod color;
+pub mod fields;
 pub mod flow;
 pub mod occlusion;
 pub mod shape;

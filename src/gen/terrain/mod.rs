@@ -79,7 +79,7 @@ impl TerrainParams {
         let costs = self.enabled_steps().enumerate().map(|(i, step)| {
             step.op.get().bytes_a_sample().max(4 * i.min(3) as u64)
                 + 4 * i.min(3) as u64
-                + 9 * u64::from(step.common.mask.limits_anything())
+                + 9 * u64::from(step.common.mask.limits_anything() || step.common.r#where.is_some())
         });
         costs.max().unwrap_or(4)
     }

@@ -8,7 +8,7 @@ use super::mask::Mask;
 use super::ops::{Context, Op, Role};
 use crate::core::field::Field;
 use crate::core::math::{extremes, flat, for_rows, lerp, row};
-use crate::core::param::{Bounds, InputPath, Kind, Param, Table, choice, params};
+use crate::core::param::{Bounds, Expression, InputPath, Kind, Param, Table, choice, params};
 
 /// Heights are held within this. Steps can be stacked to reach any number, and slopes, areas and
 /// normals must still be finite when they square it.
@@ -38,6 +38,8 @@ params! {
         /// Limits the step to part of the map. Heights and slopes are those before the step, and
         /// where several limits are set, all must hold.
         mask: Mask = Mask::default();
+        /// How strongly the step applies, from 0 to 1, as an expression of the land before it. It multiplies `mask`.
+        r#where: Option<Expression> = None;
     }
 }
 

@@ -1,0 +1,108 @@
+//! Fields packed into the channels of one image, as `[[maps]]` asks.
+
+use ndarray::Array2;
+
+use super::job::Crop;
+use crate::core::field::Field;
+use crate::core::math::{from_rows, row, to_u8, to_u16};
+use crate::formats::png::{self, Pixels};
+use crate::formats::{self, Sink, exr};
+use crate::r#gen::tiles::Tile;
+use crate::preset::fields::Map;
+use crate::store::manifest::FileEntry;
+use crate::store::names;
+
+const CONTENT: &str = "the values of `channels`, from red to alpha";
+
+pub struct Packed {
+    /// Each row has its pixels' bytes, as the file's format wants them.
+    pub bytes: Array2<u8>,
+    channels: usize,
+    bits: usize,
+}
+
+/// `channel` is one of `count` in each pixel.
+fn interleave<const N: usize>(
+    out: &mut [u8],
+    [channel, count]: [usize; 2],
+    values: &[f32],
+    encode: impl Fn(f32) -> [u8; N],
+) {
+    let (samples, _) = out.as_chunks_mut();
+    samples.chunks_exact_mut(count).zip(values).for_each(|(pixel, &value)| pixel[channel] = encode(value));
+}
+
+impl Packed {
+    pub fn new(fields: &[Field], bits: usize) -> Self {
+        let (rows, columns) = fields[0].shape;
+        let channels = fields.len();
+        let bytes = from_rows((rows, columns * channels * bits / 8), |y, out| {
+            for (channel, field) in fields.iter().enumerate() {
+                let place = [channel, channels];
+                match bits {
+                    8 => interleave(out, place, &field.row(y), |value| [to_u8(value)]),
+                    16 => interleave(out, place, &field.row(y), |value| to_u16(value).to_be_bytes()),
+                    // Adding zero turns −0 into 0.
+                    _ => interleave(out, place, &field.row(y), |value| (value + 0.0).to_ne_bytes()),
+                }
+            }
+        });
+        Self { bytes, channels, bits }
+    }
+
+    fn pixel_bytes(&self) -> usize {
+        self.channels * self.bits / 8
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        (self.bytes.nrows(), self.bytes.ncols() / self.pixel_bytes())
+    }
+
+    /// `None` for an EXR.
+    fn pixels(&self) -> Option<Pixels> {
+        Some(match (self.bits, self.channels) {
+            (8, 1) => Pixels::Grey8,
+            (8, 3) => Pixels::Rgb8,
+            (8, _) => Pixels::Rgba8,
+            (16, 1) => Pixels::Grey16,
+            (16, 3) => Pixels::Rgb16,
+            (16, _) => Pixels::Rgba16,
+            _ => return None,
+        })
+    }
+
+    /// `suffix` is what a tile adds to the name.
+    pub fn entry(&self, map: &Map, suffix: &str) -> FileEntry {
+        let stem = names::portable(&format!("maps/{}{suffix}", map.name));
+        let floats = match self.channels {
+            1 => "exr, 32-bit float, channel R",
+            3 => "exr, 32-bit float RGB",
+            _ => "exr, 32-bit float RGBA",
+        };
+        let entry = match self.pixels() {
+            Some(pixels) => FileEntry::png(&format!("{stem}.png"), CONTENT, self.shape(), pixels),
+            None => FileEntry::new(&format!("{stem}.exr"), CONTENT, floats, self.shape()),
+        };
+        entry.with("channels", &map.channels)
+    }
+
+    pub fn write(&self, sink: &mut dyn Sink) -> formats::Result<()> {
+        match self.pixels() {
+            Some(pixels) => png::write_rows(sink, self.shape(), pixels, &|y, out| {
+                out.copy_from_slice(row(&self.bytes, y))
+            }),
+            None => exr::write_interleaved(sink, &self.bytes, self.channels),
+        }
+    }
+}
+
+impl Crop for Packed {
+    fn crop(&self, tile @ &Tile { first: [column, row], shape: (rows, columns), .. }: &Tile) -> Self {
+        let bytes = Tile {
+            first: [column * self.pixel_bytes(), row],
+            shape: (rows, columns * self.pixel_bytes()),
+            ..*tile
+        };
+        Self { bytes: bytes.crop(&self.bytes), ..*self }
+    }
+}
