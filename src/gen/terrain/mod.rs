@@ -1,5 +1,6 @@
 //! The terrain: a stack of steps applied in order to a map of heights in metres.
 
+mod deposits;
 pub mod mask;
 pub mod ops;
 pub mod step;

@@ -1,9 +1,10 @@
 //! One entry of the terrain's stack: an operation, and the keys that every operation shares.
 
-use ndarray::{Array2, Zip};
+use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::Land;
+use super::deposits::{Deposits, accumulate};
 use super::mask::Mask;
 use super::ops::{Context, Op, Role};
 use crate::core::field::Field;
@@ -93,22 +94,32 @@ impl Step {
         }
         land.grid.seal(&mut shaped.heights_m);
 
-        let mut dug_m = land.dug_m.clone();
-        let mut sediment_m = land.sediment_m.clone();
+        let mut deposits = Deposits::of(land);
+        let mut basins = land.basins.clone();
+        let cuts_or_fills = op.role() == Role::Excavation
+            || shaped.sediment_m.is_some()
+            || matches!(blend, Blend::Min | Blend::Max);
+        if let Some(origins) = shaped.origins.filter(|_| blend == Blend::Replace) {
+            deposits.carry(&land.grid, &origins, weights.as_ref());
+            basins.iter_mut().for_each(|basin| basin.carry(&land.grid, &origins, weights.as_ref()));
+        } else if op.role() == Role::Source && blend == Blend::Replace {
+            deposits.clear(weights.as_ref());
+        } else if cuts_or_fills {
+            deposits.cut_and_fill(&land.heights_m, &shaped.heights_m);
+        }
         if op.role() == Role::Excavation {
-            accumulate(
-                &mut dug_m,
-                (&land.heights_m - &shaped.heights_m).mapv_into(|depth_m| depth_m.max(0.0)),
-            );
+            let cut_m = (&land.heights_m - &shaped.heights_m).mapv_into(|depth_m| depth_m.max(0.0));
+            accumulate(&mut deposits.dug_m, cut_m);
         }
         if let Some(mut laid_m) = shaped.sediment_m {
             weights.iter().for_each(|weights| laid_m *= weights);
-            land.grid.seal(&mut laid_m);
-            accumulate(&mut sediment_m, laid_m);
+            accumulate(&mut deposits.sediment_m, laid_m);
         }
+        deposits.maps().for_each(|map| land.grid.seal(map));
+        let Deposits { sediment_m, dug_m } = deposits;
+
         let unmasked = |at_m| weights.as_ref().is_none_or(|weights| land.grid.at_m(weights, at_m) > 0.5);
-        let sunk = shaped.basins.into_iter().filter(|basin| unmasked(basin.centre_m));
-        let basins = land.basins.iter().copied().chain(sunk).collect();
+        basins.extend(shaped.basins.into_iter().filter(|basin| unmasked(basin.centre_m)));
         let mut notes = land.notes.clone();
         notes.extend(self.remark(land, &shaped.heights_m).filter(|note| !land.notes.contains(note)));
         Land { heights_m: shaped.heights_m, sediment_m, dug_m, basins, notes, ..*land }
@@ -142,12 +153,5 @@ impl Blend {
             Self::Max => land.max(step),
             Self::Replace => step,
         }
-    }
-}
-
-fn accumulate(total: &mut Option<Array2<f32>>, more: Array2<f32>) {
-    match total {
-        Some(total) => Zip::from(total).and(&more).par_for_each(|total, more| *total += more),
-        None => *total = Some(more),
     }
 }

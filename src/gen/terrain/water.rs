@@ -19,7 +19,10 @@ const REACH: f32 = 2.6;
 /// A place that holds a lake. Its level is found once all steps have run.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Basin {
+    /// Where it was sunk.
     pub centre_m: [f32; 2],
+    /// How far later steps have moved it since. Later lakes keep clear of where it was, or their heights would change.
+    drift_m: [f32; 2],
     pub radius_m: f32,
     pub depth_m: f32,
 }
@@ -49,6 +52,30 @@ impl Lake {
 }
 
 impl Basin {
+    pub fn new(centre_m: [f32; 2], radius_m: f32, depth_m: f32) -> Self {
+        Self { centre_m, drift_m: [0.0; 2], radius_m, depth_m }
+    }
+
+    fn middle_m(&self) -> [f32; 2] {
+        [0, 1].map(|axis| self.centre_m[axis] + self.drift_m[axis])
+    }
+
+    /// Moves it with the ground, each sample of which has come from this column and row.
+    pub fn carry(&mut self, grid: &Grid, [columns, rows]: &[Array2<f32>; 2], weights: Option<&Array2<f32>>) {
+        let middle_m = self.middle_m();
+        let cell_m = [grid.x, grid.y].map(|axis| axis.cell_m() as f32);
+        let miss = |&(at @ (y, x), _): &((usize, usize), &f32)| {
+            let weight = weights.map_or(1.0, |weights| weights[at]);
+            let pulled = [columns[at] - x as f32, rows[at] - y as f32];
+            let target_m = [0, 1].map(|axis| middle_m[axis] - weight * pulled[axis] * cell_m[axis]);
+            let [east_m, south_m] = grid.offset_m(target_m, x, y);
+            ordered(east_m * east_m + south_m * south_m)
+        };
+        if let Some(((y, x), _)) = columns.indexed_iter().min_by_key(miss) {
+            self.drift_m = grid.offset_m(self.centre_m, x, y);
+        }
+    }
+
     /// Lets the land down in a wide bowl. It keeps its shape, all but what `flatten` takes, so the
     /// shore follows its valleys and spurs.
     pub fn sink(&self, heights_m: &mut Array2<f32>, grid: &Grid, flatten: f32, random: Random) {
@@ -71,7 +98,7 @@ impl Basin {
     }
 
     fn radii_to(&self, grid: &Grid, x: usize, y: usize) -> f32 {
-        let [east_m, south_m] = grid.offset_m(self.centre_m, x, y);
+        let [east_m, south_m] = grid.offset_m(self.middle_m(), x, y);
         (east_m * east_m + south_m * south_m).sqrt() / self.radius_m
     }
 

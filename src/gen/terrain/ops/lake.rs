@@ -34,11 +34,8 @@ impl Operation for Lake {
         let radius_m = self.radius_m.unwrap_or(grid.longer_m() as f32 / 16.0);
         let depth_m = self.depth_m.unwrap_or(radius_m / 12.0);
         let [east, south] = self.site(context.sketch(), radius_m, depth_m);
-        let basin = Basin {
-            centre_m: [east * grid.x.length_m as f32, south * grid.y.length_m as f32],
-            radius_m,
-            depth_m,
-        };
+        let basin =
+            Basin::new([east * grid.x.length_m as f32, south * grid.y.length_m as f32], radius_m, depth_m);
         let holds_water = |&flatten: &f32| {
             let sketch = context.sketch();
             let mut trial =

@@ -29,11 +29,13 @@ pub struct Shaped {
     /// The loose material that it laid down.
     pub sediment_m: Option<Array2<f32>>,
     pub basins: Vec<Basin>,
+    /// If it has moved the ground sideways: the column and the row that each sample has come from.
+    pub origins: Option<[Array2<f32>; 2]>,
 }
 
 impl From<Array2<f32>> for Shaped {
     fn from(heights_m: Array2<f32>) -> Self {
-        Self { heights_m, sediment_m: None, basins: Vec::new() }
+        Self { heights_m, sediment_m: None, basins: Vec::new(), origins: None }
     }
 }
 

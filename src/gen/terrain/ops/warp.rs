@@ -2,7 +2,7 @@
 
 use super::{Context, Operation, Role, Shaped};
 use crate::core::grid::Axis;
-use crate::core::math::{from_fn, smoothstep};
+use crate::core::math::{for_rows, from_fn, smoothstep};
 use crate::core::param::params;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::terrain::Land;
@@ -26,7 +26,7 @@ impl Operation for Warp {
         let grid = &land.grid;
         let wavelength_m = self.wavelength_m.unwrap_or(0.25 * grid.longer_m() as f32);
         let reach = self.distance_m.unwrap_or(0.2 * wavelength_m) / grid.cell_m();
-        let [east, south] = ["east", "south"].map(|name| {
+        let [mut columns, mut rows] = ["east", "south"].map(|name| {
             Fractal::below(wavelength_m, 2.8, context.random.named(name)).field(grid, [-reach, reach])
         });
         // There is no ground beyond an open edge to pull in.
@@ -34,10 +34,13 @@ impl Operation for Warp {
             let room = if axis.wraps { f32::MAX } else { at.min(axis.cells - at) as f32 };
             at as f32 + push * smoothstep(0.0, 2.0 * reach, room)
         };
-        from_fn(grid.shape(), |x, y| {
-            grid.bicubic(&land.heights_m, moved(grid.x, x, east[[y, x]]), moved(grid.y, y, south[[y, x]]))
-        })
-        .into()
+        for_rows(&mut columns, |_, row| {
+            row.iter_mut().enumerate().for_each(|(x, push)| *push = moved(grid.x, x, *push))
+        });
+        for_rows(&mut rows, |y, row| row.iter_mut().for_each(|push| *push = moved(grid.y, y, *push)));
+        let heights_m =
+            from_fn(grid.shape(), |x, y| grid.bicubic(&land.heights_m, columns[[y, x]], rows[[y, x]]));
+        Shaped { origins: Some([columns, rows]), ..heights_m.into() }
     }
 
     fn bytes_a_sample(&self) -> u64 {

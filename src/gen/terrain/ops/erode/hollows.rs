@@ -38,7 +38,7 @@ pub fn largest(land: &Land, base_m: f32, count: usize) -> Vec<Basin> {
             .filter(|&(at, &other_m)| other_m > 0.5 * depth_m && within(at, 0.06 * longer_m));
         let radius_m = grid.cell_m() * (deep.count() as f32 / std::f32::consts::PI).sqrt();
         // Erosion leaves a sloping valley here, which a shallower bowl would not dam.
-        basins.push(Basin { centre_m, radius_m, depth_m: 2.0 * depth_m });
+        basins.push(Basin::new(centre_m, radius_m, 2.0 * depth_m));
         Zip::indexed(&mut volume_m)
             .for_each(|at, volume_m| *volume_m *= f32::from(!within(at, 4.0 * radius_m)));
     }

@@ -93,7 +93,7 @@ impl Operation for Erode {
         basins
             .iter()
             .for_each(|basin| basin.sink(&mut heights_m, &land.grid, 0.0, context.random.named("lakes")));
-        Shaped { heights_m, sediment_m: Some(sediment_m), basins }
+        Shaped { sediment_m: Some(sediment_m), basins, ..heights_m.into() }
     }
 
     fn reads_sketch(&self) -> bool {
