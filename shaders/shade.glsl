@@ -19,9 +19,21 @@ float unoccluded(float distance_m) {
 float unoccluded(float distance_m) { return 1.0; }
 #endif
 
+#ifdef OVERLAY
+// The colour and opacity of `view.show`.
+uniform sampler2D u_overlay;
+#endif
+
 void main() {
     Surface surface = surface_here();
     vec3 offset = surface.ray * surface.distance_m;
+#ifdef OVERLAY
+    // Here, so that grass and objects are tinted with the ground under them. Neighbouring pixels may show
+    // other things, so the mip level comes from the distance.
+    float level = log2(surface.distance_m * u_pixel_angle / u_cell_m.x);
+    vec4 tint = textureLod(u_overlay, map_place(u_eye.xz + offset.xz).xy, max(level, 0.0));
+    surface.albedo = mix(surface.albedo, 0.55 * tint.rgb, tint.a);
+#endif
     // Grass has its own shade worked out already.
     float near_open = mix(unoccluded(surface.distance_m), 1.0, 0.7 * surface.leaf), open = surface.open * near_open;
     vec3 sun = direct_light(u_eye + offset), direct = sun * unshadowed(offset, surface.normal, QUALITY == 0 ? 2 : 2 + 3 * QUALITY);

@@ -8,6 +8,7 @@ use ndarray::{Array2, Array3};
 use super::cover::Material;
 use super::files::{self, Models, Shaders};
 use super::heavens::{CloudVolumes, Night, rgba_levels};
+use super::overlay::{self, Overlay};
 use crate::formats::exr::as_halves;
 use crate::r#gen::layers::Layer;
 use crate::r#gen::normals::Green;
@@ -43,6 +44,8 @@ pub struct Terrain {
     pub occlusion: Node<Array2<u8>>,
     pub grass: Node<Array2<u8>>,
     pub splats: Node<Vec<Array2<u8>>>,
+    /// No file holds it, so it is not among the [`Terrain::handles`].
+    pub overlay: Option<Node<Overlay>>,
 }
 
 /// All that does not depend on the land.
@@ -77,11 +80,13 @@ impl Terrain {
             occlusion: world.occlusion(),
             grass: world.grass(),
             splats: world.splats(),
+            overlay: overlay::of(world),
         }
     }
 
     pub fn handles(&self) -> Vec<Handle> {
-        let Self { land, dug, water, normals, tangents, color, occlusion, grass, splats } = self.clone();
+        let Self { land, dug, water, normals, tangents, color, occlusion, grass, splats, overlay: _ } =
+            self.clone();
         ((land, dug, water), (normals, tangents), (color, occlusion, grass, splats)).handles()
     }
 }

@@ -24,7 +24,7 @@ use crate::r#gen::model::Model;
 use crate::r#gen::normals::Green;
 use crate::r#gen::ripples;
 use crate::r#gen::sky::tables::Atmosphere;
-use crate::r#gen::sky::{SkyModel, Tables, gradient};
+use crate::r#gen::sky::{self, SkyModel, gradient};
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
 use crate::preset::scenery::{self, Object};
@@ -33,6 +33,7 @@ use crate::store::folder::Folder;
 use crate::world::World;
 use crate::world::land::Depth;
 use crate::world::node::Node;
+use crate::world::table::{Table, Tables};
 
 /// `baked` is the preset of the folder's manifest, and `preset` the same with the user's changes.
 pub fn open(folder: &Folder, baked: &WorldParams, preset: &Preset, listener: Listener) -> Result<World> {
@@ -48,14 +49,20 @@ pub fn open(folder: &Folder, baked: &WorldParams, preset: &Preset, listener: Lis
     let params = &mut preset.world;
     params.terrain.size = Size::Both([heights_m.ncols(), heights_m.nrows()]);
     params.materials.size = params.materials.size.min(MATERIAL_SIDE);
-    // Photographs are not in the folder, so stand-ins do without them.
+    // Photographs and paintings are not in the folder, so stand-ins do without them.
     params.layers.iter_mut().for_each(|layer| layer.photo = None);
     // A colour map that stands in is plainer than a baked one, so that the lack shows.
     params.masks.color_variety *= 0.5;
     let is_painted = params.sky.image.take().is_some();
     let has_own_sky = is_painted || params.sky.timeless() == baked.sky.timeless();
 
-    let world = World::outline(&preset).after_edit(None, true);
+    for field in
+        params.fields.iter_mut().filter(|field| field.image.as_ref().is_some_and(InputPath::is_name_only))
+    {
+        field.enabled = false;
+    }
+    let world =
+        World::load(&preset, |_| Tables::default().with(Table::Fields), listener)?.after_edit(None, true);
     let reader = Reader { folder, world: &world, green: baked.normals.green };
     reader.terrain(heights_m)?;
     let textures = Textures::of(&world);
@@ -230,15 +237,15 @@ impl Reader<'_> {
         self.folder.read(name, |bytes, _| exr::read(bytes, ["R", "G", "B"]))
     }
 
-    fn sky(&self) -> Result<Option<Tables>> {
+    fn sky(&self) -> Result<Option<sky::Tables>> {
         let table = |name: &str, shape| -> Result<_> {
             Ok(self.colors(&format!("sky_tables/{name}.exr"))?.filter(|table| table.dim() == shape))
         };
         Ok(match self.world.params().sky.model {
             SkyModel::Physical => table("scattering", Atmosphere::SCATTERING_SHAPE)?
                 .zip(table("sunlight", Atmosphere::SUNLIGHT_SHAPE)?)
-                .map(|(scattering, sunlight)| Tables::Physical(Atmosphere { scattering, sunlight })),
-            SkyModel::Gradient => table("gradient", gradient::SHAPE)?.map(Tables::Gradient),
+                .map(|(scattering, sunlight)| sky::Tables::Physical(Atmosphere { scattering, sunlight })),
+            SkyModel::Gradient => table("gradient", gradient::SHAPE)?.map(sky::Tables::Gradient),
         })
     }
 }

@@ -14,6 +14,7 @@ mod gl;
 mod heavens;
 mod lighting;
 mod options;
+mod overlay;
 mod passes;
 mod picture;
 mod places;

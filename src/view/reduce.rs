@@ -2,8 +2,10 @@
 
 use ndarray::Array2;
 
+use super::overlay::Overlay;
 use super::relief::Relief;
 use super::scene::Scene;
+use super::shared::Shared;
 use crate::core::event::{Event, Listener};
 use crate::core::grid::Grid;
 use crate::r#gen::resample::{Kernel, stretch};
@@ -29,6 +31,10 @@ impl Scene {
         self.cover.color = self.channels(&self.cover.color, &to);
         self.cover.grass = self.channels(&self.cover.grass, &to);
         self.cover.splats = self.cover.splats.iter().map(|map| self.channels(map, &to)).collect();
+        self.overlay = self.overlay.take().map(|overlay| {
+            let reduced = Overlay { tint: self.channels(&overlay.tint, &to), legend: overlay.legend.clone() };
+            Shared { value: reduced.into(), ..overlay }
+        });
         for lake in &mut self.water.lakes {
             for [first, last] in [&mut lake.columns, &mut lake.rows] {
                 (*first, *last) = (*first / factor, last.div_ceil(factor));

@@ -9,6 +9,7 @@ use super::assets::{Soil, Terrain, Textures};
 use super::cover::{self, Cover, with_alpha};
 use super::files::{Models, Shaders};
 use super::heavens::{CloudVolumes, Night};
+use super::overlay::Overlay;
 use super::relief::{self, Relief};
 use super::shared::{Shared, Stamp};
 use crate::core::error::Result;
@@ -44,6 +45,7 @@ pub struct Scene {
     pub tangents: Array2<[u8; 3]>,
     pub water: Water,
     pub cover: Cover,
+    pub overlay: Option<Shared<Overlay>>,
     /// Of the land, and all the maps of its size.
     pub stamp: Stamp,
     pub soil: Shared<Soil>,
@@ -77,7 +79,10 @@ impl Scene {
         source: Source,
         listener: Listener,
     ) -> Result<Self> {
-        schedule::evaluate(&(terrain.handles(), textures.handles(), textures.sky.clone()), listener.into())?;
+        schedule::evaluate(
+            &(terrain.handles(), terrain.overlay.clone(), textures.handles(), textures.sky.clone()),
+            listener.into(),
+        )?;
         let shaped = terrain.land.values();
         let range_m = shaped.range_m();
         // A sea that no land dips into would only be a sheet far below it.
@@ -105,6 +110,7 @@ impl Scene {
             object_files: textures.models.values(),
             shaders: textures.shaders.values(),
             cover,
+            overlay: terrain.overlay.as_ref().map(|overlay| source.shared(overlay)),
             source,
             range_m,
             land,

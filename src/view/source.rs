@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::assets::{self, Terrain, Textures};
 use super::baked;
+use super::overlay;
 use super::scene::{Scene, Source};
 use super::shared::Shared;
 use crate::bake::admission;
@@ -12,9 +13,11 @@ use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::key::Key;
 use crate::core::memory;
-use crate::core::param::{InputPath, Size};
+use crate::core::param::{Expression, InputPath, Size};
 use crate::export::groups::Scope;
 use crate::r#gen::sky;
+use crate::preset::expression::Term;
+use crate::preset::fields::NamedField;
 use crate::preset::{Overrides, Preset, WorldParams};
 use crate::store::folder::Folder;
 use crate::store::manifest::{self, Manifest};
@@ -59,10 +62,18 @@ impl Wanted {
         }
         let own = baked_params(&Manifest::read(source)?, source)?;
         let preset = own.with(overrides)?;
-        let (key, inputs) = drawn(&preset);
+        let (key, mut inputs) = drawn(&preset);
+        let shown = preset.world.terms_behind(&preset.world.view.show);
+        let mut baked = None;
         // A manifest has only the names of its inputs, and a file of the same name could be any other.
         if key == drawn(&own.with(&Overrides::new())?).0 && inputs.iter().all(|input| input.is_name_only()) {
-            return Ok(Self { preset, baked: Some(source.into()) });
+            let is_shown = |field: &&NamedField| {
+                shown.iter().any(|term| matches!(term, Term::Name(name, _) if *name == field.name))
+            };
+            inputs = preset.world.enabled_fields().filter(is_shown).flat_map(|field| &field.image).collect();
+            baked = Some(source.into());
+        } else {
+            inputs.extend(overlay::of(&World::outline(&preset)).tables().inputs(&preset.world));
         }
         match inputs.into_iter().find(|input| input.is_name_only()) {
             Some(input) => Err(Error::input(format!(
@@ -71,7 +82,7 @@ impl Wanted {
                 source.display(),
                 input.0.file_name().unwrap_or_default().display()
             ))),
-            None => Ok(Self { preset, baked: None }),
+            None => Ok(Self { preset, baked }),
         }
     }
 
@@ -139,6 +150,10 @@ impl Cache {
         let params = WorldParams { terrain: world.params().terrain.clone(), ..wanted.preset.world.clone() };
         let scene = Scene::new(params, &terrain, &textures, source.clone(), listener)?;
         notes.into_iter().for_each(|notes| notes.get().iter().for_each(|note| listener(Event::Note(note))));
+        if let Some((Expression(text), overlay)) = scene.world.view.show.as_ref().zip(scene.overlay.as_ref())
+        {
+            listener(Event::Note(&format!("the land is tinted by {text:?}: {}", overlay.legend)));
+        }
         listener(Event::Finished);
         self.latest().scene = Some((terrain, textures, source));
         Ok(scene)
@@ -174,8 +189,14 @@ impl Cache {
         };
         small.unset.size = false;
         let quiet: Listener = &|_| ();
-        let world = self
-            .joined(&World::load(&small, |outline| Terrain::of(outline).handles().tables(), quiet)?, true);
+        let world = self.joined(
+            &World::load(
+                &small,
+                |outline| (Terrain::of(outline).handles(), overlay::of(outline)).tables(),
+                quiet,
+            )?,
+            true,
+        );
         let terrain = Terrain::of(&world);
         let mut materials = Textures::of(&world).materials;
         for (name, material) in &mut materials {

@@ -323,12 +323,15 @@ impl Bake {
 
 #[derive(Args)]
 pub struct View {
-    /// A baked folder, or a preset, which is baked to a temporary folder
+    /// A baked folder, or a preset, which is made in memory
     #[arg(value_name = "DIR|PRESET", default_value = "terragen.toml")]
     pub source: PathBuf,
     /// The time of day, such as 18.5 or 18:30; with --frames, a span such as 5..21
     #[arg(long, value_name = "HOURS", allow_negative_numbers = true)]
     pub time: Option<String>,
+    /// Tint the land by an expression, such as "slope_deg > 30 and facing(0)" or "wetness"
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub show: Option<String>,
     #[cfg(feature = "view")]
     #[command(flatten)]
     pub options: terragen::cli::ViewOptions,

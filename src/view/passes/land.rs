@@ -33,6 +33,11 @@ fn new(setup: &mut Setup) -> Made {
     uniforms.keep("u_tangents", scene.stamp, || {
         Ok(Texture::image(gl, Format::RGB8, &scene.unique(&scene.tangents), wrap)?.with_mips())
     })?;
+    if let Some(overlay) = &scene.overlay {
+        uniforms.keep("u_overlay", overlay.stamp, || {
+            Ok(Texture::image(gl, Format::SRGBA8, &scene.unique(&overlay.tint), wrap)?.with_mips())
+        })?;
+    }
     let cell_m = Vec2::new(grid.x.cell_m() as f32, grid.y.cell_m() as f32);
     uniforms.set("u_map_size_m", scene.size_m());
     uniforms.set("u_cell_m", cell_m);

@@ -24,7 +24,9 @@ pub const SHADE: Declaration = Declaration {
     ],
     writes: &[Resource::Shaded],
     make: |setup| {
-        let program = setup.program_with(shader!("shade.glsl"), &[setup.highlights()])?;
+        let tinted = setup.scene.overlay.as_ref().map(|_| "OVERLAY".into());
+        let defines: Vec<_> = [setup.highlights()].into_iter().chain(tinted).collect();
+        let program = setup.program_with(shader!("shade.glsl"), &defines)?;
         screen(program, Blend::Replace, Depth::Behind(false), |targets| &targets.color)
     },
 };

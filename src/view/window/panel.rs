@@ -42,6 +42,10 @@ pub fn show(ui: &mut Ui, document: &mut Document, stage: &mut Stage, maps: &mut 
                 widgets::key(ui, document, "terrain.steps", "");
             });
             section(ui, "Post-processing", true, |ui| post_processing(ui, document, stage));
+            section(ui, "Tint by an expression", true, |ui| {
+                widgets::key(ui, document, "view.show", "Show");
+                stage.scene.overlay.iter().for_each(|overlay| _ = ui.weak(&overlay.legend));
+            });
             section(ui, "What is drawn", false, |ui| drawn(ui, stage));
             section(ui, "Baked maps", false, |ui| maps.list(ui, &stage.scene));
             section(ui, "Every key", false, |ui| {

@@ -138,6 +138,7 @@ fn control(ui: &mut Ui, kind: &Kind, value: &Value) -> Option<Value> {
             });
             Some(word.into())
         }
+        Kind::Optional(inner) if matches!(**inner, Kind::Expression) => expression(ui, value),
         Kind::Optional(inner) if first_value(inner).is_some() => {
             let mut on = !value.is_null();
             if ui.checkbox(&mut on, if value.is_null() { "none" } else { "" }).changed() {
@@ -153,6 +154,21 @@ fn control(ui: &mut Ui, kind: &Kind, value: &Value) -> Option<Value> {
             None
         }
     }
+}
+
+/// A box for an expression, which takes effect when it is left: half-typed, it would only be an error.
+fn expression(ui: &mut Ui, value: &Value) -> Option<Value> {
+    let draft = ui.id().with("draft");
+    let mut text: String =
+        ui.data(|data| data.get_temp(draft)).unwrap_or_else(|| value.as_str().unwrap_or_default().into());
+    let response = ui
+        .add(egui::TextEdit::singleline(&mut text).hint_text("slope_deg > 30").desired_width(f32::INFINITY));
+    if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(draft, text));
+        return None;
+    }
+    ui.data_mut(|data| data.remove::<String>(draft));
+    response.lost_focus().then(|| if text.trim().is_empty() { Value::Null } else { text.into() })
 }
 
 /// What an optional key starts at when it is switched on.

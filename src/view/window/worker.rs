@@ -12,6 +12,7 @@ use super::edits::Edits;
 use super::watch::{self, Watch};
 use crate::core::error::{Error, Result};
 use crate::core::event::Event;
+use crate::core::key::Key;
 use crate::core::param::to_json;
 use crate::r#gen::sky::Tables;
 use crate::preset::{Overrides, Preset, WorldParams};
@@ -21,7 +22,7 @@ use crate::view::shared::Shared;
 use crate::view::source::{self, Cache, Wanted};
 use crate::world::World;
 use crate::world::node::Reads;
-use crate::world::table;
+use crate::world::table::{self, Table};
 
 const POLL: Duration = Duration::from_millis(25);
 /// A whole bake waits this long for the next change, and meanwhile the preview is drawn with every core.
@@ -89,9 +90,14 @@ pub struct Reloader {
 }
 
 fn keys(wanted: &Wanted) -> Keys {
-    let land = World::outline(&wanted.preset).shaped();
-    let of_land = (land.key().clone(), land.tables().inputs(&wanted.preset.world));
-    [source::drawn(&wanted.preset), of_land].map(|(key, inputs)| {
+    let params = &wanted.preset.world;
+    let outline = World::outline(&wanted.preset);
+    let (drawn, inputs) = source::drawn(&wanted.preset);
+    // The panel shows the user's maps too, so those count as drawn.
+    let own = Table::Fields.inputs(params);
+    let all = (Key::of(&(drawn, &params.view.show, &params.fields, &params.maps)), [inputs, own].concat());
+    let land = outline.shaped();
+    [all, (land.key().clone(), land.tables().inputs(params))].map(|(key, inputs)| {
         let own = inputs.iter().map(|input| input.0.clone());
         let files = wanted.baked.as_ref().map_or(own.collect(), |folder| vec![folder.join(manifest::NAME)]);
         let marks: Vec<_> = files.iter().map(|file| (file, watch::mark(file))).collect();
