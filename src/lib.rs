@@ -9,6 +9,8 @@
 //! assert_eq!(manifest.terrain.unwrap().cell_m, 62.5);
 //! # Ok::<(), terragen::Error>(())
 //! ```
+//!
+//! [`World`] gives the same land, and any mask of it, as arrays in memory.
 
 #![deny(unsafe_code)]
 // Some of what the generators offer is only there for the viewer.
@@ -29,8 +31,10 @@ mod world;
 
 pub use self::core::error::{Error, ErrorKind};
 pub use bake::bake;
+pub use ndarray;
 pub use preset::{Overrides, Preset};
 pub use store::manifest::{FileEntry, Manifest, Terrain};
+pub use world::World;
 
 /// What the `terragen` binary needs beyond the API. None of it is stable.
 #[doc(hidden)]

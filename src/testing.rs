@@ -17,18 +17,11 @@ pub fn seeded(cases: u32) -> Config {
 }
 
 pub fn preset_of(toml: &str) -> Preset {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, toml).unwrap();
-    Preset::load(&file, &Overrides::new()).unwrap_or_else(|error| panic!("{error}"))
+    Preset::from_toml(toml, &Overrides::new()).unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn world_of(toml: &str) -> WorldParams {
     preset_of(toml).world
-}
-
-/// A world that keeps its nodes, so that a test can give them values.
-pub fn in_memory(toml: &str) -> World {
-    World::load(&preset_of(toml), |_| Tables::ALL, &|_| ()).unwrap().after_edit(None, true)
 }
 
 /// The land that a bake of this preset makes.

@@ -11,7 +11,9 @@ use super::table::Table;
 use crate::core::field::Field;
 use crate::core::grid::Grid;
 use crate::core::math::{extremes, flat, from_fn, to_u16};
+use crate::core::param::InputPath;
 use crate::r#gen::refine::Refinement;
+use crate::r#gen::resample::{Kernel, keep_extremes, stretch};
 use crate::r#gen::terrain::ops::{Context, Op};
 use crate::r#gen::terrain::step::Step;
 use crate::r#gen::terrain::water::{Lake, Water};
@@ -37,6 +39,11 @@ pub struct RoundedDepths {
     /// `None` if they are all 0.
     pub map: Option<Arc<Array2<f32>>>,
     max_m: f32,
+}
+
+/// Stands among a world's input files for the heights that a program has handed in.
+pub fn own_heights() -> InputPath {
+    InputPath("<heights in memory>".into())
 }
 
 impl Depths {
@@ -85,11 +92,21 @@ impl World {
         self.within(Scope { grid, steps, layers: None, level: Level::Whole })
     }
 
-    /// What the first step is applied to.
+    fn has_own_heights(&self) -> bool {
+        self.loaded().hashes.contains_key(&own_heights())
+    }
+
+    /// What the first step is applied to: level ground, or the heights that a program has handed in.
     fn start(&self) -> Node<Land> {
         let params = (self.grid(), self.params().terrain.sea_level_m);
-        self.node("level ground", params, (), |&(grid, sea_m), ()| {
-            Land::new(grid, Array2::zeros(grid.shape()), sea_m)
+        let own = self.has_own_heights().then(|| self.files([&own_heights()]));
+        self.node("start", params, own, |&(grid, sea_m), inputs| {
+            let Some(inputs) = inputs else { return Land::new(grid, Array2::zeros(grid.shape()), sea_m) };
+            let own_m = &inputs.raster(&own_heights()).values;
+            let mut heights_m = stretch(own_m, &grid, Kernel::CatmullRom);
+            keep_extremes(own_m, &mut heights_m, &grid);
+            grid.seal(&mut heights_m);
+            Land::new(grid, heights_m, sea_m)
         })
         .of(Table::Terrain)
     }
@@ -113,7 +130,7 @@ impl World {
                 None => weights,
             };
         let sketch = step.op.get().reads_sketch().then(|| sketch.clone());
-        let params = (step.clone(), random, self.scope.steps == 0);
+        let params = (step.clone(), random, self.scope.steps == 0 && !self.has_own_heights());
         let reads = (land, sketch, weights, self.files(step.op.get().inputs()));
         let shaped = self.node(
             "step",

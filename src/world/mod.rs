@@ -8,6 +8,7 @@ mod fields;
 pub mod import;
 pub mod land;
 mod layers;
+mod library;
 mod masks;
 pub mod node;
 pub mod rasters;

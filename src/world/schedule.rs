@@ -1,6 +1,7 @@
 //! Makes the nodes that some tasks need, and runs each task as soon as it has its own.
 
 use std::collections::HashMap;
+use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -21,13 +22,13 @@ pub struct Task<'a> {
 #[derive(Clone, Copy)]
 pub struct Monitor<'a> {
     pub listener: Listener<'a>,
-    /// Asked before each node and task.
-    pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
+    /// Told the share of the nodes and tasks that are done, at the start and after each, by one thread at a time.
+    pub progress: &'a (dyn Fn(f32) -> ControlFlow<()> + Sync),
 }
 
 impl<'a> From<Listener<'a>> for Monitor<'a> {
     fn from(listener: Listener<'a>) -> Self {
-        Self { listener, is_cancelled: &|| false }
+        Self { listener, progress: &|_| ControlFlow::Continue(()) }
     }
 }
 
@@ -50,6 +51,7 @@ struct Queue<'a> {
     /// The last is taken first. What a job has just unblocked thus follows it at once, which frees its inputs soonest.
     ready: Vec<usize>,
     idle_workers: usize,
+    finished: usize,
     error: Option<Error>,
 }
 
@@ -96,8 +98,13 @@ impl<'a> Queue<'a> {
             jobs[index].dependents.push(reader);
             jobs[reader].waiting += 1;
         }
-        let mut queue =
-            Self { jobs, ready: Vec::new(), idle_workers: rayon::current_num_threads(), error: None };
+        let mut queue = Self {
+            jobs,
+            ready: Vec::new(),
+            idle_workers: rayon::current_num_threads(),
+            finished: 0,
+            error: None,
+        };
         queue.count_followers();
         queue.offer((0..queue.jobs.len()).filter(|&index| queue.jobs[index].waiting == 0).collect());
         queue
@@ -125,6 +132,7 @@ impl<'a> Queue<'a> {
     }
 
     fn finish(&mut self, index: usize) {
+        self.finished += 1;
         let mut unblocked = std::mem::take(&mut self.jobs[index].dependents);
         unblocked.retain(|&next| {
             self.jobs[next].waiting -= 1;
@@ -142,6 +150,10 @@ fn lock<'q, 'a>(queue: &'q Mutex<Queue<'a>>) -> MutexGuard<'q, Queue<'a>> {
 /// thread that waits inside one would otherwise start on all the others, with the memory of them all.
 fn start<'s>(scope: &rayon::Scope<'s>, queue: &'s Mutex<Queue<'_>>, monitor: Monitor<'s>) {
     let mut locked = lock(queue);
+    let share = locked.finished as f32 / locked.jobs.len().max(1) as f32;
+    if locked.error.is_none() && (monitor.progress)(share).is_break() {
+        locked.error = Some(Error::cancelled());
+    }
     while locked.idle_workers > 0
         && locked.error.is_none()
         && let Some(index) = locked.ready.pop()
@@ -152,7 +164,7 @@ fn start<'s>(scope: &rayon::Scope<'s>, queue: &'s Mutex<Queue<'_>>, monitor: Mon
         scope.spawn(move |scope| {
             let started = Instant::now();
             label.inspect(|label| (monitor.listener)(Event::Started(label)));
-            let result = if (monitor.is_cancelled)() { Err(Error::cancelled()) } else { work() };
+            let result = work();
             let mut locked = lock(queue);
             locked.jobs[index].seconds = started.elapsed().as_secs_f64();
             locked.idle_workers += 1;

@@ -18,7 +18,33 @@ use crate::r#gen::inputs::Inputs;
 use crate::r#gen::refine::Window;
 use crate::preset::{Preset, WorldParams};
 
-/// A world in memory.
+/// A world in memory, from which any field can be had with no file written.
+///
+/// Nothing is made until it is asked for, and the land and its slower maps are then kept for later calls. Work
+/// runs on rayon's current thread pool. A clone shares what has been made.
+///
+/// ```
+/// use std::ops::ControlFlow;
+///
+/// use terragen::ndarray::Array2;
+/// use terragen::{Overrides, Preset, World};
+///
+/// let toml = "terrain.extent_m = 1280\n[[fields]]\nname = 'steep'\nvalue = 'slope_deg > 30'";
+/// let preset = Preset::from_toml(toml, &Overrides::new())?;
+/// // Level in the west, and rising at 45° in the east.
+/// let heights_m = Array2::from_shape_fn((129, 129), |(_, x)| 10.0 * x.saturating_sub(64) as f32);
+/// let world = World::with_heights(&preset, heights_m)?;
+///
+/// let steep = world.field("steep")?;
+/// assert_eq!((steep[[0, 10]], steep[[0, 100]]), (0.0, 1.0));
+///
+/// let to_slope_m = world.field_with("distance(steep)", |share| {
+///     println!("{:.0}%", 100.0 * share);
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(to_slope_m[[0, 55]], 10.0 * world.cell_m() as f32);
+/// # Ok::<(), terragen::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct World {
     shared: Arc<Shared>,

@@ -13,7 +13,7 @@ use crate::core::param::{Bounds, Expression, InputPath, Kind, Param, Table, choi
 
 /// Heights are held within this. Steps can be stacked to reach any number, and slopes, areas and
 /// normals must still be finite when they square it.
-const MOST_M: f32 = 1e10;
+pub const MOST_M: f32 = 1e10;
 
 choice! {
     pub enum Blend {
