@@ -9,7 +9,6 @@ use crate::export::groups::{ALL, Scope};
 use crate::r#gen::terrain::Land;
 use crate::preset::{Overrides, Preset, WorldParams};
 use crate::world::World;
-use crate::world::table::Tables;
 
 /// Property tests try the same cases on every run.
 pub fn seeded(cases: u32) -> Config {

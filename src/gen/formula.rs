@@ -8,8 +8,8 @@ use crate::core::math::{band, heading, smoothstep, vectorized};
 
 /// Results are held within this, so that they can be summed, blurred and resampled without overflow.
 pub const MOST: f32 = 1e30;
-/// The rise over run, about 2°, under which ground faces less and less in any direction.
-const LEVEL: f32 = 0.035;
+/// The rise over run, about 5°, under which ground faces less and less in any direction.
+const LEVEL: f32 = 0.09;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Comparison {

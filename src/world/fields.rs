@@ -13,6 +13,7 @@ use crate::core::random::Random;
 use crate::r#gen::distance;
 use crate::r#gen::formula::{self, Op};
 use crate::r#gen::masks::fields::{self, Places};
+use crate::r#gen::masks::flow;
 use crate::r#gen::masks::shape::of_gradient;
 use crate::r#gen::resample::{Kernel, stretch};
 use crate::preset::expression::names::{Builtin, LAYER};
@@ -112,7 +113,7 @@ impl World {
     }
 
     /// A field that needs the whole map, so that a refined tile takes its part of the base map's.
-    fn global_field(&self, declare: impl FnOnce(&Self) -> Node<Array2<f32>>) -> Node<Field> {
+    pub(super) fn global_field(&self, declare: impl FnOnce(&Self) -> Node<Array2<f32>>) -> Node<Field> {
         self.node("array", (), self.global(declare), |(), map| map.into())
     }
 
@@ -142,7 +143,7 @@ impl World {
             Builtin::Curvature => self.global_field(|world| {
                 world.node("bends", (), world.ground(), |(), land| fields::curvature(&land))
             }),
-            Builtin::Flow => self.flow_m2(),
+            Builtin::Flow => self.global_field(Self::flow_m2),
             Builtin::Wetness => self.wetness(),
             Builtin::Occlusion => self.mask(self.occlusion()),
             Builtin::Sediment => self.depth(Depth::Sediment),
@@ -167,12 +168,9 @@ impl World {
         }
     }
 
-    pub(super) fn flow_m2(&self) -> Node<Field> {
-        let grid = self.scope.grid;
-        let cell_m2 = (grid.x.cell_m() * grid.y.cell_m()) as f32;
-        self.node("drainage area", cell_m2, self.accumulation(), |&cell_m2, cells| {
-            Field::from(cells).map(move |cells| cells * cell_m2)
-        })
+    /// The whole map's drainage area.
+    pub(super) fn flow_m2(&self) -> Node<Array2<f32>> {
+        self.node("drainage area", (), self.ground(), |(), land| flow::area_m2(&land))
     }
 
     fn wetness(&self) -> Node<Field> {
@@ -186,9 +184,8 @@ impl World {
             (),
             (catchment, self.ground(), self.depth(Depth::Water)),
             |(), (catchment, land, depth_m)| {
-                let gradient = of_gradient(land, |east, south| (east * east + south * south).sqrt());
                 catchment
-                    .zip(&gradient, fields::wetness)
+                    .zip(&fields::descent(land), fields::wetness)
                     .zip(&depth_m, |wetness, depth_m| if depth_m > 0.0 { 1.0 } else { wetness })
             },
         )

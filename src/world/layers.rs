@@ -8,11 +8,17 @@ use super::scope::{Scope, World};
 use super::table::Table;
 use crate::core::color::Rgb;
 use crate::core::field::Field;
-use crate::core::math::smoothstep;
+use crate::core::grid::Grid;
+use crate::core::math::{from_fn, log2, smoothstep};
 use crate::r#gen::layers::{self, Claim, Ground, Layer};
 use crate::r#gen::masks::color::{self, Palette, Sources};
 use crate::r#gen::masks::shape;
 use crate::r#gen::masks::splat::{self, Patches};
+
+/// Sediment is claimed wholly where it is this thick, as a share of the map's width.
+const THICK_SHARE: f32 = 0.1 / 1024.0;
+/// The shares of the map that drain through a stream where it starts to be claimed, and where it wholly is.
+const STREAM_SHARES: [f32; 2] = [1.0 / 512.0, 1.0 / 85.0];
 
 impl World {
     /// Those that are enabled.
@@ -114,8 +120,16 @@ impl World {
                     deep.zip(&steep, |deep, steep| deep * steep)
                 })
             }
-            Claim::Sediment => ramp(self.depth(Depth::Sediment), [0.0, 0.1 * self.scope.grid.cell_m()]),
-            Claim::Streams => ramp(self.mask(self.flow()), [0.55, 0.68]),
+            Claim::Sediment => {
+                ramp(self.depth(Depth::Sediment), [0.0, THICK_SHARE * self.scope.grid.x.length_m as f32])
+            }
+            Claim::Streams => self.global_field(|world| {
+                let Grid { x, y } = world.grid();
+                world.node("streams", (x.length_m * y.length_m) as f32, world.flow_m2(), |map_m2, area_m2| {
+                    let [from, to] = STREAM_SHARES.map(log2);
+                    from_fn(area_m2.dim(), |x, y| smoothstep(from, to, log2(area_m2[[y, x]] / map_m2)))
+                })
+            }),
         }
     }
 

@@ -87,6 +87,7 @@ impl World {
         world.keep(world.water());
         world.keep(world.snow());
         world.keep(world.accumulation());
+        world.keep(world.flow_m2());
         world.keep(world.occlusion());
         world.keep(world.splats());
         Ok(world)

@@ -6,7 +6,8 @@ use ndarray::Array2;
 
 pub use self::flood::fill_depressions;
 use crate::core::grid::Grid;
-use crate::core::math::{flat, for_rows, quantize, row, vectorized};
+use crate::core::math::{flat, flat_mut, for_rows, quantize, row, vectorized};
+use crate::core::random::Random;
 
 /// (east, south), clockwise from east. Even ones are along the axes.
 pub const NEIGHBOURS: [[isize; 2]; 8] =
@@ -167,6 +168,29 @@ impl Drainage {
         self.area = Array2::from_shape_vec(self.routes.dim(), area).expect("there is an area for each route");
     }
 
+    /// As `area`, but once `channel` cells have gathered they all go to one receiver, so streams are one cell wide
+    /// where shared flow would spread over a valley's floor. It is drawn by lot, as in Fairfield and Leymarie
+    /// 1991: always taking the steeper would give straight, parallel streams along the grid.
+    pub fn channelled_area(&self, channel: f32, random: Random) -> Array2<f32> {
+        let routes = flat(&self.routes);
+        let mut map = Array2::ones(self.routes.dim());
+        let area = flat_mut(&mut map);
+        for cell in self.order.iter().map(|&cell| cell as usize).filter(|&cell| !routes[cell].is_outlet()) {
+            let route = routes[cell];
+            let own: f32 = area[cell];
+            let across = own
+                * if own < channel {
+                    route.share()
+                } else {
+                    f32::from(random.unit(cell as u32, 0) < route.share())
+                };
+            for (receiver, part) in self.receivers(cell, route).into_iter().zip([own - across, across]) {
+                area[receiver] += part;
+            }
+        }
+        map
+    }
+
     /// Walks upstream from the outlets, which it leaves alone, setting each other cell's value to
     /// `update(cell, route, its value, the new value where it drains to)`.
     #[inline(always)]
@@ -240,8 +264,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::core::math::{flat_mut, from_fn, heading};
-    use crate::core::random::Random;
+    use crate::core::math::{from_fn, heading};
 
     proptest! {
         #![proptest_config(crate::testing::seeded(64))]

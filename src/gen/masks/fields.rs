@@ -1,5 +1,7 @@
 //! The fields that expressions name, where those need more than a line. None depends on the size of a cell.
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 use serde::Serialize;
 
@@ -15,7 +17,7 @@ use crate::r#gen::terrain::Land;
 const CURVATURE_SHARE: f64 = 1.0 / 256.0;
 const CATCHMENT_SHARE: f32 = 1.0 / 400.0;
 /// The wetness indices that count as dry and as saturated.
-const INDEX_RANGE: [f32; 2] = [3.0, 10.5];
+const INDEX_RANGE: [f32; 2] = [3.5, 11.5];
 /// Keeps the index finite on level ground.
 const LEAST_GRADIENT: f32 = 0.02;
 /// Each octave of noise is this much as high as the one before.
@@ -99,7 +101,30 @@ pub fn catchment(grid: &Grid, cells: &Array2<f32>) -> Array2<f32> {
     catchment
 }
 
-/// The topographic wetness index ln(a / tan β) (Beven and Kirkby 1979), from 0 to 1, for a [`catchment`].
+/// To the lower neighbour along an axis. Past an open edge, the slope goes on.
+#[inline(always)]
+fn fall_m(axis: Axis, at: usize, height_m: impl Fn(usize) -> f32) -> f32 {
+    let [before, after] = [-1, 1].map(|by| axis.index(at as isize + by));
+    if before == at || after == at {
+        return (height_m(before) - height_m(after)).abs();
+    }
+    (height_m(at) - height_m(before).min(height_m(after))).max(0.0)
+}
+
+/// The fall over run of the way down. Unlike the slope through a sample, it is steep on a sharp crest.
+pub fn descent(land: Arc<Land>) -> Field {
+    Field::new(land.grid.shape(), move |y, out| {
+        let Land { grid, heights_m, .. } = &*land;
+        let per_m = 1.0 / grid.cell_m();
+        for (x, out) in out.iter_mut().enumerate() {
+            let across = per_m * fall_m(grid.x, x, |x| heights_m[[y, x]]);
+            let down = per_m * fall_m(grid.y, y, |y| heights_m[[y, x]]);
+            *out = (across * across + down * down).sqrt();
+        }
+    })
+}
+
+/// The topographic wetness index ln(a / tan β) (Beven and Kirkby 1979), from 0 to 1, for a [`catchment`] and a [`descent`].
 #[inline(always)]
 pub fn wetness(catchment: f32, gradient: f32) -> f32 {
     let index = std::f32::consts::LN_2 * (catchment - log2(gradient + LEAST_GRADIENT));

@@ -8,8 +8,23 @@ use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};
 use crate::r#gen::terrain::Land;
 
+/// Water that has gathered from this share of the map runs in a channel.
+const CHANNEL_SHARE: f32 = 1.0 / 16384.0;
+
 /// The cells that drain through each sample, its own included. The sea is 0.
 pub fn accumulation(land: &Land) -> Array2<f32> {
+    gathered(land, |drainage| drainage.area)
+}
+
+/// The same in square metres, with streams that are one cell wide at any size.
+pub fn area_m2(land: &Land) -> Array2<f32> {
+    let cell_m2 = (land.grid.x.cell_m() * land.grid.y.cell_m()) as f32;
+    gathered(land, |drainage| {
+        drainage.channelled_area(CHANNEL_SHARE * drainage.area.len() as f32, Random::new(1)) * cell_m2
+    })
+}
+
+fn gathered(land: &Land, area: impl FnOnce(Drainage) -> Array2<f32>) -> Array2<f32> {
     let grid = &land.grid;
     let unique = grid.unique();
     let [lowest_m, _] = land.range_m();
@@ -18,22 +33,18 @@ pub fn accumulation(land: &Land) -> Array2<f32> {
     let mut heights_m = from_fn(unique.shape(), |x, y| land.heights_m[[y, x]].max(sea_m) - lowest_m);
     let cells = Cells::of(&unique);
     fill_depressions(&mut heights_m, cells, (sea_m - lowest_m).max(0.0), Random::new(0));
-    let area = Drainage::new(&heights_m, cells).area;
+    let drainage = Drainage::new(&heights_m, cells);
     drop(heights_m);
+    let area = area(drainage);
     from_fn(grid.shape(), |x, y| {
         let cells = area[[unique.y.index(y as isize), unique.x.index(x as isize)]];
         if land.heights_m[[y, x]] > sea_m { cells } else { 0.0 }
     })
 }
 
-/// The doublings of area from one cell to the whole map.
-pub fn doublings(grid: &Grid) -> f32 {
-    let (rows, columns) = grid.unique().shape();
-    log2((rows * columns) as f32)
-}
-
 /// The logarithm of an [`accumulation`]: 0 is one cell, and 255 the whole map.
 pub fn map(grid: &Grid, cells: &Array2<f32>) -> Array2<u8> {
-    let per_doubling = 1.0 / doublings(grid);
+    let (rows, columns) = grid.unique().shape();
+    let per_doubling = 1.0 / log2((rows * columns) as f32);
     from_fn(grid.shape(), |x, y| to_u8(log2(cells[[y, x]].max(1.0)) * per_doubling))
 }

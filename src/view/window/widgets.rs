@@ -158,7 +158,7 @@ fn control(ui: &mut Ui, kind: &Kind, value: &Value) -> Option<Value> {
 
 /// A box for an expression, which takes effect when it is left: half-typed, it would only be an error.
 fn expression(ui: &mut Ui, value: &Value) -> Option<Value> {
-    let draft = ui.id().with("draft");
+    let draft = ui.scope_id().with("draft");
     let mut text: String =
         ui.data(|data| data.get_temp(draft)).unwrap_or_else(|| value.as_str().unwrap_or_default().into());
     let response = ui
