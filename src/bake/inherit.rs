@@ -34,7 +34,7 @@ pub fn add(manifest: &mut Manifest, previous: &Manifest, bake: &Bake) {
     let is_rebaked = |old: &FileEntry| bake.groups.contains(&&*old.group);
     let tile_keys: Vec<_> = manifest.assets.values().map(|key| key.of_tiles()).collect();
     let stays = |old: &FileEntry| {
-        if old.key.is_of_tiles() && (tile_keys.contains(&old.key) || !is_outdated(old)) {
+        if old.key.is_of_tiles() && (tile_keys.contains(&old.key) || !bake.is_whole && !is_outdated(old)) {
             return true;
         }
         if bake.is_whole {

@@ -191,3 +191,61 @@ fn the_reference_page_is_up_to_date() {
     let fresh = include_str!("../../docs/reference.md").replace("\r\n", "\n") == reference::page();
     assert!(fresh, "run: cargo run -- schema --markdown > docs/reference.md");
 }
+
+#[test]
+fn a_mistake_in_an_expression_is_shown_at_its_own_column_however_the_string_is_quoted() {
+    for (written, place) in [
+        (r#""height_m > 5 and slop_deg < 3""#, "my.toml:3:27"),
+        ("'slop_deg'", "my.toml:3:10"),
+        (r#""1 \u002b\tslop_deg""#, "my.toml:3:20"),
+        ("\"\"\"\nsnow and \\\n   slop_deg\"\"\"", "my.toml:5:4"),
+    ] {
+        let preset = format!("[[layers]]\nname = 'moss'\nwhere = {written}");
+        assert_refused(
+            load(&preset, &[]),
+            &[place, "`layers.moss.where`", " ^^^^^^^^ did you mean `slope_deg`?"],
+        );
+    }
+    assert_refused(
+        load("maps = [{ name = 'm', channels = ['1', '2', 'cliff'] }]", &[]),
+        &["my.toml:1:46", "channels.3", "`layer.cliff`"],
+    );
+    assert_refused(
+        load("", &["terrain.steps.spectral.where=1 + noise"]),
+        &["--set:1:34", "noise(wavelength_m)"],
+    );
+    assert_refused(
+        load("", &["layers.dry-grass.cover=0", "view.show=layer.dry-grass"]),
+        &["`layer.dry-grass`", "backticks"],
+    );
+    load("", &["layers.dry-grass.where=0.5", "view.show=`layer.dry-grass` + layer.`dry-grass`"]).unwrap();
+}
+
+#[test]
+fn a_cycle_names_its_members_and_no_others() {
+    let fields = "fields = [{ name = 'lead', value = 'a' }, { name = 'a', value = 'blur(b, 5)' }, { name = 'b', value = 'layer.cliff' }]";
+    load(fields, &[]).unwrap();
+    assert_refused(
+        load(fields, &["layers.cliff.where=1 - a"]),
+        &["cycle", "circle: a → b → layer.cliff → a"],
+    );
+    assert_refused(load(fields, &["fields.b.value=b"]), &["circle: b → b"]);
+    load(fields, &["fields.b.value=b", "fields.b.enabled=false"]).unwrap();
+}
+
+#[test]
+fn fields_and_maps_that_cannot_be_made_are_refused() {
+    for (sets, parts) in [
+        (&["fields.snow.value=1"][..], ["fields.snow.name", "already"]),
+        (&["fields.f.enabled=true"], ["fields.f", "either"]),
+        (&["fields.f.value=1", "fields.f.image=a.png"], ["fields.f", "either"]),
+        (&["maps.m.channels=[1, 2]"], ["maps.m.channels", "1, 3 or 4"]),
+        (&["maps.m.channels=1", "maps.m.bits=12"], ["maps.m.bits", "8, 16 or 32"]),
+        (&["maps.m.channels=1", "maps.M.channels=1"], ["maps.M.name", "case"]),
+        (&["maps.Slope.channels=1", "output.tiles=2"], ["maps.Slope.name", "tiles/"]),
+    ] {
+        assert_refused(load("", sets), &parts);
+    }
+    let many: String = (0..65).map(|index| format!("[[fields]]\nname = 'f{index}'\nvalue = 1\n")).collect();
+    assert_refused(load(&many, &[]), &["keep it to 64"]);
+}

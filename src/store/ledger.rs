@@ -5,23 +5,19 @@
 //! place. So after a kill at any moment, the folder is whole or says that it is not.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use rayon::prelude::*;
 
 use super::manifest::{self, FileEntry, Manifest};
 use super::receipt::{self, Receipt};
-use super::staging::Staging;
+use super::staging::{Staging, hash_of};
 use super::tiles;
 use crate::core::error::{Error, Result};
 use crate::formats::godot_import;
 
 const CUT_SHORT: &str = "a bake has not finished moving its files in. If it has stopped, run it again";
-
-pub fn hash_of(path: &Path) -> io::Result<String> {
-    Ok(blake3::Hasher::new().update_reader(fs::File::open(path)?)?.finalize().to_string())
-}
 
 /// Whether `folder` has this very file, or what its engine has made of it.
 pub fn holds(folder: &Path, file: &FileEntry) -> bool {

@@ -8,7 +8,6 @@ use std::sync::Mutex;
 
 use tempfile::TempDir;
 
-use super::ledger::hash_of;
 use super::lock::Lock;
 use super::manifest::FileEntry;
 use crate::core::error::{Error, Result};
@@ -23,6 +22,10 @@ pub struct Staging {
     files: Mutex<Vec<FileEntry>>,
     /// Of those, and of any that have been taken.
     paths: Mutex<BTreeSet<String>>,
+}
+
+pub fn hash_of(path: &Path) -> io::Result<String> {
+    Ok(blake3::Hasher::new().update_reader(fs::File::open(path)?)?.finalize().to_string())
 }
 
 /// Keeps only the hash of what is written.

@@ -21,3 +21,5 @@ pub use self::scope::World;
 
 #[cfg(test)]
 mod mask_tests;
+#[cfg(test)]
+mod reuse_tests;

@@ -145,3 +145,61 @@ fn an_edited_number_in_the_manifest_is_noticed_and_put_right() {
     scratch.write("w/manifest.json", format!("{whole:#}").replace('\n', "\r\n"));
     assert_eq!(scratch.json(&bake)["baked"], json!([]));
 }
+
+fn shapes_land(report: &Value) -> bool {
+    remade(report).contains(&"terrain")
+}
+
+#[test]
+fn a_change_of_colour_snow_or_mask_never_shapes_the_land_and_writes_only_what_shows_it() {
+    let scratch = Scratch::new();
+    let mut flags = format!("quarry {SMALL} --set maps.m.channels=dug_m");
+    assert!(shapes_land(&scratch.json(&format!("bake {flags} -o w"))));
+    let mut rebake = |change: &str| {
+        flags = format!("{flags} --set {change}");
+        let report = scratch.json(&format!("bake {flags} -o w"));
+        assert!(!shapes_land(&report), "{change}");
+        scratch.run(&format!("bake {flags} --force -o fresh"));
+        assert_eq!(scratch.hashes("w"), scratch.hashes("fresh"), "{change}");
+        report["baked"].clone()
+    };
+    let cliff = ["color", "gloss", "height", "normal"].map(|map| format!("materials/cliff_{map}.png"));
+    assert_eq!(
+        rebake("layers.cliff.color=#804020"),
+        json!([&["masks/color.png".into()], &cliff[..], &["preview.png".into()]].concat())
+    );
+    assert_eq!(rebake("maps.m.channels=sediment_m+dug_m/9"), json!(["maps/m.png"]));
+    rebake("snow.coverage=0.5");
+    rebake("layers.soil.where=wetness");
+}
+
+#[test]
+fn the_cache_is_one_bounded_file_that_can_be_lost_or_damaged_without_changing_a_byte() {
+    let scratch = Scratch::new();
+    let bake = |line: usize, out: &str| {
+        scratch.json(&format!("masks island --size 65 --set snow.line=0.{line} -o {out}"))
+    };
+    let cache = format!("w/{CACHE}/land");
+    for seed in [1, 2, 3] {
+        scratch.run(&format!("masks island --size 65 --seed {seed} -o w"));
+    }
+    bake(0, "w");
+    let sound = scratch.read(&cache);
+    assert_eq!(scratch.hashes(&format!("w/{CACHE}")).into_keys().collect::<Vec<_>>(), [".gitignore", "land"]);
+    assert!(sound.len() < 12 * 65 * 65 + 1000);
+    let mut flipped = sound.clone();
+    flipped[sound.len() / 3] ^= 64;
+    let vast = text(sound[..300].to_vec()).replace("4225", "999999999999999999").into_bytes();
+    for (line, damaged) in
+        [flipped, sound[..sound.len() - 1].to_vec(), vast, Vec::new()].into_iter().enumerate()
+    {
+        scratch.write(&cache, damaged);
+        bake(line + 1, "w");
+        bake(line + 1, &format!("fresh{line}"));
+        assert_eq!(scratch.hashes("w"), scratch.hashes(&format!("fresh{line}")));
+        assert!(scratch.read(&cache) == sound, "it is mended");
+    }
+    std::fs::remove_dir_all(scratch.path("w").join(CACHE)).unwrap();
+    assert_eq!(bake(4, "w")["baked"], json!([]));
+    assert!(shapes_land(&bake(5, "w")) && !shapes_land(&bake(6, "w")));
+}

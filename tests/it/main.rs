@@ -10,15 +10,20 @@ mod commands;
 mod effects;
 mod elevation;
 mod engine_edits;
+mod every_key;
 mod exporting;
 mod extremes;
+mod fields;
 #[cfg(feature = "view")]
 mod golden;
 mod ground;
 mod importing;
 mod incremental;
+mod layout;
+mod library;
 #[cfg(feature = "view")]
 mod manual;
+mod maps;
 #[cfg(target_os = "linux")]
 mod memory;
 mod readers;

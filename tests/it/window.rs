@@ -209,3 +209,22 @@ fn an_effect_ticked_in_the_panel_is_drawn_and_saved_with_the_camera() {
     assert!(changed(&edges, &desktop.picture("my.toml --window 480x560"), 0..560) < 0.05);
     desktop.quit();
 }
+
+#[test]
+fn an_expression_typed_into_the_panel_tints_the_land_and_a_wrong_one_is_shown_as_an_error() {
+    let mut desktop = Desktop::new(Scratch::new(), "480x640");
+    desktop.save_by_renaming(PRESET);
+    let view = "my.toml --window 480x640 --camera fixed";
+    desktop.open(view);
+    let enter = |text: &str| {
+        desktop.xdotool(&format!("mousemove 200 563 sleep 0.5 click 1 sleep 0.5 key ctrl+a type {text}"))
+    };
+    enter("wetnes");
+    desktop.xdotool("key Return");
+    desktop.says("did you mean `wetness`?");
+    enter("wetness");
+    desktop.xdotool("key Return");
+    desktop.says("tinted by \"wetness\"");
+    desktop.xdotool("sleep 0.5 key Tab");
+    desktop.shows("the tint", &desktop.picture(&format!("{view} --show wetness")));
+}

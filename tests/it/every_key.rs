@@ -1,0 +1,237 @@
+//! For every key in the schema, changing it and baking again gives what a fresh bake does.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+use terragen::{Overrides, Preset};
+
+use crate::scratch::*;
+
+/// Tiny, and with an entry in every list, so that every kind of file is made from every table.
+const BASE: &str = "
+clouds.size = 8
+soil.size = 8
+materials.size = 16
+sky = { size = 8, model = 'gradient' }
+stars = { size = 16, count = 10 }
+water = { size = 16, frames = 4 }
+snow = { patch_size_m = 300, line = 0.4 }
+output = { targets = ['unity', 'dds', 'gltf'] }
+fields = [{ name = 'x', value = 'slope_deg / 40' }, { name = 'painted', image = 'a.png' }]
+layers = [{ name = 'x', where = 'x', height_m = [100, 500], slope_deg = [2, 30], cover = 0.8 }, { name = 'cliff', claims = 'bedrock' }]
+soil_horizons = [{ name = 'x', before = 'subsoil' }]
+maps = [{ name = 'x', channels = ['x', 'painted * wetness', 'layer.x'] }]
+objects = [{ name = 'x', texture = 'a.png' }]
+lights = [{ name = 'x' }]
+cameras = [{ name = 'x' }]
+[terrain]
+size = 17
+extent_m = 2000
+sea_level_m = 150
+refine = 2
+steps = [{ op = 'spectral' }, { op = 'dig', width_m = 900, depth_m = 80 }]
+";
+
+/// There is no other value for the first two, and the rest are used up in loading.
+const UNCHANGEABLE: [&str; 4] = ["format", "op", "extends", "before"];
+
+/// A key, and the `--set`s that give it something to act on.
+struct Key {
+    path: String,
+    schema: Value,
+    setting: Vec<String>,
+}
+
+fn keys(path: &str, schema: &Value, setting: &[String], all: &mut Vec<Key>) {
+    let items = &schema["items"];
+    if let Some(properties) = schema["properties"].as_object() {
+        let own = properties.iter().filter(|(key, _)| !UNCHANGEABLE.contains(&&***key));
+        own.for_each(|(key, inner)| {
+            keys(format!("{path}.{key}").trim_start_matches('.'), inner, setting, all)
+        });
+    } else if items["properties"]["name"].is_object() {
+        keys(&format!("{path}.x"), items, setting, all);
+    } else if let Some(ops) = items["anyOf"].as_array() {
+        for (index, table) in ops.iter().enumerate() {
+            let op = table["properties"]["op"]["default"].as_str().unwrap();
+            let file = [("file", "a.png"), ("shader", "a.glsl")].into_iter().find(|(own, _)| *own == op);
+            let setting: Vec<_> = [format!("{path}.x.op={op}")]
+                .into_iter()
+                .chain(file.map(|(_, file)| format!("{path}.x.path={file}")))
+                .collect();
+            // The keys that every op has are tried with the first alone.
+            let mut own = table.clone();
+            let is_common = |key: &str| ops.iter().all(|other| other["properties"].get(key).is_some());
+            own["properties"].as_object_mut().unwrap().retain(|key, _| index == 0 || !is_common(key));
+            keys(&format!("{path}.x"), &own, &setting, all);
+        }
+    } else {
+        let needs = [
+            ("sky.", "sky.model=physical", !path.contains("image") && !path.contains("keyframes")),
+            ("clouds.", "clouds.kind=perlin-worley", path.contains("detail")),
+            ("clouds.", "clouds.detail_size=8", true),
+            ("clouds.", "clouds.bake_cover=true", true),
+            ("objects.x.model", "objects.x.texture=none", true),
+            ("fields.x.name", "fields.x.value=slope_deg", true),
+            ("maps.x.name", "maps.x.channels=slope_deg", true),
+            ("terrain.steps.x.raw_size", "terrain.steps.x.path=a.r16", true),
+            ("terrain.steps.x.byte_order", "terrain.steps.x.path=a.r16", true),
+            ("terrain.steps.x.mosaic", "terrain.steps.x.path=a.asc", true),
+            (
+                "terrain.steps.x.mask",
+                "terrain.steps.x.mask={ height_m = [200, 600], slope_deg = [5, 50], noise_m = 700 }",
+                true,
+            ),
+            ("fields.x.image", "fields=[{ name = 'x', value = 'none', image = 'a.png' }]", true),
+        ];
+        let needed = needs.into_iter().filter(|&(start, _, holds)| holds && path.starts_with(start));
+        let needed = needed.map(|(_, set, _)| set.to_owned());
+        all.push(Key {
+            path: path.into(),
+            schema: schema.clone(),
+            setting: setting.iter().cloned().chain(needed).collect(),
+        });
+    }
+}
+
+/// Values that the schema allows, the likeliest to be taken first.
+fn candidates(schema: &Value, now: &Value) -> Vec<Value> {
+    if let Some(kinds) = schema["anyOf"].as_array() {
+        return kinds.iter().flat_map(|kind| candidates(kind, now)).collect();
+    }
+    let within = |value: f64| {
+        value.clamp(schema["minimum"].as_f64().unwrap_or(0.0), schema["maximum"].as_f64().unwrap_or(1e9))
+    };
+    let near =
+        now.as_f64().map_or(vec![300.0, 2.0, 0.3], |now| vec![0.5 * now, 2.0 * now, now + 1.0, now + 0.3]);
+    match schema["type"].as_str() {
+        _ if schema["enum"].is_array() => schema["enum"].as_array().unwrap().clone(),
+        Some("boolean") => vec![json!(now != true)],
+        Some("integer") => near
+            .into_iter()
+            .map(|value| json!(within(value.min(16.0)) as u64))
+            .chain([json!(within(33.0) as u64)])
+            .collect(),
+        Some("number") => near.into_iter().map(|value| json!(within(value))).collect(),
+        Some("array") if schema["items"]["type"] == "object" => vec![json!([{}])],
+        Some("array") => {
+            let items = candidates(&schema["items"], &Value::Null).into_iter();
+            [json!([10, 25]), json!([0.1, 0.9]), json!([16, 64])]
+                .into_iter()
+                .chain(items.map(|item| json!([item])))
+                .collect()
+        }
+        _ => ["#a04020", "77", "b.png", "b.glb", "b.glsl", "b.csv", "b.asc", "0.1", "sand"]
+            .map(Value::from)
+            .into(),
+    }
+}
+
+fn inputs(scratch: &Scratch) {
+    for (name, seed) in [("a", 1), ("b", 2)] {
+        let picture = image::RgbImage::from_fn(32, 32, |x, y| {
+            [7 * x, 3 * seed * y, x * y * seed].map(|level| level as u8).into()
+        });
+        picture.save(scratch.path(&format!("{name}.png"))).unwrap();
+        let heights = format!(
+            "ncols 2\nnrows 2\nxllcorner {}\nyllcorner 0\ncellsize 500\n{seed} 90\n30 4\n",
+            1000 * seed
+        );
+        scratch.write(&format!("{name}.asc"), heights);
+        scratch.write(&format!("{name}.glsl"), format!("vec4 effect(vec2 uv) {{ return vec4({seed}); }}"));
+    }
+    scratch.run("mesh --size 17 -o model");
+    scratch.write("b.glb", scratch.read("model/terrain.glb"));
+    scratch.write("b.csv", "ra,dec,mag\n100,20,1\n200,-30,2\n");
+    scratch.write("a.r16", (0..1024u16).flat_map(|index| (60 * index).to_le_bytes()).collect::<Vec<_>>());
+    scratch.write("p.toml", BASE);
+}
+
+/// The names of files in `sets` are those of the scratch folder.
+fn bake(scratch: &Scratch, sets: &[String], out: &str) -> Result<(), terragen::Error> {
+    let mut overrides = Overrides::new();
+    for set in sets {
+        let files = ["a.png", "b.png", "a.glsl", "b.glsl", "b.glb", "b.csv", "a.r16", "a.asc", "b.asc"];
+        let absolute = |set: String, name: &&str| {
+            set.replace(name, &scratch.path(name).display().to_string().replace('\\', "/"))
+        };
+        overrides.set(&files.iter().fold(set.clone(), absolute));
+    }
+    terragen::bake(&Preset::load(scratch.path("p.toml"), &overrides)?, scratch.path(out)).map(drop)
+}
+
+fn copy(from: &Path, to: &Path) {
+    std::fs::create_dir(to).unwrap();
+    for entry in std::fs::read_dir(from).unwrap().map(Result::unwrap) {
+        match entry.path() {
+            folder if folder.is_dir() => copy(&folder, &to.join(entry.file_name())),
+            file => _ = std::fs::copy(file, to.join(entry.file_name())).unwrap(),
+        }
+    }
+}
+
+/// What the manifest's preset has for a key.
+fn current(preset: &Value, path: &str) -> Value {
+    let inner = |outer: Value, key: &str| match outer {
+        Value::Array(items) => items.into_iter().find(|item| item["name"] == key).unwrap_or_default(),
+        table => table[key].clone(),
+    };
+    path.split('.').fold(preset.clone(), inner)
+}
+
+/// Tries the keys that `is_own` picks, and returns those for which no other value could be baked.
+fn hold(is_own: fn(&str) -> bool) -> Vec<String> {
+    let mut all = Vec::new();
+    keys("", &serde_json::from_str(&terragen::cli::schema()).unwrap(), &[], &mut all);
+    all.retain(|key| is_own(&key.path));
+    assert!(all.len() > 80, "{}", all.len());
+    let scratch = Scratch::new();
+    inputs(&scratch);
+    let mut untried = Vec::new();
+    for alike in all.chunk_by(|a, b| a.setting == b.setting) {
+        _ = std::fs::remove_dir_all(scratch.path("before"));
+        bake(&scratch, &alike[0].setting, "before").unwrap();
+        let preset = scratch.manifest("before")["preset"].clone();
+        for Key { path, schema, setting } in alike {
+            let now = current(&preset, path);
+            let sets = |value: &Value| match path.strip_suffix(".x.name").zip(setting.first()) {
+                // `--set` cannot rename an entry, but can put another in its place.
+                Some((list, _)) => setting
+                    .iter()
+                    .cloned()
+                    .chain([format!("{list}.x.enabled=false")])
+                    .chain(setting.iter().map(|set| set.replace(".x.", ".y.")))
+                    .collect(),
+                None => [&setting[..], &[format!("{path}={value}")]].concat(),
+            };
+            _ = ["w", "fresh"].map(|folder| std::fs::remove_dir_all(scratch.path(folder)));
+            let differs = |value: &&Value| {
+                **value != now && value.as_f64().is_none_or(|number| Some(number) != now.as_f64())
+            };
+            let candidates = candidates(schema, &now);
+            let Some(value) =
+                candidates.iter().filter(differs).find(|value| bake(&scratch, &sets(value), "fresh").is_ok())
+            else {
+                untried.push(path.clone());
+                continue;
+            };
+            copy(&scratch.path("before"), &scratch.path("w"));
+            bake(&scratch, &sets(value), "w").unwrap();
+            let [again, fresh] = ["w", "fresh"].map(|folder| scratch.hashes(folder));
+            let stale: Vec<_> =
+                fresh.keys().chain(again.keys()).filter(|&file| fresh.get(file) != again.get(file)).collect();
+            assert!(stale.is_empty(), "after {:?}: {stale:?}", sets(value));
+        }
+    }
+    untried
+}
+
+#[test]
+fn changing_any_key_of_the_terrain_and_rebaking_equals_a_fresh_bake() {
+    assert_eq!(hold(|path| path.starts_with("terrain")), [""; 0]);
+}
+
+#[test]
+fn changing_any_other_key_and_rebaking_equals_a_fresh_bake() {
+    assert_eq!(hold(|path| !path.starts_with("terrain")), [""; 0]);
+}
