@@ -119,10 +119,11 @@ def soil() -> list[str]:
     return []
 
 
-def peak(words: str, side: int) -> tuple[float, float]:
+def peak(words: str, side: int, program: str | None = None) -> tuple[float, float]:
     """Seconds, and the most resident memory in bytes a sample."""
     measure = ["time", "-f", "%e %M", "-o", "peak.txt"]
-    subprocess.run([*measure, *command(f"{words} --size {side}")], check=True)
+    own, *arguments = command(f"{words} --size {side}")
+    subprocess.run([*measure, program or own, *arguments], check=True)
     seconds, kibibytes = map(float, Path("peak.txt").read_text().split())
     return seconds, kibibytes * 1024 / side**2
 
@@ -148,11 +149,11 @@ def erosion() -> list[str]:
     compare("1025² eroded height map", "fastscapelib, 50 steps", ours(words), fastscape, 25, rounds=3)
     small = statistics.median(peak(words, 1025)[0] for _ in range(5))
     seconds, bytes_each = peak(words, 4097)
-    whole = statistics.median(ours("bake island")() for _ in range(5))
+    island = statistics.median(ours("bake island")() for _ in range(5))
     return [
         f"| 4097² eroded height map: time | {seconds:.1f} s, {seconds / small:.1f}× 1025² | at most 20× |",
         f"| The same: memory | {bytes_each:.1f} bytes a sample | under 48 bytes |",
-        f"| A whole `bake island` | {whole:.1f} s | about 3 s |",
+        f"| A whole `bake island` | {island:.1f} s | about 3 s |",
     ]
 
 
@@ -175,6 +176,72 @@ def rebake() -> list[str]:
     return [
         f"| `bake island` with no change | {again:.3f} s, 1/{first / again:.0f} of the first | under 1/10 |"
     ]
+
+
+def recolour() -> list[str]:
+    words = "bake alpine --size 2049"
+    arguments = [*command(words), "--set", "layers.cliff.color=#8a6f5a"]
+
+    def pair() -> tuple[float, float]:
+        return ours(words)(), timed(lambda: subprocess.run(arguments, check=True))
+
+    first, again = (statistics.median(side) for side in zip(*(pair() for _ in range(5)), strict=True))
+    figures = f"{again:.2f} s, {again / first:.0%} of the first bake's {first:.1f} s"
+    return [f"| A layer's new colour for `alpine` at 2049 | {figures} | under 25% |"]
+
+
+TEN_TERMS = (
+    "(slope_deg < 35 and height_m > 100 and height_m < 800 and facing(0) > 0.2 or slope_deg < 3)"
+    " * smoothstep(0, 900, height_m) * (1 - abs(east_m - 4000) / 8000) * within(south_m, 500, 7500, 400)"
+    " + clamp(slope_deg / 90, 0, 0.2) - 0.1 * (height_m > 700)"
+)
+
+
+def numpy_expression(height: NDArray[np.float32]) -> NDArray[np.uint8]:
+    """TEN_TERMS in single precision, with positions broadcast and shared parts worked out once."""
+    cell = np.float32(8000 / (len(height) - 1))
+    south, east = np.gradient(height, cell)
+    gradient = np.sqrt(east * east + south * south)
+    slope = np.degrees(np.arctan(gradient))
+    along = np.arange(len(height), dtype=np.float32) * cell
+
+    def smooth(share: NDArray[np.float32]) -> NDArray[np.float32]:
+        share = np.clip(share, 0, 1)
+        return share * share * (3 - 2 * share)
+
+    facing = south / np.maximum(gradient, 0.09)
+    value = smooth(height / 900)
+    value *= (slope < 35) & (height > 100) & (height < 800) & (facing > 0.2) | (slope < 3)
+    value *= 1 - np.abs(along - 4000) / 8000
+    value *= smooth(np.minimum(along - 500, 7500 - along) / 400 + 0.5)[:, None]
+    value += np.clip(slope / 90, 0, 0.2) - np.float32(0.1) * (height > 700)
+    levels: NDArray[np.uint8] = np.rint(np.clip(value, 0, 1) * 255).astype(np.uint8)
+    return levels
+
+
+def expression() -> list[str]:
+    ours("heightmap --size 4097 --format r32")()
+    height = np.fromfile(OUT / "height.r32", np.float32).reshape(4097, 4097)
+    Path("terms.toml").write_text(f"maps = [{{ name = 'terms', channels = ['{TEN_TERMS}'] }}]")
+    us = ours("maps terms.toml --size 4097")
+    work = "A ten-term expression over 4097², with its land and its PNG"
+    compare(work, "numpy, the expression alone", us, lambda: timed(lambda: numpy_expression(height)), 1)
+    off = np.abs(np.asarray(Image.open(OUT / "maps/terms.png"), np.int16) - numpy_expression(height))
+    return [f"| That map's samples that differ from numpy's by over a level | {np.mean(off > 1):.4%} | none |"]
+
+
+def whole() -> list[str]:
+    """Beside the binary that TERRAGEN_BASELINE names, such as the last release's."""
+    baseline = os.environ.get("TERRAGEN_BASELINE")
+    if not baseline:
+        return []
+    rows = []
+    for words, side in (("bake island", 1025), ("bake alpine", 2049)):
+        runs = [(*peak(words, side), *peak(words, side, baseline)) for _ in range(7)]
+        seconds, bytes_each, their_s, their_bytes = (statistics.median(own) for own in zip(*runs, strict=True))
+        figures = f"{seconds / their_s:.2f}× the time, {bytes_each / their_bytes:.2f}× the memory"
+        rows.append(f"| `{words}` at {side} beside the baseline | {figures} | at most 1× and 1.2× |")
+    return rows
 
 
 def large() -> list[str]:
@@ -269,9 +336,8 @@ def main() -> None:
     SCRATCH.mkdir(exist_ok=True)
     os.chdir(SCRATCH)
     print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
-    benches = [heightmap, clouds, soil, erosion, memory, frames, reload, rebake] + [large] * (
-        "large" in sys.argv
-    )
+    benches = [heightmap, clouds, soil, expression, erosion, memory, frames, reload, rebake, recolour, whole]
+    benches += [large] * ("large" in sys.argv)
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
     rows = [row for bench in chosen for row in bench()]
     print("\n| Measure | Result | Target |\n|---|---|---|", *rows, sep="\n")
