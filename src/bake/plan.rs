@@ -128,7 +128,7 @@ impl<'a> Plan<'a> {
         let tiles = tiles::expected(&manifest);
         ledger.admit(&tiles.into_keys().filter(|path| manifest.file(path).is_none()).collect::<Vec<_>>())?;
         ledger.commit(&staging, &manifest, &changes)?;
-        if self.request.scope.is_worth_caching() {
+        if self.request.scope.is_worth_caching() && report.has_shaped_land {
             // The bake is whole without it.
             _ = restore::cache_land(&land, self.out, &staging);
         }
@@ -266,6 +266,7 @@ impl<'a> Plan<'a> {
             let status = if kept.is_some() { Status::Kept } else { Status::Baked };
             report.count(origin.group, status, kept.or_else(|| made.next()).unwrap_or_default());
         }
+        report.has_shaped_land = timings.labelled.is_some();
         timings.labelled.into_iter().for_each(|seconds| report.count("terrain", Status::Baked, seconds));
         Ok(facts)
     }

@@ -59,8 +59,13 @@ fn byte_of(value: f32) -> u8 {
 
 /// An sRGB image of `shape` (rows, columns) with the linear `color(x, y)` at each sample, in parallel.
 pub fn encoded(shape: (usize, usize), color: impl Fn(usize, usize) -> Rgb + Sync) -> Array2<[u8; 3]> {
+    encoded_rows(shape, |y| (0..shape.1).map(|x| color(x, y)).collect())
+}
+
+/// As [`encoded`], from a whole row at a time.
+pub fn encoded_rows(shape: (usize, usize), row: impl Fn(usize) -> Vec<Rgb> + Sync) -> Array2<[u8; 3]> {
     from_rows(shape, |y, out: &mut [[u8; 3]]| {
-        let light: Vec<_> = (0..shape.1).map(|x| color(x, y)).collect();
+        let light = row(y);
         vectorized!(for (out, &value) in out.as_flattened_mut().iter_mut().zip(light.as_flattened()) {
             *out = byte_of(value);
         })

@@ -91,9 +91,15 @@ pub fn read_raster(file: &Source) -> Result<Raster> {
 
 /// The first `N` of red, green, blue and alpha, in 8 bits.
 pub fn read_texture<const N: usize>(bytes: &[u8]) -> Result<Array2<[u8; N]>> {
-    let image = decode(bytes, 1, false)?.into_rgba8();
-    let pixel = |(y, x)| std::array::from_fn(|channel| image.get_pixel(x as u32, y as u32)[channel]);
-    Ok(Array2::from_shape_fn((image.height() as usize, image.width() as usize), pixel))
+    let image = decode(bytes, 1, false)?;
+    let shape = (image.height() as usize, image.width() as usize);
+    // A mask that is read as one needs no other channels.
+    let (samples, channels) = match image {
+        DynamicImage::ImageLuma8(grey) if N == 1 => (grey.into_raw(), 1),
+        other => (other.into_rgba8().into_raw(), 4),
+    };
+    let pixels = samples.chunks_exact(channels).map(|pixel| std::array::from_fn(|channel| pixel[channel]));
+    Ok(Array2::from_shape_vec(shape, pixels.collect()).expect("the samples are the image's"))
 }
 
 /// An sRGB picture in linear light.

@@ -48,10 +48,12 @@ pub fn picture(
     let heights_m = resample(&land.heights_m, whole, &grid, Kernel::Tent);
     let [shallows, deeps] = [Srgb(0x3f9ea0), DEEPS].map(|own| own.linear());
     let linear: [f32; 256] = std::array::from_fn(|byte| color::decode(byte as f32 / 255.0));
-    from_rows(grid.shape(), |y, out| {
+    let columns: Vec<_> = (0..grid.x.samples).map(|x| x * whole.x.cells / grid.x.cells).collect();
+    color::encoded_rows(grid.shape(), |y| {
         let slopes = Slopes::of_row(&heights_m, &grid, y);
-        for (x, out) in out.iter_mut().enumerate() {
-            let at = (y * whole.y.cells / grid.y.cells, x * whole.x.cells / grid.x.cells);
+        let row = y * whole.y.cells / grid.y.cells;
+        let pixel = |(x, &column): (usize, &usize)| {
+            let at = (row, column);
             let facing = facing(&slopes, x);
             let open = f32::from(occlusion[at]) / 255.0;
             let mut lit = [0, 1, 2]
@@ -64,7 +66,8 @@ pub fn picture(
                     0.7 * exp(-depth_m / 2.0),
                 );
             }
-            *out = color::encode(lit);
-        }
+            lit
+        };
+        columns.iter().enumerate().map(pixel).collect()
     })
 }

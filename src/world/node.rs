@@ -11,17 +11,17 @@ pub type Value = Arc<dyn Any + Send + Sync>;
 
 /// How to make a value, once its inputs have theirs.
 #[derive(Clone)]
-pub(super) struct Recipe {
+pub(super) struct Computation {
     pub make: Arc<dyn Fn() -> Value + Send + Sync>,
     pub inputs: Vec<Arc<Slot>>,
     /// What progress calls it, if it is slow enough to mention.
     pub label: Option<String>,
 }
 
-/// A slot drops its recipe when it gets its value, and with that its hold on its inputs.
+/// A slot drops its computation when it gets its value, and with that its hold on its inputs.
 #[derive(Clone)]
 pub(super) enum State {
-    Pending(Recipe),
+    Pending(Computation),
     Ready(Value),
 }
 
@@ -43,7 +43,7 @@ impl Slot {
 
     fn take_inputs(&self) -> Vec<Arc<Self>> {
         match std::mem::replace(&mut *self.state(), State::Ready(Arc::new(()))) {
-            State::Pending(recipe) => recipe.inputs,
+            State::Pending(computation) => computation.inputs,
             State::Ready(_) => Vec::new(),
         }
     }
@@ -94,8 +94,8 @@ impl<T: Send + Sync + 'static> Node<T> {
     }
 
     pub(super) fn labelled(self, label: String) -> Self {
-        if let State::Pending(recipe) = &mut *self.handle.slot.state() {
-            recipe.label = Some(label);
+        if let State::Pending(computation) = &mut *self.handle.slot.state() {
+            computation.label = Some(label);
         }
         self
     }

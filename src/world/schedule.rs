@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::node::{Handle, Node, Reads, Recipe, Slot, State, Value};
+use super::node::{Computation, Handle, Node, Reads, Slot, State, Value};
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 
@@ -84,7 +84,7 @@ impl<'a> Queue<'a> {
         edges.reverse();
         let mut known = HashMap::new();
         while let Some((slot, reader)) = edges.pop() {
-            let State::Pending(Recipe { make, inputs, label }) = slot.state().clone() else { continue };
+            let State::Pending(Computation { make, inputs, label }) = slot.state().clone() else { continue };
             let index = *known.entry(Arc::as_ptr(&slot)).or_insert_with(|| {
                 edges.extend(inputs.into_iter().map(|input| (input, jobs.len())));
                 let work = move || {
@@ -101,7 +101,7 @@ impl<'a> Queue<'a> {
         let mut queue = Self {
             jobs,
             ready: Vec::new(),
-            idle_workers: rayon::current_num_threads(),
+            idle_workers: rayon::current_num_threads() - 1,
             finished: 0,
             error: None,
         };
@@ -133,12 +133,24 @@ impl<'a> Queue<'a> {
 
     fn finish(&mut self, index: usize) {
         self.finished += 1;
-        let mut unblocked = std::mem::take(&mut self.jobs[index].dependents);
-        unblocked.retain(|&next| {
-            self.jobs[next].waiting -= 1;
-            self.jobs[next].waiting == 0
-        });
-        self.offer(unblocked);
+        let dependents = std::mem::take(&mut self.jobs[index].dependents);
+        dependents.iter().for_each(|&next| self.jobs[next].waiting -= 1);
+        let (mut next, blocked): (Vec<_>, Vec<_>) =
+            dependents.into_iter().partition(|&next| self.jobs[next].waiting == 0);
+        next.sort_unstable();
+        next.dedup();
+        // Its value is held until its readers have run, so whatever else they wait for is now urgent.
+        let is_awaited =
+            |ready: &mut usize| self.jobs[*ready].dependents.iter().any(|reader| blocked.contains(reader));
+        next.extend(self.ready.extract_if(.., is_awaited));
+        self.offer(next);
+    }
+
+    fn report(&mut self, monitor: Monitor) {
+        let share = self.finished as f32 / self.jobs.len().max(1) as f32;
+        if self.error.is_none() && (monitor.progress)(share).is_break() {
+            self.error = Some(Error::cancelled());
+        }
     }
 }
 
@@ -146,34 +158,31 @@ fn lock<'q, 'a>(queue: &'q Mutex<Queue<'a>>) -> MutexGuard<'q, Queue<'a>> {
     queue.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Starts what is ready, but no more jobs at once than there are threads. Each is parallel in itself, and a
-/// thread that waits inside one would otherwise start on all the others, with the memory of them all.
-fn start<'s>(scope: &rayon::Scope<'s>, queue: &'s Mutex<Queue<'_>>, monitor: Monitor<'s>) {
+/// Works through what is ready, and starts other workers while there are idle ones. There are no more of them than
+/// threads: each job is parallel in itself, and a thread that waits inside one would otherwise start on all the
+/// others, with the memory of them all.
+fn work<'s>(scope: &rayon::Scope<'s>, queue: &'s Mutex<Queue<'_>>, monitor: Monitor<'s>) {
     let mut locked = lock(queue);
-    let share = locked.finished as f32 / locked.jobs.len().max(1) as f32;
-    if locked.error.is_none() && (monitor.progress)(share).is_break() {
-        locked.error = Some(Error::cancelled());
-    }
-    while locked.idle_workers > 0
-        && locked.error.is_none()
+    while locked.error.is_none()
         && let Some(index) = locked.ready.pop()
     {
-        locked.idle_workers -= 1;
-        let work = locked.jobs[index].work.take().expect("a job is ready only once");
+        if locked.idle_workers > 0 && !locked.ready.is_empty() {
+            locked.idle_workers -= 1;
+            scope.spawn(move |scope| work(scope, queue, monitor));
+        }
+        let job = locked.jobs[index].work.take().expect("a job is ready only once");
         let label = locked.jobs[index].label.clone();
-        scope.spawn(move |scope| {
-            let started = Instant::now();
-            label.inspect(|label| (monitor.listener)(Event::Started(label)));
-            let result = work();
-            let mut locked = lock(queue);
-            locked.jobs[index].seconds = started.elapsed().as_secs_f64();
-            locked.idle_workers += 1;
-            locked.error = locked.error.take().or(result.err());
-            locked.finish(index);
-            drop(locked);
-            start(scope, queue, monitor);
-        });
+        drop(locked);
+        let started = Instant::now();
+        label.inspect(|label| (monitor.listener)(Event::Started(label)));
+        let result = job();
+        locked = lock(queue);
+        locked.jobs[index].seconds = started.elapsed().as_secs_f64();
+        locked.error = locked.error.take().or(result.err());
+        locked.finish(index);
+        locked.report(monitor);
     }
+    locked.idle_workers += 1;
 }
 
 /// It stops at the first error. Nodes that were made by then stay made.
@@ -182,7 +191,8 @@ pub fn run(tasks: Vec<Task>, monitor: Monitor) -> Result<Timings> {
     let queue = Mutex::new(Queue::new(tasks));
     let planned = lock(&queue).jobs.iter().filter(|job| job.label.is_some()).count();
     (monitor.listener)(Event::Planned(planned));
-    rayon::scope(|scope| start(scope, &queue, monitor));
+    lock(&queue).report(monitor);
+    rayon::scope(|scope| work(scope, &queue, monitor));
     let Queue { jobs, error, .. } = queue.into_inner().unwrap_or_else(PoisonError::into_inner);
     for (index, job) in jobs.iter().enumerate() {
         let is_labelled_node = index >= timings.tasks.len() && job.label.is_some();
@@ -210,8 +220,8 @@ impl<T: Send + Sync + 'static> Node<T> {
         let mut state = self.handle.slot.state();
         let usual = Self::new(Handle { slot: Slot::new(self.key().clone(), state.clone()), ..self.handle });
         let make = move || -> Value { read().map_or_else(|| usual.get(), Arc::new) };
-        if let State::Pending(recipe) = &mut *state {
-            *recipe = Recipe { make: Arc::new(make), inputs: Vec::new(), label: None };
+        if let State::Pending(computation) = &mut *state {
+            *computation = Computation { make: Arc::new(make), inputs: Vec::new(), label: None };
         }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use serde::Serialize;
 
 use super::import::{self, Loaded};
-use super::node::{Handle, Node, Reads, Recipe, Slot, State, Value};
+use super::node::{Computation, Handle, Node, Reads, Slot, State, Value};
 use super::table::{Table, Tables};
 use crate::core::error::Result;
 use crate::core::event::Listener;
@@ -214,7 +214,7 @@ impl World {
         let tables = reads.tables();
         let slot = nodes.get(&key).map(|known| known.slot).unwrap_or_else(|| {
             let inputs = reads.into_iter().map(|handle| handle.slot).collect();
-            Slot::new(key.clone(), State::Pending(Recipe { make, inputs, label: None }))
+            Slot::new(key.clone(), State::Pending(Computation { make, inputs, label: None }))
         });
         let handle = Handle { slot, tables };
         nodes.insert(key, &handle);
@@ -253,7 +253,7 @@ impl World {
             match (kept.get(&slot.key), &*slot.state()) {
                 _ if !seen.insert(slot.key.clone()) => {}
                 (Some(handle), _) => found.push(handle.clone()),
-                (None, State::Pending(recipe)) => slots.extend(recipe.inputs.iter().cloned()),
+                (None, State::Pending(computation)) => slots.extend(computation.inputs.iter().cloned()),
                 (None, State::Ready(_)) => {}
             }
         }

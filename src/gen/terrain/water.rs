@@ -107,7 +107,10 @@ impl Basin {
     fn flood(&self, land: &Land, wet_m: &Array2<f32>) -> Option<(f32, Vec<(usize, usize)>)> {
         let (grid, heights_m) = (&land.grid, &land.heights_m);
         let near = (0.6f32).max(grid.cell_m() / self.radius_m);
-        let middle = heights_m.indexed_iter().filter(|&((y, x), _)| self.radii_to(grid, x, y) <= near);
+        let rows = (0..grid.y.samples)
+            .filter(|&y| grid.offset_m(self.middle_m(), 0, y)[1].abs() <= 2.0 * near * self.radius_m);
+        let samples = rows.flat_map(|y| (0..grid.x.samples).map(move |x| ((y, x), &heights_m[[y, x]])));
+        let middle = samples.filter(|&((y, x), _)| self.radii_to(grid, x, y) <= near);
         let (start, &bottom_m) = middle.min_by_key(|&(_, &height_m)| ordered(height_m))?;
         let mut seen = Array2::from_elem(grid.shape(), false);
         seen[start] = true;

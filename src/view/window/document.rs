@@ -23,7 +23,7 @@ pub struct Document {
     pub source: PathBuf,
     worker: BakeWorker,
     edits: Edits,
-    /// Those that the workshop has been told of.
+    /// Those that the worker has been told of.
     ordered: Edits,
     saved: Value,
     pub edited: Value,
