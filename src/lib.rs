@@ -21,6 +21,7 @@ mod core;
 mod export;
 mod formats;
 mod r#gen;
+mod info;
 mod preset;
 mod store;
 #[cfg(test)]
@@ -40,10 +41,10 @@ pub use world::World;
 #[doc(hidden)]
 pub mod cli {
     pub use crate::bake::batch::{Batch, merge, seeds};
-    pub use crate::bake::info::describe;
     pub use crate::bake::{Report, Request, run as bake};
     pub use crate::core::event::Event;
     pub use crate::export::groups::{ALL as GROUPS, Group, Scope};
+    pub use crate::info::describe;
     pub use crate::preset::builtin::{ALL as PRESETS, init};
     pub use crate::preset::reference::page as reference;
     pub use crate::preset::schema::text as schema;

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::grid::Grid;
-use crate::export::cost::{Cost, of_expressions, samples};
 use crate::export::groups::Group;
 use crate::export::groups::tile_count;
 use crate::export::targets;
@@ -14,6 +13,7 @@ use crate::r#gen::layers;
 use crate::r#gen::refine::Refinement;
 use crate::r#gen::tiles::cut;
 use crate::preset::WorldParams;
+use crate::world::cost::{Cost, of_expressions, samples};
 use crate::world::import::Loaded;
 
 const PROGRAM_BYTES: u64 = 32 << 20;

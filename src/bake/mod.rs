@@ -2,9 +2,7 @@
 
 pub mod admission;
 pub mod batch;
-pub mod info;
 mod inherit;
-mod lanes;
 mod merge;
 mod plan;
 mod refine;

@@ -11,12 +11,13 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use super::admission;
 use super::plan::Plan;
 use super::report::{Report, Status};
-use super::{admission, lanes};
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::key::Key;
+use crate::core::lanes;
 use crate::export::asset::Asset;
 use crate::export::groups::tile_count;
 use crate::export::job::{Facts, Origin};

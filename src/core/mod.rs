@@ -6,6 +6,7 @@ pub mod event;
 pub mod field;
 pub mod grid;
 pub mod key;
+pub mod lanes;
 pub mod math;
 pub mod memory;
 pub mod param;

@@ -9,11 +9,12 @@ use rayon::prelude::*;
 use crate::core::error::Result;
 use crate::core::event::{Event, Listener};
 use crate::core::key::Key;
+use crate::formats::packed::Packed;
 use crate::formats::png::{self, Pixels};
 use crate::formats::{self, Sink};
 use crate::r#gen::tiles::{Tile, cut};
 use crate::preset::WorldParams;
-use crate::store::manifest::{ColorSpace, FileEntry, Sun, Terrain};
+use crate::store::manifest::{FileEntry, Sun, Terrain};
 use crate::store::staging::Staging;
 use crate::store::{names, tiles};
 
@@ -52,6 +53,12 @@ pub trait Crop {
 impl<T: bytemuck::Pod + Send + Sync> Crop for Array2<T> {
     fn crop(&self, tile: &Tile) -> Self {
         tile.crop(self)
+    }
+}
+
+impl Crop for Packed {
+    fn crop(&self, tile: &Tile) -> Self {
+        Packed::crop(self, tile)
     }
 }
 
@@ -124,33 +131,5 @@ impl Job<'_> {
         pixels: Pixels,
     ) -> Result<()> {
         self.write_tiled(entry, map, |sink, map, _| png::write(sink, map, pixels))
-    }
-}
-
-impl FileEntry {
-    /// The entry for one tile of this map.
-    pub(crate) fn tiled(self, &Tile { index, first: [column, row], shape: (height, width) }: &Tile) -> Self {
-        Self { path: tiles::path(&self.path, index), width, height, ..self }
-            .with("column", column)
-            .with("row", row)
-    }
-
-    /// With the heights of 0 and 65535.
-    pub(crate) fn ranged(self, [min_m, max_m]: [f32; 2]) -> Self {
-        self.with("min_m", min_m).with("max_m", max_m)
-    }
-
-    pub(crate) fn png(path: &str, content: &str, shape: (usize, usize), pixels: Pixels) -> Self {
-        let (encoding, color_space) = match pixels {
-            Pixels::Grey8 => ("png, 8-bit grey", ColorSpace::Linear),
-            Pixels::Grey16 => ("png, 16-bit grey", ColorSpace::Linear),
-            Pixels::Rgb8 => ("png, 8-bit RGB", ColorSpace::Linear),
-            Pixels::Rgba8 => ("png, 8-bit RGBA", ColorSpace::Linear),
-            Pixels::Rgb16 => ("png, 16-bit RGB", ColorSpace::Linear),
-            Pixels::Rgba16 => ("png, 16-bit RGBA", ColorSpace::Linear),
-            Pixels::Srgb8 => ("png, 8-bit RGB", ColorSpace::Srgb),
-            Pixels::Srgba8 => ("png, 8-bit RGBA", ColorSpace::Srgb),
-        };
-        Self { color_space, ..Self::new(path, content, encoding, shape) }
     }
 }

@@ -1,6 +1,7 @@
 //! File formats: bytes to arrays and back, one format a file. Nothing here knows of presets.
 
 mod asc;
+pub mod atlas;
 mod bil;
 pub mod catalog;
 pub mod dds;
@@ -13,7 +14,9 @@ pub mod image;
 pub mod ktx2;
 mod lerc;
 pub mod obj;
+pub mod packed;
 mod pam;
+pub mod picture;
 pub mod png;
 mod prj;
 pub mod raw;

@@ -7,8 +7,19 @@ use super::heights::interpretation::Interpretation;
 use super::heights::metadata::Metadata;
 use super::heights::source::Source;
 use super::{Error, Result, Sink, admit, in_order};
+use crate::core::math::{to_u16, vectorized};
 use crate::core::param::Size;
 use crate::r#gen::inputs::{ByteOrder, Raster};
+
+/// Heights as the 16-bit levels that raw and PNG files hold.
+pub fn quantize(heights_m: &[f32], [min_m, max_m]: [f32; 2], big_endian: bool, out: &mut [u8]) {
+    // Level ground has no range, and is all zeros.
+    let per_m = if max_m > min_m { 1.0 / (max_m - min_m) } else { 0.0 };
+    vectorized!(for (out, height_m) in out.as_chunks_mut().0.iter_mut().zip(heights_m) {
+        let level = to_u16((height_m - min_m) * per_m);
+        *out = if big_endian { level.to_be_bytes() } else { level.to_le_bytes() };
+    })
+}
 
 /// Writes `rows` rows of `row_bytes`, which `fill(y, bytes)` makes on demand.
 pub fn write_rows(

@@ -30,7 +30,7 @@ use crate::world::{World, schedule};
 /// Where a scene has come from.
 #[derive(Clone)]
 pub enum Source {
-    Memory(World),
+    Memory(Box<World>),
     Folder(Arc<Folder>),
 }
 

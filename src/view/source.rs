@@ -138,13 +138,12 @@ impl Cache {
             }
             None => {
                 let world = self.load(&wanted.plain(), listener)?;
-                (world.clone(), Source::Memory(world))
+                (world.clone(), Source::Memory(world.into()))
             }
         };
         let terrain = Terrain::of(&world);
         let textures = Textures::of(&world);
         let notes = wanted.baked.is_none().then(|| world.notes());
-        // It has taken over what it needs of the last one, and the rest can go before any more is made.
         self.latest().whole = wanted.baked.is_none().then(|| world.clone());
         // An imported file may have decided the terrain's size.
         let params = WorldParams { terrain: world.params().terrain.clone(), ..wanted.preset.world.clone() };
@@ -216,6 +215,6 @@ impl Cache {
         let world = self.joined(&World::outline(preset), true);
         let tables = assets::sky(&world);
         self.latest().sky = Some(world.clone());
-        Source::Memory(world).shared(&tables)
+        Source::Memory(world.into()).shared(&tables)
     }
 }

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use ndarray::Array2;
 
+use super::cost::{of_expressions, samples};
 use super::import::{self, Loaded};
 use super::land::own_heights;
 use super::schedule::{self, Monitor};
@@ -18,9 +19,6 @@ use crate::r#gen::inputs::Raster;
 use crate::r#gen::terrain::MAX_SIDE;
 use crate::r#gen::terrain::step::MOST_M;
 use crate::preset::Preset;
-
-/// What a field's own array, the drainage and the layers' weights may take besides the steps, for each sample.
-const FIELD_BYTES: u64 = 32;
 
 fn load(preset: &Preset) -> Result<Loaded> {
     import::load(preset, Tables::default().with(Table::Terrain).with(Table::Fields), &|_| ())
@@ -78,9 +76,9 @@ impl World {
 
     fn admitted(loaded: Loaded) -> Result<Self> {
         let terrain = &loaded.world.terrain;
-        let (rows, columns) = terrain.grid().shape();
-        let bytes_a_sample = terrain.bytes_a_sample().max(terrain.kept_bytes_a_sample() + FIELD_BYTES);
-        memory::admit(bytes_a_sample * (rows * columns) as u64)
+        let wheres =
+            of_expressions(&loaded.world, terrain.enabled_steps().flat_map(|step| &step.common.r#where));
+        memory::admit(terrain.bytes_a_sample() * samples(&loaded.world) + wheres.bytes)
             .map_err(|needs| Error::input(format!("this world {needs}. Lower `terrain.size`.")))?;
         let world = Self::of(loaded);
         world.keep(world.shaped());
@@ -116,7 +114,12 @@ impl World {
         progress: impl FnMut(f32) -> ControlFlow<()> + Send,
     ) -> Result<Array2<f32>> {
         self.params().check_expression(expression)?;
-        let field = self.expression(&Expression(expression.into()));
+        let expression = Expression(expression.into());
+        memory::admit(4 * samples(self.params()) + of_expressions(self.params(), [&expression]).bytes)
+            .map_err(|needs| {
+                Error::input(format!("this expression {needs}. Use fewer fields, blurs and distances."))
+            })?;
+        let field = self.expression(&expression);
         let values = self.node("values", (), field, |(), field| field.to_array());
         let progress = Mutex::new(progress);
         let progress =

@@ -4,6 +4,7 @@
 //! nothing else, so its key covers all that it depends on. Asking for a node costs nothing, and `schedule` then
 //! makes those that are needed. A refined tile is a `World` too, and has the same nodes.
 
+pub mod cost;
 mod fields;
 pub mod import;
 pub mod land;

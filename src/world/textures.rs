@@ -58,7 +58,7 @@ impl World {
         let params = (self.params().clouds.baked(), self.random(Table::Clouds));
         (params.0.kind == clouds::CloudKind::PerlinWorley).then(|| {
             self.node("cloud detail", params, (), |(params, random), ()| {
-                clouds::detail_channels(params, *random).into()
+                clouds::detail_channels(params, *random)
             })
             .of(Table::Clouds)
         })

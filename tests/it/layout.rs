@@ -87,7 +87,8 @@ fn each_folder_uses_only_those_below_it_and_the_store_knows_no_preset() {
             used.join("::")
         );
     }
-    let listed = |name: &str| FOLDERS.contains(&name) || ["bin", "lib.rs", "testing.rs"].contains(&name);
+    let listed =
+        |name: &str| FOLDERS.contains(&name) || ["bin", "info.rs", "lib.rs", "testing.rs"].contains(&name);
     assert!(
         std::fs::read_dir(in_repository("src"))
             .unwrap()

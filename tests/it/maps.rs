@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use crate::scratch::*;
+#[cfg(feature = "view")]
 use crate::viewer::{changed, shot};
 
 const CHANNELS: [&str; 4] =
@@ -108,6 +109,8 @@ fn a_painting_is_stretched_over_the_map_and_counts_by_its_content() {
         let map = scratch.image("w/maps/m.png").into_luma8();
         assert_eq!([map[(30, 40)][0], map[(34, 40)][0]], [255 - west, 255]);
     }
+    #[cfg(feature = "view")]
+    {
     scratch.refuses("view w --show park --screenshot a.png", &["park.png", "View the preset"]);
     assert!(
         changed(
@@ -116,6 +119,7 @@ fn a_painting_is_stretched_over_the_map_and_counts_by_its_content() {
             0..108
         ) > 0.05
     );
+}
 }
 
 const REFINED: &str = "extends = 'quarry'
@@ -162,6 +166,7 @@ fn in_refined_tiles_local_expressions_are_fine_global_ones_are_the_bases_and_nei
     }
 }
 
+#[cfg(feature = "view")]
 #[test]
 fn show_tints_the_land_where_the_expression_says_in_a_preset_and_in_its_folder() {
     let scratch = Scratch::new();

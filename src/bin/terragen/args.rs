@@ -40,7 +40,7 @@ pub enum Action {
     #[command(
         after_help = "Examples:\n  terragen view out/island\n  terragen view island --seed 3 --camera shore --time 18.5 --screenshot dusk.png"
     )]
-    View(View),
+    View(Box<View>),
     /// Join the shards of one bake
     #[command(
         after_help = "Examples:\n  terragen merge out/world -o out/world\n  terragen merge shard-1 shard-2 -o out/world"

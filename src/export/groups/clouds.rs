@@ -6,10 +6,10 @@ use super::group::Group;
 use super::volumes;
 use crate::core::error::Result;
 use crate::export::asset::Asset;
-use crate::export::cost::Cost;
 use crate::export::job::Job;
 use crate::r#gen::volume;
 use crate::world::World;
+use crate::world::cost::Cost;
 use crate::world::table::Table;
 
 pub const GROUP: Group = Group {

@@ -1,9 +1,9 @@
 //! A family of assets, which one subcommand bakes.
 
 use crate::export::asset::Asset;
-use crate::export::cost::Cost;
 use crate::preset::WorldParams;
 use crate::world::World;
+use crate::world::cost::Cost;
 use crate::world::table::Table;
 
 pub struct Group {

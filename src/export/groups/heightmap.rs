@@ -7,11 +7,10 @@ use super::group::Group;
 use crate::core::error::Result;
 use crate::core::math::row;
 use crate::export::asset::Asset;
-use crate::export::cost::of_land;
 use crate::export::job::Job;
-use crate::export::levels::quantize;
 use crate::export::targets::{self, Offer};
 use crate::formats::png::{self, Pixels};
+use crate::formats::raw::quantize;
 use crate::formats::{self, Sink};
 use crate::formats::{exr, raw, tiff};
 use crate::r#gen::georeference::Georeference;
@@ -23,6 +22,7 @@ use crate::preset::output::{HeightFormat, each};
 use crate::store::manifest::FileEntry;
 use crate::store::manifest::{Refined, Terrain};
 use crate::world::World;
+use crate::world::cost::of_land;
 use crate::world::table::Table;
 
 pub const GROUP: Group = Group {

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::group::Group;
 use crate::core::field::Field;
 use crate::export::asset::Asset;
-use crate::export::cost::{of_expressions, of_land};
-use crate::export::packed::Packed;
 use crate::export::targets::{self, Offer};
+use crate::formats::packed::Packed;
 use crate::preset::fields::Map;
+use crate::store::manifest::FileEntry;
 use crate::world::World;
+use crate::world::cost::{of_expressions, of_land};
 use crate::world::table::Table;
 
 pub const GROUP: Group = Group {
@@ -41,7 +42,7 @@ fn assets(world: &World, map: &Map) -> Vec<Asset> {
     let own = map.clone();
     let plain = Asset::new(&name, channels.clone(), move |job, channels| {
         let packed = Packed::new(&fields(channels), own.bits);
-        job.write_tiled(packed.entry(&own, ""), &packed, |sink, packed, _| packed.write(sink))
+        job.write_tiled(FileEntry::packed(&packed, &own, ""), &packed, |sink, packed, _| packed.write(sink))
     });
     let own = map.clone();
     let exported = targets::asset(world, &name, channels, move |job, surface, channels| {

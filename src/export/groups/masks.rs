@@ -6,7 +6,6 @@ use super::group::Group;
 use crate::core::error::Result;
 use crate::core::math::from_rows;
 use crate::export::asset::Asset;
-use crate::export::cost::{of_expressions, of_land};
 use crate::export::job::Job;
 use crate::export::targets::Masks;
 use crate::export::targets::{self, Offer};
@@ -14,6 +13,7 @@ use crate::formats::png::Pixels;
 use crate::r#gen::layers::{self, Layer};
 use crate::store::manifest::FileEntry;
 use crate::world::World;
+use crate::world::cost::{of_expressions, of_land};
 use crate::world::land::Depth;
 use crate::world::table::Table;
 

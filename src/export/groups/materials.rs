@@ -3,13 +3,13 @@
 use super::group::Group;
 use crate::core::error::Result;
 use crate::export::asset::Asset;
-use crate::export::cost::Cost;
 use crate::export::job::Job;
 use crate::export::targets::Offer;
 use crate::formats::png::{self, Pixels};
 use crate::r#gen::layers::{self, Layer};
 use crate::r#gen::materials::Material;
 use crate::store::manifest::FileEntry;
+use crate::world::cost::Cost;
 use crate::world::table::Table;
 
 pub const GROUP: Group = Group {

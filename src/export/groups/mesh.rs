@@ -5,7 +5,6 @@ use serde_json::json;
 use super::group::Group;
 use crate::core::error::Result;
 use crate::export::asset::Asset;
-use crate::export::cost::{Cost, of_land, samples};
 use crate::export::job::Job;
 use crate::export::targets::{self, Surface};
 use crate::formats::png::{self, Pixels};
@@ -14,6 +13,7 @@ use crate::r#gen::mesh::{Mesh, MeshFormat};
 use crate::preset::output::{Engine, each};
 use crate::store::manifest::{FileEntry, SETTINGS};
 use crate::world::World;
+use crate::world::cost::{Cost, of_land, samples};
 use crate::world::table::Table;
 
 /// The asset that only `terragen mesh` makes.

@@ -7,13 +7,13 @@ use crate::core::color::{self, Rgb};
 use crate::core::error::Result;
 use crate::core::math::from_fn;
 use crate::export::asset::Asset;
-use crate::export::cost::Cost;
 use crate::export::job::Job;
 use crate::export::targets::{self, Offer};
 use crate::formats::exr;
 use crate::formats::png::Pixels;
 use crate::r#gen::sky::{Daylight, Tables};
 use crate::store::manifest::{FileEntry, Sun};
+use crate::world::cost::Cost;
 use crate::world::table::Table;
 
 pub const GROUP: Group = Group {

@@ -5,7 +5,6 @@ use ndarray::Array3;
 use super::group::Group;
 use crate::core::error::Result;
 use crate::export::asset::Asset;
-use crate::export::cost::Cost;
 use crate::export::job::Job;
 use crate::export::targets::Offer;
 use crate::formats::ktx2;
@@ -13,6 +12,7 @@ use crate::formats::png::Pixels;
 use crate::formats::texture::Texture;
 use crate::r#gen::soil::Soil;
 use crate::store::manifest::FileEntry;
+use crate::world::cost::Cost;
 use crate::world::table::Table;
 
 pub const GROUP: Group = Group {

@@ -8,7 +8,6 @@ use crate::core::color::Rgb;
 use crate::core::error::Result;
 use crate::core::math::row;
 use crate::export::asset::Asset;
-use crate::export::cost::Cost;
 use crate::export::job::Job;
 use crate::formats::png::{self, Pixels};
 use crate::formats::texture::Texture;
@@ -17,6 +16,7 @@ use crate::r#gen::stars;
 use crate::r#gen::stars::Star;
 use crate::store::manifest::FileEntry;
 use crate::world::World;
+use crate::world::cost::Cost;
 use crate::world::table::Table;
 
 pub const GROUP: Group = Group {

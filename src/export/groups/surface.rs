@@ -4,12 +4,12 @@ use ndarray::Array2;
 
 use super::group::Group;
 use crate::export::asset::Asset;
-use crate::export::cost::of_land;
 use crate::export::targets::{self, Offer};
 use crate::formats::png::Pixels;
 use crate::r#gen::preview;
 use crate::store::manifest::FileEntry;
 use crate::world::World;
+use crate::world::cost::of_land;
 use crate::world::node::Node;
 use crate::world::table::Table;
 

@@ -4,9 +4,9 @@ use bytemuck::Pod;
 use ndarray::Array3;
 
 use crate::core::error::Result;
-use crate::export::atlas::Atlas;
 use crate::export::job::Job;
 use crate::export::targets::Offer;
+use crate::formats::atlas::Atlas;
 use crate::formats::ktx2;
 use crate::formats::texture::Texture;
 use crate::store::manifest::FileEntry;
@@ -35,7 +35,7 @@ pub fn write<T: Pod + Sync>(
     };
     let write_atlas = || {
         let (atlas, volume) = (Atlas::compact(depth), Texture::volume(base, &[]));
-        job.write(atlas.entry(name, &volume), |sink| atlas.write(sink, &volume))
+        job.write(FileEntry::atlas(atlas, name, &volume), |sink| atlas.write(sink, &volume))
     };
     let (volume, atlas) = rayon::join(write_volume, write_atlas);
     volume.and(atlas)

@@ -3,8 +3,8 @@
 use super::group::Group;
 use super::volumes;
 use crate::export::asset::Asset;
-use crate::export::cost::Cost;
 use crate::r#gen::volume;
+use crate::world::cost::Cost;
 use crate::world::table::Table;
 
 pub const GROUP: Group = Group {

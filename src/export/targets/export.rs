@@ -5,16 +5,16 @@ use std::cell::RefCell;
 use ndarray::Array2;
 use serde_json::{Map, Value, json};
 
-use super::picture::Picture;
 use super::{Layout, Masks, Surface, WIDEST, layout, target};
 use crate::core::color::{self, Rgb};
 use crate::core::error::{Error, Result};
 use crate::core::field::Field;
 use crate::core::math::from_fn;
 use crate::core::param::to_json;
-use crate::export::atlas::Atlas;
-use crate::export::job::{Crop, Job};
-use crate::export::packed::Packed;
+use crate::export::job::Job;
+use crate::formats::atlas::Atlas;
+use crate::formats::packed::Packed;
+use crate::formats::picture::Picture;
 use crate::formats::texture::{Shape, Texel, Texture};
 use crate::formats::{self, Sink, dds, exr, ktx2, png};
 use crate::r#gen::layers;
@@ -203,7 +203,7 @@ impl<'a> Export<'a> {
         self.tiles(surface, layout).try_for_each(|(suffix, tile)| {
             let packed = whole.crop(&tile);
             if map.bits > 8 || target(self.engine).container == Container::Png {
-                return self.write(packed.entry(map, &suffix), |sink| packed.write(sink));
+                return self.write(FileEntry::packed(&packed, map, &suffix), |sink| packed.write(sink));
             }
             let count = channels.len();
             let texel = |x: usize, y: usize| {
@@ -285,7 +285,7 @@ impl<'a> Export<'a> {
             )));
         }
         self.tell(json!({ format!("{name}_columns"): atlas.columns, format!("{name}_rows"): atlas.rows, format!("{name}_size"): volume.width }));
-        self.write(atlas.entry(name, volume), |sink| atlas.write(sink, volume))?;
+        self.write(FileEntry::atlas(atlas, name, volume), |sink| atlas.write(sink, volume))?;
         Ok(atlas)
     }
 

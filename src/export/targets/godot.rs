@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
-use super::picture::{Picture, joined};
 use super::{Container, Export, Layout, Offer, Target};
 use crate::core::error::Result;
 use crate::core::math::from_fn;
+use crate::formats::picture::{Picture, joined};
 use crate::formats::{exr, godot_import};
 use crate::r#gen::normals::Green;
 use crate::store::manifest::FileEntry;

@@ -1,17 +1,14 @@
 //! The targets whose files go straight to a GPU, with their mips: KTX2 for Bevy, and DDS for any engine.
 
-use ndarray::{Array2, Array3};
+use ndarray::Array2;
 use serde_json::json;
 
-use super::picture::Picture;
 use super::{Container, Export, Layout, Offer, Target, WIDEST};
-use crate::core::color::Rgb;
 use crate::core::error::Result;
-use crate::core::grid::{Axis, Grid};
-use crate::core::math::{flat, from_fn};
+use crate::formats::picture::Picture;
 use crate::formats::texture::{Texel, Texture};
 use crate::r#gen::normals::Green;
-use crate::r#gen::stars::cube;
+use crate::r#gen::sky::cube;
 use crate::r#gen::{mips, volume};
 
 pub const BEVY: Target = Target {
@@ -92,36 +89,8 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
             export.texture(
                 "sky",
                 "the clear sky in cd/m², as a cube map with +Z north",
-                &Texture::cube(&cube_of(map)),
+                &Texture::cube(&cube::levels(map)),
             )
         }
     }
-}
-
-/// For a panorama of this many columns.
-pub fn cube_side(columns: usize) -> usize {
-    (columns / 4).max(1).next_power_of_two()
-}
-
-/// Every level of a panorama as a cube map, which is left-handed: +X east, +Y up, +Z north.
-fn cube_of(map: &Array2<Rgb>) -> Vec<Array3<Rgb>> {
-    let (rows, columns) = map.dim();
-    let side = cube_side(columns);
-    let grid = Grid { x: Axis::periodic(columns, 1.0), y: Axis::terrain(rows, 1.0, false) };
-    let channels = [0, 1, 2].map(|i| map.mapv(|light| light[i]));
-    let faces = [0, 1, 2, 3, 4, 5].map(|face| {
-        let base = from_fn((side, side), |x, y| {
-            let [east, up, north] = cube::direction(face, x, y, side);
-            let [across, down] = [libm::atan2(east, north) / 2.0, libm::atan2(libm::hypot(east, north), up)]
-                .map(|angle| (angle / std::f64::consts::PI) as f32);
-            [0, 1, 2]
-                .map(|i| grid.bilinear(&channels[i], across * columns as f32 - 0.5, down * rows as f32 - 0.5))
-        });
-        mips::chain(base, |light| light, |light| light)
-    });
-    let level = |level: usize| {
-        let texels = faces.iter().flat_map(|face| flat(&face[level])).copied().collect();
-        Array3::from_shape_vec((6, side >> level, side >> level), texels).expect("the faces are alike")
-    };
-    (0..faces[0].len()).map(level).collect()
 }

@@ -5,7 +5,6 @@ mod export;
 mod godot;
 mod gpu;
 pub mod guide;
-mod picture;
 mod unity;
 mod unreal;
 
@@ -16,7 +15,6 @@ use serde_json::json;
 
 use self::export::{Container, Export};
 use super::asset::Asset;
-use super::cost::Cost;
 use super::job::Job;
 use crate::core::color::Rgb;
 use crate::core::error::{Error, Result};
@@ -26,7 +24,7 @@ use crate::formats::texture::Texture;
 use crate::r#gen::layers::Layer;
 use crate::r#gen::materials::Material;
 use crate::r#gen::normals::Green;
-use crate::r#gen::sky::Daylight;
+use crate::r#gen::sky::{Daylight, cube};
 use crate::r#gen::soil::Soil;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::tiles::Fit;
@@ -34,6 +32,7 @@ use crate::preset::WorldParams;
 use crate::preset::fields::Map;
 use crate::preset::output::{Engine, each};
 use crate::world::World;
+use crate::world::cost::Cost;
 use crate::world::node::Reads;
 
 /// The terrain, as every engine's folder needs it.
@@ -157,7 +156,7 @@ pub fn cost(world: &WorldParams, bytes_a_sample: u64) -> Cost {
 /// The memory that exporting a sky of this shape takes: a copy of it, and for some a cube map with its mips.
 pub fn sky_bytes(world: &WorldParams, (rows, columns): (usize, usize)) -> u64 {
     let cube = |engine| {
-        if target(engine).container == Container::Png { 0 } else { 230 * gpu::cube_side(columns).pow(2) }
+        if target(engine).container == Container::Png { 0 } else { 230 * cube::side(columns).pow(2) }
     };
     each(&world.output.targets).map(|engine| (10 * rows * columns + cube(engine)) as u64).max().unwrap_or(0)
 }

@@ -2,12 +2,12 @@
 
 use serde_json::json;
 
-use super::picture::Picture;
 use super::{Container, Export, Layout, Offer, Target};
 use crate::core::error::Result;
 use crate::core::math::row;
-use crate::export::levels::quantize;
+use crate::formats::picture::Picture;
 use crate::formats::png::{self, Pixels};
+use crate::formats::raw::quantize;
 use crate::r#gen::layers;
 use crate::r#gen::normals::Green;
 use crate::store::manifest::FileEntry;

@@ -5,6 +5,7 @@
 
 pub mod air;
 mod almanac;
+pub mod cube;
 mod daylight;
 pub mod gradient;
 pub mod tables;

@@ -1,4 +1,4 @@
-//! The memory that making a group of assets takes.
+//! The memory that making parts of a world takes.
 
 use std::collections::BTreeSet;
 

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::core::memory;
+use super::memory;
 
 /// How many items of `each` bytes to work on at once.
 pub fn count(each: u64) -> usize {

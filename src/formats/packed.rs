@@ -1,23 +1,17 @@
-//! Fields packed into the channels of one image, as `[[maps]]` asks.
+//! Fields packed into the channels of one image.
 
 use ndarray::Array2;
 
-use super::job::Crop;
+use super::png::{self, Pixels};
+use super::{Result, Sink, exr};
 use crate::core::field::Field;
 use crate::core::math::{from_rows, row, to_u8, to_u16};
-use crate::formats::png::{self, Pixels};
-use crate::formats::{self, Sink, exr};
 use crate::r#gen::tiles::Tile;
-use crate::preset::fields::Map;
-use crate::store::manifest::FileEntry;
-use crate::store::names;
-
-const CONTENT: &str = "the values of `channels`, from red to alpha";
 
 pub struct Packed {
     /// Each row has its pixels' bytes, as the file's format wants them.
     pub bytes: Array2<u8>,
-    channels: usize,
+    pub channels: usize,
     bits: usize,
 }
 
@@ -59,7 +53,7 @@ impl Packed {
     }
 
     /// `None` for an EXR.
-    fn pixels(&self) -> Option<Pixels> {
+    pub fn pixels(&self) -> Option<Pixels> {
         Some(match (self.bits, self.channels) {
             (8, 1) => Pixels::Grey8,
             (8, 3) => Pixels::Rgb8,
@@ -71,22 +65,7 @@ impl Packed {
         })
     }
 
-    /// `suffix` is what a tile adds to the name.
-    pub fn entry(&self, map: &Map, suffix: &str) -> FileEntry {
-        let stem = names::portable(&format!("maps/{}{suffix}", map.name));
-        let floats = match self.channels {
-            1 => "exr, 32-bit float, channel R",
-            3 => "exr, 32-bit float RGB",
-            _ => "exr, 32-bit float RGBA",
-        };
-        let entry = match self.pixels() {
-            Some(pixels) => FileEntry::png(&format!("{stem}.png"), CONTENT, self.shape(), pixels),
-            None => FileEntry::new(&format!("{stem}.exr"), CONTENT, floats, self.shape()),
-        };
-        entry.with("channels", &map.channels)
-    }
-
-    pub fn write(&self, sink: &mut dyn Sink) -> formats::Result<()> {
+    pub fn write(&self, sink: &mut dyn Sink) -> Result<()> {
         match self.pixels() {
             Some(pixels) => png::write_rows(sink, self.shape(), pixels, &|y, out| {
                 out.copy_from_slice(row(&self.bytes, y))
@@ -94,10 +73,8 @@ impl Packed {
             None => exr::write_interleaved(sink, &self.bytes, self.channels),
         }
     }
-}
 
-impl Crop for Packed {
-    fn crop(&self, tile @ &Tile { first: [column, row], shape: (rows, columns), .. }: &Tile) -> Self {
+    pub fn crop(&self, tile @ &Tile { first: [column, row], shape: (rows, columns), .. }: &Tile) -> Self {
         let bytes = Tile {
             first: [column * self.pixel_bytes(), row],
             shape: (rows, columns * self.pixel_bytes()),

@@ -2,10 +2,10 @@
 
 use ndarray::Array2;
 
+use super::png::Pixels;
+use super::texture::{Texel, Texture};
 use crate::core::color;
 use crate::core::math::{flat, from_fn, to_u8};
-use crate::formats::png::Pixels;
-use crate::formats::texture::{Texel, Texture};
 use crate::r#gen::tiles::Tile;
 use crate::r#gen::{mips, model};
 
