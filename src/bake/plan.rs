@@ -17,10 +17,9 @@ use crate::core::param::to_json;
 use crate::export::asset::Asset;
 use crate::export::groups::{Group, Scope};
 use crate::export::job::{Facts, Job, Origin};
-use crate::export::restore;
+use crate::export::restore::{self, CachedLand};
 use crate::export::targets::guide;
 use crate::r#gen::refine::Refinement;
-use crate::r#gen::terrain::Land;
 use crate::r#gen::tiles::Tile;
 use crate::preset::Preset;
 use crate::store::ledger::{self, Changes, Ledger};
@@ -29,7 +28,6 @@ use crate::store::manifest::{FileEntry, Manifest};
 use crate::store::staging::Staging;
 use crate::store::{receipt, tiles};
 use crate::world::World;
-use crate::world::node::Node;
 use crate::world::schedule::{self, Task};
 use crate::world::table::Tables;
 
@@ -128,9 +126,9 @@ impl<'a> Plan<'a> {
         let tiles = tiles::expected(&manifest);
         ledger.admit(&tiles.into_keys().filter(|path| manifest.file(path).is_none()).collect::<Vec<_>>())?;
         ledger.commit(&staging, &manifest, &changes)?;
-        if self.request.scope.is_worth_caching() && report.has_shaped_land {
+        if self.request.scope.is_worth_caching() {
             // The bake is whole without it.
-            _ = restore::cache_land(&land, self.out, &staging);
+            _ = land.save(self.out, &staging);
         }
         Ok(Report {
             removed: changes.remove.into_iter().filter(|path| !receipt::is_one(path)).collect(),
@@ -150,8 +148,8 @@ impl<'a> Plan<'a> {
     }
 
     /// While this is held, the land is read from the folder's cache if it can be.
-    pub fn cached_land(&self) -> Node<Land> {
-        if self.request.force { self.world.shaped() } else { restore::from_cache(&self.world, self.out) }
+    pub fn cached_land(&self) -> CachedLand {
+        CachedLand::new(&self.world, Some(self.out).filter(|_| !self.request.force))
     }
 
     fn kept(&self, ledger: &Ledger, force: bool) -> Kept {
@@ -266,7 +264,6 @@ impl<'a> Plan<'a> {
             let status = if kept.is_some() { Status::Kept } else { Status::Baked };
             report.count(origin.group, status, kept.or_else(|| made.next()).unwrap_or_default());
         }
-        report.has_shaped_land = timings.labelled.is_some();
         timings.labelled.into_iter().for_each(|seconds| report.count("terrain", Status::Baked, seconds));
         Ok(facts)
     }

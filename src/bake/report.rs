@@ -24,8 +24,6 @@ pub struct Report {
     pub differing: Option<Vec<String>>,
     pub assets: Vec<GroupReport>,
     pub terrain: Option<Terrain>,
-    #[serde(skip)]
-    pub(super) has_shaped_land: bool,
 }
 
 impl Report {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -94,34 +95,44 @@ pub fn from_files(world: &World, out: &Path, manifest: &Manifest, for_tiles: boo
     restorer.nodes
 }
 
-/// The shaped land, which is read from the folder's cache if that has it. No baked file holds its sediment,
-/// diggings and basins exactly.
-pub fn from_cache(world: &World, out: &Path) -> Node<Land> {
-    let land = world.shaped();
-    let out = out.to_owned();
-    let key = land.key().clone();
-    let grid = world.grid();
-    let sea_m = world.params().terrain.sea_level_m;
-    if cache::has(&out, &key) {
-        land.restore_with(move || {
-            let ((basins, notes), maps) = cache::read(&out, &key, grid.x.samples * grid.y.samples)?;
-            let [heights_m, sediment_m, dug_m] =
-                maps.map(|map| Array2::from_shape_vec(grid.shape(), map).ok());
-            Some(Land { sediment_m, dug_m, basins, notes, ..Land::new(grid, heights_m?, sea_m) })
-        });
-    }
-    land
+/// The shaped land. No baked file holds its sediment, diggings and basins exactly, so it has the folder's cache.
+pub struct CachedLand {
+    node: Node<Land>,
+    was_read: Arc<AtomicBool>,
 }
 
-/// Writes the land into the folder's cache, if it has been made.
-pub fn cache_land(node: &Node<Land>, out: &Path, staging: &Staging) -> Result<()> {
-    let Some(land) = node.made() else { return Ok(()) };
-    let maps = [Some(&land.heights_m), land.sediment_m.as_ref(), land.dug_m.as_ref()];
-    cache::write(
-        out,
-        staging,
-        node.key(),
-        (&land.basins, &land.notes),
-        &maps.map(|map| map.map_or(&[][..], flat)),
-    )
+impl CachedLand {
+    /// While this is held, the land is read from the cache of the folder `from`, if that has it.
+    pub fn new(world: &World, from: Option<&Path>) -> Self {
+        let land = Self { node: world.shaped(), was_read: Arc::default() };
+        let key = land.node.key().clone();
+        let grid = world.grid();
+        let sea_m = world.params().terrain.sea_level_m;
+        let was_read = land.was_read.clone();
+        if let Some(out) = from.filter(|out| cache::has(out, &key)).map(Path::to_owned) {
+            land.node.restore_with(move || {
+                let ((basins, notes), maps) = cache::read(&out, &key, grid.x.samples * grid.y.samples)?;
+                let [heights_m, sediment_m, dug_m] =
+                    maps.map(|map| Array2::from_shape_vec(grid.shape(), map).ok());
+                was_read.store(heights_m.is_some(), Ordering::Relaxed);
+                Some(Land { sediment_m, dug_m, basins, notes, ..Land::new(grid, heights_m?, sea_m) })
+            });
+        }
+        land
+    }
+
+    /// Writes it into a folder's cache, if it has been shaped anew.
+    pub fn save(&self, out: &Path, staging: &Staging) -> Result<()> {
+        let Some(land) = self.node.made().filter(|_| !self.was_read.load(Ordering::Relaxed)) else {
+            return Ok(());
+        };
+        let maps = [Some(&land.heights_m), land.sediment_m.as_ref(), land.dug_m.as_ref()];
+        cache::write(
+            out,
+            staging,
+            self.node.key(),
+            (&land.basins, &land.notes),
+            &maps.map(|map| map.map_or(&[][..], flat)),
+        )
+    }
 }

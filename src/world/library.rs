@@ -121,10 +121,17 @@ impl World {
             })?;
         let field = self.expression(&expression);
         let values = self.node("values", (), field, |(), field| field.to_array());
-        let progress = Mutex::new(progress);
-        let progress =
-            &|share| progress.lock().map_or(ControlFlow::Break(()), |mut progress| progress(share));
+        let caller = Mutex::new((progress, -1.0));
+        // A share that comes late, or while the caller is still busy with the last, is left out.
+        let progress = &|share: f32| match caller.try_lock().as_deref_mut() {
+            Ok((progress, last)) if share > *last => {
+                *last = share;
+                progress(share)
+            }
+            _ => ControlFlow::Continue(()),
+        };
         let made = schedule::evaluate(&values, Monitor { listener: &|_| (), progress })?;
+        _ = progress(1.0);
         // Then nothing else holds the array, and it need not be copied.
         drop(values);
         Ok(Arc::unwrap_or_clone(made))

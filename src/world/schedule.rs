@@ -22,7 +22,7 @@ pub struct Task<'a> {
 #[derive(Clone, Copy)]
 pub struct Monitor<'a> {
     pub listener: Listener<'a>,
-    /// Told the share of the nodes and tasks that are done, at the start and after each, by one thread at a time.
+    /// Told the share of the nodes and tasks that are done, at the start and after each.
     pub progress: &'a (dyn Fn(f32) -> ControlFlow<()> + Sync),
 }
 
@@ -145,17 +145,20 @@ impl<'a> Queue<'a> {
         next.extend(self.ready.extract_if(.., is_awaited));
         self.offer(next);
     }
-
-    fn report(&mut self, monitor: Monitor) {
-        let share = self.finished as f32 / self.jobs.len().max(1) as f32;
-        if self.error.is_none() && (monitor.progress)(share).is_break() {
-            self.error = Some(Error::cancelled());
-        }
-    }
 }
 
 fn lock<'q, 'a>(queue: &'q Mutex<Queue<'a>>) -> MutexGuard<'q, Queue<'a>> {
     queue.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn report(queue: &Mutex<Queue>, monitor: Monitor) {
+    let locked = lock(queue);
+    let share = locked.finished as f32 / locked.jobs.len().max(1) as f32;
+    // The caller's code may do anything, so it runs without the lock.
+    drop(locked);
+    if (monitor.progress)(share).is_break() {
+        lock(queue).error.get_or_insert_with(Error::cancelled);
+    }
 }
 
 /// Works through what is ready, and starts other workers while there are idle ones. There are no more of them than
@@ -180,7 +183,9 @@ fn work<'s>(scope: &rayon::Scope<'s>, queue: &'s Mutex<Queue<'_>>, monitor: Moni
         locked.jobs[index].seconds = started.elapsed().as_secs_f64();
         locked.error = locked.error.take().or(result.err());
         locked.finish(index);
-        locked.report(monitor);
+        drop(locked);
+        report(queue, monitor);
+        locked = lock(queue);
     }
     locked.idle_workers += 1;
 }
@@ -191,7 +196,7 @@ pub fn run(tasks: Vec<Task>, monitor: Monitor) -> Result<Timings> {
     let queue = Mutex::new(Queue::new(tasks));
     let planned = lock(&queue).jobs.iter().filter(|job| job.label.is_some()).count();
     (monitor.listener)(Event::Planned(planned));
-    lock(&queue).report(monitor);
+    report(&queue, monitor);
     rayon::scope(|scope| work(scope, &queue, monitor));
     let Queue { jobs, error, .. } = queue.into_inner().unwrap_or_else(PoisonError::into_inner);
     for (index, job) in jobs.iter().enumerate() {

@@ -66,10 +66,10 @@ fn progress_rises_to_one_and_work_that_is_cancelled_can_be_taken_up_again() {
         (field, shares)
     };
     let (whole, all) = shares(&World::new(&preset(toml)).unwrap(), 1.0);
-    assert!(all.is_sorted() && all.len() > 8 && (all[0], all[all.len() - 1]) == (0.0, 1.0), "{all:?}");
+    assert!(all.is_sorted() && all.len() > 5 && (all[0], all[all.len() - 1]) == (0.0, 1.0), "{all:?}");
     let world = World::new(&preset(toml)).unwrap();
     let (cancelled, some) = shares(&world, 0.4);
     assert_eq!(cancelled.unwrap_err().kind(), ErrorKind::Cancelled);
     let (resumed, rest) = shares(&world, 1.0);
-    assert!(resumed.unwrap() == whole.unwrap() && some.len() < all.len() && rest.len() < all.len());
+    assert!(resumed.unwrap() == whole.unwrap() && some.last() < Some(&1.0) && rest.len() < all.len());
 }

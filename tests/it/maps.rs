@@ -111,15 +111,15 @@ fn a_painting_is_stretched_over_the_map_and_counts_by_its_content() {
     }
     #[cfg(feature = "view")]
     {
-    scratch.refuses("view w --show park --screenshot a.png", &["park.png", "View the preset"]);
-    assert!(
-        changed(
-            &shot(&scratch, "w"),
-            &shot(&scratch, "w --show park --set fields.park.image=art/park.png"),
-            0..108
-        ) > 0.05
-    );
-}
+        scratch.refuses("view w --show park --screenshot a.png", &["park.png", "View the preset"]);
+        assert!(
+            changed(
+                &shot(&scratch, "w"),
+                &shot(&scratch, "w --show park --set fields.park.image=art/park.png"),
+                0..108
+            ) > 0.05
+        );
+    }
 }
 
 const REFINED: &str = "extends = 'quarry'

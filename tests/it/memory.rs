@@ -55,6 +55,11 @@ fn the_terrains_maps_take_what_is_estimated_for_every_target() {
         "masks quarry --size 1025",
         "masks --size 257 --set terrain.refine=4",
         "mesh --size 769 --target gltf",
+        "maps --size 2049 --set maps.a.channels=[1,2,3,4] --set maps.a.bits=32 --tiles 1",
+        "maps --size 1026 --set maps.a.channels=[1,2,3] --set maps.a.bits=16 --target unity",
+        "maps --size 1500 --set maps.a.channels=wetness*flow_m2*distance(blur(curvature,9))",
+        "maps --size 1025 --set maps.a.channels=layer.cliff",
+        "heightmap --size 1500 --set terrain.steps.smooth.op=smooth --set terrain.steps.smooth.where=wetness",
     ];
     let layers: String = (0..11).map(|index| format!(" --set layers.{index}.cover=0.5")).collect();
     hold_to_their_estimates(

@@ -1,8 +1,10 @@
 //! Refined terrain, in one process or in shards.
 
 use std::process::Stdio;
+use std::sync::Mutex;
 
 use serde_json::json;
+use terragen::{Overrides, Preset, cli};
 
 use crate::incremental::touched;
 use crate::scratch::*;
@@ -148,4 +150,29 @@ fn a_file_in_the_way_of_a_tile_is_refused_before_anything_changes() {
     // Tiles that are made again are not reported as removed.
     assert_eq!(scratch.json(&format!("{bake} --tiles 2 --seed 2"))["removed"], json!([]));
     assert!(scratch.notes(&format!("{bake} --tiles 1 --shard 2/2")).contains("no tile to bake"));
+}
+
+#[test]
+fn a_shard_that_is_handed_the_base_maps_files_runs_no_step() {
+    let scratch = Scratch::new();
+    scratch.write("p.toml", "extends = 'quarry'\nterrain = { size = 33, refine = 2 }\nlayers = [{ name = 'moss', where = 'blur(wetness + dug_m, 9)' }]");
+    scratch.run("masks p.toml --base -o w");
+    std::fs::remove_dir_all(scratch.path("w").join(CACHE)).unwrap();
+    let masks = cli::GROUPS.iter().find(|group| group.name == "masks").unwrap();
+    let request =
+        cli::Request { scope: cli::Scope::Only(masks), shard: "1/1".parse().ok(), ..Default::default() };
+    let started = Mutex::new(Vec::new());
+    let listener = |event: cli::Event| {
+        if let cli::Event::Started(task) = event {
+            started.lock().unwrap().push(task.to_owned());
+        }
+    };
+    cli::bake(
+        &Preset::load(scratch.path("p.toml"), &Overrides::new()).unwrap(),
+        request,
+        &scratch.path("w"),
+        &listener,
+    )
+    .unwrap();
+    assert_eq!(started.into_inner().unwrap(), ["tile x0 y0"]);
 }
