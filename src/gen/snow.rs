@@ -93,10 +93,13 @@ pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
             *out = u8::from(random.unit(x as u32, y as u32) < speck_chance(cover));
         }
     });
+    // The lattice can be far larger than the map, so its arrays go as soon as they can.
+    drop((heights, hollows));
     let fields = close_then_open(&specks, &lattice).mapv(f32::from);
     // Wide enough to round the lattice's corners, and to average it when the map is the coarser.
     let sigma = 2.0f32.max(0.5 * grid.cell_m() / lattice.cell_m());
     let soft = resample(&fields, &lattice, grid, Kernel::Gaussian(sigma));
+    drop((specks, fields));
 
     // At a field's edge, snow runs out along the gullies and ribs of rock reach in.
     let hollows = hollowness(&land.heights_m, grid, 1.5 * lattice.cell_m());

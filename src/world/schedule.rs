@@ -106,7 +106,12 @@ impl<'a> Queue<'a> {
             error: None,
         };
         queue.count_followers();
-        queue.offer((0..queue.jobs.len()).filter(|&index| queue.jobs[index].waiting == 0).collect());
+        // The longest chain starts at once. What is beside it waits its turn, in the order of the tasks.
+        let longest = queue.jobs.iter().map(|job| job.followers).max();
+        queue.ready = (0..queue.jobs.len()).filter(|&index| queue.jobs[index].waiting == 0).collect();
+        queue.ready.sort_by_key(|&index| {
+            (Some(queue.jobs[index].followers) == longest, std::cmp::Reverse(queue.jobs[index].task))
+        });
         queue
     }
 
