@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::{Array2, Array3};
 
-use super::cover::Material;
+use super::cover::{Material, rounded};
 use super::files::{self, Models, Shaders};
 use super::heavens::{CloudVolumes, Night, rgba_levels};
 use super::overlay::{self, Overlay};
@@ -121,7 +121,7 @@ impl Textures {
                 |green, (soil, distance)| Soil {
                     color: soil.color.clone(),
                     normal: soil.normal.mapv(|texel| green.turn(texel, Green::OpenGl)),
-                    height: soil.height.mapv(|height| [((u32::from(height) + 128) / 257) as u8]),
+                    height: soil.height.mapv(|height| [rounded(height)]),
                     distance: vec![Arc::unwrap_or_clone(distance)],
                 },
             ),

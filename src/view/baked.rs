@@ -27,6 +27,8 @@ use crate::r#gen::sky::tables::Atmosphere;
 use crate::r#gen::sky::{self, SkyModel, gradient};
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
+use crate::preset::expression::Term;
+use crate::preset::expression::names::{Builtin, LAYER};
 use crate::preset::scenery::{self, Object};
 use crate::preset::{Preset, WorldParams, effects};
 use crate::store::folder::Folder;
@@ -63,6 +65,16 @@ pub fn open(folder: &Folder, baked: &WorldParams, preset: &Preset, listener: Lis
     }
     let world =
         World::load(&preset, |_| Tables::default().with(Table::Fields), listener)?.after_edit(None, true);
+    for term in preset.world.terms_behind(&preset.world.view.show) {
+        let Term::Name(name, _) = term else { continue };
+        if let Some(path) =
+            file_of(&name).filter(|path| folder.manifest.file(path).is_none_or(|file| file.outdated))
+        {
+            listener(Event::Warning(&format!(
+                "the folder has no current {path}, so `{name}` is only a stand-in; bake it, or view the preset"
+            )));
+        }
+    }
     let reader = Reader { folder, world: &world, green: baked.normals.green };
     reader.terrain(heights_m)?;
     let textures = Textures::of(&world);
@@ -74,6 +86,18 @@ pub fn open(folder: &Folder, baked: &WorldParams, preset: &Preset, listener: Lis
         listener(Event::Note(&format!("{} has been changed since it was baked", path.display())));
     }
     Ok(world)
+}
+
+/// The file behind a field that does not follow from the heights.
+fn file_of(name: &str) -> Option<String> {
+    let stem = match Builtin::named(name) {
+        Some(Builtin::Sediment) => depth_name(Depth::Sediment).into(),
+        Some(Builtin::Dug) => depth_name(Depth::Dug).into(),
+        Some(Builtin::WaterDepth | Builtin::Wetness) => depth_name(Depth::Water).into(),
+        Some(Builtin::Snow) => "snow".into(),
+        _ => format!("masks/splat_{}", name.strip_prefix(LAYER)?),
+    };
+    Some(stem + ".png")
 }
 
 struct Reader<'a> {

@@ -35,6 +35,11 @@ pub struct Material {
     pub mean: Rgb,
 }
 
+/// A 16-bit level in 8 bits, as reading its file would give.
+pub fn rounded(level: u16) -> u8 {
+    ((u32::from(level) + 128) / 257) as u8
+}
+
 /// The weights of four layers to a map.
 pub fn packed(splats: &[Array2<u8>]) -> Vec<Rgba> {
     let four = |maps: &[Array2<u8>]| {
@@ -53,7 +58,7 @@ impl Material {
     }
 
     pub fn of(layer: Layer, made: &materials::Material, green: Green) -> Self {
-        let color = with_alpha(&made.color, &made.height.mapv(|height| (height >> 8) as u8));
+        let color = with_alpha(&made.color, &made.height.mapv(rounded));
         Self::new(layer, [color, with_alpha(&made.normal, &made.gloss)], made.color.nrows(), green)
     }
 }

@@ -77,8 +77,8 @@ impl Wanted {
         }
         match inputs.into_iter().find(|input| input.is_name_only()) {
             Some(input) => Err(Error::input(format!(
-                "these settings need a new bake, and {} does not hold the {} that it was made from. \
-                 View the preset in place of the folder, or bake again with these settings.",
+                "{} does not hold the {} that it was made from, and these settings need it. \
+                 View the preset in place of the folder, or give that file's path with --set.",
                 source.display(),
                 input.0.file_name().unwrap_or_default().display()
             ))),

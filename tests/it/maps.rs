@@ -186,6 +186,12 @@ fn show_tints_the_land_where_the_expression_says_in_a_preset_and_in_its_folder()
             .notes("view w --window 32x18 --screenshot a.png --show east_m")
             .contains("blue is 0 or less, and yellow is 8000 or more")
     );
+    scratch.run("heightmap quarry --size 33 -o bare");
+    assert!(
+        scratch
+            .notes("view bare --window 32x18 --screenshot a.png --show dug_m")
+            .contains("no current masks/dig_depth.png")
+    );
     scratch.refuses("view w --screenshot a.png --show wetnes", &["--show", "`wetness`"]);
 }
 
