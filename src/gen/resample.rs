@@ -15,6 +15,8 @@ pub enum Kernel {
     BSpline,
     /// A blur with this standard deviation in source cells, at least about half a cell.
     Gaussian(f32),
+    /// The same, but past an open edge it sees a mirror image of the map, and not the slope carried on.
+    MirroredGaussian(f32),
 }
 
 impl Kernel {
@@ -22,7 +24,7 @@ impl Kernel {
         match self {
             Self::Tent => 1.0,
             Self::CatmullRom | Self::BSpline => 2.0,
-            Self::Gaussian(sigma) => (3.5 * f64::from(sigma)).max(1.0),
+            Self::Gaussian(sigma) | Self::MirroredGaussian(sigma) => (3.5 * f64::from(sigma)).max(1.0),
         }
     }
 
@@ -34,7 +36,7 @@ impl Kernel {
             Self::CatmullRom if x < 1.0 => (1.5 * x - 2.5) * x * x + 1.0,
             Self::CatmullRom => ((2.5 - 0.5 * x) * x - 4.0) * x + 2.0,
             Self::BSpline => (cube(2.0 - x) - 4.0 * cube((1.0 - x).max(0.0))) / 6.0,
-            Self::Gaussian(sigma) => exp(-0.5 * (x / sigma) * (x / sigma)),
+            Self::Gaussian(sigma) | Self::MirroredGaussian(sigma) => exp(-0.5 * (x / sigma) * (x / sigma)),
         }
     }
 }
@@ -54,7 +56,11 @@ impl Taps {
     pub fn shifted(from: Axis, to: Axis, kernel: Kernel, shift: f64) -> Self {
         let step = to.length_m / from.length_m * from.cells as f64 / to.cells as f64;
         // Shrinking widens the kernel, or detail would alias.
-        let width = if matches!(kernel, Kernel::Gaussian(_)) { 1.0 } else { step.max(1.0) };
+        let width = if matches!(kernel, Kernel::Gaussian(_) | Kernel::MirroredGaussian(_)) {
+            1.0
+        } else {
+            step.max(1.0)
+        };
         let reach = kernel.reach() * width;
         let (mut starts, mut taps) = (vec![0], Vec::new());
         let mut weights = Vec::new();
@@ -69,6 +75,9 @@ impl Taps {
                 let edge = from.index(i);
                 if from.wraps || edge as isize == i {
                     taps.push((edge as u32, weight / total));
+                } else if let Kernel::MirroredGaussian(_) = kernel {
+                    let period = 2 * from.cells as isize;
+                    taps.push((i.rem_euclid(period).min((-i).rem_euclid(period)) as u32, weight / total));
                 } else {
                     // Mirroring through the edge sample carries a slope on, and keeps the corners.
                     taps.push((edge as u32, 2.0 * weight / total));
@@ -178,13 +187,23 @@ pub fn keep_extremes(source: &Array2<f32>, resampled: &mut Array2<f32>, grid: &G
 
 /// A Gaussian blur with a standard deviation of `sigma_m`.
 pub fn blur(source: &Array2<f32>, grid: &Grid, sigma_m: f32) -> Array2<f32> {
+    blur_with(source, grid, sigma_m, Kernel::Gaussian)
+}
+
+/// As [`blur`], with either of the Gaussian kernels.
+pub fn blur_with(
+    source: &Array2<f32>,
+    grid: &Grid,
+    sigma_m: f32,
+    gaussian: fn(f32) -> Kernel,
+) -> Array2<f32> {
     let sigma = sigma_m / grid.cell_m();
     if sigma < 4.0 {
-        return resample(source, grid, grid, Kernel::Gaussian(sigma.max(0.05)));
+        return resample(source, grid, grid, gaussian(sigma.max(0.05)));
     }
     // A wide blur needs few samples: half a sigma apart, where the spline adds a twelfth of the variance.
     let coarse = grid.with_cells((2.0 * grid.longer_m() / f64::from(sigma_m)).ceil() as usize);
-    let small = resample(source, grid, &coarse, Kernel::Gaussian(sigma * (11.0f32 / 12.0).sqrt()));
+    let small = resample(source, grid, &coarse, gaussian(sigma * (11.0f32 / 12.0).sqrt()));
     resample(&small, &coarse, grid, Kernel::BSpline)
 }
 

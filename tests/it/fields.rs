@@ -45,7 +45,6 @@ fn a_plane_has_its_height_slope_aspect_and_facing() {
         ("facing(aspect_deg)", "1"),
         ("facing(180) + curvature + rivers + roads + dug_m + sediment_m + water_depth_m", "0"),
         ("occlusion", "1"),
-        ("blur(height_m, 25)", "height_m"),
     ] {
         assert_same(&plane, expression, expected, 0.01);
     }
@@ -72,6 +71,16 @@ fn distance_and_blur_are_in_metres() {
     assert_same(&level, "distance(east_m <= 300)", "max(0, east_m - 300)", 0.001);
     assert_eq!(level.field("distance(0.5 * (east_m == 100 and south_m == 200))").unwrap()[[24, 13]], 50.0);
     assert_same(&level, "distance(rivers)", "1810.193", 0.001);
+    for radius_m in [20.0, 80.0] {
+        // A line on the edge is spread like any other.
+        let [rim, middle] = [0, 640].map(|east_m| {
+            level.field(&format!("blur(east_m == {east_m}, {radius_m})")).unwrap()[[9, east_m / 10]]
+        });
+        assert!(
+            (middle * radius_m / 3.99 - 1.0).abs() < 0.03 && (rim / middle - 1.0).abs() < 0.06,
+            "{rim} {middle}"
+        );
+    }
     // The normal distribution is at 0.84 one standard deviation from its middle.
     let edge = level.field("blur(east_m > 645, 55)").unwrap();
     assert!((edge[[0, 70]] - 0.84).abs() < 0.01 && edge.iter().all(|value| (0.0..=1.0).contains(value)));

@@ -10,7 +10,7 @@ use crate::core::grid::{Axis, Grid};
 use crate::core::math::{extremes, flat, from_fn, log2, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::octave::simplex_at;
-use crate::r#gen::resample::blur;
+use crate::r#gen::resample::{Kernel, blur_with};
 use crate::r#gen::terrain::Land;
 
 /// Curvature and catchments grow without bound as cells shrink, so they are measured over fixed shares of the map.
@@ -83,11 +83,11 @@ pub fn curvature(Land { grid, heights_m, .. }: &Land) -> Array2<f32> {
     })
 }
 
-/// A Gaussian blur that stays within the values that it is given, which at an open edge a plain one does not.
+/// A Gaussian blur that is as strong at an open edge as inside, and that no rounding takes past the values given.
 pub fn blurred(map: &Array2<f32>, grid: &Grid, sigma_m: f32) -> Array2<f32> {
     let [least, most] = extremes(flat(map));
     // Wider than the map, a blur has nothing more to take away.
-    let mut blurred = blur(map, grid, sigma_m.min(grid.longer_m() as f32));
+    let mut blurred = blur_with(map, grid, sigma_m.min(grid.longer_m() as f32), Kernel::MirroredGaussian);
     blurred.par_mapv_inplace(|value| value.clamp(least, most));
     blurred
 }
