@@ -89,6 +89,14 @@ pub fn read_raster(file: &Source) -> Result<Raster> {
     Interpretation::new(file, bands, Metadata::default())?.raster(shape, sample)
 }
 
+/// From 0 to 1. `None` if it has no alpha, or is in none of the ordinary formats.
+pub fn read_alpha(bytes: &[u8]) -> Option<Array2<f32>> {
+    let image = decode(bytes, 2, true).ok().filter(|image| image.color().has_alpha())?.into_luma_alpha16();
+    Some(from_fn((image.height() as usize, image.width() as usize), |x, y| {
+        f32::from(image.get_pixel(x as u32, y as u32)[1]) / 65535.0
+    }))
+}
+
 /// The first `N` of red, green, blue and alpha, in 8 bits.
 pub fn read_texture<const N: usize>(bytes: &[u8]) -> Result<Array2<[u8; N]>> {
     let image = decode(bytes, 1, false)?;

@@ -168,6 +168,8 @@ pub struct Inputs {
     pub heights: Vec<(File, Raster)>,
     /// Masks and displacement maps.
     pub rasters: BTreeMap<InputPath, Raster>,
+    /// The images of `[[fields]]`, laid over black.
+    pub paintings: BTreeMap<InputPath, Array2<f32>>,
     /// In linear light.
     pub photos: BTreeMap<InputPath, Array2<Rgb>>,
     pub models: BTreeMap<InputPath, Model>,
@@ -180,7 +182,11 @@ impl Inputs {
     /// The memory that the maps, photographs and stars take.
     pub fn bytes(&self) -> u64 {
         let rasters = self.heights.iter().map(|(_, raster)| raster).chain(self.rasters.values());
-        let maps: usize = rasters.map(|raster| size_of_val(flat(&raster.values))).sum();
+        let maps: usize = rasters
+            .map(|raster| &raster.values)
+            .chain(self.paintings.values())
+            .map(|map| size_of_val(flat(map)))
+            .sum();
         // Making a material or a sky of a photograph copies it.
         let photos: usize = self.photos.values().map(|photo| 2 * size_of_val(flat(photo))).sum();
         (maps + photos + 2 * size_of_val(self.stars.as_deref().unwrap_or_default())) as u64

@@ -34,7 +34,7 @@ params! {
         enabled: bool = true;
         /// What it is. It is worked out for whatever reads it, so in a step's `where` it is of the land before that step.
         value: Option<Expression> = None;
-        /// In place of `value`, a painted image that is stretched over the map: black is 0 and white is 1.
+        /// In place of `value`, a painted image that is stretched over the map: white is 1, and black or transparent is 0.
         image: Option<InputPath> = None;
     }
 }

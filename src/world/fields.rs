@@ -106,7 +106,7 @@ impl World {
 
     fn painting(&self, path: &InputPath) -> Node<Array2<f32>> {
         self.node("painting", (self.grid(), path.clone()), self.files([path]), |(grid, path), inputs| {
-            let mut values = stretch(&inputs.raster(path).values, grid, Kernel::Tent);
+            let mut values = stretch(&inputs.paintings[path], grid, Kernel::Tent);
             grid.seal(&mut values);
             values
         })

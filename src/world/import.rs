@@ -83,12 +83,13 @@ pub fn load(preset: &Preset, tables: Tables, listener: Listener) -> Result<Loade
         }
     }
     let soil = preset.world.soil.file.iter().filter(|_| tables.has(Table::Soil));
-    let paintings = Table::Fields.inputs(&preset.world).into_iter().filter(|_| tables.has(Table::Fields));
-    for path in
-        steps().flat_map(|step| &step.common.mask.image).chain(soil).chain(paintings).collect::<BTreeSet<_>>()
-    {
+    for path in steps().flat_map(|step| &step.common.mask.image).chain(soil).collect::<BTreeSet<_>>() {
         let step = files().find(|file| file.path.as_ref() == Some(path));
         inputs.rasters.insert(path.clone(), rasters::load_map(path, step, &mut hashes, listener)?);
+    }
+
+    for path in Table::Fields.inputs(&preset.world).into_iter().filter(|_| tables.has(Table::Fields)) {
+        inputs.paintings.insert(path.clone(), rasters::load_painting(path, &mut hashes, listener)?);
     }
 
     let objects = scenery::enabled(&preset.world.objects).filter(|_| tables.has(Table::Objects));

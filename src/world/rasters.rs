@@ -4,11 +4,14 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use ndarray::Array2;
+
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::param::InputPath;
 use crate::formats::heights::source::Source;
 use crate::formats::heights::{self, mosaic};
+use crate::formats::image;
 use crate::r#gen::inputs::{Raster, Scale};
 use crate::r#gen::terrain::ops::Operation;
 use crate::r#gen::terrain::ops::file::{File, IMAGE_RANGE_M, is_unit};
@@ -63,6 +66,21 @@ pub fn load_map(
     fill(&path.0, &mut raster)?;
     tell(&path.0, &mut raster, listener);
     Ok(raster)
+}
+
+/// The image of a field. Strokes on a transparent layer count as if that lay over black.
+pub fn load_painting(path: &InputPath, hashes: &mut Hashes, listener: Listener) -> Result<Array2<f32>> {
+    let mut values = load_map(path, None, hashes, listener)?.values;
+    if let Some(alpha) = image::read_alpha(&read_file(&path.0)?).filter(|alpha| alpha.dim() == values.dim()) {
+        values *= &alpha;
+    }
+    if values.iter().all(|&value| value == 0.0) {
+        listener(Event::Warning(&format!(
+            "{}: it is 0 everywhere; paint in white, on black or on nothing",
+            path.0.display()
+        )));
+    }
+    Ok(values)
 }
 
 /// The heights of a `file` step, joined, with their voids filled.

@@ -109,6 +109,18 @@ fn a_painting_is_stretched_over_the_map_and_counts_by_its_content() {
         let map = scratch.image("w/maps/m.png").into_luma8();
         assert_eq!([map[(30, 40)][0], map[(34, 40)][0]], [255 - west, 255]);
     }
+    for (ink, expected) in [(255, [0, 204]), (0, [255, 255])] {
+        image::RgbaImage::from_fn(64, 8, |x, _| [ink, ink, ink, if x < 32 { 255 } else { 51 }].into())
+            .save(scratch.path("art/park.png"))
+            .unwrap();
+        let notes = scratch.notes("maps art/p.toml --size 65 -o clear");
+        let map = scratch.image("clear/maps/m.png").into_luma8();
+        assert_eq!(
+            ([map[(30, 40)][0], map[(34, 40)][0]], notes.contains("0 everywhere")),
+            (expected, ink == 0)
+        );
+    }
+    paint(55);
     #[cfg(feature = "view")]
     {
         scratch.refuses("view w --show park --screenshot a.png", &["park.png", "View the preset"]);
