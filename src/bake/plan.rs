@@ -57,7 +57,7 @@ impl<'a> Plan<'a> {
         if matches!(scope, Scope::Only(group) if (group.assets)(&world).is_empty()) {
             let example = "[[maps]]\nname = \"steep\"\nchannels = [\"slope_deg > 30\"]";
             return Err(Error::input(format!(
-                "the preset `{}` has no [[maps]] to bake. Add one, such as:\n{example}",
+                "the preset `{}` has no [[maps]] that are enabled. Add one, such as:\n{example}",
                 preset.name()
             )));
         }

@@ -84,7 +84,8 @@ fn maps_go_into_tiles_and_engines_folders_and_leave_with_their_entry() {
     );
     let report = scratch.json(&format!("{bake} --set maps.m3_8.enabled=false"));
     assert!(
-        report["baked"] == json!([]) && !scratch.hashes("w").keys().any(|path| path.contains("m3_8")),
+        text(scratch.read("w/unity/IMPORT.md")).contains("`m3_32` 32, `m4_16` 16")
+            && !scratch.hashes("w").keys().any(|path| path.contains("m3_8")),
         "{report}"
     );
 }

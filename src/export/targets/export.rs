@@ -199,6 +199,7 @@ impl<'a> Export<'a> {
         };
         let fitted: Vec<Field> =
             channels.iter().map(|field| fit.values(&stored(field).to_array()).into()).collect();
+        self.tell(json!({ "maps": { &map.name: map.bits } }));
         let whole = Packed::new(&fitted, map.bits);
         self.tiles(surface, layout).try_for_each(|(suffix, tile)| {
             let packed = whole.crop(&tile);

@@ -68,7 +68,9 @@ fn token(text: &str) -> Result<(Token, usize), Mistake> {
         '−' | '–' | '—' => "write a minus as a plain -",
         '≤' | '≥' | '≠' | '×' | '÷' => "write <=, >=, !=, * or /",
         '"' | '\'' => "a name with a hyphen or a space goes in backticks",
-        '[' | ']' | '{' | '}' => "use round brackets",
+        '[' | ']' | '{' | '}' => {
+            r#"use round brackets; in a list of channels, put each in quotes: ["a", "b", "c"]"#
+        }
         _ => "an expression has numbers, names, + - * /, comparisons, `and`, `or`, `not` and brackets",
     };
     let length = run(text, |other| other == letter).min(2 * letter.len_utf8());
