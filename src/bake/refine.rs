@@ -24,7 +24,7 @@ use crate::export::job::{Facts, Origin};
 use crate::export::restore;
 use crate::r#gen::refine::Refinement;
 use crate::r#gen::tiles::{Tile, cut};
-use crate::store::ledger::{self, Ledger};
+use crate::store::ledger::{self};
 use crate::store::lock::{Hold, Lock};
 use crate::store::manifest::{FileEntry, Manifest};
 use crate::store::receipt::{self, Receipt};
@@ -82,7 +82,6 @@ pub fn share(plan: &Plan) -> Result<(Lock, Report)> {
 /// Makes the tiles that the folder lacks, and adds them to `report`.
 pub fn bake(plan: &Plan, refinement: Refinement, lock: &Lock, report: &mut Report) -> Result<()> {
     let started = Instant::now();
-    let params = plan.world.params();
     let mut ledger = plan.ledger()?;
     let receipts = receipt::read_all(plan.out)?;
     ledger.claim(&receipts);
@@ -93,23 +92,40 @@ pub fn bake(plan: &Plan, refinement: Refinement, lock: &Lock, report: &mut Repor
         (plan.listener)(Event::Warning(&text));
     }
     ledger.admit(&lacking.iter().map(|file| file.path.clone()).collect::<Vec<_>>())?;
-    if !lacking.is_empty() {
-        let all: Vec<_> = cut(&refinement.grid(), tile_count(params, &refinement)).collect();
-        let tiler = Tiler { plan, refinement, ledger: &ledger, lock };
-        tiler.prepare(&manifest, &all[0], &lacking)?;
-        let by_tile: Vec<_> = lacking.chunk_by(|a, b| a.number == b.number).collect();
-        (plan.listener)(Event::Planned(by_tile.len()));
-        let failed = AtomicBool::new(false);
-        let one = |files: &&[TileFile]| {
-            if failed.load(Ordering::Relaxed) {
-                return Ok(());
-            }
-            tiler.bake(&all[files[0].number], files).inspect_err(|_| failed.store(true, Ordering::Relaxed))
+    let tiler = Tiler { plan, refinement };
+    tiler.each(&manifest, &lacking, |tile, wanted| {
+        let staging = Staging::new(plan.out, lock)?;
+        let files = tiler.make(tile, wanted, &staging)?;
+        let is_listed = |file: &FileEntry| {
+            let known = ledger.manifest.as_ref().and_then(|manifest| manifest.file(&file.path));
+            known.is_some_and(|known| (&known.blake3, &known.key) == (&file.blake3, &file.key))
         };
-        let at_once = lanes::count(admission::tile_bytes(params, &plan.groups()));
-        lanes::map(&by_tile, at_once, one).into_iter().collect::<Result<()>>()?;
-    }
+        if !files.iter().all(is_listed) {
+            let [x, y] = tile.index;
+            // Another run may have left a receipt for other files of this tile.
+            let contents = Key::of(&files.iter().map(|file| (&file.path, &file.key)).collect::<Vec<_>>());
+            Receipt::place(
+                &staging,
+                &format!("x{x}_y{y}_{}", contents.as_str()),
+                plan.request.shard,
+                &files,
+            )?;
+        }
+        wanted.iter().try_for_each(|file| staging.place(&file.path, &file.path))
+    })?;
     record(report, &kept, &lacking, started);
+    Ok(())
+}
+
+/// For `--check`: lists in `manifest` the tiles that are there under other keys, as another version leaves them,
+/// by making them in memory.
+pub fn rehearse(plan: &Plan, refinement: Refinement, manifest: &mut Manifest) -> Result<()> {
+    let (_, mut unlisted) = survey(plan, manifest, &[]);
+    unlisted.retain(|file| manifest.file(&file.path).is_none() && plan.out.join(&file.path).is_file());
+    let tiler = Tiler { plan, refinement };
+    let made =
+        tiler.each(manifest, &unlisted, |tile, wanted| tiler.make(tile, wanted, &Staging::dry(plan.out)))?;
+    made.into_iter().flatten().for_each(|file| manifest.insert(file));
     Ok(())
 }
 
@@ -125,8 +141,6 @@ pub fn record(report: &mut Report, kept: &[TileFile], baked: &[TileFile], starte
 struct Tiler<'a> {
     plan: &'a Plan<'a>,
     refinement: Refinement,
-    ledger: &'a Ledger,
-    lock: &'a Lock,
 }
 
 impl Tiler<'_> {
@@ -152,34 +166,44 @@ impl Tiler<'_> {
         schedule::evaluate(&world.kept_among(&reads), self.plan.listener.into()).map(drop)
     }
 
-    fn bake(&self, tile: &Tile, wanted: &[TileFile]) -> Result<()> {
+    /// Calls `work` for each tile that some of `files` belong to, with those files.
+    fn each<T: Send>(
+        &self,
+        manifest: &Manifest,
+        files: &[TileFile],
+        work: impl Fn(&Tile, &[TileFile]) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        if files.is_empty() {
+            return Ok(Vec::new());
+        }
+        let params = self.plan.world.params();
+        let all: Vec<_> = cut(&self.refinement.grid(), tile_count(params, &self.refinement)).collect();
+        self.prepare(manifest, &all[0], files)?;
+        let by_tile: Vec<_> = files.chunk_by(|a, b| a.number == b.number).collect();
+        (self.plan.listener)(Event::Planned(by_tile.len()));
+        let failed = AtomicBool::new(false);
+        let one = |files: &&[TileFile]| {
+            let is_wanted = !failed.load(Ordering::Relaxed);
+            is_wanted.then(|| {
+                work(&all[files[0].number], files).inspect_err(|_| failed.store(true, Ordering::Relaxed))
+            })
+        };
+        let at_once = lanes::count(admission::tile_bytes(params, &self.plan.groups()));
+        lanes::map(&by_tile, at_once, one).into_iter().flatten().collect()
+    }
+
+    /// Stages a tile's files: those `wanted`, and any others of their assets.
+    fn make(&self, tile: &Tile, wanted: &[TileFile], staging: &Staging) -> Result<Vec<FileEntry>> {
         let [x, y] = tile.index;
         (self.plan.listener)(Event::Started(&format!("tile x{x} y{y}")));
-        let staging = Staging::new(self.plan.out, self.lock)?;
         let facts = Facts::default();
         // The base map has said it all.
         let quiet: Listener = &|_| ();
         let places = [*tile, self.refinement.window(tile).inner];
         let assets = self.assets(tile, wanted).into_iter();
-        let tasks = assets
-            .map(|(asset, origin)| self.plan.task(asset, origin, &staging, &facts, quiet, Some(places)));
-        schedule::run(tasks.collect(), quiet.into())?;
-        let files = staging.take_files();
-        let is_listed = |file: &FileEntry| {
-            let known = self.ledger.manifest.as_ref().and_then(|manifest| manifest.file(&file.path));
-            known.is_some_and(|known| (&known.blake3, &known.key) == (&file.blake3, &file.key))
-        };
-        if !files.iter().all(is_listed) {
-            // Another run may have left a receipt for other files of this tile.
-            let contents = Key::of(&files.iter().map(|file| (&file.path, &file.key)).collect::<Vec<_>>());
-            Receipt::place(
-                &staging,
-                &format!("x{x}_y{y}_{}", contents.as_str()),
-                self.plan.request.shard,
-                &files,
-            )?;
-        }
-        wanted.iter().try_for_each(|file| staging.place(&file.path, &file.path))
+        let tasks =
+            assets.map(|(asset, origin)| self.plan.task(asset, origin, staging, &facts, quiet, Some(places)));
+        schedule::run(tasks.collect(), quiet.into()).map(|_| staging.take_files())
     }
 }
 

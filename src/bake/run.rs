@@ -88,7 +88,11 @@ fn alone(plan: &Plan) -> Result<Report> {
 }
 
 fn check(plan: &Plan) -> Result<Report> {
-    let (manifest, mut report, changes) = plan.rehearse()?;
+    let (mut manifest, mut report, mut changes) = plan.rehearse()?;
+    if let Some(refinement) = plan.refinement().filter(|_| changes.write.is_empty()) {
+        refine::rehearse(plan, refinement, &mut manifest)?;
+        changes.remove.retain(|path| manifest.file(path).is_none());
+    }
     let made = report.assets.iter_mut().filter(|group| group.status == Status::Baked);
     made.for_each(|group| group.status = Status::Compared);
     let described = |manifest: &Manifest| {

@@ -130,6 +130,25 @@ fn tiles_are_kept_checked_mended_and_cleared_away_like_other_files() {
 }
 
 #[test]
+fn check_compares_tiles_that_another_version_keyed_by_their_bytes() {
+    let scratch = Scratch::new();
+    scratch.run(&format!("{MASKS} -o w"));
+    let mut manifest = scratch.manifest("w");
+    manifest.as_object_mut().unwrap().retain(|field, _| !["seals", "checksum"].contains(&&**field));
+    for file in manifest["files"].as_array_mut().unwrap() {
+        file["recipe"] = format!("old {}", file["recipe"].as_str().unwrap()).into();
+    }
+    scratch.write("w/manifest.json", manifest.to_string());
+    scratch.run(&format!("{MASKS} --check -o w"));
+    scratch.write("w/tiles/flow_x0_y1.png", "damaged");
+    fails(
+        &mut scratch.command(BINARY, &format!("{MASKS} --check -o w")),
+        1,
+        &["differ:\n  tiles/flow_x0_y1.png\n"],
+    );
+}
+
+#[test]
 fn gdal_finds_refined_tiles_side_by_side() {
     let scratch = Scratch::new();
     scratch.run("heightmap --size 17 --extent 640 --set terrain.refine=8 --tiles 2x1 --format tif -o w");
