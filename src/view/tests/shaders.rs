@@ -21,6 +21,7 @@ const CHOICES: &[&[&str]] = &[
     &["", "WITH_CLOUDS"],
     &["", "WITH_HAZE"],
     &["", "PHONG"],
+    &["", "OVERLAY"],
     &["", "CASTING"],
     &["", "OUTLINE", "REFLECTING"],
     &["RANGE 0", "RANGE 1", "RANGE 2", "RANGE 3"],
