@@ -207,7 +207,8 @@ def numpy_expression(height: NDArray[np.float32]) -> NDArray[np.uint8]:
 
     def smooth(share: NDArray[np.floating]) -> NDArray[np.floating]:
         share = np.clip(share, 0, 1)
-        return share * share * (3 - 2 * share)
+        eased: NDArray[np.floating] = share * share * (3 - 2 * share)
+        return eased
 
     facing = south / np.maximum(gradient, 0.09)
     value = smooth(height / 900)
