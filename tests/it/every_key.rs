@@ -51,6 +51,19 @@ fn keys(path: &str, schema: &Value, setting: &[String], all: &mut Vec<Key>) {
         });
     } else if items["properties"]["name"].is_object() {
         keys(&format!("{path}.x"), items, setting, all);
+    } else if let Some(properties) = items["properties"].as_object() {
+        // Entries with no name cannot be reached one key at a time, so the list is replaced.
+        for (key, inner) in properties {
+            let lists: Vec<_> = candidates(inner, &inner["default"])
+                .into_iter()
+                .map(|value| json!([{ key: value }]))
+                .collect();
+            all.push(Key {
+                path: path.into(),
+                schema: json!({ "enum": lists }),
+                setting: vec![format!("{path}=[{{}}]")],
+            });
+        }
     } else if let Some(ops) = items["anyOf"].as_array() {
         for (index, table) in ops.iter().enumerate() {
             let op = table["properties"]["op"]["default"].as_str().unwrap();
@@ -67,7 +80,7 @@ fn keys(path: &str, schema: &Value, setting: &[String], all: &mut Vec<Key>) {
         }
     } else {
         let needs = [
-            ("sky.", "sky.model=physical", !path.contains("image") && !path.contains("keyframes")),
+            ("sky.", "sky.model=physical", !path.contains("image")),
             ("clouds.", "clouds.kind=perlin-worley", path.contains("detail")),
             ("clouds.", "clouds.detail_size=8", true),
             ("clouds.", "clouds.bake_cover=true", true),
@@ -113,7 +126,6 @@ fn candidates(schema: &Value, now: &Value) -> Vec<Value> {
             .chain([json!(within(33.0) as u64)])
             .collect(),
         Some("number") => near.into_iter().map(|value| json!(within(value))).collect(),
-        Some("array") if schema["items"]["type"] == "object" => vec![json!([{}])],
         Some("array") => {
             let items = candidates(&schema["items"], &Value::Null).into_iter();
             [json!([10, 25]), json!([0.1, 0.9]), json!([16, 64])]
@@ -202,7 +214,7 @@ fn hold(is_own: fn(&str) -> bool) -> Vec<String> {
                     .chain([format!("{list}.x.enabled=false")])
                     .chain(setting.iter().map(|set| set.replace(".x.", ".y.")))
                     .collect(),
-                None => [&setting[..], &[format!("{path}={value}")]].concat(),
+                None => [&setting[..], &[format!("{path}={value}").replace("\":", "\" =")]].concat(),
             };
             _ = ["w", "fresh"].map(|folder| std::fs::remove_dir_all(scratch.path(folder)));
             let differs = |value: &&Value| {
