@@ -103,7 +103,7 @@ fn costs(Loaded { world, inputs, .. }: &Loaded, groups: &[&Group], in_memory: bo
         // The steps' working memory is free again before the first map is made from the heights.
         let steps = vec![
             Cost::of_terrain(samples * world.terrain.bytes_a_sample()),
-            of_expressions(world, world.terrain.enabled_steps().flat_map(|step| &step.common.r#where)),
+            of_expressions(world, world.terrain.expressions()),
             Cost::new(debanding(world, inputs), INPUTS),
         ];
         costs.extend(if total(&steps) > total(&maps) { steps } else { maps });

@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use serde::Deserialize;
-
 use crate::export::targets::guide;
 use crate::preset::WorldParams;
 use crate::store::manifest::{FileEntry, Manifest};
@@ -76,7 +74,8 @@ fn keep_other_tables(manifest: &mut Manifest, previous: &Manifest) {
         preset.insert(key.into(), manifest.preset[key].clone());
     }
     // Its halves may not fit, as when the old one names a field that the new one has dropped.
-    if let Some(joined) = WorldParams::deserialize(preset).ok().filter(|joined| joined.check().is_ok()) {
+    if let Some(joined) = WorldParams::of_manifest(preset.into()).ok().filter(|joined| joined.check().is_ok())
+    {
         manifest.preset = crate::core::param::to_json(&joined);
     }
 }

@@ -37,6 +37,11 @@ impl Axis {
         self.length_m / self.cells as f64
     }
 
+    /// Of each sample, from the first.
+    pub fn positions_m(self) -> Vec<f32> {
+        (0..self.samples).map(|index| (index as f64 / self.cells as f64 * self.length_m) as f32).collect()
+    }
+
     /// The sample that stands for position `i`: wrapped round, or held at the edge.
     #[inline(always)]
     pub fn index(self, i: isize) -> usize {

@@ -26,6 +26,13 @@ pub fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
     t * t * (3.0 - 2.0 * t)
 }
 
+/// The lesser of two numbers, rounded off where they are within `blend` of each other.
+#[inline(always)]
+pub fn smooth_min(a: f32, b: f32, blend: f32) -> f32 {
+    let near = (blend - (a - b).abs()).max(0.0);
+    a.min(b) - 0.25 * near * near / blend.max(1e-20)
+}
+
 /// 1 inside `range` and 0 outside, over a soft border `blend` wide.
 #[inline(always)]
 pub fn band([low, high]: [f32; 2], blend: f32, x: f32) -> f32 {

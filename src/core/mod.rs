@@ -10,9 +10,10 @@ pub mod lanes;
 pub mod math;
 pub mod memory;
 pub mod param;
+pub mod path;
 pub mod random;
 pub mod text;
 
-/// The newest preset and manifest format that this version reads, and the one it writes.
+/// The newest manifest format that this version reads, and the one it writes.
 pub const FORMAT: usize = 1;
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -20,6 +20,10 @@ pub enum Kind {
     Text,
     Path,
     Expression,
+    /// A number, or an expression whose values are held within the same bounds.
+    Amount(Bounds),
+    /// Two numbers, such as a position.
+    Point,
     Color,
     Choice(Vec<&'static str>),
     Size(Bounds),
@@ -207,7 +211,10 @@ kinds! {
     Seed => |_| Kind::Seed,
     Size => |bounds| Kind::Size(bounds),
     InputPath => |_| Kind::Path,
+    ShapePath => |_| Kind::Path,
     Expression => |_| Kind::Expression,
+    Amount => |bounds| Kind::Amount(bounds),
+    Point => |_| Kind::Point,
     crate::core::color::Srgb => |_| Kind::Color,
 }
 
@@ -271,6 +278,58 @@ impl Size {
 /// The text of an expression, which gives a number at each sample. Loading a preset checks it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Expression(pub String);
+
+/// One number for the whole map, or an expression.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Amount {
+    Number(f32),
+    Expression(Expression),
+}
+
+impl Amount {
+    pub fn expression(&self) -> Option<&Expression> {
+        if let Self::Expression(expression) = self { Some(expression) } else { None }
+    }
+}
+
+/// Two numbers. As a position, they are metres east and south of the north-west corner.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Point(pub [f32; 2]);
+
+impl Point {
+    /// Of either number, either side of 0.
+    pub const MOST: f64 = 1e8;
+}
+
+/// `FILE#ID`: a shape in a drawing.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(from = "String", into = "String")]
+pub struct ShapePath {
+    pub file: InputPath,
+    pub id: Option<String>,
+}
+
+impl From<String> for ShapePath {
+    fn from(text: String) -> Self {
+        // A folder such as `C#` starts no id.
+        let ends_file = |&at: &usize| {
+            let file = text[..at].to_lowercase();
+            [".svg", ".geojson", ".json"].iter().any(|extension| file.ends_with(extension))
+        };
+        match text.match_indices('#').map(|(at, _)| at).find(ends_file) {
+            Some(at) => Self { file: InputPath(text[..at].into()), id: Some(text[at + 1..].into()) },
+            None => Self { file: InputPath(text.into()), id: None },
+        }
+    }
+}
+
+impl From<ShapePath> for String {
+    fn from(ShapePath { file, id }: ShapePath) -> Self {
+        let name = file.0.file_name().unwrap_or_default().to_string_lossy();
+        id.map_or(name.to_string(), |id| format!("{name}#{id}"))
+    }
+}
 
 /// A file that a preset names. Only its name is written to a manifest, so that the same bake made
 /// in two places gives the same bytes.

@@ -6,10 +6,11 @@ use ndarray::Array2;
 
 use super::georeference::{FOOT_M, Georeference, US_FOOT_M};
 use super::model::Model;
+use super::shape::Shape;
 use super::stars::Star;
 use crate::core::color::Rgb;
 use crate::core::math::{extremes_where, flat};
-use crate::core::param::{InputPath, Size, choice, params};
+use crate::core::param::{InputPath, Point, ShapePath, Size, choice, params};
 
 choice! {
     pub enum Encoding {
@@ -95,6 +96,16 @@ params! {
         cell_unit: Option<CellUnit> = None;
         /// The byte order of raw samples. With `"none"`, the usual one for the format, unless that gives noise.
         byte_order: Option<ByteOrder> = None;
+        /// Only this part of the file: `[west, north, east, south]` in its samples from 0, ends included.
+        crop: Option<Vec<usize>> = None, 0..=1_000_000;
+        /// Makes it a stamp with its middle here, as `[east, south]` in metres. Otherwise it is stretched over the map.
+        at_m: Option<Point> = None;
+        /// A stamp's width. With `"none"`, the file's own if it is georeferenced, or else a quarter of the map.
+        width_m: Option<f32> = None, 0.01..=40_000_000;
+        /// The direction in which a stamp's top points.
+        azimuth_deg: f32 = 0.0, -360..=360;
+        /// The share of the way from a stamp's edge to its middle over which it fades in.
+        feather: f32 = 0.35, 0..=1;
     }
 }
 
@@ -173,6 +184,8 @@ pub struct Inputs {
     /// In linear light.
     pub photos: BTreeMap<InputPath, Array2<Rgb>>,
     pub models: BTreeMap<InputPath, Model>,
+    /// In metres on the map.
+    pub shapes: BTreeMap<ShapePath, Shape>,
     pub shaders: BTreeMap<InputPath, String>,
     /// The stars of `stars.catalog`.
     pub stars: Option<Vec<Star>>,
@@ -199,6 +212,10 @@ impl Inputs {
     pub fn heights(&self, step: &File) -> &Raster {
         let found = self.heights.iter().find(|(own, _)| own == step);
         &found.expect("a bake loads every file that its preset names").1
+    }
+
+    pub fn shape(&self, path: &ShapePath) -> &Shape {
+        self.shapes.get(path).expect("a bake loads every file that its preset names")
     }
 
     pub fn raster(&self, path: &InputPath) -> &Raster {

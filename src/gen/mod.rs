@@ -24,6 +24,7 @@ pub mod preview;
 pub mod refine;
 pub mod resample;
 pub mod ripples;
+pub mod shape;
 pub mod sheet;
 pub mod sky;
 pub mod snow;

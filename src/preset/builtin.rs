@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
+use super::format::NEWEST;
 use super::hints::suggest;
 use crate::core::error::{Error, Result};
 
@@ -12,12 +13,24 @@ pub struct Builtin {
 }
 
 macro_rules! builtins {
-    ($($name:literal),+) => {
-        &[$(Builtin { name: $name, text: include_str!(concat!("../../presets/", $name, ".toml")) }),+]
+    ($folder:literal: $($name:literal),+) => {
+        &[$(Builtin { name: $name, text: include_str!(concat!("../../presets/", $folder, $name, ".toml")) }),+]
     };
 }
 
-pub const ALL: &[Builtin] = builtins!("island", "alpine", "desert", "meadow", "quarry");
+pub const ALL: &[Builtin] = builtins!("": "island", "alpine", "desert", "meadow", "quarry");
+/// As terragen 0.1.0 had them. These are never edited.
+const FORMAT_1: &[Builtin] = builtins!("format-1/": "island", "alpine", "desert", "meadow", "quarry");
+
+/// The built-in that `name` means to a preset of this format. `NAME@FORMAT` means the same to any.
+pub(super) fn find(name: &str, format: usize) -> Option<&'static Builtin> {
+    let among = |list: &'static [Builtin], name: &str| list.iter().find(|preset| preset.name == name);
+    match name.split_once('@') {
+        Some((name, "1")) => among(FORMAT_1, name),
+        Some((name, format)) => among(ALL, name).filter(|_| format == NEWEST.to_string()),
+        None => among(FORMAT_1, name).filter(|_| format == 1).or(among(ALL, name)),
+    }
+}
 
 impl Builtin {
     /// The preset's first line, which is a comment.
@@ -32,7 +45,7 @@ pub(super) fn names() -> String {
 
 /// Writes the built-in preset `name` to `path`, which must not exist.
 pub fn init(name: &str, path: &Path) -> Result<()> {
-    let preset = ALL.iter().find(|preset| preset.name == name).ok_or_else(|| {
+    let preset = find(name, NEWEST).ok_or_else(|| {
         Error::input(format!(
             "there is no built-in preset `{name}`: {}",
             suggest(name, ALL.iter().map(|preset| preset.name))

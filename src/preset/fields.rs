@@ -4,6 +4,7 @@ use super::WorldParams;
 use super::expression::names::{Builtin, KEYWORDS};
 use crate::core::param::{Conflict, Expression, InputPath, params};
 use crate::r#gen::layers::{self, check_cases};
+use crate::r#gen::shape::position::placed;
 
 /// Of each list. A field that is read takes a map's worth of memory.
 const MOST: usize = 64;
@@ -24,8 +25,8 @@ const TILED: [&str; 13] = [
     "dig_depth",
 ];
 
-params! {
-    /// A name for a value or a painting.
+placed! {
+    /// A name for a value, a painting or a shape.
     @named
     pub struct NamedField {
         /// What expressions call it.
@@ -36,6 +37,9 @@ params! {
         value: Option<Expression> = None;
         /// In place of `value`, a painted image that is stretched over the map: white is 1, and black or transparent is 0.
         image: Option<InputPath> = None;
+        /// In place of those, it can have a position, and is then 1 inside that and 0 outside. This is how far it
+        /// reaches from a point or a line, or beyond an outline.
+        radius_m: Option<f32> = None, 0..=10_000_000;
     }
 }
 
@@ -51,6 +55,13 @@ params! {
         channels: Vec<Expression> = Vec::new();
         /// 8 or 16 writes a PNG of the values clamped to 0..1, and 32 an EXR of the values themselves.
         bits: usize = 8, 8..=32;
+    }
+}
+
+impl NamedField {
+    /// The user's files that it reads.
+    pub fn inputs(&self) -> impl Iterator<Item = &InputPath> {
+        self.image.iter().chain(self.shape.as_ref().map(|shape| &shape.file))
     }
 }
 
@@ -70,16 +81,21 @@ pub(super) fn check(params: &WorldParams) -> Result<(), Conflict> {
     {
         Conflict::unless(count <= MOST, list, format!("{count} are enabled; keep it to {MOST}"))?;
     }
-    for NamedField { name, enabled, value, image } in &params.fields {
+    for field @ NamedField { name, enabled, value, image, .. } in &params.fields {
         let is_taken = Builtin::named(name).is_some() || KEYWORDS.contains(&&**name) || name == "none";
         Conflict::unless(
             !is_taken,
             &format!("fields.{name}.name"),
             "expressions already have this name: choose another",
         )?;
-        let message =
-            "a field takes either `value` or `image`: give one, and set an inherited other to \"none\"";
-        Conflict::unless(!enabled || value.is_some() != image.is_some(), &format!("fields.{name}"), message)?;
+        let position = field.place();
+        let given =
+            [value.is_some(), image.is_some(), position.is_given()].into_iter().filter(|&is| is).count();
+        let message = "a field takes either `value` or `image` or a position: give one, and set an inherited other to \"none\"";
+        Conflict::unless(!enabled || given == 1, &format!("fields.{name}"), message)?;
+        if *enabled && position.is_given() {
+            position.check().map_err(|conflict| conflict.inside(&format!("fields.{name}")))?;
+        }
     }
     let is_tiled = params.output.tiles.is_some() || params.terrain.refine > 1;
     let splats = layers::enabled(&params.layers).map(|layer| format!("splat_{}", layer.name).to_lowercase());

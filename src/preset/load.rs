@@ -3,31 +3,44 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::tree::{Node, Source, Value};
-use super::{Overrides, Preset, Unset, WorldParams, builtin, validate};
+use super::tree::{Node, Source};
+use super::{Overrides, Preset, Unset, WorldParams, builtin, format, validate};
 use crate::core::error::{Error, Result, backslash_hint, shown};
 use crate::core::param::{Kind, Table};
 use crate::core::text;
-use crate::core::{FORMAT, VERSION};
 
 /// No preset is this long; a height map given by mistake is.
 const MOST_BYTES: u64 = 1 << 20;
 
-/// The preset that `source` names, merged over all that it extends. `chain` gets each one's identity.
-pub fn layers(source: &Path, chain: &mut Vec<PathBuf>) -> Result<Node> {
-    let (found, id) = find(source, Path::new(""), &[])
-        .map_err(|remedy| Error::input(format!("cannot load the preset {}: {remedy}", source.display())))?;
-    chain.push(id);
-    extended(found, chain)
+/// A preset, merged over all that it extends.
+pub struct Merged {
+    pub tree: Node,
+    pub format: usize,
+    /// The name of its file, if that states no format and so is in format 1.
+    pub unstated: Option<String>,
 }
 
-/// A preset that is in no file, merged over all that it extends.
-pub fn from_text(text: &str) -> Result<Node> {
+impl Merged {
+    pub fn new(tree: Node, format: usize) -> Self {
+        Self { tree, format, unstated: None }
+    }
+}
+
+/// The preset that `source` names, in the format `forced` if that is given. `chain` gets the identity of each layer.
+pub fn layers(source: &Path, forced: Option<usize>, chain: &mut Vec<PathBuf>) -> Result<Merged> {
+    let (found, id) = find(source, Path::new(""), forced.unwrap_or(format::NEWEST), &[])
+        .map_err(|remedy| Error::input(format!("cannot load the preset {}: {remedy}", source.display())))?;
+    chain.push(id);
+    extended(found, forced, chain)
+}
+
+/// A preset that is in no file.
+pub fn from_text(text: &str, forced: Option<usize>) -> Result<Merged> {
     if text.len() as u64 > MOST_BYTES {
         return Err(Error::input("this preset is past the limit of 1 MiB. Shorten it."));
     }
     let source = Source { name: "preset".into(), text: text::decode(text.as_bytes()), ..Default::default() };
-    extended(source, &mut Vec::new())
+    extended(source, forced, &mut Vec::new())
 }
 
 /// What every preset starts from: the lists whose default entries it can change by name.
@@ -37,22 +50,18 @@ pub fn inherited() -> Node {
 }
 
 /// `chain` identifies the presets being loaded, outermost first.
-fn extended(source: Source, chain: &mut Vec<PathBuf>) -> Result<Node> {
+fn extended(source: Source, forced: Option<usize>, chain: &mut Vec<PathBuf>) -> Result<Merged> {
     let folder = source.folder.clone();
+    let own_name = source.name.clone();
     let mut node = Node::parse(source)?;
     // First, because a newer format's keys would otherwise be reported as misspelt.
-    if let Some(Node { value: Value::Integer(format), place }) = node.get("format")
-        && *format > FORMAT as i128
-    {
-        let remedy = format!("terragen {VERSION} reads format {FORMAT}: upgrade terragen");
-        return Err(place.error(&format!("this preset is in the newer format {format}"), &remedy));
-    }
-    let mut merged = inherited();
+    let stated = forced.or(format::stated(&node)?);
+    let mut merged = Merged::new(inherited(), 1);
     if let Some(extends) = node.remove("extends").filter(|extends| extends.as_str() != Some("none")) {
         let fail = |remedy: &str| extends.place.error("cannot load the preset that this extends", remedy);
         let name = extends.as_str().ok_or_else(|| fail("give a built-in name or a path, in quotes"))?;
         let name = PathBuf::from(name.replace('\\', "/"));
-        let (parent, id) = find(&name, &folder, chain).map_err(|remedy| {
+        let (parent, id) = find(&name, &folder, stated.unwrap_or(1), chain).map_err(|remedy| {
             // So that the viewer watches for it to appear.
             chain.push(folder.join(&name));
             fail(&remedy)
@@ -65,18 +74,25 @@ fn extended(source: Source, chain: &mut Vec<PathBuf>) -> Result<Node> {
             let remedy = format!("break the circle: {}", names.join(" → "));
             return Err(extends.place.error("`extends` goes round in a cycle", &remedy));
         }
-        merged = extended(parent, chain)?;
+        merged = extended(parent, None, chain)?;
+        if let Some(older) = stated.filter(|&own| own < merged.format) {
+            let cause = format!("a preset in format {older} cannot extend one in format {}", merged.format);
+            let remedy =
+                format!("set `format = {}` here, or extend a preset in format {older}", merged.format);
+            return Err(extends.place.error(&cause, &remedy));
+        }
     }
-    merged.merge(node);
-    merged.reorder()?;
-    Ok(merged)
+    let format = stated.unwrap_or(merged.format);
+    let mut tree = merged.tree;
+    tree.merge(node);
+    tree.reorder()?;
+    format::pin(&mut tree, format);
+    Ok(Merged { tree, format, unstated: (stated.is_none() && format == 1).then_some(own_name) })
 }
 
 /// A preset's text and identity. A built-in name wins, so that it means the same in every folder.
-fn find(name: &Path, folder: &Path, chain: &[PathBuf]) -> Result<(Source, PathBuf), String> {
-    if let Some(found) =
-        builtin::ALL.iter().find(|preset| Path::new(preset.name).as_os_str() == name.as_os_str())
-    {
+fn find(name: &Path, folder: &Path, format: usize, chain: &[PathBuf]) -> Result<(Source, PathBuf), String> {
+    if let Some(found) = name.to_str().and_then(|name| builtin::find(name, format)) {
         let source = Source {
             name: format!("{} (built in)", found.name),
             text: found.text.into(),
@@ -121,20 +137,14 @@ fn find(name: &Path, folder: &Path, chain: &[PathBuf]) -> Result<(Source, PathBu
     Ok((source, path.canonicalize().unwrap_or(path)))
 }
 
-pub fn finish(name: String, mut tree: Node, overrides: &Overrides) -> Result<Preset> {
+pub fn finish(name: String, merged: Merged, overrides: &Overrides) -> Result<Preset> {
+    let Merged { mut tree, format, unstated } = merged;
     overrides.apply(&mut tree)?;
+    format::pin(&mut tree, overrides.format().unwrap_or(format));
     let json = validate::table(&tree, &WorldParams::fields(), "")?;
     let world: WorldParams =
         serde_json::from_value(json).map_err(|error| Error::input(format!("preset {name}: {error}")))?;
-    world.check().map_err(|conflict| {
-        let (place, key) = (tree.nearest(&conflict.key), &conflict.key);
-        match (conflict.within, tree.find(key)) {
-            (Some((span, cause)), Some(node)) => {
-                node.inside(span).error(&format!("in `{key}`, {cause}"), &conflict.message)
-            }
-            _ => place.error(&format!("`{key}` cannot be used"), &conflict.message),
-        }
-    })?;
+    world.check().map_err(|conflict| tree.blame(conflict))?;
     // A file given by a flag outranks the preset's own size and extent, but not another flag's.
     let imported = |key: &str| tree.find(key).is_some_and(|node| node.place.source.from_flag);
     let unset = |key: &str, file: &str| tree.find(key).is_none() || (imported(file) && !imported(key));
@@ -144,5 +154,6 @@ pub fn finish(name: String, mut tree: Node, overrides: &Overrides) -> Result<Pre
         soil_size: unset("soil.size", "soil.file"),
         steps: tree.find("terrain.steps").is_none(),
     };
-    Ok(Preset { name, world, unset })
+    let note = unstated.map(|file| format!("{file}: {}", format::UNSTATED));
+    Ok(Preset { name, world, unset, note, tree: tree.into() })
 }

@@ -8,10 +8,12 @@ pub mod builtin;
 pub mod effects;
 pub mod expression;
 pub mod fields;
+mod format;
 mod hints;
 mod load;
 pub mod output;
 mod overrides;
+mod positions;
 mod quoting;
 pub mod reference;
 mod references;
@@ -26,6 +28,7 @@ pub mod weather;
 pub mod wind;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use self::effects::PostEffect;
 use self::fields::{Map, NamedField};
@@ -35,9 +38,8 @@ use self::scenery::{GrassParams, Light, Object};
 use self::viewing::{CameraParams, ViewParams};
 use self::weather::WeatherParams;
 use self::wind::WindParams;
-use crate::core::error::Result;
+use crate::core::error::{Error, Result};
 use crate::core::param::{Conflict, InputPath, Seed, params};
-use crate::core::{FORMAT, VERSION};
 use crate::r#gen::clouds::CloudParams;
 use crate::r#gen::layers::{self, Layer, SoilHorizon};
 use crate::r#gen::masks::MaskParams;
@@ -54,11 +56,11 @@ use crate::r#gen::terrain::TerrainParams;
 params! {
     /// A terragen preset.
     pub struct WorldParams {
-        /// The version of the preset format.
-        format: usize = FORMAT, 1..=1;
+        /// The preset's [format](presets.md#formats). A file that does not say is in format 1.
+        format: usize = format::NEWEST, 1..=2;
         /// A built-in name or a path to start from. Tables merge, and steps merge by name.
         extends: Option<String> = None;
-        /// Refuses to bake with any other version of terragen: "0.1" takes any 0.1.x.
+        /// Refuses to bake with any other version of terragen: "0.2" takes any 0.2.x.
         requires: Option<String> = None;
         /// Picks one world of the many that the preset describes.
         seed: Seed = Seed(1);
@@ -125,12 +127,7 @@ impl WorldParams {
 
     pub fn check(&self) -> Result<(), Conflict> {
         if let Some(wanted) = &self.requires {
-            let matches =
-                VERSION.strip_prefix(wanted).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
-            let message = format!(
-                "this is terragen {VERSION}: install {wanted}, or change this key and accept new bytes"
-            );
-            Conflict::unless(matches, "requires", message)?;
+            format::check_pin(wanted, self.format)?;
         }
         Conflict::unless(!self.output.formats.is_empty(), "output.formats", "name at least one format")?;
         Conflict::unless(!self.mesh.formats.is_empty(), "mesh.formats", "name at least one format")?;
@@ -155,11 +152,15 @@ pub(crate) struct Unset {
 }
 
 /// A checked description of a world, ready to [`bake`](crate::bake()).
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Preset {
     name: String,
     pub(crate) world: WorldParams,
     pub(crate) unset: Unset,
+    /// What the user should know of how it was taken.
+    pub(crate) note: Option<String>,
+    /// Where each key was written.
+    tree: Arc<tree::Node>,
 }
 
 impl Preset {
@@ -167,24 +168,29 @@ impl Preset {
     pub fn load(source: impl AsRef<Path>, overrides: &Overrides) -> Result<Self> {
         let source = source.as_ref();
         let name = source.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        load::finish(name, load::layers(source, &mut Vec::new())?, overrides)
+        load::finish(name, load::layers(source, overrides.format(), &mut Vec::new())?, overrides)
     }
 
     /// As [`Preset::load`], from the text of a preset. Any path in it starts from the current directory.
     pub fn from_toml(text: &str, overrides: &Overrides) -> Result<Self> {
-        load::finish("preset".into(), load::from_text(text)?, overrides)
+        load::finish("preset".into(), load::from_text(text, overrides.format())?, overrides)
     }
 
     /// The preset in which every key has its default, with `overrides` applied.
     pub fn defaults(overrides: &Overrides) -> Result<Self> {
-        load::finish("default".into(), load::inherited(), overrides)
+        load::finish("default".into(), load::Merged::new(load::inherited(), format::NEWEST), overrides)
     }
 
     /// The files that `source` is loaded from, as far as they can be found.
     pub(crate) fn files(source: &Path) -> Vec<PathBuf> {
         let mut chain = Vec::new();
-        _ = load::layers(source, &mut chain);
+        _ = load::layers(source, None, &mut chain);
         chain
+    }
+
+    /// An error, with its line, for a fault that shows only once the preset's files have been read.
+    pub(crate) fn blame(&self, conflict: Conflict) -> Error {
+        self.tree.blame(conflict)
     }
 
     /// The built-in name, or the file's name without its extension.
@@ -193,12 +199,18 @@ impl Preset {
     }
 }
 
+impl std::fmt::Debug for Preset {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Preset").field("name", &self.name).field("world", &self.world).finish_non_exhaustive()
+    }
+}
+
 impl WorldParams {
     /// A manifest's resolved preset with `overrides` applied. Only the paths that those set can be read.
     pub fn with(&self, overrides: &Overrides) -> Result<Preset> {
         let source = tree::Source { folder: InputPath::NAME_ONLY.into(), ..Default::default() };
         let base = tree::Node::from_json_in(&crate::core::param::to_json(self), &source.into());
-        load::finish("baked".into(), base, overrides)
+        load::finish("baked".into(), load::Merged::new(base, self.format), overrides)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use toml::de::DeValue;
 
@@ -22,8 +22,8 @@ pub struct Overrides {
 enum Change {
     /// `KEY=VALUE`, and the flag to blame for it.
     Set { flag: &'static str, text: String, literal: bool },
-    /// Takes out a key, with everything inherited under it.
-    Remove(&'static str),
+    /// Takes out the steps. Those that are placed stay, disabled, since expressions may name their footprints.
+    DropSteps,
 }
 
 impl Overrides {
@@ -58,7 +58,7 @@ impl Overrides {
 
     /// Replaces the terrain's steps by a height map, as `--from` does.
     pub fn import(&mut self, path: impl AsRef<Path>) -> &mut Self {
-        self.changes.push(Change::Remove("terrain.steps"));
+        self.changes.push(Change::DropSteps);
         self.flag("--from", "terrain.steps", "[{op='file'}]").path("terrain.steps.file.path", path.as_ref())
     }
 
@@ -78,10 +78,19 @@ impl Overrides {
         Self { changes: self.changes.iter().filter(stays).cloned().collect() }
     }
 
+    /// The format that these set, which counts as if the preset had stated it.
+    pub(super) fn format(&self) -> Option<usize> {
+        let values = self.changes.iter().filter_map(|change| match change {
+            Change::Set { text, .. } => text.split_once('=').filter(|(key, _)| key.trim() == "format"),
+            Change::DropSteps => None,
+        });
+        values.last()?.1.trim().parse().ok().filter(|format| (1..=super::format::NEWEST).contains(format))
+    }
+
     pub(super) fn apply(&self, tree: &mut Node) -> Result<()> {
         for change in &self.changes {
             match change {
-                Change::Remove(key) => drop(tree.remove(key)),
+                Change::DropSteps => drop_steps(tree),
                 Change::Set { flag, text, literal } => {
                     let source = Source {
                         name: (*flag).into(),
@@ -89,7 +98,7 @@ impl Overrides {
                         from_flag: true,
                         ..Default::default()
                     };
-                    let layer = Assignment(Rc::new(source)).layer(tree, *literal)?;
+                    let layer = Assignment(Arc::new(source)).layer(tree, *literal)?;
                     tree.merge(layer);
                     tree.reorder()?;
                 }
@@ -99,7 +108,17 @@ impl Overrides {
     }
 }
 
-struct Assignment(Rc<Source>);
+fn drop_steps(tree: &mut Node) {
+    let is_placed = |step: &Node| {
+        let has = |key: &&str| step.get(key).is_some_and(|node| node.as_str() != Some("none"));
+        ["at_m", "points_m", "shape"].iter().any(has) && step.name() != Some("file")
+    };
+    let Some(steps) = tree.items_mut("terrain.steps") else { return drop(tree.remove("terrain.steps")) };
+    steps.retain(is_placed);
+    steps.iter_mut().for_each(|step| step.merge(Node::from_json(&serde_json::json!({ "enabled": false }))));
+}
+
+struct Assignment(Arc<Source>);
 
 impl Assignment {
     fn place(&self, span: Range<usize>) -> Place {

@@ -19,6 +19,8 @@ pub fn accepts(kind: &Kind) -> String {
         Kind::Text => "text in quotes".into(),
         Kind::Path => "a path in quotes".into(),
         Kind::Expression => "an expression in quotes".into(),
+        Kind::Amount([least, most]) => format!("a number from {least} to {most}, or an expression in quotes"),
+        Kind::Point => "two numbers, such as [1200, 800]".into(),
         Kind::Color => "a colour as \"#rrggbb\"".into(),
         Kind::Choice(words) => format!(
             "one of {}",

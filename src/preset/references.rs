@@ -17,7 +17,9 @@ impl WorldParams {
     fn names(&self) -> Vec<String> {
         let builtins = BUILTINS.iter().map(|(name, _)| name.to_string());
         let layers = self.layers.iter().map(|layer| format!("{LAYER}{}", layer.name));
-        builtins.chain(self.fields.iter().map(|field| field.name.clone())).chain(layers).collect()
+        let placed = self.terrain.steps.iter().filter(|step| step.op.get().position().is_some());
+        let own = self.fields.iter().map(|field| &field.name).chain(placed.map(|step| &step.common.name));
+        builtins.chain(own.cloned()).chain(layers).collect()
     }
 
     /// The expression behind a field's or a layer's name, with its key.
@@ -89,9 +91,9 @@ fn conflict(key: String, Mistake { span, cause, remedy }: Mistake) -> Conflict {
 }
 
 pub(super) fn check(params: &WorldParams) -> Result<(), Conflict> {
-    let steps = params.terrain.enabled_steps().map(|step| &step.common);
-    let steps =
-        steps.filter_map(|step| Some((format!("terrain.steps.{}.where", step.name), step.r#where.as_ref()?)));
+    let steps = params.terrain.enabled_steps().flat_map(|step| {
+        step.expressions().map(|(key, own)| (format!("terrain.steps.{}.{key}", step.common.name), own))
+    });
     let channels = params.enabled_maps().flat_map(|map| {
         map.channels
             .iter()

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::WorldParams;
 use super::reference::BEFORE;
-use crate::core::param::{Definition, Kind, Table};
+use crate::core::param::{Definition, Kind, Point, Table};
 
 /// The schema as JSON text.
 pub fn text() -> String {
@@ -55,6 +55,8 @@ fn of(kind: &Kind) -> Value {
         Kind::Seed => json!({ "type": ["integer", "string"], "minimum": 0, "pattern": "^[0-9]+$" }),
         Kind::Text | Kind::Path => json!({ "type": "string" }),
         Kind::Expression => json!({ "type": ["string", "number"] }),
+        Kind::Amount(bounds) => json!({ "anyOf": [of(&Kind::Number(*bounds)), { "type": "string" }] }),
+        Kind::Point => pair(Kind::Number([-Point::MOST, Point::MOST])),
         Kind::Color => json!({ "type": "string", "pattern": "^#[0-9a-fA-F]{6}$" }),
         Kind::Choice(words) => json!({ "enum": words }),
         Kind::Size(bounds) => json!({ "anyOf": [of(&Kind::Integer(*bounds)), pair(Kind::Integer(*bounds))] }),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use toml::Spanned;
@@ -10,6 +10,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::{hints, quoting};
 use crate::core::error::{Error, Result};
+use crate::core::param::Conflict;
 
 /// One layer's text: a file, a built-in preset, or a flag's value.
 #[derive(Debug, Default)]
@@ -23,7 +24,7 @@ pub struct Source {
 
 #[derive(Clone, Debug, Default)]
 pub struct Place {
-    pub source: Rc<Source>,
+    pub source: Arc<Source>,
     pub span: Range<usize>,
 }
 
@@ -42,7 +43,7 @@ impl Place {
     /// In an expression that is in no file.
     pub fn in_expression(text: &str, span: Range<usize>) -> Self {
         Self {
-            source: Rc::new(Source { name: "expression".into(), text: text.into(), ..Default::default() }),
+            source: Arc::new(Source { name: "expression".into(), text: text.into(), ..Default::default() }),
             span,
         }
     }
@@ -78,7 +79,7 @@ pub struct Entry {
 
 impl Node {
     pub fn parse(source: Source) -> Result<Self> {
-        let source = Rc::new(source);
+        let source = Arc::new(source);
         let table = DeTable::parse(&source.text).map_err(|error| {
             let place = Place { source: source.clone(), span: error.span().unwrap_or(0..0) };
             let line = source.text.split('\n').nth(source.text[..place.span.start].matches('\n').count());
@@ -89,7 +90,7 @@ impl Node {
     }
 
     /// `offset` is where the parsed text starts in `source`.
-    pub fn from_toml(value: &Spanned<DeValue>, source: &Rc<Source>, offset: usize) -> Self {
+    pub fn from_toml(value: &Spanned<DeValue>, source: &Arc<Source>, offset: usize) -> Self {
         let place = |span: Range<usize>| Place {
             source: source.clone(),
             span: span.start + offset..span.end + offset,
@@ -118,10 +119,10 @@ impl Node {
 
     /// A layer with no text behind it: defaults, or a manifest's preset.
     pub fn from_json(json: &serde_json::Value) -> Self {
-        Self::from_json_in(json, &Rc::default())
+        Self::from_json_in(json, &Arc::default())
     }
 
-    pub fn from_json_in(json: &serde_json::Value, source: &Rc<Source>) -> Self {
+    pub fn from_json_in(json: &serde_json::Value, source: &Arc<Source>) -> Self {
         use serde_json::Value as Json;
         let entry = |(key, json): (&String, _)| Entry {
             key: key.clone(),
@@ -163,7 +164,7 @@ impl Node {
                 let numbered = || {
                     items
                         .get(key.parse::<usize>().ok()?.checked_sub(1)?)
-                        .filter(|item| item.as_str().is_some())
+                        .filter(|item| !matches!(item.value, Value::Table(_)))
                 };
                 items.iter().find(|item| item.name() == Some(key)).or_else(numbered)
             }
@@ -187,6 +188,27 @@ impl Node {
 
     pub fn find(&self, dotted: &str) -> Option<&Self> {
         dotted.split('.').try_fold(self, Self::get)
+    }
+
+    /// The items of a list that is reached through tables alone.
+    pub fn items_mut(&mut self, dotted: &str) -> Option<&mut Vec<Self>> {
+        let node = dotted.split('.').try_fold(self, |node, key| match &mut node.value {
+            Value::Table(entries) => {
+                entries.iter_mut().find(|entry| entry.key == key).map(|entry| &mut entry.node)
+            }
+            _ => None,
+        })?;
+        if let Value::Array(items) = &mut node.value { Some(items) } else { None }
+    }
+
+    /// An error that shows the line of a key at fault.
+    pub fn blame(&self, Conflict { key, message, within }: Conflict) -> Error {
+        match (within, self.find(&key)) {
+            (Some((span, cause)), Some(node)) => {
+                node.inside(span).error(&format!("in `{key}`, {cause}"), &message)
+            }
+            _ => self.nearest(&key).error(&format!("`{key}` cannot be used"), &message),
+        }
     }
 
     /// The place of a dotted key, or of the nearest table round it that was written.

@@ -7,7 +7,7 @@ use super::reference::accepts;
 use super::tree::{Entry, Node, Value};
 use crate::core::color::Srgb;
 use crate::core::error::{Error, Result};
-use crate::core::param::{Bounds, Definition, Kind};
+use crate::core::param::{Bounds, Definition, Kind, Point};
 
 fn dotted(path: &str, key: &str) -> String {
     if path.is_empty() { key.into() } else { format!("{path}.{key}") }
@@ -121,6 +121,13 @@ fn scalar(node: &Node, kind: &Kind) -> Option<Json> {
         (Kind::Expression, Value::Integer(whole)) => json!(whole.to_string()),
         (Kind::Expression, Value::Float(number)) if number.is_finite() => json!(format!("{number:?}")),
         (Kind::Expression, Value::String(text)) => json!(text),
+        (Kind::Amount(_), Value::String(text)) => json!(text),
+        (Kind::Amount(bounds), _) => json!(number(node, *bounds)?),
+        (Kind::Point, _) => {
+            let [first, second] = &parts(node, ",")[..] else { return None };
+            let bounds = [-Point::MOST, Point::MOST];
+            json!([number(first, bounds)?, number(second, bounds)?])
+        }
         // A preset saved on Windows must find its files on a Linux build machine.
         (Kind::Path, _) if !node.place.source.from_flag => {
             json!(node.place.source.folder.join(text()?.replace('\\', "/")).to_str()?)

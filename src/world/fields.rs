@@ -12,12 +12,16 @@ use crate::core::param::{Expression, InputPath};
 use crate::core::random::Random;
 use crate::r#gen::distance;
 use crate::r#gen::formula::{self, Op};
+use crate::r#gen::inputs::Inputs;
 use crate::r#gen::masks::fields::{self, Places};
 use crate::r#gen::masks::flow;
 use crate::r#gen::masks::shape::of_gradient;
 use crate::r#gen::resample::{Kernel, stretch};
+use crate::r#gen::shape::Footprint;
+use crate::r#gen::terrain::ops;
 use crate::preset::expression::names::{Builtin, LAYER};
 use crate::preset::expression::{self, Term};
+use crate::preset::fields::NamedField;
 
 impl World {
     /// The value at each sample of an expression that the preset has checked.
@@ -93,15 +97,37 @@ impl World {
             return self.once(name, || self.layer(layer));
         }
         let own = self.params().enabled_fields().find(|field| field.name == name);
-        let declare = || match own.map(|own| (&own.value, &own.image)) {
+        let is_field = self.params().fields.iter().any(|field| field.name == name);
+        if let Some(step) =
+            self.params().terrain.enabled_steps().find(|step| !is_field && step.common.name == name)
+        {
+            return self.footprint(&step.op, self.files(step.op_inputs()));
+        }
+        let declare = || match own {
             // It is held as an array, or a chain of fields that each read the last one twice would never finish.
-            Some((Some(value), _)) => {
+            Some(NamedField { value: Some(value), .. }) => {
                 self.node("field", (), self.expression(value), |(), field| field.to_array().into())
             }
-            Some((_, Some(path))) => self.global_field(|world| world.painting(path)),
-            _ => self.constant(0.0),
+            Some(NamedField { image: Some(path), .. }) => self.global_field(|world| world.painting(path)),
+            Some(field) => {
+                let params = (self.places(), field.clone());
+                self.node("shape", params, self.files(field.inputs()), |(places, field), inputs| {
+                    places.inside(&Footprint {
+                        shape: field.place().shape(&inputs),
+                        reach_m: field.radius_m.unwrap_or(0.0),
+                    })
+                })
+            }
+            None => self.constant(0.0),
         };
         self.once(&format!("field {name}"), || declare().of(Table::Fields))
+    }
+
+    fn footprint(&self, op: &ops::Op, files: Node<Inputs>) -> Node<Field> {
+        self.node("footprint", (self.places(), op.clone()), files, |(places, op), inputs| {
+            let footprint = op.get().footprint(&places.world, &inputs);
+            footprint.map_or(Field::constant(places.shape, 0.0), |footprint| places.inside(&footprint))
+        })
     }
 
     fn painting(&self, path: &InputPath) -> Node<Array2<f32>> {

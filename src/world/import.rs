@@ -36,6 +36,7 @@ pub struct Loaded {
 
 /// Reads the files that `tables` name.
 pub fn load(preset: &Preset, tables: Tables, listener: Listener) -> Result<Loaded> {
+    preset.note.iter().for_each(|text| listener(Event::Note(text)));
     for table in tables.iter() {
         if let Some(path) =
             table.inputs(&preset.world).into_iter().find(|path| matches!(path.0.try_exists(), Ok(false)))
@@ -88,7 +89,9 @@ pub fn load(preset: &Preset, tables: Tables, listener: Listener) -> Result<Loade
         inputs.rasters.insert(path.clone(), rasters::load_map(path, step, &mut hashes, listener)?);
     }
 
-    for path in Table::Fields.inputs(&preset.world).into_iter().filter(|_| tables.has(Table::Fields)) {
+    for path in
+        preset.world.enabled_fields().flat_map(|field| &field.image).filter(|_| tables.has(Table::Fields))
+    {
         inputs.paintings.insert(path.clone(), rasters::load_painting(path, &mut hashes, listener)?);
     }
 
@@ -149,6 +152,9 @@ pub fn load(preset: &Preset, tables: Tables, listener: Listener) -> Result<Loade
     let local = Georeference::north_up([0.0; 2], [cell_m; 2], Crs::default());
     // A file that names no coordinate system has no better claim to its cell size than `extent_m` has.
     let place = place.filter(|place| preset.unset.extent || !place.crs.keys.is_empty()).unwrap_or(local);
+    if tables.has(Table::Terrain) {
+        world.check_positions(&world.terrain.grid()).map_err(|conflict| preset.blame(conflict))?;
+    }
     Ok(Loaded { world, inputs: Arc::new(inputs), hashes, place })
 }
 

@@ -130,16 +130,25 @@ impl World {
                 None => weights,
             };
         let sketch = step.op.get().reads_sketch().then(|| sketch.clone());
+        let on_sketch = self.after(self.params().terrain.grid().with_cells(SKETCH_CELLS), self.scope.steps);
+        let fields = step.op.get().amounts().into_iter().map(|(_, amount)| {
+            amount
+                .expression()
+                .map(|expression| (self.expression(expression), on_sketch.expression(expression)))
+        });
         let params = (step.clone(), random, self.scope.steps == 0 && !self.has_own_heights());
-        let reads = (land, sketch, weights, self.files(step.op.get().inputs()));
+        let reads = (land, (sketch, fields.collect::<Vec<_>>()), weights, self.files(step.op_inputs()));
         let shaped = self.node(
             "step",
             params,
             reads,
-            |&(ref step, random, level), (land, sketch, weights, inputs)| {
+            |&(ref step, random, level), (land, (sketch, fields), weights, inputs)| {
+                let fields = fields
+                    .into_iter()
+                    .map(|both| both.map(|(own, sketch)| [own, sketch].map(Arc::unwrap_or_clone)));
                 step.apply(
                     &land,
-                    &Context { inputs: &inputs, random, sketch: sketch.as_deref() },
+                    &Context { inputs: &inputs, random, sketch: sketch.as_deref(), fields: fields.collect() },
                     weights.as_deref(),
                     level,
                 )

@@ -76,8 +76,7 @@ impl World {
 
     fn admitted(loaded: Loaded) -> Result<Self> {
         let terrain = &loaded.world.terrain;
-        let wheres =
-            of_expressions(&loaded.world, terrain.enabled_steps().flat_map(|step| &step.common.r#where));
+        let wheres = of_expressions(&loaded.world, terrain.expressions());
         memory::admit(terrain.bytes_a_sample() * samples(&loaded.world) + wheres.bytes)
             .map_err(|needs| Error::input(format!("this world {needs}. Lower `terrain.size`.")))?;
         let world = Self::of(loaded);

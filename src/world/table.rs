@@ -7,6 +7,7 @@ use crate::core::param::{InputPath, to_json};
 use crate::core::random::Random;
 use crate::r#gen::layers;
 use crate::r#gen::terrain::step::Step;
+use crate::preset::fields::NamedField;
 use crate::preset::{WorldParams, effects, scenery};
 
 macro_rules! tables {
@@ -119,7 +120,7 @@ impl Table {
     pub fn inputs(self, params: &WorldParams) -> Vec<&InputPath> {
         let others = match self {
             Self::Terrain => params.terrain.enabled_steps().flat_map(Step::inputs).collect(),
-            Self::Fields => params.enabled_fields().flat_map(|field| &field.image).collect(),
+            Self::Fields => params.enabled_fields().flat_map(NamedField::inputs).collect(),
             Self::Soil => params.soil.file.iter().collect(),
             Self::Stars => params.stars.catalog.iter().collect(),
             Self::Objects => scenery::enabled(&params.objects).flat_map(|object| &object.model).collect(),

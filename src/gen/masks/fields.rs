@@ -11,6 +11,7 @@ use crate::core::math::{extremes, flat, from_fn, log2, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::octave::simplex_at;
 use crate::r#gen::resample::{Kernel, blur_with};
+use crate::r#gen::shape::{Footprint, Ruler};
 use crate::r#gen::terrain::Land;
 
 /// Curvature and catchments grow without bound as cells shrink, so they are measured over fixed shares of the map.
@@ -41,6 +42,20 @@ impl Places {
         Field::new(self.shape, move |y, out| {
             let south = share(self.world.y, self.first[1] + y as isize);
             out.iter_mut().zip(&easts).for_each(|(out, &east)| *out = value([east, south]));
+        })
+    }
+
+    /// 1 on a footprint, and 0 off it.
+    pub fn inside(self, &Footprint { ref shape, reach_m }: &Footprint) -> Field {
+        let ruler = Ruler::new(shape, &self.world);
+        let [easts_m, souths_m] =
+            [(self.world.x, 0, self.shape.1), (self.world.y, 1, self.shape.0)].map(|(axis, way, count)| {
+                let all_m = axis.positions_m();
+                (self.first[way]..).take(count).map(|at| all_m[axis.index(at)]).collect::<Vec<_>>()
+            });
+        Field::new(self.shape, move |y, out| {
+            ruler.row(&easts_m, souths_m[y], 1.01 * reach_m + 1e-3, out);
+            out.iter_mut().for_each(|away_m| *away_m = f32::from(*away_m <= reach_m));
         })
     }
 

@@ -13,7 +13,7 @@ use self::step::Step;
 use self::water::Basin;
 use crate::core::grid::Grid;
 use crate::core::math::{extremes, flat};
-use crate::core::param::{Conflict, Size, params};
+use crate::core::param::{Conflict, Expression, Size, params};
 
 /// The most samples along a side, generated or imported.
 pub const MAX_SIDE: usize = 32769;
@@ -56,12 +56,17 @@ impl TerrainParams {
         self.steps.iter().filter(|step| step.common.enabled)
     }
 
+    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        self.enabled_steps().flat_map(Step::expressions).map(|(_, expression)| expression)
+    }
+
     pub fn check(&self) -> Result<(), Conflict> {
         Conflict::unless(self.refine.is_power_of_two(), "refine", "use 1, 2, 4, 8 or 16")?;
         self.enabled_steps().try_for_each(|step| {
-            step.op
-                .get()
-                .check(self)
+            let op = step.op.get();
+            op.position()
+                .map_or(Ok(()), |position| position.check())
+                .and_then(|()| op.check(self))
                 .map_err(|conflict| conflict.inside(&format!("steps.{}", step.common.name)))
         })
     }

@@ -65,7 +65,19 @@ impl Step {
 
     /// The user's files that this step reads.
     pub fn inputs(&self) -> impl Iterator<Item = &InputPath> {
-        self.op.get().inputs().into_iter().chain(&self.common.mask.image)
+        self.op_inputs().chain(&self.common.mask.image)
+    }
+
+    /// Those of them that its operation reads.
+    pub fn op_inputs(&self) -> impl Iterator<Item = &InputPath> {
+        let op = self.op.get();
+        op.inputs().into_iter().chain(op.position().and_then(|position| Some(&position.shape?.file)))
+    }
+
+    /// Its expressions, each with its key.
+    pub fn expressions(&self) -> impl Iterator<Item = (&'static str, &Expression)> {
+        let amounts = self.op.get().amounts().into_iter().map(|(key, amount)| (key, amount.expression()));
+        amounts.chain([("where", self.common.r#where.as_ref())]).filter_map(|(key, own)| Some((key, own?)))
     }
 
     /// `level` says that the land is still all zeros, so that a first step needs no second map.

@@ -1,9 +1,12 @@
 //! The `lake` step: sinks a basin where a lake would lie, and fills it.
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::grid::Grid;
 use crate::core::math::{lerp, ordered, smoothstep};
-use crate::core::param::params;
+use crate::core::param::{Point, params};
 use crate::r#gen::resample::blur;
+use crate::r#gen::shape::Shape;
+use crate::r#gen::shape::position::Position;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::{Basin, Water};
 
@@ -21,6 +24,8 @@ params! {
         east: Option<f32> = None, 0..=1;
         /// The same from the north edge to the south.
         south: Option<f32> = None, 0..=1;
+        /// Its middle as `[east, south]` in metres, in place of those two.
+        at_m: Option<Point> = None;
     }
 }
 
@@ -31,11 +36,13 @@ impl Operation for Lake {
 
     fn run(&self, land: &Land, context: &Context) -> Shaped {
         let grid = &land.grid;
-        let radius_m = self.radius_m.unwrap_or(grid.longer_m() as f32 / 16.0);
+        let radius_m = self.radius_m(grid);
         let depth_m = self.depth_m.unwrap_or(radius_m / 12.0);
-        let [east, south] = self.site(context.sketch(), radius_m, depth_m);
-        let basin =
-            Basin::new([east * grid.x.length_m as f32, south * grid.y.length_m as f32], radius_m, depth_m);
+        let found_m = || {
+            let [east, south] = self.site(context.sketch(), radius_m, depth_m);
+            [east * grid.x.length_m as f32, south * grid.y.length_m as f32]
+        };
+        let basin = Basin::new(self.at_m.map_or_else(found_m, |at_m| at_m.0), radius_m, depth_m);
         let holds_water = |&flatten: &f32| {
             let sketch = context.sketch();
             let mut trial =
@@ -61,9 +68,21 @@ impl Operation for Lake {
     fn bytes_a_sample(&self) -> u64 {
         13
     }
+
+    fn position(&self) -> Option<Position<'_>> {
+        self.at_m.map(|_| Position::at(self.at_m))
+    }
+
+    fn reach_m(&self, _: &Shape, grid: &Grid) -> f32 {
+        self.radius_m(grid)
+    }
 }
 
 impl Lake {
+    fn radius_m(&self, grid: &Grid) -> f32 {
+        self.radius_m.unwrap_or(grid.longer_m() as f32 / 16.0)
+    }
+
     /// The middle, as shares of the map.
     fn site(&self, land: &Land, radius_m: f32, depth_m: f32) -> [f32; 2] {
         let grid = &land.grid;

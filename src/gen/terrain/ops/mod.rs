@@ -4,15 +4,21 @@ use ndarray::Array2;
 
 use super::water::Basin;
 use super::{Land, TerrainParams};
-use crate::core::param::{Conflict, InputPath};
+use crate::core::field::Field;
+use crate::core::grid::Grid;
+use crate::core::param::{Amount, Conflict, InputPath};
 use crate::core::random::Random;
 use crate::r#gen::inputs::Inputs;
+use crate::r#gen::shape::position::Position;
+use crate::r#gen::shape::{Footprint, Shape};
 
 pub struct Context<'a> {
     pub inputs: &'a Inputs,
     /// This step's own random numbers.
     pub random: Random,
     pub sketch: Option<&'a Land>,
+    /// For each of [`Operation::amounts`] that is an expression, its values on the land and on the sketch.
+    pub fields: Vec<Option<[Field; 2]>>,
 }
 
 impl Context<'_> {
@@ -67,6 +73,27 @@ pub trait Operation {
         Vec::new()
     }
 
+    /// Where it is, if it is placed.
+    fn position(&self) -> Option<Position<'_>> {
+        None
+    }
+
+    /// How far its footprint reaches from the shape of its position.
+    fn reach_m(&self, _shape: &Shape, _grid: &Grid) -> f32 {
+        0.0
+    }
+
+    /// The ground that it stands on, if it is placed.
+    fn footprint(&self, grid: &Grid, inputs: &Inputs) -> Option<Footprint> {
+        let shape = self.position()?.shape(inputs);
+        Some(Footprint { reach_m: self.reach_m(&shape, grid), shape })
+    }
+
+    /// Those of its keys that may be expressions, by name.
+    fn amounts(&self) -> Vec<(&'static str, &Amount)> {
+        Vec::new()
+    }
+
     fn check(&self, _terrain: &TerrainParams) -> Result<(), Conflict> {
         Ok(())
     }
@@ -89,6 +116,7 @@ pub mod dig;
 pub mod dunes;
 pub mod erode;
 pub mod file;
+pub mod flatten;
 pub mod island;
 pub mod lake;
 pub mod noise;
@@ -110,4 +138,5 @@ ops! {
     "dig" => dig::Dig,
     "erode" => erode::Erode,
     "lake" => lake::Lake,
+    "flatten" => flatten::Flatten,
 }
