@@ -1,9 +1,11 @@
 //! Where water runs: hollows filled, flow shared between two lower neighbours, and area gathered.
 
+mod breach;
 mod flood;
 
 use ndarray::Array2;
 
+pub use self::breach::breach_depressions;
 pub use self::flood::fill_depressions;
 use crate::core::grid::Grid;
 use crate::core::math::{flat, flat_mut, for_rows, quantize, row, vectorized};
@@ -105,10 +107,15 @@ pub struct Drainage {
 
 impl Drainage {
     pub fn new(heights: &Array2<f32>, cells: Cells) -> Self {
+        Self::of_rain(heights, cells, Array2::ones(heights.dim()), 1.0)
+    }
+
+    /// With `area` gathered from each cell's `rain`, of which only the share `passed` goes on at each step.
+    pub fn of_rain(heights: &Array2<f32>, cells: Cells, rain: Array2<f32>, passed: f32) -> Self {
         let mut routes = Array2::default(heights.dim());
         for_rows(&mut routes, |y, out| route_row(heights, &cells, y, out));
         let mut drainage = Self { cells, routes, order: Vec::new(), area: Array2::default((0, 0)) };
-        drainage.gather();
+        drainage.gather(rain, passed);
         drainage
     }
 
@@ -129,13 +136,13 @@ impl Drainage {
     }
 
     /// Sorts the cells and sums their areas in one walk. It keeps close to row order, for the cache.
-    fn gather(&mut self) {
+    fn gather(&mut self, mut rain: Array2<f32>, passed: f32) {
         let routes = flat(&self.routes);
         let mut waiting = vec![0u8; routes.len()];
         for (cell, &route) in routes.iter().enumerate().filter(|(_, route)| !route.is_outlet()) {
             self.receivers(cell, route).into_iter().for_each(|receiver| waiting[receiver] += 1);
         }
-        let (mut area, mut order) = (vec![1.0f32; routes.len()], vec![0u32; routes.len() + 1]);
+        let (area, mut order) = (flat_mut(&mut rain), vec![0u32; routes.len() + 1]);
         // `order[done..ready]` is a queue. It is written to always and lengthened only sometimes,
         // because a branch here could not be predicted.
         let (mut done, mut ready) = (0, 0);
@@ -152,10 +159,9 @@ impl Drainage {
                 if route.is_outlet() {
                     continue;
                 }
-                let across = area[cell] * route.share();
-                for (receiver, part) in
-                    self.receivers(cell, route).into_iter().zip([area[cell] - across, across])
-                {
+                let flow = area[cell] * passed;
+                let across = flow * route.share();
+                for (receiver, part) in self.receivers(cell, route).into_iter().zip([flow - across, across]) {
                     area[receiver] += part;
                     waiting[receiver] -= 1;
                     order[ready] = receiver as u32;
@@ -165,7 +171,7 @@ impl Drainage {
         }
         order.truncate(ready);
         self.order = order;
-        self.area = Array2::from_shape_vec(self.routes.dim(), area).expect("there is an area for each route");
+        self.area = rain;
     }
 
     /// As `area`, but once `channel` cells have gathered they all go to one receiver, so streams are one cell wide
