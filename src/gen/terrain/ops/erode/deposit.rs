@@ -3,7 +3,7 @@
 
 use ndarray::{Array2, Zip};
 
-use super::state::{Level, Rock};
+use crate::core::grid::Grid;
 use crate::core::math::{flat, flat_mut, from_fn, lerp, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};
@@ -18,21 +18,29 @@ const LEAN: f32 = 0.06;
 /// The radius of a fan, in valley sizes.
 const FAN: f32 = 0.03;
 
+/// Land whose valleys have been cut.
+pub struct Valleys {
+    pub grid: Grid,
+    pub bedrock_m: Array2<f32>,
+    /// The rise over run of the hillsides round each sample.
+    pub hillsides: Array2<f32>,
+    pub valley_m: f32,
+    /// Whether ground at or below 0 is an outlet.
+    pub has_sea: bool,
+}
+
 /// The new heights, and the thickness of the sediment in them.
-pub fn settle(level: Level, rock: &Rock, amount: f32) -> (Array2<f32>, Array2<f32>) {
-    let Level { frame, heights_m: bedrock_m, original_m, steepness } = level;
-    drop(original_m);
-    let grid = &frame.grid;
+pub fn settle(valleys: Valleys, amount: f32) -> (Array2<f32>, Array2<f32>) {
+    let Valleys { ref grid, bedrock_m, hillsides, valley_m, has_sea } = valleys;
     let (cell_m, cells) = (grid.cell_m(), Cells::of(grid));
     let drainage = Drainage::new(&bedrock_m, cells);
-    let catchment =
-        |cell: usize| flat(&drainage.area)[cell] * (cell_m / rock.valley_m) * (cell_m / rock.valley_m);
-    let hillside = |cell: usize| flat(&steepness)[cell].min(rock.talus);
+    let catchment = |cell: usize| flat(&drainage.area)[cell] * (cell_m / valley_m) * (cell_m / valley_m);
+    let hillside = |cell: usize| flat(&hillsides)[cell];
     // Nothing piles up at the coast, where the sea takes it.
-    let most_m = |bedrock_m: f32| if rock.has_sea { 0.7 * bedrock_m } else { f32::MAX };
+    let most_m = |bedrock_m: f32| if has_sea { 0.7 * bedrock_m } else { f32::MAX };
 
     // A river raises its bed by more the larger it is, and the fill runs nearly level to the valley's sides.
-    let (fill_m, mut floor_m) = (FILL * amount * rock.valley_m, bedrock_m.clone());
+    let (fill_m, mut floor_m) = (FILL * amount * valley_m, bedrock_m.clone());
     drainage.upstream(flat_mut(&mut floor_m), |cell, route, own_m, below_m| {
         let size = catchment(cell);
         if size < FILLING[0] {
@@ -47,7 +55,7 @@ pub fn settle(level: Level, rock: &Rock, amount: f32) -> (Array2<f32>, Array2<f3
         .par_map_collect(|floor_m, bedrock_m| smoothstep(0.0, 0.03 * fill_m, floor_m - bedrock_m));
 
     // A stream drops its load where it runs out onto the fill.
-    let fan_m = FAN * rock.valley_m;
+    let fan_m = FAN * valley_m;
     let volume_m = amount * std::f32::consts::PI * fan_m * (fan_m / cell_m) * (fan_m / cell_m);
     let load_m = from_fn(grid.shape(), |x, y| {
         let (cell, route) = (y * grid.x.samples + x, drainage.routes[[y, x]]);
@@ -59,7 +67,7 @@ pub fn settle(level: Level, rock: &Rock, amount: f32) -> (Array2<f32>, Array2<f3
         let onto_fill = lerp(straight, diagonal, route.share()) - buried[[y, x]];
         volume_m * hillside(cell) * onto_fill * size / (size + 0.1)
     });
-    drop((drainage, steepness));
+    drop((drainage, hillsides));
     // A narrow blur and a wide one together are nearly a cone.
     let mut fans_m = blur(&load_m, grid, fan_m) * 0.88;
     fans_m.scaled_add(0.12, &blur(&load_m, grid, 0.4 * fan_m));
@@ -80,7 +88,7 @@ pub fn settle(level: Level, rock: &Rock, amount: f32) -> (Array2<f32>, Array2<f3
         },
     );
     drop((buried, cover, fans_m));
-    fill_depressions(&mut floor_m, cells, rock.sea_m(), Random::new(0));
+    fill_depressions(&mut floor_m, cells, if has_sea { 0.0 } else { f32::MIN }, Random::new(0));
     let sediment_m = &floor_m - &bedrock_m;
     (floor_m, sediment_m)
 }

@@ -30,6 +30,22 @@ impl Frame {
         Self { grid: Grid { x: widen(grid.x), y: widen(grid.y) }, margin }
     }
 
+    pub fn margin(&self) -> usize {
+        self.margin
+    }
+
+    /// Metres east and south of the map's north-west corner.
+    pub fn place_m(&self, x: usize, y: usize) -> [f32; 2] {
+        [(x, self.grid.x), (y, self.grid.y)]
+            .map(|(at, axis)| ((at as f64 - self.margin as f64) * axis.cell_m()) as f32)
+    }
+
+    /// Whether a column and a row are on the map, and not in the margin.
+    pub fn holds(&self, [x, y]: [isize; 2]) -> bool {
+        let inner = |axis: Axis| self.margin as isize..(axis.samples - self.margin) as isize;
+        self.grid.x.wraps || (inner(self.grid.x).contains(&x) && inner(self.grid.y).contains(&y))
+    }
+
     /// The (row, column) here of a sample of the grid that this frame is around.
     #[inline(always)]
     pub fn index(&self, x: usize, y: usize) -> (usize, usize) {

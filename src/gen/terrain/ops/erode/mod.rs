@@ -1,37 +1,55 @@
 //! The `erode` step: grows a network of valleys from coarse to fine, then lays sediment in them.
 //!
-//! Each level has twice the cells of the last and a fixed schedule, and the coarse ones start from
+//! Each level has about twice the cells of the last and a fixed schedule, and the coarse ones start from
 //! the sketch. A larger bake therefore repeats a smaller one's work exactly, and adds gullies.
 
+mod carve;
+mod conditions;
 mod deposit;
 mod frame;
 mod hollows;
-mod incise;
-mod level;
-mod state;
+mod uplift;
+mod wobble;
 
-use self::frame::Frame;
-use self::state::{Level, Rock};
+use self::carve::{Carving, Surface};
+use self::conditions::{Conditions, Spread};
 use super::{Context, Operation, Role, Shaped};
-use crate::core::math::{flat, from_fn, gradient_of, lerp, smoothstep};
-use crate::core::param::params;
+use crate::core::math::{flat, for_rows, gradient_of, lerp, row, smoothstep};
+use crate::core::param::{Amount, choice, params};
 use crate::r#gen::terrain::Land;
+
+/// The most that `strength`, `hardness` and `rainfall` may be.
+const MOST: [f32; 3] = [1.0, 1.0, 10.0];
+
+choice! {
+    pub enum Method {
+        Carve = "carve",
+        Uplift = "uplift",
+    }
+}
 
 params! {
     /// Rivers cut valleys, slopes fail, and sediment settles in floors and fans. Water runs to the
     /// sea or off the edges; a tileable map with no sea drains to its lowest ground.
     pub struct Erode {
-        /// 1 grows mature valleys and ridges. Less keeps more of the land's own shape.
-        strength: f32 = 1.0, 0..=1;
-        /// The width of the main valleys. Larger forms are kept, and smaller ones are made anew.
-        /// With `"none"`, 1/8 of the map. It is held between 1/512 of the map and the whole.
+        /// `carve` keeps the land's summits, plains and large forms. `uplift`, the default in format 1, takes the
+        /// land only as a hint of where ranges rise.
+        method: Method = Method::Carve;
+        /// 1 grows mature valleys and ridges. Less keeps more of the land's own shape, and under 0.5 its hollows too.
+        strength: Amount = Amount::Number(1.0), 0..=1;
+        /// The width of the main valleys. Larger forms are kept, and smaller ones are made anew. With `"none"`, 1/8
+        /// of the map. It is held to the whole map at most, and for `uplift` to 1/512 of it at least.
         valley_size_m: Option<f32> = None, 0.1..=40_000_000;
-        /// The steepest slope that stands. Valley sides run straight at up to this angle.
+        /// The steepest that valley sides are cut. `carve` lets land that was already steeper stand.
         talus_deg: f32 = 40.0, 5..=80;
         /// How deeply valley floors fill, and how far fans spread.
         sediment: f32 = 0.5, 0..=1;
+        /// Harder rock is cut less, and stands steeper.
+        hardness: Amount = Amount::Number(0.5), 0..=1;
         /// How much the rock's hardness varies from place to place.
         hardness_variety: f32 = 0.5, 0..=1;
+        /// More rain cuts deeper valleys, and its rivers run on into drier land. 1 is the usual amount.
+        rainfall: Amount = Amount::Number(1.0), 0..=10;
         /// Keeps this many of the land's largest hollows as lakes. The rest are drained.
         lakes: usize = 0, 0..=16;
     }
@@ -46,49 +64,54 @@ impl Operation for Erode {
         let sketch = context.sketch();
         let (base_m, drains_to_base) = base_level(sketch);
         let [_, summit_m] = sketch.range_m();
-        if self.strength == 0.0 || summit_m <= base_m {
+        if self.strength == Amount::Number(0.0) || summit_m <= base_m {
             return land.heights_m.clone().into();
         }
+        let [own, sketched] =
+            [(0, land), (1, sketch)].map(|(which, land)| self.conditions(land, context, which));
         let longer_m = land.grid.longer_m() as f32;
-        let valley_m = self.valley_size_m.unwrap_or(longer_m / 8.0).clamp(longer_m / 512.0, longer_m);
-        let rock = Rock {
-            base_m,
-            has_sea: drains_to_base,
-            valley_m,
-            talus: gradient_of(self.talus_deg),
-            strength: self.strength,
-            variety: self.hardness_variety,
+        let valley_m = self.valley_size_m.unwrap_or(longer_m / 8.0).min(longer_m);
+        let (mut heights_m, mut sediment_m) = match self.method {
+            Method::Uplift => {
+                let rock = uplift::Rock {
+                    base_m,
+                    has_sea: drains_to_base,
+                    valley_m: valley_m.max(longer_m / 512.0),
+                    talus: gradient_of(self.talus_deg),
+                    strength: if let Amount::Number(strength) = self.strength { strength } else { 1.0 },
+                    variety: self.hardness_variety,
+                };
+                uplift::run(land, sketch, &rock, &sketched, self.sediment, context.random)
+            }
+            Method::Carve => Carving {
+                land: Surface { heights_m: &land.heights_m, conditions: &own },
+                sketch: Surface { heights_m: &sketch.heights_m, conditions: &sketched },
+                sea_m: drains_to_base.then_some(base_m).or(land.sea_level_m),
+                valley_m,
+                talus: gradient_of(self.talus_deg),
+                variety: self.hardness_variety,
+                sediment: self.sediment,
+                random: context.random,
+            }
+            .run(),
         };
 
-        let target = Frame::around(&land.grid);
-        let target_cells = land.grid.x.cells.max(land.grid.y.cells);
-        let source =
-            |cells: usize| if cells <= sketch.grid.x.cells.max(sketch.grid.y.cells) { sketch } else { land };
-        let mut cells = ((3.0 * longer_m / valley_m) as usize).next_power_of_two().clamp(16, 1024);
-        let frame = |cells: usize| Frame::around(&land.grid.with_cells(cells));
-        let mut level = Level::first(frame(cells), source(cells), &rock, context.random.numbered(cells));
-        // A last level with little more than the cells of the one before would be wasted.
-        while 2 * cells * 5 < target_cells * 4 {
-            cells *= 2;
-            level = level.refined(frame(cells), source(cells), &rock, context.random.numbered(cells));
-        }
-        if level.frame != target {
-            level = level.refined(target, land, &rock, context.random.numbered(2 * cells));
-        }
-        let (eroded_m, sediment_m) = deposit::settle(
-            level.weathered(&rock, context.random.named("weather")),
-            &rock,
-            self.sediment * self.strength,
-        );
-
-        let share = smoothstep(0.0, 0.5, self.strength);
         // A tileable map with no sea drains to a flat, as a desert basin does.
         let sea_m = land.sea_level_m.filter(|&sea_m| sea_m == base_m).unwrap_or(f32::MIN);
-        let mut heights_m = from_fn(land.grid.shape(), |x, y| match land.heights_m[[y, x]] {
-            old_m if old_m > sea_m => lerp(base_m + eroded_m[target.index(x, y)], old_m, 1.0 - share),
-            old_m => old_m,
+        let shares = |y: usize| {
+            own.strength
+                .row(y, land.grid.x.samples)
+                .into_iter()
+                .map(|strength| smoothstep(0.0, 0.5, strength))
+        };
+        for_rows(&mut heights_m, |y, out| {
+            for ((new_m, &old_m), share) in out.iter_mut().zip(row(&land.heights_m, y)).zip(shares(y)) {
+                *new_m = if old_m > sea_m && share > 0.0 { lerp(*new_m, old_m, 1.0 - share) } else { old_m };
+            }
         });
-        let sediment_m = from_fn(land.grid.shape(), |x, y| share * sediment_m[target.index(x, y)]);
+        for_rows(&mut sediment_m, |y, out| {
+            out.iter_mut().zip(shares(y)).for_each(|(depth_m, share)| *depth_m *= share)
+        });
         let basins = hollows::largest(sketch, base_m, self.lakes);
         basins
             .iter()
@@ -101,7 +124,25 @@ impl Operation for Erode {
     }
 
     fn bytes_a_sample(&self) -> u64 {
-        36
+        36 + 6 * self.amounts().iter().filter(|(_, amount)| amount.expression().is_some()).count() as u64
+    }
+
+    fn amounts(&self) -> Vec<(&'static str, &Amount)> {
+        vec![("strength", &self.strength), ("hardness", &self.hardness), ("rainfall", &self.rainfall)]
+    }
+}
+
+impl Erode {
+    /// On `land`, whose fields are the `which`th of the context's.
+    fn conditions(&self, land: &Land, context: &Context, which: usize) -> Conditions {
+        let [strength, hardness, rainfall] = [0, 1, 2].map(|index| match self.amounts()[index].1 {
+            Amount::Number(value) => Spread::Even(*value),
+            Amount::Expression(_) => {
+                let fields = context.fields[index].as_ref().expect("each expression has its fields");
+                Spread::Mapped(fields[which].map(move |value| value.max(0.0).min(MOST[index])))
+            }
+        });
+        Conditions { grid: land.grid, strength, hardness, rainfall }
     }
 }
 

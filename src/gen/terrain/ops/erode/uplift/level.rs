@@ -5,15 +5,16 @@
 
 use ndarray::{Array2, Zip};
 
-use super::frame::Frame;
+use super::super::frame::Frame;
+use super::super::wobble::wobble;
 use super::incise::{Pace, incise};
 use super::state::{Level, Rock};
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, for_rows, from_fn, from_rows, lerp};
+use crate::core::math::{exp2, for_rows, from_rows, lerp};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, fill_depressions};
 use crate::r#gen::normals::Slopes;
-use crate::r#gen::resample::{Kernel, blur, resample};
+use crate::r#gen::resample::{Kernel, blur};
 use crate::r#gen::terrain::Land;
 
 impl Rock {
@@ -41,7 +42,7 @@ fn schedule(cells_a_valley: f32) -> (usize, f32) {
 
 impl Level {
     /// The coarsest level, which finds the steepness that holds the land at its own height.
-    pub fn first(frame: Frame, land: &Land, rock: &Rock, random: Random) -> Self {
+    pub fn first(frame: Frame, land: &Land, rock: &Rock, resistance: Array2<f32>, random: Random) -> Self {
         let grid = &frame.grid;
         let original_m = rock.original_m(land, &frame);
         let broad = |heights_m: &Array2<f32>| {
@@ -52,8 +53,9 @@ impl Level {
         };
         let wanted_m = broad(&original_m);
         let least_m = 0.03 * wanted_m.iter().copied().fold(1e-6, f32::max);
-        let hardness =
-            wobble(grid, 3, random.named("hardness")).mapv_into(|noise| exp2(1.5 * rock.variety * noise));
+        let hardness = wobble(grid, 3, random.named("hardness"))
+            .mapv_into(|noise| exp2(1.5 * rock.variety * noise))
+            * resistance;
 
         let mut level =
             Self { frame, heights_m: original_m.clone(), steepness: hardness.clone(), original_m };
@@ -156,11 +158,4 @@ impl Level {
         });
         fill_depressions(&mut self.heights_m, Cells::of(&self.frame.grid), rock.sea_m(), random);
     }
-}
-
-/// Smooth noise with a standard deviation near 1 and features about `cells` wide.
-fn wobble(grid: &Grid, cells: usize, random: Random) -> Array2<f32> {
-    let lattice = grid.with_cells(grid.x.cells.max(grid.y.cells) / cells);
-    let values = from_fn(lattice.shape(), |x, y| 2.0 * random.normal(x as u32, y as u32));
-    resample(&values, &lattice, grid, Kernel::BSpline)
 }

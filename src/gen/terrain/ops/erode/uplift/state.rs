@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::frame::Frame;
+use super::super::frame::Frame;
 
 /// What holds at every level.
 pub struct Rock {
