@@ -1,0 +1,57 @@
+//! The parts that a reader has found, and the limits on them.
+
+use super::Part;
+
+pub const MOST_POINTS: usize = 100_000;
+/// Far past any page or planet, and small enough that squares and sums stay finite, even as `f32`.
+const FARTHEST: f64 = 1e15;
+
+pub fn too_many() -> String {
+    format!("there are more than {MOST_POINTS} points. Simplify the shapes, or name fewer of them with #ID.")
+}
+
+pub fn check_finite(point: [f64; 2]) -> Result<(), String> {
+    if point.iter().all(|number| number.abs() <= FARTHEST) {
+        return Ok(());
+    }
+    Err("a position is not finite, or is far too large. Correct it, or remove that shape.".into())
+}
+
+#[derive(Default)]
+pub struct Parts {
+    finished: Vec<Part>,
+    /// The points in `finished`.
+    count: usize,
+    /// The points of the part that is being drawn.
+    pub current: Vec<[f64; 2]>,
+}
+
+impl Parts {
+    /// Adds a point to the current part.
+    pub fn push(&mut self, point: [f64; 2]) -> Result<(), String> {
+        check_finite(point)?;
+        if self.current.last() != Some(&point) {
+            self.current.push(point);
+        }
+        // The last may yet prove to repeat the first.
+        if self.count + self.current.len() > MOST_POINTS + 1 { Err(too_many()) } else { Ok(()) }
+    }
+
+    /// Ends the current part, if there is one. An outline of fewer than three points is a line or a point.
+    pub fn finish(&mut self, closed: bool) -> Result<(), String> {
+        let mut points = std::mem::take(&mut self.current);
+        if closed && points.len() > 1 && points.first() == points.last() {
+            points.pop();
+        }
+        self.count += points.len();
+        if !points.is_empty() {
+            self.finished.push(Part { closed: closed && points.len() > 2, points });
+        }
+        if self.count > MOST_POINTS { Err(too_many()) } else { Ok(()) }
+    }
+
+    /// `None` if there are none.
+    pub fn into_vec(self) -> Option<Vec<Part>> {
+        Some(self.finished).filter(|parts| !parts.is_empty())
+    }
+}
