@@ -19,15 +19,21 @@ params! {
         /// The snow line, as a share of the height from the lowest dry land (0) to the summit (1).
         /// Half the ground is white there. Above 1 the summit is bare.
         line: f32 = 0.65, -1..=2;
+        /// The snow line as a height, in place of `line`. The snow then does not depend on the map's lowest or
+        /// highest ground, and `blend` and `shade` are shares of 1000 m.
+        line_m: Option<f32> = None, -100_000..=100_000;
         /// The depth of the band round the snow line in which cover goes from none to full, in the same share.
         blend: f32 = 0.25, 0..=1;
+        /// The depth of that band in metres, in place of `blend`.
+        blend_m: Option<f32> = None, 0..=100_000;
         /// The share of the ground that is white above that band. 0 gives no snow.
         coverage: f32 = 1.0, 0..=1;
         /// Snow slides off slopes steeper than this.
         slope_limit_deg: f32 = 48.0, 0..=90;
         /// The width of the smallest patches. They are never less than 1/400 of the map.
         patch_size_m: f32 = 40.0, 0.01..=100_000;
-        /// How far the snow line drops on a steep shaded slope or in a gully, and rises on a sunny one or a crest.
+        /// How far the snow line drops on a steep shaded slope or in a gully, and rises on a sunny one or a crest,
+        /// in the same share as `blend`.
         shade: f32 = 0.15, 0..=1;
         /// The direction that shaded slopes face: 0 north of the equator, 180 south of it.
         shade_azimuth_deg: f32 = 0.0, 0..=360;
@@ -39,6 +45,17 @@ const CELLS_A_PATCH: f64 = 5.0;
 const MOST_CELLS: f64 = 2000.0;
 /// Snow thins over this many degrees below the slope limit.
 const SHEDDING_DEG: f32 = 10.0;
+/// The height that `blend` and `shade` are shares of, when the snow line is in metres.
+const NOMINAL_RELIEF_M: f32 = 1000.0;
+
+/// The height from which shares are counted, the share that a metre is, and the snow line as such a share.
+fn scale(params: &SnowParams, land: &Land) -> [f32; 3] {
+    if let Some(line_m) = params.line_m {
+        return [line_m, 1.0 / NOMINAL_RELIEF_M, 0.0];
+    }
+    let [lowest_m, summit_m] = land.dry_range_m();
+    [lowest_m, if summit_m > lowest_m { 1.0 / (summit_m - lowest_m) } else { 0.0 }, params.line]
+}
 
 /// The chance of a speck that leaves `cover` of the ground white once the specks are gathered.
 /// Closing makes whole fields from a fifth of the cells, so it is far below `cover`. The table is
@@ -71,25 +88,25 @@ pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
     let cells = (CELLS_A_PATCH * grid.longer_m() / f64::from(params.patch_size_m)).clamp(8.0, MOST_CELLS);
     let lattice = grid.with_cells(cells as usize);
     let heights = resample(&land.heights_m, grid, &lattice, Kernel::Tent);
-    let [lowest_m, summit_m] = land.dry_range_m();
-    let per_m = if summit_m > lowest_m { 1.0 / (summit_m - lowest_m) } else { 0.0 };
+    let [datum_m, per_m, line] = scale(params, land);
+    let blend = params.blend_m.map_or(params.blend, |blend_m| blend_m * per_m);
     let [shade_east, shade_south] = heading(params.shade_azimuth_deg);
 
     let hollows = hollowness(&heights, &lattice, 0.004 * grid.longer_m() as f32);
     // Even in the deepest shade and gully.
-    let lowest_speck = params.line - 0.5 * params.blend - 1.6 * params.shade;
+    let lowest_speck = line - 0.5 * blend - 1.6 * params.shade;
     let specks = from_rows(lattice.shape(), |y, out| {
         let slopes = Slopes::of_row(&heights, &lattice, y);
         for (x, (out, &height_m)) in out.iter_mut().zip(row(&heights, y)).enumerate() {
-            if (height_m - lowest_m) * per_m < lowest_speck {
+            if (height_m - datum_m) * per_m < lowest_speck {
                 continue;
             }
             let steepness = slopes.steepness(x);
             let facing = -(slopes.east[x] * shade_east + slopes.south[x] * shade_south);
             let shaded = facing / (0.25 + steepness * steepness).sqrt();
             let above_line =
-                (height_m - lowest_m) * per_m + params.shade * (shaded + 0.6 * hollows[[y, x]]) - params.line;
-            let cover = params.coverage * smoothstep(-0.5 * params.blend, 0.5 * params.blend, above_line);
+                (height_m - datum_m) * per_m + params.shade * (shaded + 0.6 * hollows[[y, x]]) - line;
+            let cover = params.coverage * smoothstep(-0.5 * blend, 0.5 * blend, above_line);
             *out = u8::from(random.unit(x as u32, y as u32) < speck_chance(cover));
         }
     });
@@ -151,6 +168,33 @@ mod tests {
         assert!((share(mask.slice(s![.., 190..211])) - 0.5).abs() < 0.08);
         assert_eq!(share(mask.slice(s![.., 290..])), 1.0);
         assert!(mask.iter().any(|value| (64..192).contains(value)), "the edge is soft");
+    }
+
+    #[test]
+    fn a_line_and_a_blend_in_metres_are_at_those_heights() {
+        // The ground rises 2 m a column, so the band is from column 100 to 200.
+        for line_m in [Some(300.0), None] {
+            let line = if line_m.is_some() { 2.0 } else { 0.375 };
+            let params = SnowParams { line, line_m, blend: 0.0, blend_m: Some(200.0), ..Default::default() };
+            let mask = snow_on(params, |x, _| 0.2 * x);
+            assert_eq!([share(mask.slice(s![.., ..90])), share(mask.slice(s![.., 210..]))], [0.0, 1.0]);
+            assert!((share(mask.slice(s![.., 140..161])) - 0.5).abs() < 0.08);
+            assert!((0.05..0.3).contains(&share(mask.slice(s![.., 115..136]))));
+        }
+    }
+
+    #[test]
+    fn with_a_line_in_metres_a_new_summit_or_pit_changes_no_snow_elsewhere() {
+        let west = |line_m, east_m: f32| {
+            let height_m = |x, y: f32| if x > 3500.0 { east_m } else { 1000.0 - 0.5 * (y - 2000.0).abs() };
+            snow_on(SnowParams { line_m, ..Default::default() }, height_m).slice_move(s![.., ..300])
+        };
+        let before = west(Some(600.0), 500.0);
+        assert!((0.3..0.5).contains(&share(before.view())));
+        for east_m in [4000.0, -2000.0] {
+            assert!(west(Some(600.0), east_m) == before);
+            assert!(west(None, east_m) != west(None, 500.0));
+        }
     }
 
     #[test]
