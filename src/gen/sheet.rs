@@ -8,6 +8,9 @@ const WIDTH: usize = 4096;
 const SIDES: [usize; 2] = [96, 320];
 const GAP: usize = 6;
 const GLYPH: usize = 8;
+/// Between the lines of a label.
+const LEADING: usize = 3;
+const LONGEST_SERIES: usize = 16;
 pub const PAPER: [u8; 3] = [24, 26, 30];
 const FAILED: [u8; 3] = [110, 20, 20];
 
@@ -26,7 +29,7 @@ pub fn fitted(picture: &Picture, side: usize) -> Picture {
     })
 }
 
-/// The end of `text`, where the seed is, if it does not all fit.
+/// One line: the end of `text`, where the seed is, if it does not all fit.
 fn label(text: &str, width: usize, scale: usize) -> Picture {
     let glyph = |letter| BASIC_FONTS.get(letter).or(LATIN_FONTS.get(letter)).or(BASIC_FONTS.get('?'));
     let glyphs: Vec<_> = text.chars().filter_map(glyph).collect();
@@ -41,29 +44,40 @@ fn label(text: &str, width: usize, scale: usize) -> Picture {
     })
 }
 
-fn columns(count: usize) -> usize {
-    (count.max(1) - 1).isqrt() + 1
+/// The columns of a sheet that is about square. If the pictures come in series of `series`, and those are not
+/// too long, each row holds whole ones.
+pub fn columns(count: usize, series: usize) -> usize {
+    let square = (count.max(1) - 1).isqrt() + 1;
+    if (1..=LONGEST_SERIES).contains(&series) { (square / series).max(1) * series } else { square }
 }
 
-/// The longer side of each of so many pictures.
-pub fn side(count: usize) -> usize {
-    (WIDTH / columns(count) - GAP).clamp(SIDES[0], SIDES[1])
+/// The longer side of each picture.
+pub fn side(columns: usize) -> usize {
+    (WIDTH / columns).saturating_sub(GAP).clamp(SIDES[0], SIDES[1])
 }
 
-/// From labels and [`fitted`] pictures. One that is missing is red.
-pub fn draw(pictures: Vec<(String, Option<Picture>)>) -> Picture {
-    let across = columns(pictures.len());
-    let side = side(pictures.len());
-    let longest = pictures.iter().map(|(text, _)| text.chars().count()).max().unwrap_or(0);
+/// The letters that fit in a line of a label.
+pub fn letters(columns: usize) -> usize {
+    side(columns) / GLYPH
+}
+
+/// From the lines of labels, and [`fitted`] pictures. One that is missing is red.
+pub fn draw(pictures: Vec<(Vec<String>, Option<Picture>)>, across: usize) -> Picture {
+    let side = side(across);
+    let longest =
+        pictures.iter().flat_map(|(lines, _)| lines).map(|line| line.chars().count()).max().unwrap_or(0);
+    let most_lines = pictures.iter().map(|(lines, _)| lines.len()).max().unwrap_or(1);
     let scale = if 2 * GLYPH * longest <= side { 2 } else { 1 };
     let tallest = pictures.iter().flat_map(|(_, own)| own).map(Array2::nrows).max().unwrap_or(side);
-    let pitch = [side + GAP, tallest + GLYPH * scale + 3 * GAP];
+    let line_pitch = GLYPH * scale + LEADING;
+    let pitch = [side + GAP, tallest + most_lines * line_pitch + 3 * GAP - LEADING];
     let mut sheet =
         Array2::from_elem((GAP + pictures.len().div_ceil(across) * pitch[1], GAP + across * pitch[0]), PAPER);
-    for (index, (text, own)) in pictures.into_iter().enumerate() {
+    for (index, (lines, own)) in pictures.into_iter().enumerate() {
         let (left, top) = (GAP + index % across * pitch[0], GAP + index / across * pitch[1]);
         let own = own.unwrap_or_else(|| Array2::from_elem((tallest, side), FAILED));
-        for (part, top) in [(own, top), (label(&text, side, scale), top + tallest + GAP)] {
+        let tops = (top + tallest + GAP..).step_by(line_pitch);
+        for (part, top) in lines.iter().map(|line| label(line, side, scale)).zip(tops).chain([(own, top)]) {
             sheet.slice_mut(s![top..top + part.nrows(), left..left + part.ncols()]).assign(&part);
         }
     }

@@ -1,4 +1,4 @@
-//! Several presets or seeds at once.
+//! Several presets, seeds or swept values at once.
 
 use crate::incremental::touched;
 use crate::scratch::*;
@@ -101,4 +101,77 @@ fn the_list_and_the_sheet_are_checked_and_repaired() {
         scratch.run(bake);
         assert_eq!(scratch.hashes("w"), hashes);
     }
+}
+
+#[test]
+fn each_swept_value_gets_the_folder_that_set_would_give() {
+    let scratch = Scratch::new();
+    let bake = "snow --size 33 --sweep snow.line=0.2,0.7 -o w";
+    let world = &scratch.json(bake)["worlds"][1];
+    assert_eq!(world["name"], "snow.line-0.7");
+    assert_eq!(world["sweep"], serde_json::json!([{ "key": "snow.line", "value": "0.7" }]));
+    scratch.run("snow --size 33 --set snow.line=0.7 -o alone");
+    assert_eq!(scratch.hashes("w/snow.line-0.7"), scratch.hashes("alone"));
+    assert_ne!(scratch.read("w/snow.line-0.2/snow.png"), scratch.read("alone/snow.png"));
+
+    scratch.run(&format!("{bake} --check"));
+    scratch.write("w/snow.line-0.2/snow.png", "");
+    fails(&mut scratch.command(BINARY, &format!("{bake} --check")), 1, &["snow.line-0.2", "snow.png"]);
+}
+
+#[test]
+fn shards_of_presets_sweeps_and_seeds_merge_into_the_bytes_of_one_process() {
+    let scratch = Scratch::new();
+    for name in ["a.toml", "b.toml"] {
+        scratch.write(name, "maps = [{ name = 'm', channels = ['0'] }]");
+    }
+    let bake = "maps a.toml b.toml --size 17 --seeds 1..2 --sweep maps.m.channels=min(slope_deg,1),['1','0','1'] \
+                --sweep terrain.extent_m=500,900";
+    let worlds = scratch.json(&format!("{bake} -o alone"))["worlds"].take();
+    assert_eq!(worlds.as_array().unwrap().len(), 16);
+    let last = worlds[15]["name"].as_str().unwrap();
+    assert!(last.starts_with("b/maps.m.channels-1_0_1+") && last.ends_with("/terrain.extent_m-900/seed-2"));
+    assert_eq!(scratch.image(&format!("alone/{last}/maps/m.png")).into_rgb8()[(0, 0)].0, [255, 0, 255]);
+
+    scratch.run(&format!("{bake} --shard 1/2 -o s1"));
+    scratch.run(&format!("{bake} --shard 2/2 -o s2"));
+    scratch.run("merge s1 s2 -o merged");
+    assert_eq!(scratch.hashes("merged"), scratch.hashes("alone"));
+}
+
+#[test]
+fn the_sheet_of_a_sweep_shows_what_the_key_changes_and_its_values() {
+    let scratch = Scratch::new();
+    // The picture and the label in the first of two columns, and in the second.
+    let cells = |sweep: &str| {
+        let notes = scratch.notes(&format!("bake island {SMALL} --sweep {sweep} -o w"));
+        let sheet = scratch.image("w/contact_sheet.png");
+        let differs = |top, rows| sheet.crop_imm(6, top, 320, rows) != sheet.crop_imm(332, top, 320, rows);
+        [differs(6, 320), differs(326, 30), notes.contains("changes nothing")]
+    };
+    assert_eq!(cells("soil.coarseness=0.1,0.9"), [true, true, false]);
+    assert_eq!(cells("weather.rain=0,1"), [false, true, true]);
+}
+
+#[test]
+fn a_wrong_sweep_is_refused_before_any_work() {
+    let scratch = Scratch::new();
+    for (words, parts) in [
+        ("--sweep snow.lien=1,2", &["--sweep:1:6", "did you mean `line`?"][..]),
+        ("--sweep snow.line=0.5,7", &["--sweep:1:11", "snow.line=7"]),
+        ("island desert --sweep snow.line=0.5,7", &["--sweep:1:11"]),
+        ("--sweep snow.line", &["--sweep", "write it like"]),
+        ("--sweep snow.line=1,", &["empty"]),
+        ("--sweep snow.line=1,1", &["twice"]),
+        ("--sweep snow.line=[1,2", &["closing ]"]),
+        ("--sweep snow.line=1),2", &["closes nothing"]),
+        ("--sweep snow.line=0,1 --set snow.line=1", &["--sweep and --set"]),
+        ("--sweep snow.line=0 --sweep snow.line=1", &["another --sweep"]),
+        ("--sweep terrain.size=17,33 --size 9", &["--sweep and --size"]),
+        ("--sweep seed=1,5 --seeds 1..2", &["--sweep and --seeds"]),
+        ("--sweep snow.line=0,1 --seeds 1..6000", &["12000 worlds"]),
+    ] {
+        scratch.refuses(&format!("snow {words}"), parts);
+    }
+    assert!(scratch.hashes(".").is_empty());
 }

@@ -1,12 +1,13 @@
 //! `batch.json`: the worlds of a batch, by which `merge` knows what to expect.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::setting::Setting;
 use crate::core::error::{Error, Result};
 use crate::core::event::Listener;
 use crate::core::key::Key;
@@ -34,6 +35,8 @@ pub struct List {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Item {
     pub folder: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sweep: Vec<Setting>,
     /// The key of each asset. Empty if its preset did not load.
     #[serde(rename = "recipes")]
     pub assets: BTreeMap<String, Key>,
@@ -91,6 +94,21 @@ impl List {
             return Ok(());
         }
         put(out, NAME, &self.to_bytes(), listener)
+    }
+
+    /// The assets that are not the same in every world that loaded.
+    pub fn varying(&self) -> BTreeSet<&str> {
+        let loaded: Vec<_> =
+            self.worlds.iter().map(|item| &item.assets).filter(|own| !own.is_empty()).collect();
+        let names: BTreeSet<_> = loaded.iter().flat_map(|own| own.keys()).map(String::as_str).collect();
+        names
+            .into_iter()
+            .filter(|&name| loaded.iter().any(|own| own.get(name) != loaded[0].get(name)))
+            .collect()
+    }
+
+    pub fn is_sweep(&self) -> bool {
+        self.worlds.iter().any(|item| !item.sweep.is_empty())
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {

@@ -1,6 +1,8 @@
-//! Many worlds at once: several presets, a span of seeds, or both. Each is an ordinary bake in a folder of its own.
+//! Many worlds at once: presets, swept values and seeds, in every combination. Each is an ordinary bake in a
+//! folder of its own.
 
 mod list;
+mod setting;
 mod sheet;
 
 use std::collections::BTreeSet;
@@ -12,6 +14,7 @@ use std::time::Instant;
 use serde::Serialize;
 
 use self::list::{Item, List};
+use self::setting::Setting;
 use super::plan::Plan;
 use super::run::run;
 use super::{Report, Request, merge};
@@ -26,8 +29,10 @@ use crate::world::World;
 const MOST_SEEDS: u64 = 10_000;
 
 pub struct Batch {
-    /// The name of each, and it or why it did not load.
-    pub presets: Vec<(String, Result<Preset>)>,
+    /// The name of each, and for each of `settings`, the preset or why it did not load.
+    pub presets: Vec<(String, Vec<Result<Preset>>)>,
+    /// The swept keys and their values, for each combination. With no sweep there is one, of no keys.
+    pub settings: Vec<Vec<(String, String)>>,
     pub seeds: Option<RangeInclusive<u64>>,
 }
 
@@ -40,9 +45,9 @@ pub struct Outcome {
     /// From `--check`: the list or the sheet, if it is wrong.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub differing: Option<Vec<String>>,
-    /// Each world's folder, and how it went.
+    /// Each world's folder, its swept values, and how it went.
     #[serde(skip)]
-    pub worlds: Vec<(String, Result<Report>)>,
+    pub worlds: Vec<(String, Vec<Setting>, Result<Report>)>,
 }
 
 pub fn seeds(text: &str) -> Result<RangeInclusive<u64>, String> {
@@ -74,6 +79,22 @@ impl Batch {
         }
     }
 
+    /// Each preset under each setting, with the folder that holds it or its seeds. That is empty if it is the only one.
+    fn variants(self) -> Vec<(String, Vec<Setting>, Result<Preset>)> {
+        let several = self.presets.len() > 1;
+        let mut variants = Vec::new();
+        for (name, presets) in self.presets {
+            for (pairs, preset) in self.settings.iter().zip(presets) {
+                let sweep: Vec<_> =
+                    pairs.iter().cloned().map(|(key, value)| Setting { key, value }).collect();
+                let levels =
+                    several.then(|| name.clone()).into_iter().chain(sweep.iter().map(Setting::folder));
+                variants.push((levels.collect::<Vec<_>>().join("/"), sweep, preset));
+            }
+        }
+        variants
+    }
+
     pub fn run(self, request: Request, out: &Path, listener: Listener) -> Result<Outcome> {
         self.check_names()?;
         let (started, several, said) = (Instant::now(), self.presets.len() > 1, Mutex::new(BTreeSet::new()));
@@ -90,37 +111,45 @@ impl Batch {
             }
         };
         let (mut items, mut presets, mut results, mut most_bytes) = (Vec::new(), Vec::new(), Vec::new(), 0);
-        for (name, preset) in self.presets {
-            let hear = |event: Event| once(&name, event);
-            crate::store::names::unfit_folder(&name)
-                .filter(|_| several)
-                .inspect(|text| hear(Event::Warning(text)));
-            let folder = |seed: u64| {
-                let parts =
-                    [several.then(|| name.clone()), self.seeds.as_ref().map(|_| format!("seed-{seed}"))];
-                parts.into_iter().flatten().collect::<Vec<_>>().join("/")
+        for (name, _) in self.presets.iter().filter(|_| several) {
+            crate::store::names::unfit_folder(name).inspect(|text| once(name, Event::Warning(text)));
+        }
+        let seeds = self.seeds.clone();
+        let sole_name = self.presets.first().map(|(name, _)| name.clone()).unwrap_or_default();
+        for (parent, sweep, preset) in self.variants() {
+            let name = if parent.is_empty() { &sole_name } else { &parent };
+            let hear = |event: Event| once(name, event);
+            let folder = |seed: u64| match (&seeds, &*parent) {
+                (None, _) => parent.clone(),
+                (_, "") => format!("seed-{seed}"),
+                _ => format!("{parent}/seed-{seed}"),
             };
             let admitted = preset.and_then(|preset| Ok((Plan::new(&preset, request, out, &hear)?, preset)));
             let (plan, preset) = match admitted {
                 Ok(both) => both,
                 Err(error) => {
-                    results.push((items.len(), (name.clone(), Err(error))));
+                    results.push((items.len(), (name.clone(), sweep.clone(), Err(error))));
                     // They stay on the list, so that the sheet shows them and a merge misses them.
-                    let lost = |seed| Item { folder: folder(seed), assets: Default::default() };
-                    items.extend(self.seeds.clone().unwrap_or(0..=0).map(lost));
+                    let lost = |seed| Item {
+                        folder: folder(seed),
+                        sweep: sweep.clone(),
+                        assets: Default::default(),
+                    };
+                    items.extend(seeds.clone().unwrap_or(0..=0).map(lost));
                     continue;
                 }
             };
             // A refined world's tiles have lanes of their own.
             most_bytes =
                 most_bytes.max(if plan.refinement().is_some() { u64::MAX } else { plan.memory_bytes });
-            for seed in self.seeds.clone().unwrap_or(preset.world.seed.0..=preset.world.seed.0) {
+            for seed in seeds.clone().unwrap_or(preset.world.seed.0..=preset.world.seed.0) {
                 let mut loaded = plan.world.loaded().clone();
                 loaded.world.seed = Seed(seed);
                 let assets = request.scope.assets(&World::of(loaded)).into_iter();
                 presets.push((items.len(), seeded(&preset, seed)));
                 items.push(Item {
                     folder: folder(seed),
+                    sweep: sweep.clone(),
                     assets: assets.map(|(_, asset)| (asset.name, asset.key)).collect(),
                 });
             }
@@ -129,12 +158,19 @@ impl Batch {
         if writes {
             list.write(out, request.force, listener)?;
         }
+        if list.is_sweep() && presets.len() > 1 && list.varying().is_empty() {
+            listener(Event::Warning(
+                "every value of --sweep gives the same assets: the key changes nothing that this command bakes",
+            ));
+        }
         presets.retain(|&(index, _)| Shard::has(request.shard, index));
         listener(Event::Planned(presets.len()));
         results.extend(lanes::map(&presets, lanes::count(most_bytes), |(index, preset)| {
-            let (folder, whole) = (&list.worlds[*index].folder, Request { shard: None, ..request });
+            let Item { folder, sweep, .. } = &list.worlds[*index];
+            let whole = Request { shard: None, ..request };
             listener(Event::Started(folder));
-            (*index, (folder.clone(), run(preset, whole, &out.join(folder), &|event| once(folder, event))))
+            let report = run(preset, whole, &out.join(folder), &|event| once(folder, event));
+            (*index, (folder.clone(), sweep.clone(), report))
         }));
         results.sort_by_key(|&(index, _)| index);
         let contact_sheet =
@@ -189,7 +225,7 @@ fn merge_batch(folders: &[PathBuf], out: &Path, force: bool, listener: Listener)
         let lacks = || {
             Error::reading(
                 folder,
-                format!("it has no {}, so it is no shard of these seeds. Leave it out.", list::NAME),
+                format!("it has no {}, so it is no shard of these worlds. Leave it out.", list::NAME),
             )
         };
         let list = List::read(folder)?.ok_or_else(lacks)?;
@@ -200,7 +236,7 @@ fn merge_batch(folders: &[PathBuf], out: &Path, force: bool, listener: Listener)
         return Err(merge::mismatch(
             &folders[0],
             &folders[other],
-            "their presets, seeds or input files differ",
+            "their presets, seeds, swept values or input files differ",
         ));
     }
     let list = List::new(lists[0].worlds.clone(), None);

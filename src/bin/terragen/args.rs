@@ -7,6 +7,10 @@ use clap::{Args, Command, CommandFactory, Parser, Subcommand};
 use terragen::Overrides;
 use terragen::cli::{GROUPS, Group, Shard};
 
+use super::sweep::Sweep;
+
+const MOST_SWEPT_WORLDS: usize = 10_000;
+
 const EXAMPLES: &str = "\
 Examples:
   terragen bake island                     a whole world, into out/island
@@ -15,6 +19,7 @@ Examples:
   terragen bake island --from dem.tif      real land in place of the generated
   terragen bake island --target unreal     and a folder ready to import
   terragen bake island --seeds 1..16       a folder each, and a contact sheet
+  terragen bake island --sweep snow.line=0.4,0.6,0.8
   terragen heightmap --size 4097 --format r16 --seed 9
   terragen bake island --set snow.line=0.4 --set terrain.steps.spectral.exponent=1.7
 
@@ -239,11 +244,14 @@ pub struct Bake {
     /// Bake each of these seeds into a folder of its own, seed-<N>, and draw a contact sheet
     #[arg(long, value_name = "A..B", conflicts_with = "seed", value_parser = terragen::cli::seeds, help_heading = "In CI")]
     pub seeds: Option<RangeInclusive<u64>>,
-    /// Bake share I of N of the seeds, or of the tiles of `terrain.refine`; `merge` joins them
+    /// Bake each value of any preset key into a folder of its own, and draw a contact sheet; repeat it for every combination
+    #[arg(long, value_name = "KEY=A,B,C", help_heading = "In CI")]
+    pub sweep: Vec<Sweep>,
+    /// Bake share I of N of the seeds and swept values, or of the tiles of `terrain.refine`; `merge` joins them
     #[arg(long, value_name = "I/N", help_heading = "In CI")]
     pub shard: Option<Shard>,
     /// Bake all but the tiles of `terrain.refine`, for shards to start from
-    #[arg(long, conflicts_with_all = ["shard", "seeds"], help_heading = "In CI")]
+    #[arg(long, conflicts_with_all = ["shard", "seeds", "sweep"], help_heading = "In CI")]
     pub base: bool,
 }
 
@@ -316,8 +324,33 @@ impl Bake {
             ("--target", "output.targets", self.target.clone()),
             ("--compress", "output.compress", on(self.compress)),
         ];
-        self.common.add_to(&mut overrides, &[&of_any[..], &of_terrain].concat());
+        let flags = [&of_any[..], &of_terrain].concat();
+        self.check_sweeps(&flags)?;
+        self.common.add_to(&mut overrides, &flags);
         Ok(overrides)
+    }
+
+    /// Refuses a swept key that another flag sets too, and more worlds than anyone means.
+    fn check_sweeps(&self, flags: &[Flag]) -> Result<(), String> {
+        let given = flags.iter().filter(|(.., value)| value.is_some()).map(|&(flag, key, _)| (flag, key));
+        let sets = self.common.set.iter().filter_map(|set| Some(("--set", set.split_once('=')?.0.trim())));
+        let mut taken: Vec<_> = given.chain(sets).collect();
+        taken.extend(self.common.seed.as_ref().map(|_| ("--seed", "seed")));
+        taken.extend(self.seeds.as_ref().map(|_| ("--seeds", "seed")));
+        for Sweep { key, .. } in &self.sweep {
+            if let Some((flag, _)) = taken.iter().find(|(_, own)| own == key) {
+                return Err(format!("--sweep and {flag} both set `{key}`. Leave one out."));
+            }
+            taken.push(("another --sweep", key));
+        }
+        let seeds = self.seeds.clone().map_or(1, Iterator::count);
+        let worlds = self.sweep.iter().fold(seeds, |count, sweep| count.saturating_mul(sweep.values.len()));
+        if worlds > MOST_SWEPT_WORLDS {
+            return Err(format!(
+                "--sweep makes {worlds} worlds of a preset, and the limit is {MOST_SWEPT_WORLDS}. Give fewer values or seeds."
+            ));
+        }
+        Ok(())
     }
 }
 

@@ -9,7 +9,7 @@ use terragen::cli::{self, Event, Report, Request, Scope};
 
 use super::args::{Bake, Merge, Running};
 use super::progress::Progress;
-use super::{DIFFERS, Done, Failure, WRONG_INPUT, start};
+use super::{DIFFERS, Done, Failure, WRONG_INPUT, start, sweep};
 
 /// More names than this are left to `--json`.
 const MOST_NAMED: usize = 60;
@@ -71,11 +71,15 @@ pub fn bake(args: &Bake, group: Option<&'static cli::Group>) -> Result<Done, Fai
     let overrides = args.overrides(group).map_err(|message| Failure { code: WRONG_INPUT, message })?;
     let Bake { force, check, base, shard, .. } = *args;
     let request = Request { scope: group.map_or(Scope::Whole, Scope::Only), force, check, base, shard };
-    let load = |source: &PathBuf| {
-        (
-            source.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-            Preset::load(source, &overrides),
-        )
+    let settings = sweep::combinations(&args.sweep);
+    // One preset for each setting.
+    let load = |source: Option<&Path>| {
+        let each = settings.iter().map(|setting| {
+            let mut own = overrides.clone();
+            setting.iter().for_each(|(key, value)| _ = own.flag("--sweep", key, value));
+            source.map_or_else(|| Preset::defaults(&own), |source| Preset::load(source, &own))
+        });
+        each.collect::<Vec<_>>()
     };
     let progress = start(&args.common.running)?;
     if let Some(group) = group.filter(|_| args.presets.is_empty() && Path::new("terragen.toml").exists()) {
@@ -86,35 +90,54 @@ pub fn bake(args: &Bake, group: Option<&'static cli::Group>) -> Result<Done, Fai
     }
     if args.presets.len() > 1 {
         let out = args.out.as_deref().unwrap_or(Path::new("out"));
-        return batch(args, args.presets.iter().map(load).collect(), request, out, &progress);
+        let name = |source: &PathBuf| source.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let mut presets: Vec<_> =
+            args.presets.iter().map(|source| (name(source), load(Some(source)))).collect();
+        // A value that no preset takes is a slip in the command, and not one preset's failure.
+        let is_refused = |&index: &usize| presets.iter().all(|(_, own)| own[index].is_err());
+        if let Some(index) = (0..settings.len()).find(is_refused).filter(|_| !args.sweep.is_empty()) {
+            presets[0].1.remove(index)?;
+        }
+        return batch(
+            args,
+            cli::Batch { presets, settings, seeds: args.seeds.clone() },
+            request,
+            out,
+            &progress,
+        );
     }
-    let preset = match (args.presets.first(), group) {
-        (Some(source), _) => Preset::load(source, &overrides),
-        (None, None) => Preset::load("terragen.toml", &overrides),
-        (None, Some(_)) => Preset::defaults(&overrides),
-    }?;
+    let source =
+        args.presets.first().map(PathBuf::as_path).or(group.is_none().then_some(Path::new("terragen.toml")));
+    let variants = load(source).into_iter().collect::<Result<Vec<_>, _>>()?;
+    let preset = &variants[0];
     let out = args.out.clone().unwrap_or_else(|| Path::new("out").join(preset.name()));
     if let Some(text) = cli::unfit_folder(preset.name()).filter(|_| args.out.is_none()) {
         progress.hear(Event::Warning(&text));
     }
-    if args.seeds.is_some() {
-        return batch(args, vec![(preset.name().into(), Ok(preset))], request, &out, &progress);
+    if args.seeds.is_some() || !args.sweep.is_empty() {
+        let presets = vec![(preset.name().into(), variants.into_iter().map(Ok).collect())];
+        return batch(
+            args,
+            cli::Batch { presets, settings, seeds: args.seeds.clone() },
+            request,
+            &out,
+            &progress,
+        );
     }
-    let report = cli::bake(&preset, request, &out, &|event| progress.hear(event))?;
+    let report = cli::bake(preset, request, &out, &|event| progress.hear(event))?;
     Ok(done(&args.common.running, json!(report), tell(&report, &progress)))
 }
 
 fn batch(
     args: &Bake,
-    presets: Vec<(String, Result<Preset, terragen::Error>)>,
+    batch: cli::Batch,
     request: Request,
     out: &Path,
     progress: &Progress,
 ) -> Result<Done, Failure> {
-    let outcome =
-        cli::Batch { presets, seeds: args.seeds.clone() }.run(request, out, &|event| progress.hear(event))?;
+    let outcome = batch.run(request, out, &|event| progress.hear(event))?;
     let (mut all, mut worlds, mut codes) = (json!(outcome), Vec::new(), Vec::new());
-    for (folder, result) in outcome.worlds {
+    for (folder, sweep, result) in outcome.worlds {
         let (mut own, code) = match result.map_err(Failure::from) {
             Ok(report) => (json!(report), tell(&report, progress)),
             Err(Failure { code, message }) => {
@@ -123,6 +146,9 @@ fn batch(
             }
         };
         (own["name"], own["exit_code"]) = (folder.into(), code.into());
+        if !sweep.is_empty() {
+            own["sweep"] = json!(sweep);
+        }
         worlds.push(own);
         codes.push(code);
     }

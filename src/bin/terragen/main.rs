@@ -3,6 +3,7 @@
 mod args;
 mod baking;
 mod progress;
+mod sweep;
 
 use std::io::Write;
 use std::path::Path;
