@@ -162,6 +162,15 @@ impl Grid {
         self.bilinear(map, east_m / self.x.cell_m() as f32, south_m / self.y.cell_m() as f32)
     }
 
+    /// The row and column of the sample nearest to a position, if that is on the map.
+    pub fn nearest(&self, [east_m, south_m]: [f32; 2]) -> Option<(usize, usize)> {
+        let nearest = |axis: Axis, at_m: f32| {
+            let at = (f64::from(at_m) / axis.cell_m()).round() as isize;
+            (axis.wraps || axis.index(at) as isize == at).then(|| axis.index(at))
+        };
+        nearest(self.y, south_m).zip(nearest(self.x, east_m))
+    }
+
     /// The level that `share` of a map lies above, judged at the same places whatever its size.
     /// For none or all of it, a level far beyond its values.
     pub fn level_under(&self, map: &Array2<f32>, share: f32) -> f32 {

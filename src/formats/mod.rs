@@ -20,7 +20,6 @@ pub mod picture;
 pub mod png;
 mod prj;
 pub mod raw;
-#[cfg_attr(not(test), expect(dead_code))]
 pub mod shapes;
 mod ter;
 pub mod texture;

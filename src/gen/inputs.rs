@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ndarray::Array2;
+use ndarray::{Array2, s};
 
 use super::georeference::{FOOT_M, Georeference, US_FOOT_M};
 use super::model::Model;
@@ -105,7 +105,7 @@ params! {
         /// The direction in which a stamp's top points.
         azimuth_deg: f32 = 0.0, -360..=360;
         /// The share of the way from a stamp's edge to its middle over which it fades in.
-        feather: f32 = 0.35, 0..=1;
+        feather: f32 = 0.3, 0..=1;
     }
 }
 
@@ -138,6 +138,12 @@ impl Raster {
     /// West to east and north to south, first sample to last, if the file says.
     pub fn extent_m(&self) -> Option<[f64; 2]> {
         self.place.as_ref().map(|place| place.extent_m(self.values.dim()))
+    }
+
+    /// Keeps the columns from `west` to `east` and the rows from `north` to `south`, which it must have.
+    pub fn crop(&mut self, [west, north, east, south]: [usize; 4]) {
+        self.values = self.values.slice(s![north..=south, west..=east]).as_standard_layout().into_owned();
+        self.place = self.place.take().map(|place| place.shifted(west as f64, north as f64));
     }
 
     pub fn voids(&self) -> usize {

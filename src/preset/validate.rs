@@ -70,6 +70,15 @@ fn value(node: &Node, kind: &Kind, path: &str) -> Result<Json> {
         Kind::List(item) if matches!(**item, Kind::Path | Kind::Expression) && node.as_str().is_some() => {
             Ok(json!([value(node, item, path)?]))
         }
+        Kind::List(item)
+            if path.ends_with(".points")
+                && matches!(**item, Kind::Number(_))
+                && node.get("1").is_some_and(|first| matches!(first.value, Value::Array(_))) =>
+        {
+            Err(node
+                .place
+                .error(&format!("`{path}` takes single numbers"), "pairs of heights go in `heights_m`"))
+        }
         Kind::List(item) => parts(node, ",").iter().map(|part| value(part, item, path)).collect(),
         _ => scalar(node, kind).ok_or_else(|| refuse(node)),
     }

@@ -8,6 +8,7 @@ use ndarray::Array2;
 use serde_json::Value;
 
 use super::rasters::{self, read_file};
+use super::shapes::{self, Site};
 use super::table::{Table, Tables};
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
@@ -106,7 +107,7 @@ pub fn load(preset: &Preset, tables: Tables, listener: Listener) -> Result<Loade
     let mut place = None;
     for (index, step) in steps().enumerate() {
         let Op::File(file) = &step.op else { continue };
-        let Some(path) = &file.path else { continue };
+        let Some(path) = file.path.as_ref().filter(|_| file.at_m.is_none()) else { continue };
         let raster = inputs.heights(file);
         if world.terrain.tileable && !tiles(&raster.values) {
             note(path, "its opposite edges do not meet, and `tileable` does not blend them, so there will be a seam; at an odd size, the first row and column replace the last".into());
@@ -155,6 +156,13 @@ pub fn load(preset: &Preset, tables: Tables, listener: Listener) -> Result<Loade
     if tables.has(Table::Terrain) {
         world.check_positions(&world.terrain.grid()).map_err(|conflict| preset.blame(conflict))?;
     }
+    let site = Site { grid: world.terrain.grid(), place: &place };
+    let of_steps = world.step_positions().filter(|_| tables.has(Table::Terrain));
+    for (owner, position) in of_steps.chain(world.field_positions().filter(|_| tables.has(Table::Fields))) {
+        if let Some(path) = position.shape.filter(|path| !inputs.shapes.contains_key(path)) {
+            inputs.shapes.insert(path.clone(), shapes::load(preset, &owner, path, &site, &mut hashes)?);
+        }
+    }
     Ok(Loaded { world, inputs: Arc::new(inputs), hashes, place })
 }
 
@@ -167,6 +175,10 @@ fn key_of(table: &Value, value: &Value) -> Option<String> {
         }
         Value::Array(items) if items.contains(value) => Some(String::new()),
         Value::Array(items) => items.iter().find_map(|item| within(item["name"].as_str()?, item)),
+        // A shape's file has its id after it.
+        Value::String(text) if value.as_str().is_some_and(|file| text.starts_with(&format!("{file}#"))) => {
+            Some(String::new())
+        }
         _ => (table == value).then(String::new),
     }
 }

@@ -15,7 +15,7 @@ use crate::core::param::InputPath;
 use crate::r#gen::refine::Refinement;
 use crate::r#gen::resample::{Kernel, keep_extremes, stretch};
 use crate::r#gen::terrain::ops::{Context, Op};
-use crate::r#gen::terrain::step::Step;
+use crate::r#gen::terrain::step::{Blend, Step};
 use crate::r#gen::terrain::water::{Lake, Water};
 use crate::r#gen::terrain::{Land, SKETCH_CELLS};
 
@@ -148,7 +148,13 @@ impl World {
                     .map(|both| both.map(|(own, sketch)| [own, sketch].map(Arc::unwrap_or_clone)));
                 step.apply(
                     &land,
-                    &Context { inputs: &inputs, random, sketch: sketch.as_deref(), fields: fields.collect() },
+                    &Context {
+                        inputs: &inputs,
+                        random,
+                        sketch: sketch.as_deref(),
+                        adds: step.blend() == Blend::Add,
+                        fields: fields.collect(),
+                    },
                     weights.as_deref(),
                     level,
                 )

@@ -15,6 +15,7 @@ pub mod node;
 pub mod rasters;
 pub mod schedule;
 mod scope;
+mod shapes;
 pub mod table;
 mod textures;
 

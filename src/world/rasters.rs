@@ -107,6 +107,21 @@ pub fn load_heights(step: &File, hashes: &mut Hashes, listener: Listener) -> Res
                 .into(),
         );
     }
+    if let Some(&[west, north, east, south]) = step.crop.as_deref() {
+        let (rows, columns) = raster.values.dim();
+        if east >= columns || south >= rows {
+            let why = format!(
+                "`crop` reaches column {east} and row {south}, and its last are {} and {}. \
+                 Give [west, north, east, south] in samples from 0, ends included.",
+                columns - 1,
+                rows - 1
+            );
+            return Err(Error::reading(&paths[0].0, why));
+        }
+        let [first, last] =
+            if step.flip_y { [south, north].map(|row| rows - 1 - row) } else { [north, south] };
+        raster.crop([west, first, east, last]);
+    }
     let range = fill(&paths[0].0, &mut raster)?;
     advise(&mut raster, step, range);
     tell(&paths[0].0, &mut raster, listener);

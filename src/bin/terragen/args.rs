@@ -212,6 +212,15 @@ pub struct Bake {
         help_heading = "Importing"
     )]
     range: Option<String>,
+    /// Only this part of that file, in its samples from 0, ends included
+    #[arg(
+        long,
+        value_name = "W,N,E,S",
+        requires = "from",
+        allow_hyphen_values = true,
+        help_heading = "Importing"
+    )]
+    crop: Option<String>,
     /// Read that file's first row as the south edge
     #[arg(long, requires = "from", help_heading = "Importing")]
     flip_y: bool,
@@ -294,6 +303,7 @@ impl Bake {
             ("--triangles", "mesh.triangles", self.triangles.clone()),
             ("--extent", "terrain.extent_m", self.extent.clone()),
             ("--range", "terrain.steps.file.range_m", self.range.clone()),
+            ("--crop", "terrain.steps.file.crop", self.crop.clone()),
             ("--flip-y", "terrain.steps.file.flip_y", on(self.flip_y)),
             ("--deband", "terrain.steps.file.deband", on(self.deband)),
         ];

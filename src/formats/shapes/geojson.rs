@@ -40,11 +40,10 @@ pub fn read(text: &str, id: Option<&str>) -> Result<Drawing, String> {
         }
     }
     let subject = id.map_or("it".into(), |id| format!("`{id}`"));
-    let parts = parts.into_vec().ok_or_else(|| {
-        format!("{subject} has no geometry. Draw a point, a line or a polygon, and export it again.")
-    })?;
     let epsg = roots.first().and_then(|root| epsg(root.get("crs").unwrap_or(&root["geometry"]["crs"])));
-    Ok(Drawing { parts, space: Space::Coordinates { epsg } })
+    parts.into_drawing(Space::Coordinates { epsg }).ok_or_else(|| {
+        format!("{subject} has no geometry. Draw a point, a line or a polygon, and export it again.")
+    })
 }
 
 /// `key` is one of [`NAMES`].
@@ -97,6 +96,17 @@ enum Kind {
     Ring,
 }
 
+impl Kind {
+    /// The levels of lists round each position of one figure.
+    fn depth(self) -> usize {
+        match self {
+            Self::Point => 0,
+            Self::Line => 1,
+            Self::Ring => 2,
+        }
+    }
+}
+
 fn add(geometry: &Value, parts: &mut Parts) -> Result<(), String> {
     // With the levels of lists round each position.
     let (depth, kind) = match geometry["type"].as_str() {
@@ -124,6 +134,9 @@ fn add(geometry: &Value, parts: &mut Parts) -> Result<(), String> {
 }
 
 fn add_nested(items: &[Value], depth: usize, kind: Kind, parts: &mut Parts) -> Result<(), String> {
+    if depth == kind.depth() {
+        parts.start_figure();
+    }
     match (depth, kind) {
         (0, _) if items.is_empty() => Ok(()),
         (0, _) => parts.push(position(items)?).and_then(|()| parts.finish(false)),

@@ -10,7 +10,7 @@ mod svg;
 
 use crate::core::{memory, text};
 
-/// A point, a line or an outline. A hole is one more outline, so outlines are filled by the even-odd rule.
+/// A point, a line or an outline. A hole is one more outline of its figure, which is filled by the even-odd rule.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Part {
     /// At least one, and no two neighbours are equal.
@@ -32,7 +32,17 @@ pub enum Space {
 pub struct Drawing {
     /// At least one, in the file's order.
     pub parts: Vec<Part>,
+    /// The index of each figure's first part. Outlines make holes only in their own figure.
+    pub starts: Vec<usize>,
     pub space: Space,
+}
+
+impl Drawing {
+    /// The parts of each element or polygon.
+    pub fn figures(&self) -> impl Iterator<Item = &[Part]> {
+        let ends = self.starts.iter().skip(1).copied().chain([self.parts.len()]);
+        self.starts.iter().zip(ends).map(|(&start, end)| &self.parts[start..end])
+    }
 }
 
 /// The memory that a parsed document takes for each byte of its text. Short JSON positions take the most.

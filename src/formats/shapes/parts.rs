@@ -1,6 +1,6 @@
 //! The parts that a reader has found, and the limits on them.
 
-use super::Part;
+use super::{Drawing, Part, Space};
 
 pub const MOST_POINTS: usize = 100_000;
 /// Far past any page or planet, and small enough that squares and sums stay finite, even as `f32`.
@@ -20,6 +20,7 @@ pub fn check_finite(point: [f64; 2]) -> Result<(), String> {
 #[derive(Default)]
 pub struct Parts {
     finished: Vec<Part>,
+    starts: Vec<usize>,
     /// The points in `finished`.
     count: usize,
     /// The points of the part that is being drawn.
@@ -50,8 +51,15 @@ impl Parts {
         if self.count > MOST_POINTS { Err(too_many()) } else { Ok(()) }
     }
 
+    /// The parts that follow belong together.
+    pub fn start_figure(&mut self) {
+        self.starts.push(self.finished.len());
+    }
+
     /// `None` if there are none.
-    pub fn into_vec(self) -> Option<Vec<Part>> {
-        Some(self.finished).filter(|parts| !parts.is_empty())
+    pub fn into_drawing(mut self, space: Space) -> Option<Drawing> {
+        self.starts.dedup();
+        self.starts.retain(|&start| start < self.finished.len());
+        (!self.finished.is_empty()).then_some(Drawing { parts: self.finished, starts: self.starts, space })
     }
 }

@@ -72,12 +72,11 @@ pub fn read(text: &str, id: Option<&str>) -> Result<Drawing, String> {
         walk.draw_in_place(node, page)?;
     }
     let subject = id.map_or("it".into(), |id| format!("`{id}`"));
-    let parts = walk.parts.into_vec().ok_or_else(|| match walk.passed_over {
+    walk.parts.into_drawing(Space::Page).ok_or_else(|| match walk.passed_over {
         Some("image") => format!("{subject} has an image, but no shapes. Draw over it with the pen, and name that path."),
         Some(_) => format!("{subject} has text, but no shapes. Convert the text to a path (in Inkscape: Path > Object to Path)."),
         None => format!("{subject} has no shapes. Draw or name a path, rectangle, circle, line or polygon, or a group of them."),
-    })?;
-    Ok(Drawing { parts, space: Space::Page })
+    })
 }
 
 /// Illustrator declares entities, so they are allowed. `roxmltree` bounds how many one reference may bring in,
@@ -237,6 +236,7 @@ impl<'a, 'input> Walk<'a, 'input> {
         let here = |why| located(node, why);
         let frame = outer.inside(node, given).map_err(here)?;
         if is_shape {
+            self.parts.start_figure();
             return outline::draw(node, frame.viewport, Pen::new(&mut self.parts, frame.to_page))
                 .map_err(here);
         }

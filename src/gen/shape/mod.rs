@@ -27,6 +27,11 @@ impl Shape {
         self.figures.iter().flatten()
     }
 
+    /// Whether it is made of outlines alone.
+    pub fn is_outline(&self) -> bool {
+        self.paths().all(|path| path.closed)
+    }
+
     /// Its outlines alone.
     pub fn outlines(&self) -> Self {
         let closed =

@@ -115,6 +115,9 @@ impl Ruler {
     /// The middles and radii of up to `most` circles that fill its outlines, the largest first. Each middle is
     /// outside the circles before it.
     pub fn circles(&self, most: usize) -> Vec<([f32; 2], f32)> {
+        if self.figures.iter().all(Option::is_none) {
+            return Vec::new();
+        }
         let [low, high] = self.bounds;
         let [easts_m, souths_m] = [0, 1].map(|axis| {
             (0..=SEARCH)

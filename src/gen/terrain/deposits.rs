@@ -39,13 +39,13 @@ impl Deposits {
 
     /// Ground that is cut away takes its sediment first, and ground that is laid down fills diggings.
     pub fn cut_and_fill(&mut self, before_m: &Array2<f32>, after_m: &Array2<f32>) {
-        let lessen = |map: &mut Array2<f32>, from_m, to_m| {
-            Zip::from(map).and(from_m).and(to_m).par_for_each(|depth_m, from_m: &f32, to_m: &f32| {
-                *depth_m = (*depth_m - (from_m - to_m).max(0.0)).max(0.0);
-            });
-        };
         self.sediment_m.iter_mut().for_each(|map| lessen(map, before_m, after_m));
         self.dug_m.iter_mut().for_each(|map| lessen(map, after_m, before_m));
+    }
+
+    /// Rock that is raised over sediment covers it.
+    pub fn bury(&mut self, before_m: &Array2<f32>, after_m: &Array2<f32>) {
+        self.sediment_m.iter_mut().for_each(|map| lessen(map, after_m, before_m));
     }
 
     /// Takes them away from ground that is replaced by new.
@@ -59,6 +59,13 @@ impl Deposits {
             }
         }
     }
+}
+
+/// Takes from each depth as much as `from_m` is above `to_m`.
+fn lessen(map: &mut Array2<f32>, from_m: &Array2<f32>, to_m: &Array2<f32>) {
+    Zip::from(map).and(from_m).and(to_m).par_for_each(|depth_m, from_m, to_m| {
+        *depth_m = (*depth_m - (from_m - to_m).max(0.0)).max(0.0);
+    });
 }
 
 pub fn accumulate(total: &mut Option<Array2<f32>>, more: Array2<f32>) {

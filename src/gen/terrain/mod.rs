@@ -3,6 +3,9 @@
 mod deposits;
 pub mod mask;
 pub mod ops;
+mod radial;
+mod skeleton;
+mod stamp;
 pub mod step;
 pub mod water;
 
@@ -121,6 +124,12 @@ impl Land {
 
     pub fn range_m(&self) -> [f32; 2] {
         extremes(flat(&self.heights_m))
+    }
+
+    /// The mean height of the ground at some places.
+    pub fn mean_m(&self, places_m: &[[f32; 2]]) -> f32 {
+        let heights_m = places_m.iter().map(|&place_m| self.grid.at_m(&self.heights_m, place_m));
+        heights_m.sum::<f32>() / places_m.len().max(1) as f32
     }
 
     /// The lowest and highest ground that is not under the sea.

@@ -63,6 +63,14 @@ impl Step {
         Self { common: Common { name: op.name().into(), ..Default::default() }, op }
     }
 
+    pub fn blend(&self) -> Blend {
+        self.common.blend.unwrap_or(if self.op.get().role() == Role::Source {
+            Blend::Add
+        } else {
+            Blend::Replace
+        })
+    }
+
     /// The user's files that this step reads.
     pub fn inputs(&self) -> impl Iterator<Item = &InputPath> {
         self.op_inputs().chain(&self.common.mask.image)
@@ -84,13 +92,10 @@ impl Step {
     pub fn apply(&self, land: &Land, context: &Context, weights: Option<&Field>, level: bool) -> Land {
         let op = self.op.get();
         let mut shaped = op.run(land, context);
-        let weights = weights.map(|weights| {
-            let mut weights = weights.to_array();
-            land.grid.seal(&mut weights);
-            weights
-        });
-        let blend =
-            self.common.blend.unwrap_or(if op.role() == Role::Source { Blend::Add } else { Blend::Replace });
+        let mut weights =
+            weights.map(Field::to_array).into_iter().chain(shaped.weights.take()).reduce(|a, b| a * b);
+        weights.iter_mut().for_each(|weights| land.grid.seal(weights));
+        let blend = self.blend();
         if weights.is_some() || !(blend == Blend::Replace || (blend == Blend::Add && level)) {
             for_rows(&mut shaped.heights_m, |y, out| {
                 let weights = weights.as_ref().map(|weights| row(weights, y));
@@ -108,7 +113,7 @@ impl Step {
 
         let mut deposits = Deposits::of(land);
         let mut basins = land.basins.clone();
-        let cuts_or_fills = op.role() == Role::Excavation
+        let cuts_or_fills = matches!(op.role(), Role::Excavation | Role::Landform)
             || shaped.sediment_m.is_some()
             || matches!(blend, Blend::Min | Blend::Max);
         if let Some(origins) = shaped.origins.filter(|_| blend == Blend::Replace) {
@@ -118,6 +123,9 @@ impl Step {
             deposits.clear(weights.as_ref());
         } else if cuts_or_fills {
             deposits.cut_and_fill(&land.heights_m, &shaped.heights_m);
+        }
+        if op.role() == Role::Landform {
+            deposits.bury(&land.heights_m, &shaped.heights_m);
         }
         if op.role() == Role::Excavation {
             let cut_m = (&land.heights_m - &shaped.heights_m).mapv_into(|depth_m| depth_m.max(0.0));

@@ -28,7 +28,7 @@ placed! {
 
 impl Operation for Flatten {
     fn role(&self) -> Role {
-        Role::Filter
+        Role::Landform
     }
 
     fn run(&self, land: &Land, context: &Context) -> Shaped {
@@ -49,7 +49,7 @@ impl Operation for Flatten {
         let most_m =
             self.height_m.map_or(highest_m - lowest_m, |site_m| (highest_m - site_m).max(site_m - lowest_m));
         let reach_m = std::iter::successors(Some(size_m), |reach_m| Some(1.25 * reach_m))
-            .find(|&reach_m| leeway_m(0.4 * reach_m) > 2.0 * most_m)
+            .find(|&reach_m| leeway_m(0.4 * reach_m) > 2.6 * most_m)
             .expect("the leeway grows without bound");
 
         let mut result = ruler.map(grid, radius_m + reach_m);
@@ -60,7 +60,7 @@ impl Operation for Flatten {
         drop(uneven);
         let site_m = self.height_m.unwrap_or_else(|| {
             let near =
-                || land.heights_m.iter().zip(&result).filter(|&(_, &leeway_m)| leeway_m < 2.0 * most_m);
+                || land.heights_m.iter().zip(&result).filter(|&(_, &leeway_m)| leeway_m < 2.5 * most_m);
             // An odd stride does not line up with the rows of a site.
             let weighed: Vec<_> =
                 near().step_by((near().count() / WEIGHED) | 1).map(|(a, b)| [*a, *b]).collect();
@@ -81,8 +81,7 @@ impl Operation for Flatten {
     }
 
     fn reach_m(&self, shape: &Shape, grid: &Grid) -> f32 {
-        let is_outline = shape.paths().all(|path| path.closed);
-        self.radius_m.unwrap_or(if is_outline { 0.0 } else { grid.longer_m() as f32 / 32.0 })
+        self.radius_m.unwrap_or(if shape.is_outline() { 0.0 } else { grid.longer_m() as f32 / 32.0 })
     }
 }
 
@@ -90,11 +89,11 @@ impl Operation for Flatten {
 #[inline(always)]
 fn graded(ground_m: f32, site_m: f32, leeway_m: f32) -> f32 {
     let off_m = (ground_m - site_m).abs();
-    if off_m < 0.5 * leeway_m {
+    if off_m < 0.4 * leeway_m {
         return ground_m;
     }
     // A little of the ground's own relief shows through, or a bank would look machined.
-    let bank_m = leeway_m * (0.75 + 0.25 * off_m / (off_m + leeway_m).max(1e-20) * 2.0);
+    let bank_m = leeway_m * (0.75 + 0.5 * off_m / (off_m + leeway_m).max(1e-20));
     site_m + smooth_min(off_m, bank_m, 0.4 * leeway_m).copysign(ground_m - site_m)
 }
 

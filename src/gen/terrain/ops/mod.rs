@@ -17,6 +17,8 @@ pub struct Context<'a> {
     /// This step's own random numbers.
     pub random: Random,
     pub sketch: Option<&'a Land>,
+    /// Whether its heights will be added to the land's.
+    pub adds: bool,
     /// For each of [`Operation::amounts`] that is an expression, its values on the land and on the sketch.
     pub fields: Vec<Option<[Field; 2]>>,
 }
@@ -37,11 +39,13 @@ pub struct Shaped {
     pub basins: Vec<Basin>,
     /// If it has moved the ground sideways: the column and the row that each sample has come from.
     pub origins: Option<[Array2<f32>; 2]>,
+    /// How strongly it applies at each sample, if not fully.
+    pub weights: Option<Array2<f32>>,
 }
 
 impl From<Array2<f32>> for Shaped {
     fn from(heights_m: Array2<f32>) -> Self {
-        Self { heights_m, sediment_m: None, basins: Vec::new(), origins: None }
+        Self { heights_m, sediment_m: None, basins: Vec::new(), origins: None, weights: None }
     }
 }
 
@@ -51,6 +55,8 @@ pub enum Role {
     Source,
     /// Reshapes the land, and replaces it.
     Filter,
+    /// A filter that cuts or builds in solid ground, and so takes away or buries what lay there.
+    Landform,
     /// A filter whose lowering of the land is recorded as digging.
     Excavation,
 }
@@ -111,6 +117,7 @@ macro_rules! ops {
     };
 }
 
+pub mod crater;
 pub mod curve;
 pub mod dig;
 pub mod dunes;
@@ -119,10 +126,13 @@ pub mod file;
 pub mod flatten;
 pub mod island;
 pub mod lake;
+pub mod mountain;
 pub mod noise;
 pub mod smooth;
 pub mod spectral;
 pub mod terrace;
+pub mod valley;
+pub mod volcano;
 pub mod warp;
 
 ops! {
@@ -138,5 +148,9 @@ ops! {
     "dig" => dig::Dig,
     "erode" => erode::Erode,
     "lake" => lake::Lake,
+    "mountain" => mountain::Mountain,
+    "valley" => valley::Valley,
+    "volcano" => volcano::Volcano,
+    "crater" => crater::Crater,
     "flatten" => flatten::Flatten,
 }

@@ -9,7 +9,6 @@ use super::super::frame::Frame;
 use super::super::wobble::wobble;
 use super::incise::{Pace, incise};
 use super::state::{Level, Rock};
-use crate::core::grid::Grid;
 use crate::core::math::{exp2, for_rows, from_rows, lerp};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, fill_depressions};
