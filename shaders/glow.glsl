@@ -14,7 +14,7 @@ flat out vec3 v_color;
 flat out vec4 v_ball;
 
 void main() {
-    float distance_m = length(a_offset), drawn_m = max(a_color.a, 0.9 * distance_m * u_pixel_angle);
+    float distance_m = ray_length_m(a_offset), drawn_m = max(a_color.a, 0.9 * distance_m * u_pixel_angle);
     // Smaller than a pixel it grows fainter, though not as fast as it should, since the eye's glare would keep it in sight.
     v_color = a_color.rgb * pow(a_color.a / drawn_m, 1.3);
 #ifdef WITH_HAZE

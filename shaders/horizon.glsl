@@ -15,7 +15,8 @@ void main() {
     // Steps grow by a constant ratio, from a texel of this map to half of the terrain.
     float away_m = max(u_cell_m.x, longest_m / 700.0), growth = pow(0.5 * longest_m / away_m, 1.0 / STEPS);
     for (int i = 0; i < STEPS; i++, away_m *= growth) {
-        horizon = max(horizon, (ground_m(here + u_light_direction.xz / level * away_m) - from_m) / away_m);
+        vec2 there = here + u_light_direction.xz / level * away_m;
+        if (!is_cut_away(there)) horizon = max(horizon, (ground_m(there) - from_m) / away_m);
     }
     // The edge is softer than the sun would make it, to hide the map's texels.
     emit(vec3(smoothstep(-0.04, 0.02, asin(u_light_direction.y) - atan(horizon))));

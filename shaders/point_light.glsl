@@ -24,7 +24,7 @@ const float DAYLIGHT = 4.0;
 
 void main() {
     Surface surface = surface_here();
-    vec3 to = v_place.xyz - surface.ray * surface.distance_m;
+    vec3 to = v_place.xyz - offset_of(surface);
     float square = dot(to, to), share = square / (v_place.w * v_place.w);
     // The inverse square, brought smoothly to nothing at the reach (Karis 2013), and finite close by.
     float window = saturate(1.0 - share * share), falloff = window * window / (square + 0.08 + v_color.a * v_color.a);

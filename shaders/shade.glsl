@@ -26,7 +26,7 @@ uniform sampler2D u_overlay;
 
 void main() {
     Surface surface = surface_here();
-    vec3 offset = surface.ray * surface.distance_m;
+    vec3 offset = offset_of(surface);
 #ifdef OVERLAY
     // Here, so that grass and objects are tinted with the ground under them. Neighbouring pixels may show
     // other things, so the mip level comes from the distance.

@@ -11,7 +11,10 @@ uniform sampler2D u_patch_heights;
 #ifdef MIRRORED
 uniform vec4 u_water_body;
 #endif
+uniform float u_wall_foot_m;
 out vec3 v_offset;
+// Above 0 on the walls of a map that is cut off.
+out float v_wall;
 #if defined(DEBUG_WIREFRAME) || defined(DEBUG_LOD)
 out vec3 v_mesh;
 #endif
@@ -20,6 +23,14 @@ void main() {
     int index = gl_VertexID % (SIDE * SIDE);
     vec2 point = vec2(index % SIDE, index / SIDE), offset_xz = a_patch.xy + point * a_patch.z;
     float height_m = texelFetch(u_patch_heights, ivec2(index, gl_InstanceID), 0).r, skirt_m = a_patch.w * float(index != gl_VertexID);
+    v_wall = 0.0;
+    if (u_cut_off > 0.0) {
+        // What overhangs the map is moved onto its edge, and the skirts there are let down as walls.
+        offset_xz = clamp(offset_xz, -u_eye.xz, u_map_size_m - u_eye.xz);
+        v_wall = float(index != gl_VertexID && inside_map_m(u_eye.xz + offset_xz) < 0.1 * a_patch.z);
+        float to_foot_m = height_m - u_wall_foot_m;
+        skirt_m = v_wall > 0.0 ? to_foot_m : min(skirt_m, to_foot_m);
+    }
 #ifdef MIRRORED
     // From below, the skirts of a shallow bed would show as cracks in the water.
     skirt_m = min(skirt_m, max(height_m - u_water_body.x, 0.0));
@@ -40,6 +51,8 @@ void main() {}
 
 uniform sampler2D u_tangents;
 in vec3 v_offset;
+in float v_wall;
+const vec3 WALL_ALBEDO = vec3(0.2, 0.16, 0.12);
 #if defined(DEBUG_WIREFRAME) || defined(DEBUG_LOD)
 in vec3 v_mesh;
 
@@ -66,6 +79,12 @@ void main() {
 #ifdef WITH_BUMP
     normal = normalize(normal + ground.bump - normal * dot(normal, ground.bump));
 #endif
+    if (v_wall > 0.0) {
+        vec2 from_middle = 2.0 * (u_eye.xz + v_offset.xz) / u_map_size_m - 1.0;
+        normal = abs(from_middle.x) > abs(from_middle.y) ? vec3(sign(from_middle.x), 0.0, 0.0) : vec3(0.0, 0.0, sign(from_middle.y));
+        ground = Ground(WALL_ALBEDO, vec3(0.0), 0.0, 1.0, 1.0);
+        land.a = 0.0;
+    }
 #if defined(DEBUG_WIREFRAME)
     ground.albedo = mix(vec3(0.5), vec3(0.01), lines(vec3(v_mesh.xy, v_mesh.x - v_mesh.y)));
 #elif defined(DEBUG_LOD)

@@ -13,6 +13,7 @@ void main() {
     // brought a little nearer, since depths are coarse and the fragment stage decides exactly.
     float nearness = 1.02 * (u_ray_from_clip * vec3(clip, 1.0)).y / (u_water_body.x - u_eye.y);
     gl_Position = vec4(clip, 1.0 + u_clip_from_offset[3].z * nearness, 1.0);
+    if (is_orthographic()) gl_Position.z = (u_clip_from_offset * vec4(0.0, 0.999 * (u_water_body.x - u_eye.y), 0.0, 1.0)).z;
 }
 #else
 #include "pixel.glsl"
@@ -23,8 +24,8 @@ float to_surface_m(vec3 ray) { return min((u_water_body.x - u_eye.y) / min(ray.y
 void main() {
     vec3 ray = ray_at(gl_FragCoord.xy);
     float surface_m = to_surface_m(ray);
-    vec2 uv = map_place(u_eye.xz + ray.xz * surface_m).xy;
-    if (surface_m >= scene_distance_m()) discard;
+    vec2 world_xz = u_eye.xz + ray_start(gl_FragCoord.xy).xz + ray.xz * surface_m, uv = map_place(world_xz).xy;
+    if (surface_m >= scene_distance_m() || is_cut_away(world_xz)) discard;
     if (u_water_body.y >= 0.0 && !(near_lake(int(max(u_water_body.y, 0.0)), uv) && near_water(uv))) discard;
 }
 #else
@@ -82,7 +83,7 @@ float foam(vec2 world_xz, float shore_m, float pixel_m, float fetch, float crowd
 void main() {
     vec3 ray = ray_at(gl_FragCoord.xy);
     float surface_m = to_surface_m(ray), fetch = u_water_body.y < 0.0 ? 1.0 : 0.25;
-    vec3 offset = ray * surface_m, world = u_eye + offset;
+    vec3 offset = ray_start(gl_FragCoord.xy) + ray * surface_m, world = u_eye + offset;
     // Here and there dry land has the very depth that the outline gave to water. With no depth, it shows as it is.
     float bed_m = texelFetch(u_bed_distance, ivec2(gl_FragCoord.xy), 0).r, depth_m = clamp((bed_m - surface_m) * -ray.y, 0.0, 1e3);
     float pixel_m = surface_m * u_pixel_angle / sqrt(max(-ray.y, 0.01));
@@ -100,6 +101,8 @@ void main() {
     float facing = max(dot(halfway, normal), 0.01), tangent2 = 1.0 / (facing * facing) - 1.0, variance = ripple.unseen + 3e-4;
     float glint = 0.02 + 0.98 * pow(1.0 - saturate(dot(halfway, -ray)), 5.0);
     glint *= exp(-tangent2 / (2.0 * variance)) / (8.0 * PI * variance * max(-ray.y, 0.15));
+    // Parallel rays would all catch a high sun at once, and the whole sea would be white.
+    if (is_orthographic()) glint = 0.0;
 
     // Ripples bend the view of the bed, but must not fetch anything that is in front of the water.
     vec2 uv = gl_FragCoord.xy / u_picture_size, bend_m = (0.25 * ripple.slope + 0.03 * ripple.shift) * min(depth_m, 3.0);

@@ -19,7 +19,7 @@ vec3 shown(Surface surface) {
         if (surface.distance_m < u_cascades[2 * i + 1].x) tint = 0.85 + 0.15 * cos(1.6 * i + vec3(0.0, 2.1, 4.2));
     }
 #endif
-    return tint * (0.2 + 0.8 * unshadowed(surface.ray * surface.distance_m, surface.normal, 8));
+    return tint * (0.2 + 0.8 * unshadowed(offset_of(surface), surface.normal, 8));
 #else
     return sqrt(surface.albedo) * (0.75 + 0.25 * dot(surface.normal, u_light_direction));
 #endif

@@ -8,7 +8,9 @@ uniform vec3 u_eye;
 // Projects a point's offset from the eye.
 uniform mat4 u_clip_from_offset;
 uniform mat3 u_ray_from_clip;
-// The height of one pixel, in radians.
+// Half of the ground in a top view, east and south, whose rays are parallel. Zero in perspective.
+uniform vec2 u_ortho_half_m;
+// The height of one pixel, in radians. Times a distance it gives a pixel's size there, in a top view too.
 uniform float u_pixel_angle;
 #ifndef EFFECT
 uniform float u_clock_s;
@@ -19,6 +21,11 @@ uniform vec2 u_wind_travel;
 uniform vec2 u_wind_prevailing;
 // Far below everything when there is no sea.
 uniform float u_sea_level_m;
+
+bool is_orthographic() { return u_ortho_half_m.x > 0.0; }
+
+// How far along its ray a point is, from its offset from the eye.
+float ray_length_m(vec3 offset) { return is_orthographic() ? -offset.y : length(offset); }
 
 float saturate(float x) { return clamp(x, 0.0, 1.0); }
 

@@ -38,6 +38,7 @@ Sward sward_at(vec2 offset_xz) {
     float ground_m = spline_of(u_heights, place.xy);
     vec3 offset = vec3(offset_xz.x, ground_m - u_eye.y, offset_xz.y);
     float share = grass_share(land.a) * step(water_level_m(place.xy) + 0.02, ground_m), rank = value_noise(world_xz / 2.7).x;
+    if (is_cut_away(world_xz)) share = 0.0;
     // Gusts are patches of stronger wind, long across their way, that outrun the air.
     vec2 along = u_wind_prevailing;
     float gust = value_noise(mat2(along.x, -0.5 * along.y, along.y, 0.5 * along.x) * (world_xz - 1.1 * u_wind_travel) / 5.0).x;

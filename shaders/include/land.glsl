@@ -12,6 +12,16 @@ uniform vec2 u_cell_m;
 uniform vec2 u_height_range_m;
 // 1 if the map is reflected beyond its edges.
 uniform float u_mirrored;
+// 1 if nothing is drawn beyond them.
+uniform float u_cut_off;
+
+// The distance to the map's nearest edge, which is negative outside it.
+float inside_map_m(vec2 world_xz) {
+    vec2 inside_m = min(world_xz, u_map_size_m - world_xz);
+    return min(inside_m.x, inside_m.y);
+}
+
+bool is_cut_away(vec2 world_xz) { return u_cut_off > 0.0 && inside_map_m(world_xz) < 0.0; }
 
 // xy: texture coordinates. zw: -1 on each axis that is reflected there, otherwise 1.
 vec4 map_place(vec2 world_xz) {

@@ -27,6 +27,8 @@ Surface surface_here() {
         texelFetch(u_scene_normal, pixel, 0).xyz, mix(finish.x, 1.0, 0.35 * wet), finish.y, finish.z, finish.w);
 }
 
+vec3 offset_of(Surface surface) { return ray_start(gl_FragCoord.xy) + surface.ray * surface.distance_m; }
+
 // Schlick 1994, for glass or stone, and rising at grazing angles only as far as it is smooth.
 float sheen(float cosine, float gloss) {
     float grazing = 1.0 - saturate(cosine), square = grazing * grazing;

@@ -21,6 +21,10 @@ params! {
         least_fps: Option<f32> = None, 0.1..=1000;
         /// An expression to tint the land by. `--show` sets this.
         show: Option<Expression> = None;
+        /// Draws a line along the map's edge, and dims what lies past it. With `"none"`, only in a top view.
+        border: Option<bool> = None;
+        /// Whether anything is drawn past the map's edge: mirrored land, more tiles, or sea.
+        beyond: bool = true;
     }
 }
 
@@ -42,5 +46,8 @@ params! {
         azimuth_deg: Option<f32> = None, -360..=360;
         /// How far it looks up.
         pitch_deg: Option<f32> = None, -89..=89;
+        /// Makes it a top view, north up and with no perspective, of this much of the map's width and the same
+        /// share of its length. `east_m` and `south_m` are then its middle, and its height and angles are not used.
+        width_m: Option<f32> = None, 1..=200_000_000;
     }
 }

@@ -1,11 +1,15 @@
 //! Where the eye is and which way it looks.
 
+use std::f32::consts::FRAC_PI_2;
+
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::scene::Scene;
 
 pub const EYE_HEIGHT_M: f32 = 1.7;
 pub const VERTICAL_FOV_DEG: f32 = 48.0;
+/// Past the reach of grass, soil and the shadow cascades, which are laid out for a perspective view.
+const LEAST_TOP_DISTANCE_M: f32 = 2000.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
@@ -14,12 +18,44 @@ pub struct Camera {
     pub azimuth: f32,
     /// Radians above the horizontal.
     pub pitch: f32,
+    /// For a top view, which looks straight down with north up and no perspective.
+    pub ortho: Option<Ortho>,
+}
+
+/// An orthographic projection.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ortho {
+    /// The least ground in view, east and south. A picture of another shape shows more along one axis.
+    pub covers_m: Vec2,
+    /// From the eye down to the middle of the land's heights.
+    pub distance_m: f32,
+}
+
+impl Ortho {
+    /// The ground that one pixel spans, in a picture of this size.
+    pub fn pixel_m(&self, picture: Vec2) -> f32 {
+        (self.covers_m / picture).max_element()
+    }
 }
 
 impl Camera {
     pub fn looking_at(position: Vec3, target: Vec3) -> Self {
         let to = target - position;
-        Self { position, azimuth: to.x.atan2(-to.z), pitch: to.y.atan2(to.xz().length()) }
+        Self { position, azimuth: to.x.atan2(-to.z), pitch: to.y.atan2(to.xz().length()), ortho: None }
+    }
+
+    /// A top view of `width_m` of the map, and of the same share of its length.
+    pub fn top(scene: &Scene, middle: Vec2, width_m: f32) -> Self {
+        let covers_m = scene.size_m() * (width_m / scene.size_m().x);
+        let relief_m = scene.top_m() - scene.range_m[0];
+        // Shaders choose their detail by distance, so the eye is far enough for all in view to be about equally far.
+        let distance_m = (4.0 * covers_m.max_element().max(relief_m)).max(LEAST_TOP_DISTANCE_M);
+        Self {
+            position: Vec3::new(middle.x, scene.top_m() - 0.5 * relief_m + distance_m, middle.y),
+            azimuth: 0.0,
+            pitch: -FRAC_PI_2,
+            ortho: Some(Ortho { covers_m, distance_m }),
+        }
     }
 
     pub fn forward(&self) -> Vec3 {

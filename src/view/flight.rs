@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use super::camera::Camera;
+use super::camera::{Camera, Ortho};
 use super::scene::Scene;
 
 /// Places along the path at which the ground is looked at.
@@ -26,6 +26,7 @@ fn spline(values: &[Vec3], along: f32) -> Vec3 {
 }
 
 impl Flight {
+    /// Either all of `stops` are top views, or none is.
     pub fn new(scene: &Scene, mut stops: Vec<Camera>) -> Self {
         // Each turn goes the short way round.
         for index in 1..stops.len() {
@@ -48,7 +49,20 @@ impl Flight {
     fn unlifted(&self, along: f32) -> Camera {
         let of = |part: fn(&Camera) -> Vec3| spline(&self.stops.iter().map(part).collect::<Vec<_>>(), along);
         let angles = of(|stop| Vec3::new(stop.azimuth, stop.pitch, 0.0));
-        Camera { position: of(|stop| stop.position), azimuth: angles.x, pitch: angles.y.clamp(-1.55, 1.55) }
+        let position = of(|stop| stop.position);
+        let first = self.stops[0];
+        let Some(start) = first.ortho else {
+            return Camera { position, azimuth: angles.x, pitch: angles.y.clamp(-1.55, 1.55), ortho: None };
+        };
+        // In logarithms, so that a zoom is even and never overshoots to nothing.
+        let zoom =
+            of(|stop| stop.ortho.map_or(Vec3::ZERO, |own| own.covers_m.extend(own.distance_m).map(f32::ln)))
+                .exp();
+        Camera {
+            position: position.with_y(first.position.y - start.distance_m + zoom.z),
+            ortho: Some(Ortho { covers_m: zoom.xy(), distance_m: zoom.z }),
+            ..first
+        }
     }
 
     /// `along` runs from 0 to 1.

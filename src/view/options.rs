@@ -39,6 +39,8 @@ pub enum Effect {
     Rain,
     Drops,
     Snowfall,
+    Border,
+    Beyond,
     // The rest are post-processing.
     Glow,
     Dof,
@@ -70,7 +72,7 @@ pub struct Options {
     /// [default: high on a GPU; in software, low in a window and medium for a picture]
     #[arg(long)]
     pub quality: Option<Quality>,
-    /// Where to stand: overview, ground, shore, sky, or one of the preset's `cameras`. With --frames, a list is a path to fly [default: the preset's `view.camera`]
+    /// Where to stand: overview, ground, shore, sky, top (a map, north up), or one of the preset's `cameras`. With --frames, a list is a path to fly [default: the preset's `view.camera`]
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     pub camera: Vec<String>,
     /// The animation clock
@@ -113,6 +115,14 @@ fn seconds(text: &str) -> Result<f32, &'static str> {
 impl Effect {
     pub fn is_post(self) -> bool {
         self as usize >= Self::Glow as usize
+    }
+
+    /// Whether a top view leaves it out, even with `--on`: it would hide the land, or it needs perspective.
+    pub fn needs_perspective(self) -> bool {
+        use Effect::*;
+        let air = [Sky, Clouds, Stars, Haze, Rain, Drops, Snowfall];
+        let close_up = [Soil, Grass, Ssao, Reflections, Dof, MotionBlur, Underwater];
+        air.contains(&self) || close_up.contains(&self)
     }
 
     /// What `--on` calls it.

@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 
 use super::options::{Effect, Options, Quality, Workings};
+use crate::preset::viewing::ViewParams;
 
 pub fn is_software(renderer: &str) -> bool {
     ["llvmpipe", "softpipe", "swiftshader", "software", "basic render"]
@@ -19,10 +20,18 @@ pub struct Settings {
     pub debug: Option<Workings>,
     /// Whether this is for the picture that water mirrors. Shaders see `MIRRORED` defined.
     pub mirrored: bool,
+    /// Whether this is for a top view.
+    pub from_top: bool,
 }
 
 impl Settings {
-    pub fn new(options: &Options, renderer: &str, in_window: bool) -> Self {
+    pub fn new(
+        options: &Options,
+        view: &ViewParams,
+        from_top: bool,
+        renderer: &str,
+        in_window: bool,
+    ) -> Self {
         let suited = match (is_software(renderer), in_window) {
             (false, _) => Quality::High,
             (true, false) => Quality::Medium,
@@ -34,17 +43,21 @@ impl Settings {
             (Effect::Water, Some(workings)) => workings == Workings::Depth,
             (Effect::Grass, Some(_)) => false,
             (Effect::Ssao, _) => quality > Quality::Low,
+            (Effect::Border, _) => view.border.unwrap_or(from_top),
+            (Effect::Beyond, _) => view.beyond,
             _ => true,
         };
+        let possible = |effect: &Effect| !(from_top && effect.needs_perspective());
         let wanted = |&effect: &Effect| {
             options.on.contains(&effect) || usual(effect) && !options.off.contains(&effect)
         };
         Self {
             quality,
-            effects: Effect::value_variants().iter().copied().filter(wanted).collect(),
-            forced: options.on.clone(),
+            effects: Effect::value_variants().iter().copied().filter(wanted).filter(possible).collect(),
+            forced: options.on.iter().copied().filter(possible).collect(),
             debug: options.debug,
             mirrored: false,
+            from_top,
         }
     }
 

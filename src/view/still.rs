@@ -92,9 +92,14 @@ pub fn run(options: &Options, load: impl FnOnce() -> Result<Scene>, listener: Li
             })?;
         }
         let mut scene = scene.within(gl.max_texture_side(), listener);
-        let settings = Settings::new(options, &gl.renderer(), false);
+        let stops = viewpoints::asked(&scene, &options.camera)?;
+        let from_top = stops[0].ortho.is_some();
+        let settings = Settings::new(options, &scene.world.view, from_top, &gl.renderer(), false);
+        for effect in options.on.iter().filter(|&&effect| !settings.shows(effect)) {
+            listener(Event::Note(&format!("a top view leaves out `{}`, even with --on", effect.word())));
+        }
         let mut renderer = Renderer::new(gl, &scene, &settings, options.window, None, listener)?;
-        let flight = Flight::new(&scene, viewpoints::asked(&scene, &options.camera)?);
+        let flight = Flight::new(&scene, stops);
         let (count, from_hours) = (options.frames.unwrap_or(1), scene.world.sky.time_hours);
         let mut frames = Vec::new();
         listener(Event::Planned(count as usize));

@@ -15,11 +15,19 @@ use crate::r#gen::layers::{self, Ground};
 
 /// Places tried along each side of the map.
 const CANDIDATES: usize = 96;
+/// The name of the built-in top view.
+const TOP: &str = "top";
 
 /// Those that `--camera` named, or else the preset's choice.
 pub fn asked(scene: &Scene, names: &[String]) -> Result<Vec<Camera>> {
     let names = if names.is_empty() { std::slice::from_ref(&scene.world.view.camera) } else { names };
-    names.iter().map(|name| named(scene, name.trim())).collect()
+    let cameras = names.iter().map(|name| named(scene, name.trim())).collect::<Result<Vec<_>>>()?;
+    if cameras.iter().any(|camera| camera.ortho.is_some() != cameras[0].ortho.is_some()) {
+        return Err(Error::input(
+            "a path cannot join a top view to a camera with perspective. Draw them as two sequences.",
+        ));
+    }
+    Ok(cameras)
 }
 
 /// A built-in camera or one of the preset's.
@@ -27,13 +35,20 @@ pub fn named(scene: &Scene, name: &str) -> Result<Camera> {
     let cameras = || scene.world.cameras.iter().filter(|camera| camera.enabled);
     let built_in = Viewpoint::from_str(name, false).ok();
     let Some(own) = cameras().find(|camera| camera.name == name) else {
-        return built_in.map(|viewpoint| place(scene, viewpoint)).ok_or_else(|| {
-            let more: String = cameras().map(|camera| format!(", {}", camera.name)).collect();
+        let top = (name == TOP).then(|| top(scene));
+        return built_in.map(|viewpoint| place(scene, viewpoint)).or(top).ok_or_else(|| {
+            let others = cameras().filter(|camera| camera.name != TOP);
+            let more: String = others.map(|camera| format!(", {}", camera.name)).collect();
             Error::input(format!(
-                "there is no --camera {name:?}. Use one of: overview, ground, shore, sky{more}"
+                "there is no --camera {name:?}. Use one of: overview, ground, shore, sky, {TOP}{more}"
             ))
         });
     };
+    if let Some(width_m) = own.width_m {
+        let middle = 0.5 * scene.size_m();
+        let at = Vec2::new(own.east_m.unwrap_or(middle.x), own.south_m.unwrap_or(middle.y));
+        return Ok(Camera::top(scene, at, width_m));
+    }
     let base = place(scene, built_in.unwrap_or(Viewpoint::Overview));
     let at = Vec2::new(own.east_m.unwrap_or(base.position.x), own.south_m.unwrap_or(base.position.z));
     let position = scene.above(at, own.above_m.unwrap_or(base.altitude_m(scene)));
@@ -41,7 +56,13 @@ pub fn named(scene: &Scene, name: &str) -> Result<Camera> {
         position: position.with_y(position.y.max(scene.ground_m(at) + 0.1)),
         azimuth: own.azimuth_deg.map_or(base.azimuth, f32::to_radians),
         pitch: own.pitch_deg.map_or(base.pitch, f32::to_radians),
+        ortho: None,
     })
+}
+
+/// The whole map from straight above, as large as fits the picture.
+pub fn top(scene: &Scene) -> Camera {
+    Camera::top(scene, 0.5 * scene.size_m(), scene.size_m().x)
 }
 
 pub fn place(scene: &Scene, viewpoint: Viewpoint) -> Camera {
@@ -283,5 +304,5 @@ fn shore(scene: &Scene) -> Camera {
 fn sky(scene: &Scene) -> Camera {
     let sun = scene.world.sky.light_direction();
     let position = summit(scene).with_y(scene.top_m() + EYE_HEIGHT_M + 0.01 * relief_m(scene));
-    Camera { position, azimuth: sun[0].atan2(-sun[2]) as f32 + 0.3, pitch: 0.37 }
+    Camera { position, azimuth: sun[0].atan2(-sun[2]) as f32 + 0.3, pitch: 0.37, ortho: None }
 }

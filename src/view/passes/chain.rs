@@ -35,6 +35,7 @@ pub enum Resource {
     Clouded,
     Fogged,
     WithBulbs,
+    WithBorder,
     WithRain,
     WithSnowfall,
     ThroughLens,

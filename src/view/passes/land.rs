@@ -42,6 +42,7 @@ fn new(setup: &mut Setup) -> Made {
     uniforms.set("u_map_size_m", scene.size_m());
     uniforms.set("u_cell_m", cell_m);
     uniforms.set("u_mirrored", f32::from(scene.relief.beyond == Beyond::Mirror));
+    uniforms.set("u_cut_off", f32::from(!settings.shows(Effect::Beyond)));
     uniforms.set("u_height_range_m", Vec2::from(scene.range_m));
 
     let shown = settings.shows(Effect::Water);

@@ -1,5 +1,6 @@
 //! The frame, as a list of passes. A new effect is a file here, a shader, and a line in [`FRAME`].
 
+mod border;
 mod cascades;
 mod chain;
 mod clouds;

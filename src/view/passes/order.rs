@@ -2,8 +2,8 @@
 
 use super::chain::Declaration;
 use super::{
-    cascades, clouds, drops, fog, grass, ground, horizon, land, light, lights, objects, rain, screens,
-    snowfall, ssao, stars, terrain, water, wind,
+    border, cascades, clouds, drops, fog, grass, ground, horizon, land, light, lights, objects, rain,
+    screens, snowfall, ssao, stars, terrain, water, wind,
 };
 
 pub const FRAME: &[Declaration] = &[
@@ -32,6 +32,7 @@ pub const FRAME: &[Declaration] = &[
     clouds::PASS,
     fog::PASS,
     lights::BULBS,
+    border::PASS,
     rain::PASS,
     snowfall::PASS,
     drops::PASS,

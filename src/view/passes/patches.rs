@@ -61,6 +61,8 @@ pub struct Patch {
 
 pub struct Patches {
     detail: Detail,
+    /// Whether the land ends at the map's edge. The vertex shader then moves what overhangs back onto the edge.
+    is_cut_off: bool,
     shapes: HashMap<Key, Rc<Shape>>,
 }
 
@@ -79,6 +81,11 @@ impl Patch {
     }
 }
 
+/// The height down to which the sides of a map that is cut off are walled.
+pub fn wall_foot_m(scene: &Scene) -> f32 {
+    scene.range_m[0] - 0.01 * scene.size_m().max_element()
+}
+
 fn cell_m(scene: &Scene, level: i32) -> f64 {
     scene.land.grid.x.cell_m() * 2f64.powi(level)
 }
@@ -89,14 +96,16 @@ fn between(heights_m: &[f32], side: usize, x: usize, z: usize) -> f32 {
 }
 
 impl Shape {
-    fn new(scene: &Scene, (level, place): Key) -> Self {
+    fn new(scene: &Scene, (level, place): Key, is_cut_off: bool) -> Self {
         let corner = place.as_dvec2() * CELLS as f64 * cell_m(scene, level);
         let sampled = |level: i32, side: usize| -> Vec<f32> {
             let step_m = cell_m(scene, level);
             let at =
                 |index: usize| corner + DVec2::new((index % side) as f64, (index / side) as f64) * step_m;
             (0..side * side)
-                .map(|index| scene.relief.height_m(&scene.land, level, at(index).as_vec2()))
+                .map(|index| at(index).as_vec2())
+                .map(|at| if is_cut_off { at.clamp(Vec2::ZERO, scene.size_m()) } else { at })
+                .map(|at| scene.relief.height_m(&scene.land, level, at))
                 .collect()
         };
         let (half, double) = (CELLS / 2 + 1, 2 * CELLS + 1);
@@ -120,8 +129,8 @@ impl Shape {
 }
 
 impl Patches {
-    pub fn new(detail: Detail) -> Self {
-        Self { detail, shapes: HashMap::new() }
+    pub fn new(detail: Detail, is_cut_off: bool) -> Self {
+        Self { detail, is_cut_off, shapes: HashMap::new() }
     }
 
     /// The patches for `sight`, nearest first, less those whose boxes are not `wanted`.
@@ -143,10 +152,19 @@ impl Patches {
             let within = |[low_m, high_m]: [f32; 2]| {
                 [(near, low_m), (near + Vec2::splat(width_m), high_m)].map(|(at, y)| Vec3::new(at.x, y, at.y))
             };
-            if !wanted(within(scene.relief.range_m)) {
+            let is_on_map = place.min_element() >= 0
+                && near.cmplt(scene.size_m() - 0.01 * scene.land.grid.cell_m()).all();
+            let walled = |[low_m, high_m]: [f32; 2]| {
+                within([if self.is_cut_off { low_m.min(wall_foot_m(scene)) } else { low_m }, high_m])
+            };
+            if self.is_cut_off && !is_on_map || !wanted(walled(scene.relief.range_m)) {
                 continue;
             }
-            let shape = self.shapes.entry(key).or_insert_with(|| Rc::new(Shape::new(scene, key))).clone();
+            let shape = self
+                .shapes
+                .entry(key)
+                .or_insert_with(|| Rc::new(Shape::new(scene, key, self.is_cut_off)))
+                .clone();
             let [low_m, high_m] = shape.range_m;
             // Children inherit this distance, so it must allow for the peaks and pits that were smoothed away.
             let hidden_m = 2.0 * cell_m;
@@ -163,7 +181,7 @@ impl Patches {
                 continue;
             }
             let skirt_m = 0.5 * (high_m - low_m) + cell_m + 12.0 * distance_m * view.pixel_angle;
-            if wanted(within([low_m - skirt_m, high_m])) {
+            if wanted(walled([low_m - skirt_m, high_m])) {
                 let morph = ((1.0 - parent_m / parent_split_m) / (1.0 - MORPH_END)).min(1.0);
                 found.push(Patch {
                     morph,

@@ -11,7 +11,7 @@ use crate::view::options::Effect;
 
 pub const PASS: Declaration = Declaration {
     name: "rain",
-    reads: &[Resource::Light, Resource::Wind, Resource::WithBulbs],
+    reads: &[Resource::Light, Resource::Wind, Resource::WithBorder],
     writes: &[Resource::WithRain],
     make: new,
 };

@@ -6,7 +6,7 @@ use glam::Vec3Swizzles;
 
 use super::chain::{Declaration, Resource};
 use super::pass::{Frame, Made, NOTHING_M, Pass, Setup};
-use super::patches::{CELLS, Detail, Patch, Patches, SAMPLES};
+use super::patches::{CELLS, Detail, Patch, Patches, SAMPLES, wall_foot_m};
 use crate::core::error::Result;
 use crate::view::gl::{Depth, Format, Mesh, Program, Texture, Wrap, shader};
 use crate::view::options::Effect;
@@ -93,13 +93,15 @@ fn made(
             triangles.extend([[a, b, b + side * side], [a, b + side * side, a + side * side]]);
         }
     }
-    let sea_m = scene.land.sea_level_m.filter(|_| settings.shows(Effect::Water));
+    // The deep bed of a map that is cut off can be seen from the side.
+    let is_cut_off = !settings.shows(Effect::Beyond);
+    let sea_m = scene.land.sea_level_m.filter(|_| settings.shows(Effect::Water) && !is_cut_off);
     Ok(Some(Box::new(Terrain {
         programs,
         traces_soil: settings.shows(Effect::Soil),
         floor_m: sea_m.map(|sea_m| sea_m - UNSEEN * scene.world.water.clarity_m),
         mesh: Mesh::new(gl, &triangles, &[])?,
-        patches: Patches::new(detail),
+        patches: Patches::new(detail, is_cut_off),
         heights: HashMap::new(),
     })))
 }
@@ -109,6 +111,7 @@ impl Pass for Terrain {
         let (scene, view) = (frame.scene, frame.view);
         let fine_reach_m = (FINE_PIXEL_M / view.pixel_angle).max(SOIL_REACH_M[1]);
         frame.uniforms.set("u_fine_reach_m", fine_reach_m);
+        frame.uniforms.set("u_wall_foot_m", wall_foot_m(scene));
         let above_sea = |_: &f32| scene.land.sea_level_m.is_some_and(|sea_m| view.eye.y > sea_m);
         let floor_m = self.floor_m.filter(above_sea).unwrap_or(-NOTHING_M);
         let patches = self

@@ -154,8 +154,9 @@ impl Pass for Water {
 }
 
 fn reflect(frame: &mut Frame, chain: &mut Chain, targets: &Targets, level_m: f32) -> Result<()> {
-    let Camera { position, azimuth, pitch } = *frame.camera;
-    let camera = Camera { position: position.with_y(2.0 * level_m - position.y), azimuth, pitch: -pitch };
+    let Camera { position, azimuth, pitch, ortho } = *frame.camera;
+    let camera =
+        Camera { position: position.with_y(2.0 * level_m - position.y), azimuth, pitch: -pitch, ortho };
     // Ripples look a little past the shore, where there should be ground and not a gap.
     let view = View::through(&camera, targets.color.size(), 1.0)
         .above(level_m - 0.1 * (position.y - level_m).min(10.0));

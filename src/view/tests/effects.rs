@@ -31,7 +31,7 @@ fn film(scene: &Scene, frames: impl IntoIterator<Item = (Camera, f32)>) -> Pictu
 }
 
 fn level(scene: &Scene, azimuth: f32) -> Camera {
-    Camera { position: scene.above(MIDDLE, 2.0), azimuth, pitch: 0.0 }
+    Camera { position: scene.above(MIDDLE, 2.0), azimuth, pitch: 0.0, ortho: None }
 }
 
 /// A scene with a cliff 10 m north of the middle, whose top is level with an eye 2 m up.
@@ -64,8 +64,10 @@ fn glow_spreads_only_what_is_bright_and_alike_both_ways() {
 fn depth_of_field_blurs_the_background_and_leaves_no_halo_round_the_subject() {
     let stripes = "distance_m < 15.0, (distance_m < 15.0) == (fract(gl_FragCoord.x / 4.0) < 0.5), 0";
     let scene = walled(stripes, "{op='dof', blur=3}");
-    let picture =
-        film(&scene, [(Camera { position: Vec3::new(32.0, 2.0, 32.0), azimuth: 0.0, pitch: -0.1 }, 0.0)]);
+    let picture = film(
+        &scene,
+        [(Camera { position: Vec3::new(32.0, 2.0, 32.0), azimuth: 0.0, pitch: -0.1, ortho: None }, 0.0)],
+    );
     let top = (0..SIDE).find(|&y| picture[[y, 64]][0] > 0.5).unwrap();
     let contrast = |y: usize| (56..72).map(|x| (picture[[y, x]][1] - 0.5).abs()).sum::<f32>() / 8.0;
     assert!(
@@ -115,8 +117,10 @@ fn a_ghost_fades_to_a_third_in_its_time_at_any_frame_rate() {
 #[test]
 fn edges_are_inked_at_a_silhouette_and_not_on_a_plane() {
     let scene = walled("1.0", "{op='edges', strength=1, ink='#000000'}");
-    let picture =
-        film(&scene, [(Camera { position: Vec3::new(32.0, 1.0, 32.0), azimuth: 0.0, pitch: 0.0 }, 0.0)]);
+    let picture = film(
+        &scene,
+        [(Camera { position: Vec3::new(32.0, 1.0, 32.0), azimuth: 0.0, pitch: 0.0, ortho: None }, 0.0)],
+    );
     let inked = |rows: std::ops::Range<usize>| rows.filter(|&y| picture[[y, 64]][1] < 0.5).count();
     assert!((1..=4).contains(&inked(44..56)) && inked(0..44) == 0 && inked(90..SIDE) == 0);
 }

@@ -85,8 +85,9 @@ impl Stage<'_> {
 fn staged<T>(scene: &Scene, flags: &str, side: usize, look: impl FnOnce(&mut Stage) -> T) -> T {
     let options = Flags::parse_from(format!("view {flags}").split_whitespace()).options;
     let run = |gl: &Gl| {
-        let renderer =
-            Renderer::new(gl, scene, &Settings::new(&options, "llvmpipe", false), [side; 2], None, &|_| ())?;
+        let settings =
+            Settings::new(&options, &scene.world.view, options.camera == ["top"], "llvmpipe", false);
+        let renderer = Renderer::new(gl, scene, &settings, [side; 2], None, &|_| ())?;
         Ok(look(&mut Stage { gl, scene, renderer }))
     };
     Gl::offscreen(run).unwrap()
@@ -111,5 +112,5 @@ fn pixel_of(camera: &Camera, side: usize, point: Vec3) -> [usize; 2] {
 
 /// Looking straight down, with north at the top.
 fn over(position: Vec3) -> Camera {
-    Camera { position, azimuth: 0.0, pitch: -std::f32::consts::FRAC_PI_2 }
+    Camera { position, azimuth: 0.0, pitch: -std::f32::consts::FRAC_PI_2, ortho: None }
 }

@@ -29,7 +29,8 @@ fn standing(scene: &Scene, camera: &Camera, seen: &Seen) -> Vec<Vec3> {
 fn grass_grows_only_where_its_mask_says_and_never_under_water() {
     let mut scene = lawn(&["wind.speed_m_s=0"]);
     scene.cover.grass = Array2::from_shape_fn((65, 65), |(_, x)| [if x < 32 { 255 } else { 0 }]);
-    let camera = Camera { position: scene.above(Vec2::new(32.0, 62.0), 1.7), azimuth: 0.0, pitch: -0.2 };
+    let camera =
+        Camera { position: scene.above(Vec2::new(32.0, 62.0), 1.7), azimuth: 0.0, pitch: -0.2, ortho: None };
     let grass =
         |scene: &Scene| staged(scene, CLEAR, 240, |stage| standing(scene, &camera, &stage.see(camera, 0.0)));
     let found = grass(&scene);
@@ -49,7 +50,12 @@ fn grass_keeps_its_place_as_the_camera_crosses_from_one_square_to_the_next() {
         let mut see = |east_m: f32| {
             stage
                 .see(
-                    Camera { position: scene.above(Vec2::new(east_m, 50.0), 1.7), azimuth: 0.3, pitch: -0.2 },
+                    Camera {
+                        position: scene.above(Vec2::new(east_m, 50.0), 1.7),
+                        azimuth: 0.3,
+                        pitch: -0.2,
+                        ortho: None,
+                    },
                     0.0,
                 )
                 .distance_m
@@ -67,7 +73,12 @@ fn grass_leans_downwind_and_more_at_the_tip() {
     let tips_and_stems = |wind: &str| {
         let mut scene = lawn(&[wind, "wind.from_deg=270", "wind.wander_deg=0", "grass.height_m=0.8"]);
         scene.cover.grass = Array2::from_shape_fn((65, 65), |at| [if at == (32, 32) { 255 } else { 0 }]);
-        let camera = Camera { position: scene.above(MIDDLE + Vec2::Y * 3.0, 0.4), azimuth: 0.0, pitch: 0.0 };
+        let camera = Camera {
+            position: scene.above(MIDDLE + Vec2::Y * 3.0, 0.4),
+            azimuth: 0.0,
+            pitch: 0.0,
+            ortho: None,
+        };
         let points: Vec<_> = staged(&scene, CLEAR, 200, |stage| {
             (0..6).flat_map(|at| standing(&scene, &camera, &stage.see(camera, 2.0 * at as f32))).collect()
         });
@@ -165,7 +176,7 @@ fn water_mirrors_what_is_over_it_and_not_what_is_under_it_and_hides_more_as_it_d
     let scene = lawn(&[&balls[..], &["wind.speed_m_s=0", "water.foam=0", "water.clarity_m=0.5"]].concat());
     let mut scene = reshaped(scene, |at| ((at.y - 44.0) * 0.25).max(0.0));
     scene.land.sea_level_m = Some(2.0);
-    let camera = Camera { position: Vec3::new(32.0, 3.5, 50.0), azimuth: 0.0, pitch: -0.1 };
+    let camera = Camera { position: Vec3::new(32.0, 3.5, 50.0), azimuth: 0.0, pitch: -0.1, ortho: None };
     let [mirrored, plain] = ["", ",reflections"]
         .map(|more| drawing(&scene, &format!("{CLEAR},grass,shadows{more}"), 200, |draw| draw(camera, 0.0)));
     let redness = |point: Vec3| {

@@ -8,7 +8,7 @@ use crate::r#gen::sky::tests::marched;
 use crate::view::lighting::Lighting;
 
 fn facing(azimuth: f32, pitch: f32) -> Camera {
-    Camera { position: Vec3::new(4000.0, 30.0, 4000.0), azimuth, pitch }
+    Camera { position: Vec3::new(4000.0, 30.0, 4000.0), azimuth, pitch, ortho: None }
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn no_background_shows_through_the_terrain_along_a_flight() {
             let position =
                 scene.above(Vec2::new(3000.0 + 170.0 * step as f32, 2100.0), 3000.0 * 0.79f32.powi(step));
             let [level, down] = [0.0, -1.3].map(|pitch| {
-                stage.see(Camera { position, azimuth: 0.7 * step as f32, pitch }, 0.0).distance_m
+                stage.see(Camera { position, azimuth: 0.7 * step as f32, pitch, ortho: None }, 0.0).distance_m
             });
             assert!(down.iter().all(|&distance_m| distance_m < 1e8), "step {step}");
             // For a level camera, the ground up each column is never nearer than that below it, and the sky is farthest.
@@ -123,6 +123,7 @@ fn sixteen_times_the_samples_draw_under_half_as_many_triangles_again() {
                             position: scene.above(Vec2::splat(5000.0), height_m),
                             azimuth: -0.8,
                             pitch: -0.1,
+                            ortho: None,
                         },
                         0.0,
                     )

@@ -169,16 +169,25 @@ impl Document {
             self.source = path;
         }
         let rounded = |value: f32| json!((f64::from(value) * 100.0).round() / 100.0);
-        let place = [
-            ("east_m", camera.position.x),
-            ("south_m", camera.position.z),
-            ("above_m", camera.altitude_m(scene)),
-            ("azimuth_deg", camera.azimuth.to_degrees().rem_euclid(360.0)),
-            ("pitch_deg", camera.pitch.to_degrees()),
-        ];
+        let mut place = vec![("east_m", camera.position.x), ("south_m", camera.position.z)];
+        match camera.ortho {
+            Some(ortho) => place.push(("width_m", ortho.covers_m.x)),
+            None => place.extend([
+                ("above_m", camera.altitude_m(scene)),
+                ("azimuth_deg", camera.azimuth.to_degrees().rem_euclid(360.0)),
+                ("pitch_deg", camera.pitch.to_degrees()),
+            ]),
+        }
         let mut changes = self.edits.changes();
         changes.push(("view.camera".into(), CAMERA.into()));
-        changes.extend(place.map(|(key, value)| (format!("cameras.{CAMERA}.{key}"), rounded(value))));
+        changes.extend(
+            place.into_iter().map(|(key, value)| (format!("cameras.{CAMERA}.{key}"), rounded(value))),
+        );
+        // Left from an earlier save, it would make this camera a top view too.
+        let width = format!("cameras.{CAMERA}.width_m");
+        if camera.ortho.is_none() && self.get(&width).is_some_and(|width_m| !width_m.is_null()) {
+            changes.push((width, Value::Null));
+        }
         save::save(&self.source, &changes, &self.edited)?;
         self.edits.mark_saved();
         self.worker.order(self.source.clone(), self.edits.clone());

@@ -6,24 +6,30 @@ use egui::{Align2, Color32, RichText, Ui};
 
 use super::document::Document;
 use super::governor::Saving;
-use super::pilot::Mode;
+use super::pick::Reading;
 use super::stage::Stage;
 use crate::view::camera::Camera;
 use crate::view::passes::Timings;
 
-const CONTROLS: [(&str, &str); 11] = [
+const CONTROLS: [(&str, &str); 14] = [
     ("W A S D, the wheel", "Move; Shift hurries"),
     ("Q, E", "Sink, rise"),
     ("Drag, the arrows", "Look"),
     ("F, G, O", "Fly, go on foot, orbit"),
+    ("T", "The top view, or back. Drag pans it, and the wheel zooms"),
+    ("Drag a handle", "Move a placed point; Esc cancels"),
+    ("C", "Print the position under the cursor"),
     ("1 to 9", "The named cameras"),
     ("[ and ]", "Change the hour"),
-    ("Tab", "Hide or show the panel"),
+    ("Tab", "Hide or show the panel and the handles"),
     ("P", "Save a screenshot"),
     ("Ctrl+S", "Save into the preset"),
     ("H, F1", "These controls"),
     ("Esc", "Quit"),
 ];
+/// Of the figures' text, and of their card with its margins.
+const TEXT_WIDTH: f32 = 250.0;
+pub const FIGURES_WIDTH: f32 = TEXT_WIDTH + 32.0;
 const MESSAGE_LASTS: Duration = Duration::from_secs(6);
 
 #[derive(Default)]
@@ -56,6 +62,25 @@ fn card(ui: &Ui, name: &str, corner: Align2, fill: Color32, contents: impl FnOnc
 
 const DARK: Color32 = Color32::from_black_alpha(190);
 
+/// Text on a dark ground, with its `corner` at a place. Unlike a card, it lets the mouse through.
+pub fn caption(painter: &egui::Painter, at: egui::Pos2, corner: Align2, text: String) {
+    let text = painter.layout_no_wrap(text, egui::FontId::monospace(12.0), Color32::WHITE);
+    let outline = corner.anchor_size(at, text.size() + egui::vec2(10.0, 6.0));
+    // It is pushed back into view at the right, where a label beside a handle would run off.
+    let outline =
+        outline.translate(egui::vec2((painter.clip_rect().right() - outline.right()).min(0.0), 0.0));
+    painter.rect_filled(outline, 4, DARK);
+    painter.galley(outline.min + egui::vec2(5.0, 3.0), text, Color32::WHITE);
+}
+
+pub fn cursor_position(painter: &egui::Painter, reading: Reading) {
+    let corner = painter.clip_rect().shrink(8.0).right_bottom();
+    // In a narrow window, a line for each figure.
+    let text = reading.to_string();
+    let text = if painter.clip_rect().width() < 640.0 { text.replace(", ", "\n") } else { text };
+    caption(painter, corner, Align2::RIGHT_BOTTOM, text);
+}
+
 impl Hud {
     pub fn say(&mut self, text: String) {
         self.message = Some((text, Instant::now()));
@@ -65,9 +90,9 @@ impl Hud {
         self.message.as_ref().is_some_and(|(own, _)| own == text)
     }
 
-    pub fn figures(&mut self, ui: &Ui, stage: &Stage, camera: &Camera, mode: Mode) {
+    pub fn figures(&mut self, ui: &Ui, stage: &Stage, camera: &Camera, mode: &str) {
         card(ui, "figures", Align2::RIGHT_TOP, DARK, |ui| {
-            ui.set_width(250.0);
+            ui.set_width(TEXT_WIDTH);
             ui.monospace(format!(
                 "{:.1} fps, {:.0} ms, {}k triangles",
                 1e3 / self.frame_ms,
@@ -75,7 +100,11 @@ impl Hud {
                 self.triangles / 1000
             ));
             let (at, above_m) = (camera.position, camera.altitude_m(&stage.scene));
-            ui.monospace(format!("{:.0} m E, {:.0} m S, {above_m:.1} m up", at.x, at.z));
+            let reach = match camera.ortho {
+                Some(ortho) => format!("zoom {:.1}×", stage.scene.size_m().x / ortho.covers_m.x),
+                None => format!("{above_m:.1} m up"),
+            };
+            ui.monospace(format!("{:.0} m E, {:.0} m S, {reach}", at.x, at.z));
             let savings = stage.savings().into_iter().filter_map(|saving| match saving {
                 Saving::Without(effect) => Some(format!(", no {}", effect.word())),
                 _ => None,
@@ -83,7 +112,7 @@ impl Hud {
             let [width, height] = stage.renderer.targets.picture.size();
             let quality =
                 format!("{:?} at {width}×{height}{}", stage.settings.quality, savings.collect::<String>());
-            ui.label(format!("{mode:?}. {quality}. H for help."));
+            ui.label(format!("{mode}. {quality}. H for help."));
             let passes = ui.collapsing("Passes", |ui| {
                 for (name, ms) in self.passes.iter().filter(|(_, ms)| *ms >= 0.05) {
                     ui.monospace(format!("{name:<16}{ms:>7.1} ms"));

@@ -8,16 +8,14 @@ use winit::keyboard::{KeyCode, ModifiersState, PhysicalKey};
 
 use super::pilot::Controls;
 
-/// Per logical pixel, so that a drag turns as far on any screen.
-const RADIANS_A_PIXEL: f32 = 0.003;
-
 #[derive(Default)]
 pub struct Input {
     held: HashSet<KeyCode>,
     /// Pressed since the last frame. A tap that is shorter than a slow frame still counts.
     tapped: HashSet<KeyCode>,
     modifiers: ModifiersState,
-    cursor: Vec2,
+    /// In logical pixels from the top left corner, while it is over the window or dragging.
+    pub cursor: Option<Vec2>,
     dragging: bool,
     controls: Controls,
 }
@@ -48,10 +46,11 @@ impl Input {
                 };
             }
             WindowEvent::CursorMoved { position, .. } => {
-                let now = Vec2::new(position.x as f32, -position.y as f32) / scale as f32;
-                let moved = now - std::mem::replace(&mut self.cursor, now);
-                self.controls.dragged += moved * RADIANS_A_PIXEL * f32::from(self.dragging);
+                let now = Vec2::new(position.x as f32, position.y as f32) / scale as f32;
+                let moved = now - self.cursor.replace(now).unwrap_or(now);
+                self.controls.dragged += moved * f32::from(self.dragging);
             }
+            WindowEvent::CursorLeft { .. } if !self.dragging => self.cursor = None,
             _ => {}
         }
         None
@@ -73,6 +72,6 @@ impl Input {
             Vec2::new(axis(ArrowRight, ArrowLeft), axis(ArrowUp, ArrowDown)),
             axis(BracketRight, BracketLeft),
         );
-        (Controls { wish, turning, ..std::mem::take(&mut self.controls) }, hours)
+        (Controls { wish, turning, cursor: self.cursor, ..std::mem::take(&mut self.controls) }, hours)
     }
 }

@@ -8,8 +8,11 @@ mod hud;
 mod input;
 mod maps;
 mod panel;
+mod pick;
 mod pilot;
 mod stage;
+mod top;
+mod viewport;
 mod watch;
 mod widgets;
 mod worker;
@@ -20,6 +23,7 @@ use std::time::Instant;
 
 use clap::ValueEnum;
 use egui_glow::EguiGlow;
+use glam::Vec2;
 use winit::dpi::LogicalSize;
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
@@ -31,10 +35,13 @@ use self::document::Document;
 use self::hud::Hud;
 use self::input::Input;
 use self::maps::Maps;
+use self::pick::Reading;
 use self::pilot::{Mode, Pilot};
 use self::stage::{Change, Shot, Stage};
+use self::top::Room;
+use self::viewport::Viewport;
 use super::gl::Screen;
-use super::options::{Options, Viewpoint};
+use super::options::{Effect, Options, Viewpoint};
 use super::scene::Scene;
 use super::settings::is_software;
 use super::still::Cost;
@@ -76,8 +83,8 @@ impl<'a> Viewer<'a> {
             .with_title("terragen")
             .with_inner_size(LogicalSize::new(width, height));
         let screen = Screen::open(events, attributes)?;
-        let stage = Stage::new(&screen.gl, scene, options, listener)?;
-        let pilot = Pilot::new(viewpoints::asked(&stage.scene, &options.camera)?[0]);
+        let (stage, camera) = Stage::new(&screen.gl, scene, options, listener)?;
+        let pilot = Pilot::new(&stage.scene, camera, room(&screen.window, true));
         let egui =
             EguiGlow::new(events, screen.gl.raw(), None, Some(screen.window.scale_factor() as f32), false);
         egui.egui_ctx.set_theme(egui::Theme::Dark);
@@ -104,6 +111,18 @@ impl<'a> Viewer<'a> {
     }
 }
 
+/// In physical pixels, and at least one each way.
+fn size(window: &Window) -> [usize; 2] {
+    <[u32; 2]>::from(window.inner_size()).map(|side| side.max(1) as usize)
+}
+
+fn room(window: &Window, shows_panel: bool) -> Room {
+    Room {
+        size: Vec2::from(size(window).map(|side| side as f32)) / window.scale_factor() as f32,
+        covered: shows_panel.then_some([panel::WIDTH, hud::FIGURES_WIDTH]),
+    }
+}
+
 /// Creates the first of a run of names that is not taken. `name` gets "", "-2", "-3" and so on.
 fn new_file(name: impl Fn(&str) -> String) -> Result<(PathBuf, File)> {
     let numbers = [String::new()].into_iter().chain((2..).map(|number| format!("-{number}")));
@@ -114,7 +133,19 @@ fn new_file(name: impl Fn(&str) -> String) -> Result<(PathBuf, File)> {
 }
 
 impl Viewer<'_> {
+    fn viewport(&self) -> Viewport {
+        let window = &self.screen.window;
+        Viewport::new(&self.pilot.camera(&self.stage.scene), size(window), window.scale_factor() as f32)
+    }
+
+    /// What is under the cursor.
+    fn reading(&self) -> Option<Reading> {
+        let is_cut_off = !self.stage.settings.shows(Effect::Beyond);
+        Reading::along(self.viewport().ray(self.input.cursor?), &self.stage.scene, is_cut_off)
+    }
+
     fn advance(&mut self, seconds: f32) {
+        self.pilot.room = room(&self.screen.window, self.shows_panel);
         // A stall must not throw the camera across the map.
         let (seconds, (controls, hours)) = (seconds.min(0.5), self.input.take());
         self.pilot.advance(&self.stage.scene, &controls, seconds);
@@ -181,12 +212,20 @@ impl Viewer<'_> {
     }
 
     fn overlay(&mut self) {
+        let reading = self.shows_panel.then(|| self.reading()).flatten();
         let egui = &mut self.egui;
         let (camera, mut saves) = (self.pilot.camera(&self.stage.scene), false);
         egui.run(&self.screen.window, |ui| {
             if self.shows_panel {
                 saves |= panel::show(ui, &mut self.document, &mut self.stage, &mut self.maps);
-                self.hud.figures(ui, &self.stage, &camera, self.pilot.mode());
+                let picture = ui.available_rect_before_wrap();
+                let painter = ui.painter().with_clip_rect(picture);
+                let is_over_picture = !ui.ctx().is_pointer_over_egui();
+                reading
+                    .filter(|_| is_over_picture)
+                    .into_iter()
+                    .for_each(|reading| hud::cursor_position(&painter, reading));
+                self.hud.figures(ui, &self.stage, &camera, &self.pilot.mode_name());
                 self.maps.window(ui, &self.stage.scene);
             }
             self.hud.notices(ui, &self.document);
@@ -198,13 +237,17 @@ impl Viewer<'_> {
     }
 
     fn report(&mut self, saved: Result<PathBuf>) {
-        let text = saved.map_or_else(|error| error.to_string(), |path| format!("saved {}", path.display()));
+        self.say(saved.map_or_else(|error| error.to_string(), |path| format!("saved {}", path.display())));
+    }
+
+    /// In the window and in the terminal.
+    fn say(&mut self, text: String) {
         (self.listener)(Event::Note(&text));
         self.hud.say(text);
     }
 
     fn save(&mut self) {
-        let saved = self.document.save(&self.stage.scene, &self.pilot.camera(&self.stage.scene));
+        let saved = self.document.save(&self.stage.scene, &self.pilot.camera_to_save(&self.stage.scene));
         self.report(saved.map(|()| self.document.source.clone()));
     }
 
@@ -213,12 +256,11 @@ impl Viewer<'_> {
         if self.document.unsaved() == 0 || self.hud.is_saying(WARNING) {
             return events.exit();
         }
-        (self.listener)(Event::Note(WARNING));
-        self.hud.say(WARNING.into());
+        self.say(WARNING.into());
     }
 
     fn screenshot(&mut self) -> Result<PathBuf> {
-        let window = <[u32; 2]>::from(self.screen.window.inner_size()).map(|side| side.max(1) as usize);
+        let window = size(&self.screen.window);
         let shot = Shot {
             camera: self.pilot.camera(&self.stage.scene),
             clock_s: self.clock_s,
@@ -242,6 +284,12 @@ impl Viewer<'_> {
             KeyF => self.pilot.switch(scene, Mode::Fly),
             KeyG => self.pilot.switch(scene, Mode::Walk),
             KeyO => self.pilot.switch(scene, Mode::Orbit),
+            KeyT => self.pilot.toggle_top(),
+            KeyC => {
+                let position =
+                    |read: Reading| format!("at_m = [{:.1}, {:.1}] # {read}", read.at_m.x, read.at_m.y);
+                self.say(self.reading().map_or("there is no ground under the cursor".into(), position));
+            }
             KeyP => {
                 let saved = self.screenshot();
                 self.report(saved);
@@ -261,7 +309,7 @@ impl Viewer<'_> {
                     .zip(digits)
                     .find(|&(_, digit)| digit == key);
                 if let Some(Ok(camera)) = named.map(|(name, _)| viewpoints::named(scene, &name)) {
-                    self.pilot = Pilot::new(camera);
+                    self.pilot = Pilot::new(scene, camera, self.pilot.room);
                 }
             }
         }

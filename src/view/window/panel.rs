@@ -14,6 +14,8 @@ use crate::preset::effects::Op;
 use crate::view::options::{Effect, Quality};
 use crate::view::stack;
 
+pub const WIDTH: f32 = 300.0;
+
 const WEATHER: [(&str, &str); 7] = [
     ("sky.time_hours", "Time of day"),
     ("clouds.cover", "Cloud cover"),
@@ -28,7 +30,7 @@ const WEATHER: [(&str, &str); 7] = [
 pub fn show(ui: &mut Ui, document: &mut Document, stage: &mut Stage, maps: &mut Maps) -> bool {
     let frame =
         egui::Frame::new().fill(egui::Color32::from_rgba_unmultiplied(22, 24, 28, 240)).inner_margin(8);
-    let panel = egui::Panel::left("panel").exact_size(300.0).resizable(false).frame(frame);
+    let panel = egui::Panel::left("panel").exact_size(WIDTH).resizable(false).frame(frame);
     let contents = |ui: &mut Ui| {
         ui.spacing_mut().slider_width = 100.0;
         let saves = ui.horizontal(|ui| heading(ui, document)).inner;
@@ -119,7 +121,9 @@ fn drawn(ui: &mut Ui, stage: &mut Stage) {
     egui::Grid::new("switches").show(ui, |ui| {
         for (index, &effect) in effects.enumerate() {
             let mut on = asked.shows(effect);
-            if ui.checkbox(&mut on, effect.word()).changed() {
+            let applies = !(asked.from_top && effect.needs_perspective());
+            let switch = ui.add_enabled(applies, egui::Checkbox::new(&mut on, effect.word()));
+            if switch.on_disabled_hover_text("A top view leaves this out.").changed() {
                 stage.switch(effect, on);
             }
             if index % 3 == 2 {

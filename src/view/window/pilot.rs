@@ -1,14 +1,22 @@
-//! Moves the camera: flying, walking or orbiting, with inertia.
+//! Moves the camera: flying, walking orbiting or over the map, with inertia.
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
+use super::top::{Room, TopView};
 use crate::view::camera::{Camera, EYE_HEIGHT_M};
+use crate::view::options::Viewpoint;
 use crate::view::scene::Scene;
+use crate::view::viewpoints;
 
 /// The time that a motion takes to gain or lose most of its speed.
 const INERTIA_S: f32 = 0.16;
 const WALK_M_S: f32 = 2.5;
 const CLEARANCE_M: f32 = 0.3;
+/// Per logical pixel, so that a drag turns as far on any screen.
+const RADIANS_A_PIXEL: f32 = 0.003;
+/// In the top view: the keys' speed, and how much a notch of the wheel magnifies.
+const PAN_PX_S: f32 = 500.0;
+const ZOOM_A_NOTCH: f32 = 1.25;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
@@ -24,15 +32,19 @@ pub struct Controls {
     pub wish: Vec3,
     /// Radians a second, to the right and upward.
     pub turning: Vec2,
-    /// Radians since the last frame.
+    /// Logical pixels since the last frame, to the right and down.
     pub dragged: Vec2,
     /// Notches of the wheel since then.
     pub scrolled: f32,
+    pub cursor: Option<Vec2>,
 }
 
 pub struct Pilot {
     camera: Camera,
     mode: Mode,
+    /// While there is one, `camera` and `mode` wait for the return from it.
+    top: Option<TopView>,
+    pub room: Room,
     /// What an orbit goes round.
     pivot: Vec3,
     /// As [`Controls::wish`], and [`Controls::turning`], after inertia.
@@ -41,16 +53,40 @@ pub struct Pilot {
 }
 
 impl Pilot {
-    pub fn new(camera: Camera) -> Self {
-        Self { camera, mode: Mode::Fly, pivot: Vec3::ZERO, going: Vec3::ZERO, turning: Vec2::ZERO }
+    pub fn new(scene: &Scene, camera: Camera, room: Room) -> Self {
+        let top = TopView::of(scene, &camera);
+        Self {
+            camera: if top.is_some() { viewpoints::place(scene, Viewpoint::Overview) } else { camera },
+            mode: Mode::Fly,
+            top,
+            room,
+            pivot: Vec3::ZERO,
+            going: Vec3::ZERO,
+            turning: Vec2::ZERO,
+        }
     }
 
-    pub fn mode(&self) -> Mode {
-        self.mode
+    /// What the figures call the way that it moves.
+    pub fn mode_name(&self) -> String {
+        if self.top.is_some() { "Top view".into() } else { format!("{:?}", self.mode) }
+    }
+
+    /// To the whole map from above, or back to where the camera was.
+    pub fn toggle_top(&mut self) {
+        self.top = self.top.xor(Some(TopView::Whole));
+        (self.going, self.turning) = Default::default();
+    }
+
+    /// The camera without the room that a whole map makes for the panel.
+    pub fn camera_to_save(&self, scene: &Scene) -> Camera {
+        if let Some(TopView::Whole) = self.top { viewpoints::top(scene) } else { self.camera(scene) }
     }
 
     /// A new terrain may bury the camera. It is shown from just above that, and keeps its place.
     pub fn camera(&self, scene: &Scene) -> Camera {
+        if let Some(top) = self.top {
+            return top.camera(scene, self.room);
+        }
         let (position, ground_m) = (self.camera.position, scene.ground_m(self.camera.position.xz()));
         let height_m = match self.mode {
             Mode::Walk => ground_m + EYE_HEIGHT_M,
@@ -60,8 +96,16 @@ impl Pilot {
         Camera { position: position.with_y(height_m), ..self.camera }
     }
 
+    /// From the top view, it comes down to what is in the middle of that, facing north.
     pub fn switch(&mut self, scene: &Scene, mode: Mode) {
-        *self = Self { mode, ..Self::new(self.camera(scene)) };
+        let camera = self.camera(scene);
+        let middle = scene.above(camera.position.xz(), 0.0);
+        let camera = match camera.ortho {
+            None => camera,
+            Some(_) if mode == Mode::Walk => Camera::looking_at(middle, middle + Vec3::NEG_Z),
+            Some(ortho) => Camera::looking_at(middle + Vec3::new(0.0, 0.5, 0.7) * ortho.covers_m.y, middle),
+        };
+        *self = Self { mode, ..Self::new(scene, camera, self.room) };
         let (eye, forward, far_m) =
             (self.camera.position, self.camera.forward(), scene.size_m().max_element());
         let mut along =
@@ -74,14 +118,23 @@ impl Pilot {
     pub fn advance(&mut self, scene: &Scene, controls: &Controls, seconds: f32) {
         // The exact integral of an exponential approach, so that the frame rate changes nothing.
         let gained = 1.0 - (-seconds / INERTIA_S).exp();
-        self.going.z += 2.0 * controls.scrolled;
+        if self.top.is_none() {
+            self.going.z += 2.0 * controls.scrolled;
+        }
         let travel = controls.wish * seconds + (self.going - controls.wish) * INERTIA_S * gained;
-        let turn = controls.dragged
-            + controls.turning * seconds
-            + (self.turning - controls.turning) * INERTIA_S * gained;
+        let steered = controls.turning * seconds + (self.turning - controls.turning) * INERTIA_S * gained;
+        let turn = steered + controls.dragged * Vec2::new(1.0, -1.0) * RADIANS_A_PIXEL;
         (self.going, self.turning) =
             (self.going.lerp(controls.wish, gained), self.turning.lerp(controls.turning, gained));
-        if travel.length() + turn.length() < 1e-4 * seconds {
+        let scrolls_map = self.top.is_some() && controls.scrolled != 0.0;
+        if travel.length() + turn.length() < 1e-4 * seconds && !scrolls_map {
+            return;
+        }
+        if let Some(top) = &mut self.top {
+            let slid = controls.dragged + (travel.xz() + steered) * Vec2::new(-1.0, 1.0) * PAN_PX_S;
+            let magnified = ZOOM_A_NOTCH.powf(controls.scrolled) * (-1.5 * travel.y).exp();
+            let about = controls.cursor.filter(|_| scrolls_map).unwrap_or(0.5 * self.room.size);
+            *top = top.moved(scene, self.room, slid, magnified, about);
             return;
         }
 
@@ -118,9 +171,10 @@ mod tests {
     #[test]
     fn each_mode_keeps_its_rule_and_coasts_to_the_same_place_at_any_frame_rate() {
         let scene = reshaped(scene(&[]), |at| 0.1 * at.x);
-        let start = Camera { position: Vec3::new(4000.0, 900.0, 4000.0), azimuth: 1.0, pitch: -0.5 };
+        let start =
+            Camera { position: Vec3::new(4000.0, 900.0, 4000.0), azimuth: 1.0, pitch: -0.5, ortho: None };
         let after = |mode, wish: Vec3, fps: usize, coasting: usize| {
-            let mut pilot = Pilot::new(start);
+            let mut pilot = Pilot::new(&scene, start, Room { size: Vec2::ONE, covered: None });
             pilot.switch(&scene, mode);
             for frame in 0..(1 + coasting) * fps {
                 let wish = if frame < fps { wish } else { Vec3::ZERO };

@@ -13,7 +13,7 @@ use crate::view::passes::Timings;
 use crate::view::renderer::Renderer;
 use crate::view::scene::Scene;
 use crate::view::settings::{Settings, is_software};
-use crate::view::stack;
+use crate::view::{stack, viewpoints};
 
 pub struct Stage {
     gl: Gl,
@@ -51,24 +51,32 @@ fn differ_only_in_hour(a: &WorldParams, b: &WorldParams) -> bool {
 }
 
 impl Stage {
-    pub fn new(gl: &Gl, scene: Scene, options: &Options, listener: Listener) -> Result<Self> {
+    /// Also the camera to start from.
+    pub fn new(gl: &Gl, scene: Scene, options: &Options, listener: Listener) -> Result<(Self, Camera)> {
         let mut scene = scene.within(gl.max_texture_side(), listener);
         scene.show(&options.on);
-        let settings = Settings::new(options, &gl.renderer(), true);
+        let camera = viewpoints::asked(&scene, &options.camera)?[0];
+        let settings =
+            Settings::new(options, &scene.world.view, camera.ortho.is_some(), &gl.renderer(), true);
         let renderer = Renderer::new(gl, &scene, &settings, options.window, None, listener)?;
-        Ok(Self {
+        let stage = Self {
             gl: gl.clone(),
             renderer,
             scene,
             options: options.clone(),
             governor: Governor::new(),
             settings,
-        })
+        };
+        Ok((stage, camera))
     }
 
     /// Before any savings.
     pub fn asked(&self) -> Settings {
-        Settings::new(&self.options, &self.gl.renderer(), true)
+        self.asked_for(self.settings.from_top)
+    }
+
+    fn asked_for(&self, from_top: bool) -> Settings {
+        Settings::new(&self.options, &self.scene.world.view, from_top, &self.gl.renderer(), true)
     }
 
     fn matters(&self) -> impl Fn(Saving) -> bool + use<> {
@@ -135,8 +143,14 @@ impl Stage {
         if self.savings().is_empty() {
             return Ok(None);
         }
-        let mut renderer =
-            Renderer::new(&self.gl, &self.scene, &self.asked(), shot.window, Some(&self.renderer), &|_| ())?;
+        let mut renderer = Renderer::new(
+            &self.gl,
+            &self.scene,
+            &self.asked_for(shot.camera.ortho.is_some()),
+            shot.window,
+            Some(&self.renderer),
+            &|_| (),
+        )?;
         renderer.draw(&self.scene, &shot.camera, shot.clock_s, false).map(|_| Some(renderer))
     }
 
@@ -146,7 +160,7 @@ impl Stage {
     }
 
     fn attempt(&mut self, anew: bool, shot: Shot, listener: Listener) -> Result<Timings> {
-        let (settings, scale) = self.governor.lighten(self.asked());
+        let (settings, scale) = self.governor.lighten(self.asked_for(shot.camera.ortho.is_some()));
         let size = shot.window.map(|side| (side as f32 * scale).ceil() as usize);
         if anew || settings != self.settings {
             let mut renderer =
