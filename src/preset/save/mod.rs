@@ -1,10 +1,12 @@
 //! Writes changed keys into a preset's file, keeping its comments and layout.
 
+mod in_place;
+
 use std::io::Write;
 use std::path::Path;
 
 use serde_json::Value as Json;
-use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
+use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
 use super::schema::as_written;
 use super::{Overrides, Preset, WorldParams};
@@ -27,7 +29,8 @@ pub fn literal(key: &str, json: &Json) -> String {
     }
 }
 
-/// Sets each dotted key. `resolved` is the preset with those changes, and gives the `op` of a list's entries.
+/// Sets each dotted key. `resolved` is the preset with those changes, and gives the `op` of a list's entries,
+/// and the `format` for a file that states none.
 pub fn save(path: &Path, changes: &[(String, Json)], resolved: &Json) -> Result<()> {
     let path = path.canonicalize().map_err(|error| Error::reading(path, error))?;
     let bytes = std::fs::read(&path).map_err(|error| Error::reading(&path, error))?;
@@ -63,12 +66,12 @@ fn changed(text: &str, changes: &[(String, Json)], resolved: &Json) -> Option<St
     let last_before = document.to_string();
     for (key, json) in changes {
         let mut value: Value = literal(key, json).parse().ok()?;
+        if ["at_m", "points_m"].iter().any(|own| key.rsplit('.').next() == Some(own)) {
+            value = position(&value);
+        }
         let (table, name) = holder(document.as_table_mut(), key, resolved)?;
         match table.get_mut(name) {
-            Some(Item::Value(old)) => {
-                *value.decor_mut() = old.decor().clone();
-                *old = value;
-            }
+            Some(Item::Value(old)) => in_place::replace(old, value),
             _ => drop(table.insert(name, Item::Value(value))),
         }
     }
@@ -77,8 +80,35 @@ fn changed(text: &str, changes: &[(String, Json)], resolved: &Json) -> Option<St
         new.truncate(new.len() - trailing.len());
         new.insert_str(at, &format!("{}\n", trailing.trim_end()));
     }
+    if !document.contains_key("format") {
+        new.insert_str(heading_length(&new), &format!("format = {}\n", resolved["format"].as_u64()?));
+    }
     let new = if body.contains("\r\n") { new.replace('\n', "\r\n") } else { new };
     Some(format!("{}{new}", &text[..text.len() - body.len()]))
+}
+
+/// The length of the comments that open a file, less those directly over its first key, which may be about that key.
+/// An editor's directive, such as `#:schema`, must stay above every key.
+fn heading_length(text: &str) -> usize {
+    let (mut length, mut heading) = (0, 0);
+    for line in text.split_inclusive('\n').take_while(|line| line.ends_with('\n')) {
+        length += line.len();
+        match line.trim() {
+            own if own.is_empty() || own.starts_with("#:") => heading = length,
+            own if own.starts_with('#') => {}
+            _ => break,
+        }
+    }
+    heading
+}
+
+/// A position or a list of them, as a person would write it: spaced, and with whole metres as integers.
+fn position(value: &Value) -> Value {
+    match value {
+        Value::Array(items) => items.iter().map(position).collect(),
+        Value::Float(number) if number.value().fract() == 0.0 => (*number.value() as i64).into(),
+        other => other.clone().decorated("", ""),
+    }
 }
 
 /// Where in `new` the run of tables starts that has been added at its end.
@@ -104,7 +134,7 @@ fn holder<'a, 'k>(
         let field = fields.into_iter().find(|field| field.name == parts[at])?;
         let item = table.entry(parts[at]).or_insert_with(|| match (&field.kind, inline) {
             (Kind::Named { .. }, false) => ArrayOfTables::new().into(),
-            (Kind::Named { .. }, true) => Item::Value(toml_edit::Array::new().into()),
+            (Kind::Named { .. }, true) => Item::Value(Array::new().into()),
             (_, true) => Item::Value(InlineTable::new().into()),
             (_, false) => {
                 let mut table = Table::new();
@@ -197,6 +227,45 @@ mod tests {
     }
 
     #[test]
+    fn a_file_with_no_format_gets_its_own_below_its_heading() {
+        for (text, wanted) in [
+            ("# Mine\n\n# Lucky\nseed = 3\n", "# Mine\n\nformat = 1\n# Lucky\nseed = 3\n"),
+            ("#:schema a.json\n[wind]\n", "#:schema a.json\nformat = 1\n[wind]\n"),
+            ("extends = 'island@2'\r\n", "format = 2\r\nextends = 'island@2'\r\n"),
+            ("seed = 3\nformat = 2\n", "seed = 3\nformat = 2\n"),
+        ] {
+            assert_eq!(saved(text, &[]), wanted);
+        }
+    }
+
+    #[test]
+    fn a_list_of_points_keeps_its_lines_and_comments_as_points_move_come_and_go() {
+        let preset =
+            |list: &str| format!("format = 2\n[[fields]]\nname = 'way'\npoints_m = {list} # a way\n");
+        let check = |list: &str, points: Json, wanted: &str| {
+            assert_eq!(saved(&preset(list), &[("fields.way.points_m", points)]), preset(wanted));
+        };
+        let lines = "[\n  [1e1, 1_0], # gate\n  [20, 20.5], # well\n  [30, 30], # keep\n]";
+        let [gate, well, keep, new] = [[10.0, 10.0], [20.0, 20.5], [30.0, 30.0], [7.0, 8.5]];
+        check(lines, json!([gate, [25.0, 20.5], keep]), &lines.replace("[20,", "[25,"));
+        check(lines, json!([gate, new, well, keep]), &lines.replace("gate\n", "gate\n  [7, 8.5],\n"));
+        check(lines, json!([gate, well, keep, new]), &lines.replace("keep\n", "keep\n  [7, 8.5],\n"));
+        check(lines, json!([gate, keep]), &lines.replace("  [20, 20.5], # well\n", ""));
+        check(lines, json!([gate, well]), &lines.replace("  [30, 30], # keep\n", ""));
+        check(
+            &lines.replace("30],", "30]"),
+            json!([gate, well, keep, new]),
+            &lines.replace("keep\n", "keep\n  [7, 8.5]\n"),
+        );
+        check(
+            "[[10, 10], [30, 30]]",
+            json!([new, gate, well, keep]),
+            "[[7, 8.5], [10, 10], [20, 20.5], [30, 30]]",
+        );
+        check("[[7, 8.5], [10, 10], [30, 30]]", json!([gate, keep]), "[[10, 10], [30, 30]]");
+    }
+
+    #[test]
     fn a_new_key_finds_its_place_however_the_preset_is_written() {
         let changes = [
             ("seed", json!(u64::MAX.to_string())),
@@ -215,7 +284,7 @@ mod tests {
         }
         assert_eq!(
             saved("[wind]\nspeed_m_s = 2\n# from_deg = 5\n", &[("sky.time_hours", json!(7.5))]),
-            "[wind]\nspeed_m_s = 2\n# from_deg = 5\n\n[sky]\ntime_hours = 7.5\n"
+            "format = 1\n[wind]\nspeed_m_s = 2\n# from_deg = 5\n\n[sky]\ntime_hours = 7.5\n"
         );
         let listed = saved("cameras = [\n  { name = 'a' }, # mine\n]\n# end", &changes[2..]);
         assert!(listed.contains("{ name = 'a' }, # mine\n  {") && listed.contains("# end\n\n["), "{listed}");
