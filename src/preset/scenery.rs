@@ -1,7 +1,7 @@
 //! The keys for what the viewer sets on the ground: grass, objects and lights.
 
 use crate::core::color::Srgb;
-use crate::core::param::{Conflict, InputPath, choice, params};
+use crate::core::param::{Conflict, InputPath, Point, choice, params};
 use crate::r#gen::layers::{self, Layer};
 
 choice! {
@@ -40,7 +40,7 @@ params! {
 params! {
     /// Where some things stand. It is measured from a named camera, so that it suits any seed.
     pub struct Place {
-        /// The camera that it is measured from, unless `east` or `south` is given.
+        /// The camera that it is measured from, unless `at_m`, `east` or `south` is given.
         camera: Anchor = Anchor::Ground;
         /// The distance in front of that camera.
         ahead_m: f32 = 10.0, -1_000_000..=1_000_000;
@@ -50,6 +50,8 @@ params! {
         east: Option<f32> = None, 0..=1;
         /// 0 is the north edge and 1 the south. With only one of the two, the other is 0.5.
         south: Option<f32> = None, 0..=1;
+        /// A place on the map as `[east, south]` in metres. It outranks those two.
+        at_m: Option<Point> = None;
         /// How many there are.
         count: usize = 1, 0..=4096;
         /// The radius that they are scattered over, on dry ground. With `"none"`, enough to keep them apart,
@@ -96,6 +98,8 @@ params! {
         texture: Option<InputPath> = None;
         /// A normal map for a shape, with green upward.
         normal_map: Option<InputPath> = None;
+        /// Where it stands, as `[east, south]` in metres: short for `place.at_m`.
+        at_m: Option<Point> = None;
         /// Where they stand.
         place: Place = Default::default();
     }
@@ -123,12 +127,19 @@ params! {
         height_m: Option<f32> = None, 0..=10_000;
         /// Whether it is lit by day too, and not only from dusk to dawn.
         by_day: bool = false;
+        /// Where it is, as `[east, south]` in metres: short for `place.at_m`.
+        at_m: Option<Point> = None;
         /// Where they are.
         place: Place = Default::default();
     }
 }
 
 impl Object {
+    /// Its `place`, with its own `at_m`.
+    pub fn place(&self) -> Place {
+        Place { at_m: self.at_m.or(self.place.at_m), ..self.place.clone() }
+    }
+
     pub fn photos(&self) -> impl Iterator<Item = &InputPath> {
         self.texture.iter().chain(&self.normal_map)
     }
@@ -139,6 +150,11 @@ impl Object {
 }
 
 impl Light {
+    /// Its `place`, with its own `at_m`.
+    pub fn place(&self) -> Place {
+        Place { at_m: self.at_m.or(self.place.at_m), ..self.place.clone() }
+    }
+
     pub fn height_m(&self) -> f32 {
         self.height_m.unwrap_or(if self.kind == Fitting::Orb { 0.45 } else { 2.6 })
     }
@@ -146,6 +162,25 @@ impl Light {
 
 pub fn enabled(objects: &[Object]) -> impl Iterator<Item = &Object> {
     objects.iter().filter(|object| object.enabled)
+}
+
+/// The key of each enabled object and light, with its own `at_m` and that of its `place`.
+fn placed<'a>(
+    objects: &'a [Object],
+    lights: &'a [Light],
+) -> impl Iterator<Item = (String, [Option<Point>; 2])> + 'a {
+    let objects = enabled(objects).map(|own| (format!("objects.{}", own.name), [own.at_m, own.place.at_m]));
+    let lights = lights.iter().filter(|light| light.enabled);
+    objects.chain(lights.map(|own| (format!("lights.{}", own.name), [own.at_m, own.place.at_m])))
+}
+
+/// Every `at_m` of the enabled objects and lights, with its dotted key.
+pub fn positions(objects: &[Object], lights: &[Light]) -> Vec<(String, Point)> {
+    let keyed = |(entry, points): (String, [Option<Point>; 2])| {
+        let both = ["at_m", "place.at_m"].into_iter().zip(points);
+        both.filter_map(move |(key, point)| Some((format!("{entry}.{key}"), point?)))
+    };
+    placed(objects, lights).flat_map(keyed).collect()
 }
 
 pub fn check(objects: &[Object], lights: &[Light], layers: &[Layer]) -> Result<(), Conflict> {
@@ -163,6 +198,10 @@ pub fn check(objects: &[Object], lights: &[Light], layers: &[Layer]) -> Result<(
         let message = "a model has its own shape and materials: leave out `layer`, `texture`, `normal_map` and `chipped`";
         Conflict::unless(!dressed || object.model.is_none(), &key("model"), message)?;
     }
+    for (entry, points) in placed(objects, lights) {
+        let message = "`place.at_m` already places it: keep one, and set an inherited other to \"none\"";
+        Conflict::unless(points.contains(&None), &format!("{entry}.at_m"), message)?;
+    }
     lights.iter().try_for_each(|light| {
         Conflict::unless(
             !light.colors.is_empty(),
@@ -170,4 +209,19 @@ pub fn check(objects: &[Object], lights: &[Light], layers: &[Layer]) -> Result<(
             "give at least one colour",
         )
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Overrides, Preset};
+
+    #[test]
+    fn positions_are_listed_by_the_keys_that_they_were_written_under() {
+        let text = "objects = [{ name = 'hut', at_m = [1, 2] }, { name = 'gone', enabled = false, at_m = [3, 4] }]\n\
+            lights = [{ name = 'lamp', place.at_m = [5, 6] }, { name = 'orb' }]";
+        let world = Preset::from_toml(text, &Overrides::new()).unwrap().world;
+        let found = super::positions(&world.objects, &world.lights);
+        let found: Vec<_> = found.iter().map(|(key, point)| (key.as_str(), point.0)).collect();
+        assert_eq!(found, [("objects.hut.at_m", [1.0, 2.0]), ("lights.lamp.place.at_m", [5.0, 6.0])]);
+    }
 }

@@ -40,12 +40,13 @@ impl Spot {
 
 /// Up to `place.count` spots for things `width_m` wide, keeping clear of where `camera` stands.
 pub fn spots(scene: &Scene, place: &Place, camera: &Camera, width_m: f32, random: Random) -> Vec<Spot> {
-    let middle = match (place.east, place.south) {
-        (None, None) => {
+    let middle = match (place.at_m, place.east, place.south) {
+        (Some(at_m), ..) => Vec2::from(at_m.0),
+        (None, None, None) => {
             let right = camera.right().xz();
             camera.position.xz() + right * place.right_m - right.perp() * place.ahead_m
         }
-        (east, south) => scene.size_m() * Vec2::new(east.unwrap_or(0.5), south.unwrap_or(0.5)),
+        (None, east, south) => scene.size_m() * Vec2::new(east.unwrap_or(0.5), south.unwrap_or(0.5)),
     };
     let homes = match place.shore_m {
         Some(inland_m) => along_shore(

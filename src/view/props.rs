@@ -79,7 +79,8 @@ impl Props {
             let mut forms: Vec<_> =
                 (0..count).filter_map(|form| Batch::of(scene, object, random.numbered(form))).collect();
             let Some(width_m) = forms.first().map(|form| 2.0 * form.radius_m) else { continue };
-            for (index, spot) in spots(&object.name, &object.place, width_m, random).into_iter().enumerate() {
+            for (index, spot) in spots(&object.name, &object.place(), width_m, random).into_iter().enumerate()
+            {
                 let own_way = if object.place.count > 1 { TAU * spot.random.unit(9, 0) } else { 0.0 };
                 // Small stones far outnumber large ones.
                 let scale = 1.0 - 0.9 * object.variety * spot.random.unit(9, 1).sqrt();
@@ -93,7 +94,7 @@ impl Props {
         }
         for light in world.lights.iter().filter(|light| light.enabled) {
             let random = Random::new(world.seed.0).named("lights").named(&light.name);
-            let spots = spots(&light.name, &light.place, 0.15 * light.reach_m, random);
+            let spots = spots(&light.name, &light.place(), 0.15 * light.reach_m, random);
             if light.kind == Fitting::Lamp && settings.shows(Effect::Objects) {
                 let iron = Material { color: [0.03, 0.025, 0.02], roughness: 0.5, ..Default::default() };
                 let part = Part { material: iron, ..shapes::lamp_post(light.height_m(), light.radius_m) };

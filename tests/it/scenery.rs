@@ -92,3 +92,11 @@ fn a_preset_can_name_cameras_of_its_own() {
     assert!(changed(&shot(&scratch, "w --camera top"), &shot(&scratch, "w"), 0..108) > 0.5);
     scratch.refuses("view w --camera tpo --screenshot a.png", &["tpo", "ground", "top"]);
 }
+
+#[test]
+fn an_object_takes_its_position_once_and_as_two_numbers() {
+    let scratch = Scratch::new();
+    scratch.write("my.toml", "[[objects]]\nname = 'hut'\nat_m = [10, 20]\nplace = { at_m = [30, 40] }");
+    scratch.refuses("bake my.toml", &["objects.hut.at_m", "`place.at_m` already places it", "my.toml:3"]);
+    scratch.refuses("bake island --set lights.lamp.at_m=[10]", &["lights.lamp.at_m"]);
+}
