@@ -228,3 +228,96 @@ fn an_expression_typed_into_the_panel_tints_the_land_and_a_wrong_one_is_shown_as
     desktop.xdotool("sleep 0.5 key Tab");
     desktop.shows("the tint", &desktop.picture(&format!("{view} --show wetness")));
 }
+
+const PLACED: &str = "# Mine\n\nclouds.size = 16\nsoil.size = 16\nmaterials.size = 16\nsky.size = 16\n\
+    stars = { size = 16, count = 10 }\nterrain = { size = 65, extent_m = 4000, steps = [\n  \
+    { op = 'spectral', relief_m = 0 },\n  \
+    { op = 'flatten', at_m = [ 1000,1000 ], radius_m = 300, height_m = 200, bank_deg = 60 }, # the keep\n] }\n\n\
+    [[fields]]\nname = 'way'\npoints_m = [\n  [500, 3000], # gate\n  [2000, 3500], # well\n]\n\n\
+    [[cameras]]\nname = 'slant'\neast_m = 1000\nsouth_m = 2000\nabove_m = 1200\nazimuth_deg = 0\npitch_deg = -45\n";
+
+impl Desktop {
+    fn drag(&self, from: &str, to: &str) {
+        self.xdotool(&format!("mousemove {from} sleep 0.5 mousedown 1 mousemove {to} mouseup 1"));
+    }
+
+    /// Saves, and returns the preset.
+    fn saved(&self) -> String {
+        let saves = || text(self.scratch.read("log")).matches("saved my").count();
+        let before = saves();
+        self.xdotool("key ctrl+s");
+        eventually("it is saved", || saves() > before);
+        text(self.scratch.read("my.toml"))
+    }
+}
+
+#[test]
+fn handles_dragged_in_the_top_view_move_the_land_and_are_saved_in_place() {
+    // Beside the panel the map is 400 pixels wide, at 10 m each, with its corner at 312, 12.
+    let mut desktop = Desktop::new(Scratch::new(), "1000x424");
+    desktop.save_by_renaming(PLACED);
+    desktop.open("my.toml --window 1000x424 --camera top");
+    desktop.xdotool("mousemove 412 112 key c");
+    desktop.says("1000.0 m east, 1000.0 m south, height 200.0 m");
+
+    // Gripped off its middle, it moves as far as the cursor does.
+    desktop.drag("415 110", "615 160");
+    eventually("the land follows before it is saved", || {
+        desktop.xdotool("key c");
+        text(desktop.scratch.read("log")).contains("3030.0 m east, 1480.0 m south, height 200.0 m")
+    });
+    desktop.drag("512 362", "800 312");
+    desktop.xdotool(
+        "mousemove 362 312 sleep 0.5 click 1 mousedown 1 mousemove 400 250 sleep 0.5 key Escape mouseup 1",
+    );
+    let wanted = PLACED
+        .replace("# Mine\n\n", "# Mine\n\nformat = 1\n")
+        .replace("[ 1000,1000 ]", "[ 3000,1500 ]")
+        .replace("[2000, 3500]", "[4000, 3000]");
+    let saved = desktop.saved();
+    assert!(saved.starts_with(&wanted), "{saved}");
+    desktop.xdotool("key Tab");
+    desktop.shows("the saved top view", &desktop.picture("my.toml --window 1000x424"));
+    desktop.quit();
+}
+
+#[test]
+fn a_handle_dragged_in_perspective_lands_under_the_cursor_and_t_goes_to_the_top_and_back() {
+    let mut desktop = Desktop::new(Scratch::new(), "800x500");
+    desktop.save_by_renaming(PLACED);
+    let view = "my.toml --window 800x500";
+    desktop.open(&format!("{view} --camera slant"));
+    // The camera looks at the site. 250 pixels to the right of that, a ray meets the plain at 1756 m east, 800 m south.
+    desktop.drag("400 250", "650 250");
+    let saved = desktop.saved();
+    assert!(saved.contains("at_m = [ 1756,800 ]"), "{saved}");
+
+    desktop.xdotool("key Tab key t");
+    desktop.shows("the top view", &desktop.picture(&format!("{view} --camera top")));
+    // The wheel at the middle of the map, which is 500 pixels wide, and then a drag of 100 pixels.
+    desktop.xdotool("mousemove 400 250 click 4 click 4 sleep 1");
+    desktop.drag("400 250", "300 250");
+    desktop.xdotool("sleep 1");
+    let saved: toml::Table = desktop.saved().parse().unwrap();
+    let [width_m, east_m] = ["width_m", "east_m"].map(|key| saved["cameras"][1][key].as_float().unwrap());
+    assert!(width_m < 3300.0 && (east_m - 2000.0 - width_m / 5.0).abs() < 0.1, "{width_m} {east_m}");
+    desktop.shows("a part of the map", &desktop.picture(view));
+    desktop.xdotool("key t");
+    let slant = desktop.picture(&format!("{view} --camera slant"));
+    desktop.shows("the camera from before", &slant);
+    desktop.saved();
+    assert!(changed(&slant, &desktop.picture(view), 0..500) < 0.01);
+    desktop.quit();
+}
+
+#[test]
+fn a_built_in_preset_is_saved_in_the_format_that_it_was_opened_in() {
+    for (name, format) in [("quarry", 2), ("quarry@1", 1)] {
+        let mut desktop = Desktop::new(Scratch::new(), "256x192");
+        desktop.open(&format!("{name} {SMALL} --window 256x192"));
+        desktop.xdotool("key ctrl+s");
+        desktop.says("saved my-quarry.toml");
+        let saved = text(desktop.scratch.read("my-quarry.toml"));
+        assert!(saved.starts_with(&format!("format = {format}\nextends = \"quarry\"\n")), "{saved}");
+    }
+}

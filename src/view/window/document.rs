@@ -27,6 +27,8 @@ pub struct Document {
     ordered: Edits,
     saved: Value,
     pub edited: Value,
+    /// The map's width and length, which a position must lie within. An imported file may have decided them.
+    pub map_m: [f64; 2],
     /// The counts of the assets that are shown and of the latest asked for.
     shown: u64,
     wanted: u64,
@@ -49,6 +51,7 @@ impl Document {
             edits,
             saved,
             edited,
+            map_m: [0.0; 2],
             shown: 0,
             wanted: 0,
             look: None,
@@ -60,6 +63,10 @@ impl Document {
 
     pub fn get(&self, key: &str) -> Option<&Value> {
         self.edits.get(key).or(find(&self.edited, key))
+    }
+
+    pub fn unsaved_value(&self, key: &str) -> Option<&Value> {
+        self.edits.get(key)
     }
 
     pub fn set(&mut self, key: &str, value: Value) {
@@ -157,11 +164,18 @@ impl Document {
         if self.source.is_dir() {
             return Err(Error::input("a baked folder has no preset to save into. View the preset instead."));
         }
-        if let Some(preset) = builtin::ALL.iter().find(|preset| self.source.as_os_str() == preset.name) {
+        // `island@1` is the island of format 1, which is what a file of that format extends.
+        let format = self.saved["format"].to_string();
+        let is_source = |name: &str| {
+            [name.into(), format!("{name}@{format}")]
+                .iter()
+                .any(|own| self.source.as_os_str() == own.as_str())
+        };
+        if let Some(preset) = builtin::ALL.iter().find(|preset| is_source(preset.name)) {
             let (path, mut file) = super::new_file(|number| format!("my-{}{number}.toml", preset.name))?;
             writeln!(
                 file,
-                "extends = \"{}\"\nseed = {}",
+                "format = {format}\nextends = \"{}\"\nseed = {}",
                 preset.name,
                 save::literal("seed", &self.saved["seed"])
             )

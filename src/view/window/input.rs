@@ -16,6 +16,8 @@ pub struct Input {
     modifiers: ModifiersState,
     /// In logical pixels from the top left corner, while it is over the window or dragging.
     pub cursor: Option<Vec2>,
+    /// Whether a button is down, and whether that is to move the camera.
+    is_pressed: bool,
     dragging: bool,
     controls: Controls,
 }
@@ -37,8 +39,11 @@ impl Input {
                 }
             }
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
-            WindowEvent::Focused(false) => (self.held, self.dragging) = Default::default(),
-            WindowEvent::MouseInput { state, .. } => self.dragging = state.is_pressed() && !taken,
+            WindowEvent::Focused(false) => (self.held, self.is_pressed, self.dragging) = Default::default(),
+            WindowEvent::MouseInput { state, .. } => {
+                self.is_pressed = state.is_pressed();
+                self.dragging = self.is_pressed && !taken;
+            }
             WindowEvent::MouseWheel { delta, .. } if !taken => {
                 self.controls.scrolled += match delta {
                     MouseScrollDelta::LineDelta(_, lines) => *lines,
@@ -50,7 +55,7 @@ impl Input {
                 let moved = now - self.cursor.replace(now).unwrap_or(now);
                 self.controls.dragged += moved * f32::from(self.dragging);
             }
-            WindowEvent::CursorLeft { .. } if !self.dragging => self.cursor = None,
+            WindowEvent::CursorLeft { .. } if !self.is_pressed => self.cursor = None,
             _ => {}
         }
         None

@@ -4,12 +4,14 @@ mod app;
 mod document;
 mod edits;
 mod governor;
+mod handles;
 mod hud;
 mod input;
 mod maps;
 mod panel;
 mod pick;
 mod pilot;
+mod points;
 mod stage;
 mod top;
 mod viewport;
@@ -25,13 +27,14 @@ use clap::ValueEnum;
 use egui_glow::EguiGlow;
 use glam::Vec2;
 use winit::dpi::LogicalSize;
-use winit::event::WindowEvent;
+use winit::event::{MouseButton, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::KeyCode;
 use winit::window::Window;
 
 pub use self::app::run;
 use self::document::Document;
+use self::handles::Handles;
 use self::hud::Hud;
 use self::input::Input;
 use self::maps::Maps;
@@ -59,6 +62,7 @@ struct Viewer<'a> {
     document: Document,
     pilot: Pilot,
     input: Input,
+    handles: Handles,
     hud: Hud,
     maps: Maps,
     shows_panel: bool,
@@ -99,6 +103,7 @@ impl<'a> Viewer<'a> {
             document,
             pilot,
             input: Input::default(),
+            handles: Handles::default(),
             hud: Hud::default(),
             maps: Maps::default(),
             shows_panel: true,
@@ -144,11 +149,40 @@ impl Viewer<'_> {
         Reading::along(self.viewport().ray(self.input.cursor?), &self.stage.scene, is_cut_off)
     }
 
+    fn drag_handle(&mut self) {
+        if let Some(cursor) = self.input.cursor.filter(|_| self.handles.is_dragging()) {
+            let viewport = self.viewport();
+            self.handles.follow(&mut self.document, &viewport, cursor);
+        }
+    }
+
+    /// Whether a handle takes the event for itself.
+    fn offer_to_handles(&mut self, event: &WindowEvent, is_panels: bool) -> bool {
+        match event {
+            WindowEvent::MouseInput { button: MouseButton::Left, state, .. } if state.is_pressed() => {
+                let cursor = self.input.cursor.filter(|_| self.shows_panel && !is_panels);
+                let viewport = self.viewport();
+                cursor.is_some_and(|cursor| {
+                    self.handles.grab(&self.document, &self.stage.scene, &viewport, cursor)
+                })
+            }
+            WindowEvent::MouseInput { button: MouseButton::Left, .. } | WindowEvent::Focused(false) => {
+                self.drag_handle();
+                self.handles.release();
+                false
+            }
+            _ => false,
+        }
+    }
+
     fn advance(&mut self, seconds: f32) {
         self.pilot.room = room(&self.screen.window, self.shows_panel);
+        let grid = self.stage.scene.land.grid;
+        self.document.map_m = [grid.x.length_m, grid.y.length_m];
         // A stall must not throw the camera across the map.
         let (seconds, (controls, hours)) = (seconds.min(0.5), self.input.take());
         self.pilot.advance(&self.stage.scene, &controls, seconds);
+        self.drag_handle();
         self.clock_s += seconds;
         if let Some(now) =
             self.document.get("sky.time_hours").and_then(|now| now.as_f64()).filter(|_| hours != 0.0)
@@ -213,6 +247,7 @@ impl Viewer<'_> {
 
     fn overlay(&mut self) {
         let reading = self.shows_panel.then(|| self.reading()).flatten();
+        let viewport = self.viewport();
         let egui = &mut self.egui;
         let (camera, mut saves) = (self.pilot.camera(&self.stage.scene), false);
         egui.run(&self.screen.window, |ui| {
@@ -221,6 +256,8 @@ impl Viewer<'_> {
                 let picture = ui.available_rect_before_wrap();
                 let painter = ui.painter().with_clip_rect(picture);
                 let is_over_picture = !ui.ctx().is_pointer_over_egui();
+                let cursor = self.input.cursor.filter(|_| is_over_picture);
+                handles::paint(&painter, &self.handles, &self.document, &self.stage.scene, &viewport, cursor);
                 reading
                     .filter(|_| is_over_picture)
                     .into_iter()
@@ -276,6 +313,7 @@ impl Viewer<'_> {
         use KeyCode::*;
         let scene = &self.stage.scene;
         match key {
+            Escape if self.handles.is_dragging() => self.handles.cancel(&mut self.document),
             Escape if self.hud.helps => self.hud.helps = false,
             Escape => self.quit(events),
             KeyS if self.input.commanding() => self.save(),
@@ -332,7 +370,8 @@ impl Viewer<'_> {
     }
 
     fn hear(&mut self, events: &ActiveEventLoop, event: WindowEvent) {
-        let taken = self.offer(&event);
+        let is_panels = self.offer(&event);
+        let taken = self.offer_to_handles(&event, is_panels) || is_panels;
         if let Some(key) = self.input.hear(&event, taken, self.screen.window.scale_factor()) {
             self.press(key, events);
         }

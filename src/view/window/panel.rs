@@ -48,6 +48,9 @@ pub fn show(ui: &mut Ui, document: &mut Document, stage: &mut Stage, maps: &mut 
                 widgets::key(ui, document, "view.show", "Show");
                 stage.scene.overlay.iter().for_each(|overlay| _ = ui.weak(&overlay.legend));
             });
+            section(ui, "Fields, objects and lights", false, |ui| {
+                ["fields", "objects", "lights"].iter().for_each(|list| widgets::key(ui, document, list, ""));
+            });
             section(ui, "What is drawn", false, |ui| drawn(ui, stage));
             section(ui, "Baked maps", false, |ui| maps.list(ui, &stage.scene));
             section(ui, "Every key", false, |ui| {
@@ -87,7 +90,9 @@ fn heading(ui: &mut Ui, document: &mut Document) -> bool {
 }
 
 fn post_processing(ui: &mut Ui, document: &mut Document, stage: &mut Stage) {
-    let (asked, ops) = (stage.asked(), Op::fields());
+    // These switches are the preset's, so they show what it asks for even while a top view leaves that out.
+    let asked = stage.asked_for(false);
+    let ops = Op::fields();
     let candidates = stack::candidates(&stage.scene.world, asked.quality);
     for (index, effect) in candidates.iter().enumerate() {
         let (key, switch) = (format!("effects.{}", effect.common.name), stack::switch(&effect.op));

@@ -75,7 +75,7 @@ impl Stage {
         self.asked_for(self.settings.from_top)
     }
 
-    fn asked_for(&self, from_top: bool) -> Settings {
+    pub fn asked_for(&self, from_top: bool) -> Settings {
         Settings::new(&self.options, &self.scene.world.view, from_top, &self.gl.renderer(), true)
     }
 
@@ -110,7 +110,8 @@ impl Stage {
         self.options.on.retain(|&own| own != effect);
         self.options.off.retain(|&own| own != effect);
         self.options.off.extend((!on).then_some(effect));
-        self.options.on.extend((on && !self.asked().shows(effect)).then_some(effect));
+        let asked = self.asked_for(self.settings.from_top && !effect.needs_perspective());
+        self.options.on.extend((on && !asked.shows(effect)).then_some(effect));
     }
 
     /// On an error, all is as it was before.

@@ -4,6 +4,7 @@ use egui::{DragValue, Slider, SliderClamping, Ui};
 use serde_json::{Value, json};
 
 use super::document::Document;
+use super::points;
 use crate::core::color::Srgb;
 use crate::core::param::{Definition, Kind, Table};
 use crate::preset::WorldParams;
@@ -30,18 +31,27 @@ pub fn field(ui: &mut Ui, document: &mut Document, key: &str, field: &Definition
         return;
     }
     let value = document.get(key).unwrap_or(&field.default).clone();
-    ui.horizontal(|ui| {
+    let map_m = document.map_m;
+    // A list of points goes on below its label.
+    let is_line = matches!(&field.kind, Kind::Optional(list) if matches!(&**list, Kind::List(item) if matches!(**item, Kind::Point)));
+    let row = |ui: &mut Ui| {
         let label = egui::Label::new(field.name).truncate();
         ui.allocate_ui(egui::vec2(92.0, 18.0), |ui| {
             ui.set_min_width(92.0);
             ui.add(label).on_hover_text(field.doc)
         });
-        if let Some(new) =
-            ui.push_id(key, |ui| control(ui, &field.kind, &value)).inner.filter(|new| *new != value)
-        {
-            document.set(key, new);
-        }
-    });
+        ui.push_id(key, |ui| match &field.kind {
+            _ if is_line => points::switch(ui, &value, map_m),
+            Kind::Optional(inner) if matches!(**inner, Kind::Point) => points::position(ui, &value, map_m),
+            kind => control(ui, kind, &value),
+        })
+        .inner
+    };
+    let in_row = ui.horizontal(row).inner;
+    let below = is_line.then(|| ui.push_id(key, |ui| points::rows(ui, &value, map_m)).inner).flatten();
+    if let Some(new) = in_row.or(below).filter(|new| *new != value) {
+        document.set(key, new);
+    }
 }
 
 fn inside(ui: &mut Ui, document: &mut Document, key: &str, kind: &Kind) {
@@ -139,6 +149,13 @@ fn control(ui: &mut Ui, kind: &Kind, value: &Value) -> Option<Value> {
             Some(word.into())
         }
         Kind::Optional(inner) if matches!(**inner, Kind::Expression) => expression(ui, value),
+        Kind::Optional(inner) if matches!(**inner, Kind::Bool) => {
+            let mut chosen = value.as_bool();
+            for (own, label) in [(None, "none"), (Some(true), "on"), (Some(false), "off")] {
+                ui.selectable_value(&mut chosen, own, label);
+            }
+            Some(chosen.into())
+        }
         Kind::Optional(inner) if first_value(inner).is_some() => {
             let mut on = !value.is_null();
             if ui.checkbox(&mut on, if value.is_null() { "none" } else { "" }).changed() {
