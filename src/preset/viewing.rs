@@ -48,6 +48,6 @@ params! {
         pitch_deg: Option<f32> = None, -89..=89;
         /// Makes it a top view, north up and with no perspective, of this much of the map's width and the same
         /// share of its length. `east_m` and `south_m` are then its middle, and its height and angles are not used.
-        width_m: Option<f32> = None, 1..=200_000_000;
+        width_m: Option<f32> = None, 0.01..=240_000_000;
     }
 }

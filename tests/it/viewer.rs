@@ -195,3 +195,42 @@ fn with_no_gl_view_says_what_to_install_and_baking_goes_on() {
     scratch.refuses("view w --screenshot a.png", &["height.exr"]);
     scratch.refuses("view . --screenshot a.png", &["no manifest.json"]);
 }
+
+#[test]
+fn no_weather_hides_the_land_from_the_top_and_a_path_cannot_join_it_to_another_camera() {
+    let scratch = baked("");
+    let clear = shot(&scratch, "w --camera top --set clouds.cover=0");
+    let foul =
+        "--set clouds.cover=1 --set weather.fog_visibility_m=50 --set weather.haze=5 --on rain,snowfall,dof";
+    assert!(shot(&scratch, &format!("w --camera top {foul}")) == clear);
+    // A sun overhead would glint off all of the sea at once.
+    let [red, _, blue] = shot(&scratch, "w --camera top --set sky.sun_elevation_deg=90")[(47, 5)].0;
+    assert!(blue > 2 * red.min(127), "{red} {blue}");
+
+    let view = "view w --window 32x18 --screenshot a.png";
+    assert!(scratch.notes(&format!("{view} --camera top --on clouds")).contains("leaves out `clouds`"));
+    scratch.refuses(&format!("{view} --camera top,shore --frames 2"), &["top view", "two sequences"]);
+    let near = "--set cameras.near.width_m=900 --set cameras.near.south_m=6000";
+    let zoomed = shot(&scratch, &format!("w --camera near {near}"));
+    let flown = shot(&scratch, &format!("w --camera top,near {near} --frames 2 --fps 1000"));
+    assert!(changed(&zoomed, &clear, 0..108) > 0.5 && changed(&zoomed, &flown, 0..108) < 0.01);
+}
+
+#[test]
+fn the_keys_for_the_maps_edge_do_what_the_flags_do_and_a_flag_outranks_its_key() {
+    let scratch = baked("");
+    let plain = shot(&scratch, "w");
+    for (flag, key, undo) in
+        [("--on border", "border=true", "--off border"), ("--off beyond", "beyond=false", "--on beyond")]
+    {
+        let flagged = shot(&scratch, &format!("w {flag}"));
+        assert!(changed(&plain, &flagged, 0..108) > 0.01, "{flag}");
+        assert!(flagged == shot(&scratch, &format!("w --set view.{key}")), "{key}");
+        assert!(plain == shot(&scratch, &format!("w --set view.{key} {undo}")), "{undo}");
+    }
+    let top = shot(&scratch, "w --camera top");
+    assert!(
+        top == shot(&scratch, "w --camera top --on border")
+            && top != shot(&scratch, "w --camera top --set view.border=false")
+    );
+}

@@ -28,4 +28,6 @@ mod wind;
 
 pub use self::chain::{Chain, Resource, Timings};
 pub use self::order::{FINISH, FRAME};
+#[cfg(test)]
+pub use self::pass::NOTHING_M;
 pub use self::pass::{Frame, Setup};

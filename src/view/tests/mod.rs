@@ -5,6 +5,7 @@ mod scenery;
 mod shaders;
 mod sky;
 mod terrain;
+mod top;
 
 use clap::Parser;
 use glam::{Vec2, Vec3};
