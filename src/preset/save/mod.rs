@@ -105,9 +105,13 @@ fn heading_length(text: &str) -> usize {
 /// A position or a list of them, as a person would write it: spaced, and with whole metres as integers.
 fn position(value: &Value) -> Value {
     match value {
-        Value::Array(items) => items.iter().map(position).collect(),
+        Value::Array(items) => {
+            let mut items: Array = items.iter().map(position).collect();
+            items.fmt();
+            items.into()
+        }
         Value::Float(number) if number.value().fract() == 0.0 => (*number.value() as i64).into(),
-        other => other.clone().decorated("", ""),
+        other => other.clone(),
     }
 }
 
