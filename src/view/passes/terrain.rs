@@ -57,7 +57,12 @@ fn new(setup: &mut Setup) -> Made {
         ];
         setup.program_with(shader!("terrain.glsl"), &own)
     };
-    let (error_px, cell_px) = setup.settings.pick([(1.1, 4.5), (1.1, 5.5), (0.9, 5.0)]);
+    let (error_px, cell_px) = setup.settings.pick(if setup.settings.from_top {
+        // From above, an error in height shows only by moving a shoreline, and on a beach it moves that a long way.
+        [(0.05, 2.5), (0.02, 2.0), (0.02, 2.0)]
+    } else {
+        [(1.1, 4.5), (1.1, 5.5), (0.9, 5.0)]
+    });
     made(setup, ranges.map(program).collect::<Result<_>>()?, Detail { error_px, cell_px }, true)
 }
 

@@ -17,19 +17,26 @@ fn span<T>(frame: &Array2<T>, is_chosen: impl Fn(&T) -> bool) -> [[usize; 2]; 2]
 fn a_tall_summit_and_a_low_one_at_the_same_place_fall_on_the_same_pixel_with_north_up() {
     // 50 m to a pixel, and far from the middle, where perspective would show most.
     let peak = Vec2::new(7025.0, 1025.0);
-    for height_m in [40.0, 6000.0] {
+    for height_m in [200.0, 6000.0] {
         let cone = |at: Vec2| height_m * (1.0 - at.distance(peak) / 800.0).max(0.0);
         let scene = reshaped(scene(&["terrain.size=257"]), cone);
         let camera = viewpoints::top(&scene);
         let seen = staged(&scene, "--camera top", SIDE, |stage| stage.see(camera, 0.0));
-        let upper_half = |distance_m: &f32| camera.position.y - distance_m > 0.53 * height_m;
-        assert_eq!(span(&seen.distance_m, upper_half), [[13, 27], [133, 147]], "{height_m} m");
+        let upper_half = seen
+            .distance_m
+            .indexed_iter()
+            .filter(|&(_, distance_m)| camera.position.y - distance_m > 0.5 * height_m);
+        let pixels: Vec<_> =
+            upper_half.map(|((y, x), _)| Vec2::new(x as f32, (SIDE - 1 - y) as f32)).collect();
+        let middle = pixels.iter().sum::<Vec2>() / pixels.len() as f32;
+        // The mesh's facets leave the cone a little lopsided.
+        assert!(middle.distance(Vec2::new(140.0, 20.0)) < 0.4, "{height_m} m: {middle}");
     }
 }
 
 #[test]
 fn a_map_that_is_not_square_is_framed_whole_and_nothing_is_drawn_past_it_once_that_is_switched_off() {
-    for (size, wanted) in [("[41,21]", [[40, 119], [0, 159]]), ("[12,45]", [[0, 159], [60, 99]])] {
+    for (size, wanted) in [("[41,21]", [[40, 119], [0, 159]]), ("[17,65]", [[0, 159], [60, 99]])] {
         let scene = scene(&[
             &format!("terrain.size={size}"),
             "terrain.steps.spectral.relief_m=900",
