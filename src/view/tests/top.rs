@@ -18,18 +18,17 @@ fn a_tall_summit_and_a_low_one_at_the_same_place_fall_on_the_same_pixel_with_nor
     // 50 m to a pixel, and far from the middle, where perspective would show most.
     let peak = Vec2::new(7025.0, 1025.0);
     for height_m in [200.0, 6000.0] {
-        let cone = |at: Vec2| height_m * (1.0 - at.distance(peak) / 800.0).max(0.0);
-        let scene = reshaped(scene(&["terrain.size=257"]), cone);
+        let mesa = |at: Vec2| height_m * (2.5 - at.distance(peak) / 360.0).clamp(0.0, 1.0);
+        let scene = reshaped(scene(&["terrain.size=257"]), mesa);
         let camera = viewpoints::top(&scene);
         let seen = staged(&scene, "--camera top", SIDE, |stage| stage.see(camera, 0.0));
-        let upper_half = seen
+        let summit = seen
             .distance_m
             .indexed_iter()
-            .filter(|&(_, distance_m)| camera.position.y - distance_m > 0.5 * height_m);
-        let pixels: Vec<_> =
-            upper_half.map(|((y, x), _)| Vec2::new(x as f32, (SIDE - 1 - y) as f32)).collect();
+            .filter(|&(_, distance_m)| camera.position.y - distance_m > 0.9 * height_m);
+        let pixels: Vec<_> = summit.map(|((y, x), _)| Vec2::new(x as f32, (SIDE - 1 - y) as f32)).collect();
         let middle = pixels.iter().sum::<Vec2>() / pixels.len() as f32;
-        // The mesh's facets leave the cone a little lopsided.
+        // The mesh's facets leave it a little lopsided.
         assert!(middle.distance(Vec2::new(140.0, 20.0)) < 0.4, "{height_m} m: {middle}");
     }
 }
