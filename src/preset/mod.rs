@@ -102,7 +102,7 @@ params! {
         objects: Vec<Object> = Vec::new();
         /// Coloured point lights, which only the viewer reads.
         lights: Vec<Light> = Vec::new();
-        /// Viewpoints for `--camera`, besides `overview`, `ground`, `shore` and `sky`. What one leaves at
+        /// Viewpoints for `--camera`, besides `overview`, `ground`, `shore`, `sky` and `top`. What one leaves at
         /// `"none"` is as for the built-in camera of its name, or else `overview`.
         cameras: Vec<CameraParams> = Vec::new();
         /// Post-processing, applied in this order. `underwater`, `glow` and `antialias` run even

@@ -80,11 +80,17 @@ impl Overrides {
 
     /// The format that these set, which counts as if the preset had stated it.
     pub(super) fn format(&self) -> Option<usize> {
-        let values = self.changes.iter().filter_map(|change| match change {
+        let mut values = self.changes.iter().filter_map(|change| match change {
             Change::Set { text, .. } => text.split_once('=').filter(|(key, _)| key.trim() == "format"),
             Change::DropSteps => None,
         });
-        values.last()?.1.trim().parse().ok().filter(|format| (1..=super::format::NEWEST).contains(format))
+        values
+            .next_back()?
+            .1
+            .trim()
+            .parse()
+            .ok()
+            .filter(|format| (1..=super::format::NEWEST).contains(format))
     }
 
     pub(super) fn apply(&self, tree: &mut Node) -> Result<()> {

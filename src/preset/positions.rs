@@ -1,6 +1,6 @@
 //! Everything that a preset places, and that it all lies on the map.
 
-use super::WorldParams;
+use super::{WorldParams, scenery};
 use crate::core::grid::Grid;
 use crate::core::param::{Conflict, Point};
 use crate::r#gen::shape::position::Position;
@@ -27,7 +27,7 @@ impl WorldParams {
         let points = positions.iter().flat_map(|(owner, position)| {
             position.points().map(move |(key, point)| (format!("{owner}.{key}"), point))
         });
-        for (key, Point([east_m, south_m])) in points {
+        for (key, Point([east_m, south_m])) in points.chain(scenery::positions(&self.objects, &self.lights)) {
             // A length that follows from the ratio of the sizes is rounded.
             let holds = |at_m: f32, length_m: f32| (0.0..=length_m * 1.000_001).contains(&at_m);
             let message = format!(

@@ -2,6 +2,7 @@ use std::path::Path;
 
 use super::output::HeightFormat;
 use super::*;
+use crate::core::VERSION;
 use crate::core::param::{InputPath, Size, to_json};
 use crate::r#gen::terrain::ops::Op;
 

@@ -39,7 +39,7 @@ pub struct Wanted {
 }
 
 fn baked_params(manifest: &Manifest, folder: &Path) -> Result<WorldParams> {
-    serde_json::from_value(manifest.preset.clone()).map_err(|error| {
+    WorldParams::of_manifest(manifest.preset.clone()).map_err(|error| {
         Error::reading(
             &folder.join(manifest::NAME),
             format!("it is not a terragen manifest ({error}). Bake the folder again."),

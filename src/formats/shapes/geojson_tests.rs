@@ -37,7 +37,8 @@ fn a_layer_gives_its_rings_lines_and_points_in_its_own_coordinates() {
         part(&[[500_000.1, 5_200_000.7], [500_100.0, 5_200_000.0]], false),
         part(&[[4.0, 5.0]], false),
     ];
-    let expected = Ok(Drawing { parts, space: Space::Coordinates { epsg: Some(32632) } });
+    let starts = vec![0, 2, 3];
+    let expected = Ok(Drawing { parts, starts, space: Space::Coordinates { epsg: Some(32632) } });
     assert_eq!(read(LAYER.as_bytes(), None), expected);
     assert_eq!(read(format!("\u{feff}{LAYER}").as_bytes(), None), expected);
 }

@@ -54,10 +54,12 @@ impl Skeleton {
             turn_deg = 0.7 * turn_deg + 13.0 * random.normal(step, 0);
             let [east, south] = heading(azimuth_deg + turn_deg);
             let next = [at[0] + pace * length_m * east, at[1] + pace * length_m * south];
-            // It may lag behind an even descent, but still ends where that does.
-            let even = level - pace * step as f32;
-            let fall = if step == 1 { 1.2 } else { (1.0 + 0.7 * random.normal(step, 1)).max(-0.1) };
-            let lower = (height - pace * fall).max(0.8 * even).min(1.25 * even).min(level - 0.5 * pace);
+            // A ridge keeps its height at first and falls faster at its end. It strays from that, and ends in time.
+            let gone = pace * step as f32 / level;
+            let even = level * (1.0 - gone * (0.78 + 0.22 * gone));
+            let fall =
+                if step == 1 { 1.2 } else { (0.8 + 0.4 * gone + 0.75 * random.normal(step, 1)).max(-0.2) };
+            let lower = (height - pace * fall).max(0.85 * even).min(1.15 * even).min(level - 0.5 * pace);
             self.0.push(Bone { ends: [at, next], levels: [height, lower], reach_m });
             (at, height) = (next, lower);
             if height <= 0.02 {
@@ -65,7 +67,7 @@ impl Skeleton {
             }
             if generations > 0 && step == next_spur {
                 let spur = Growth {
-                    length_m: lerp(length_m, reach_m, 0.42),
+                    length_m: lerp(length_m, reach_m, 0.36),
                     generations: generations - 1,
                     ..growth
                 };

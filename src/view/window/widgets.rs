@@ -115,6 +115,10 @@ fn control(ui: &mut Ui, kind: &Kind, value: &Value) -> Option<Value> {
             let changed = ui.add(if whole { slider.integer() } else { slider }).changed();
             changed.then(|| if whole { json!(number as u64) } else { json!(number) })
         }
+        Kind::Amount(bounds) if value.is_number() => control(ui, &Kind::Number(*bounds), value),
+        Kind::Amount(bounds) => {
+            expression(ui, value).map(|new| if new.is_null() { json!(bounds[1].min(1.0)) } else { new })
+        }
         Kind::Size(bounds) if value.is_number() => control(ui, &Kind::Integer(*bounds), value),
         Kind::Interval(bounds) => {
             let mut pair = [value[0].as_f64()?, value[1].as_f64()?];

@@ -22,7 +22,7 @@ placed! {
         /// or 0 for an outline.
         radius_m: Option<f32> = None, 0..=10_000_000;
         /// The usual slope of the banks. They steepen where they have far to go.
-        bank_deg: f32 = 18.0, 1..=85;
+        bank_deg: f32 = 27.0, 1..=85;
     }
 }
 
@@ -39,11 +39,12 @@ impl Operation for Flatten {
         let size_m = (radius_m + ruler.circles(1).first().map_or(0.0, |circle| circle.1))
             .max(0.002 * grid.longer_m() as f32);
         let bank = gradient_of(self.bank_deg);
+        let span_m = 2.0 * size_m + 0.06 * grid.longer_m() as f32;
         // How far from the site's height the ground may be. It starts level, so that the site has a rounded
         // shoulder, and curves up, so that it meets any hillside and catches no distant one.
         let leeway_m = |outside_m: f32| {
-            let far = outside_m / (3.0 * size_m);
-            bank * outside_m * outside_m / (outside_m + 0.25 * size_m) * (1.0 + far * far)
+            let far = outside_m / span_m;
+            bank * outside_m * outside_m / (outside_m + 0.15 * size_m) * (1.0 + far * far)
         };
         let [lowest_m, highest_m] = land.range_m();
         let most_m =
@@ -53,7 +54,7 @@ impl Operation for Flatten {
             .expect("the leeway grows without bound");
 
         let mut result = ruler.map(grid, radius_m + reach_m);
-        let uneven = Fractal::below(2.5 * size_m, 2.0, context.random).field(grid, [-0.55, 0.55]);
+        let uneven = Fractal::below(1.5 * span_m, 2.8, context.random).field(grid, [-0.4, 0.4]);
         Zip::from(&mut result).and(&uneven).par_for_each(|away_m, uneven| {
             *away_m = leeway_m((*away_m - radius_m).max(0.0) * (1.0 + uneven.clamp(-0.6, 0.6)));
         });

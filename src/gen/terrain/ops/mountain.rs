@@ -59,7 +59,7 @@ impl Massif<'_> {
             );
         }
         // An apron, or the valleys between the ridges would have flat floors right up to the walls.
-        self.skeleton.0.push(Bone { ends: [at; 2], levels: [0.62 * level; 2], reach_m: length_m / 0.66 });
+        self.skeleton.0.push(Bone { ends: [at; 2], levels: [0.5 * level; 2], reach_m: length_m / 0.5 });
     }
 
     fn horn(&mut self, place_m: [f32; 2], level: f32, radius_m: f32, random: Random) {
@@ -95,18 +95,12 @@ impl Massif<'_> {
             };
             let azimuths_deg: Vec<_> =
                 turns_deg.iter().map(|turn_deg| along_deg(node(peak)) + turn_deg).collect();
-            self.peak(
-                crest[node(peak)],
-                level(peak),
-                radius_m * level(peak),
-                &azimuths_deg,
-                random.numbered(peak),
-            );
+            self.peak(crest[node(peak)], level(peak), radius_m, &azimuths_deg, random.numbered(peak));
         }
         for span in 0..spans {
             let (first, last) = (node(span), node(span + 1));
             let random = random.named("passes").numbered(span);
-            let sag = lerp(0.13, 0.24, random.unit(0, 0))
+            let sag = lerp(0.16, 0.3, random.unit(0, 0))
                 * (distance(crest[first], crest[last]) / (PEAK_SPACING * radius_m)).min(1.0);
             let height = |node: usize| {
                 let share = (node - first) as f32 / (last - first) as f32;
@@ -118,16 +112,16 @@ impl Massif<'_> {
                 self.skeleton.0.push(Bone { ends, levels, reach_m: radius_m / self.sharpness });
                 self.skeleton.0.push(Bone {
                     ends,
-                    levels: levels.map(|level| 0.6 * level),
-                    reach_m: radius_m / 0.66,
+                    levels: levels.map(|level| 0.48 * level),
+                    reach_m: radius_m / 0.5,
                 });
             }
             // Lesser spurs, which leave the pass itself open.
             for (node, turn_deg) in [(first + 2, 80.0), (last - 2, -100.0)] {
                 let growth = Growth {
-                    length_m: radius_m * lerp(1.0, 1.0 / self.sharpness, 0.4),
+                    length_m: radius_m * lerp(1.15, 1.0 / self.sharpness, 0.15),
                     reach_m: radius_m / self.sharpness,
-                    generations: 1,
+                    generations: 2,
                 };
                 self.skeleton.grow(
                     crest[node],
@@ -157,7 +151,7 @@ impl Operation for Mountain {
             skeleton: Skeleton::default(),
             tops: Vec::new(),
             warp: &warp,
-            sharpness: 1.15 + 1.2 * self.roughness,
+            sharpness: 1.1 + 1.3 * self.roughness,
         };
         for (index, &(middle, own_m)) in circles.iter().enumerate() {
             let level = if index == 0 {
@@ -165,7 +159,7 @@ impl Operation for Mountain {
             } else {
                 (own_m / radius_m).sqrt() * (0.95 - 0.12 * random.unit(index as u32, 0))
             };
-            massif.horn(middle, level, 1.35 * own_m, random.named("outline").numbered(index));
+            massif.horn(middle, level, 1.4 * own_m, random.named("outline").numbered(index));
         }
         for (index, path) in shape.paths().filter(|path| circles.is_empty() || !path.closed).enumerate() {
             if path.length_m() < 0.1 * radius_m {
@@ -184,12 +178,12 @@ impl Operation for Mountain {
         }
 
         let summit_m = self.summit_m.unwrap_or_else(|| land.mean_m(&tops) + 0.5 * radius_m);
-        let crags = 0.16 * self.roughness;
+        let crags = 0.11 * self.roughness;
         let crags = Fractal::below(0.5 * radius_m, 1.85, random.named("crags")).field(grid, [-crags, crags]);
         Zip::from(&mut result).and(&crags).and(&land.heights_m).par_for_each(|out, crag, &ground_m| {
             let level = (*out * (1.0 + 1.5 * crag * (1.0 - *out))).clamp(0.0, 1.0);
             // It meets the ground with no slope of its own, and so with no rim.
-            *out = lerp(ground_m, summit_m.max(ground_m), 1.4 * level * level / (level + 0.4))
+            *out = lerp(ground_m, summit_m.max(ground_m), 1.35 * level * level / (level + 0.35))
                 .min(summit_m.max(ground_m));
         });
         // The very top falls between samples. The nearest takes its height, unless that would make a spike.

@@ -4,7 +4,7 @@ use ndarray::{Array2, Zip};
 
 use super::{Context, Operation, Role, Shaped};
 use crate::core::grid::Grid;
-use crate::core::math::{from_rows, lerp, ordered, smoothstep};
+use crate::core::math::{from_rows, heading, lerp, ordered, smoothstep};
 use crate::core::param::Conflict;
 use crate::core::path::Path;
 use crate::core::random::Random;
@@ -16,6 +16,10 @@ use crate::r#gen::terrain::{Land, TerrainParams};
 
 /// Straight pieces to a half width.
 const PIECES: f32 = 4.0;
+/// How far the floor strays from the line, in half widths.
+const SWING: f32 = 0.07;
+/// The share of the width that the main trough takes, if it has no floor. Its ravines take the rest.
+const SPREAD: f32 = 0.36;
 const MOST_PIECES: usize = 4000;
 
 placed! {
@@ -29,7 +33,7 @@ placed! {
         /// In place of `depth_m`, the floor's own heights, evenly spaced from the line's start to its end.
         floor_m: Vec<f32> = Vec::new(), -100_000..=100_000;
         /// The share of its width that is flat floor.
-        floor: f32 = 0.12, 0..=0.9;
+        floor: f32 = 0.06, 0..=0.9;
         /// 0 has sloping sides, and 1 the cliffs and ledges of a canyon.
         cliffs: f32 = 0.0, 0..=1;
     }
@@ -45,8 +49,8 @@ impl Operation for Valley {
         let shape = self.place().shape(context.inputs);
         let half_m = self.half_m(grid);
         // The floor's own width is taken out of the sides'.
-        let sides = 1.0 - self.floor;
-        let warp = Warp::new(grid, 1.8 * half_m, 0.15 * half_m, random);
+        let sides = 1.0 - self.floor / lerp(SPREAD, 1.0, self.floor);
+        let warp = Warp::new(grid, 1.8 * half_m, 0.18 * half_m, random);
         let mut skeleton = Skeleton::default();
         let paths = shape.paths().enumerate();
         let course: Vec<_> = paths
@@ -62,10 +66,10 @@ impl Operation for Valley {
             );
         }
         let floors_m = spread(&course, grid, half_m, &result);
-        let rough = Fractal::below(0.8 * half_m, 1.85, random.named("sides")).field(grid, [-0.13, 0.13]);
+        let rough = Fractal::below(0.8 * half_m, 1.85, random.named("sides")).field(grid, [-0.08, 0.08]);
         Zip::from(&mut result).and(&floors_m).and(&rough).and(&land.heights_m).par_for_each(
             |out, &floor_m, rough, &ground_m| {
-                let level = (*out * (1.0 + 2.0 * rough * (1.0 - *out)) / sides).clamp(0.0, 1.0);
+                let level = (*out * (1.0 + 2.0 * rough * (1.0 - *out + self.floor)) / sides).clamp(0.0, 1.0);
                 *out = lerp(ground_m, floor_m.min(ground_m), self.profile(level));
             },
         );
@@ -103,7 +107,11 @@ impl Valley {
     /// The share of the way down to the floor, for a level from 0 at the rim to 1 at the floor's edge.
     #[inline(always)]
     fn profile(&self, level: f32) -> f32 {
-        let sloping = lerp(1.3 * level * level / (level + 0.3), smoothstep(0.0, 1.0, level), level * level);
+        let sloping = lerp(
+            1.25 * level * level / (level + 0.25),
+            smoothstep(0.0, 1.0, level),
+            0.6 * level * level * level,
+        );
         let stepped =
             0.4 * smoothstep(0.2, 0.28, level) + 0.3 * smoothstep(0.55, 0.63, level) + 0.3 * sloping;
         lerp(sloping, stepped, self.cliffs)
@@ -122,35 +130,61 @@ impl Valley {
         let pieces = ((PIECES * path.length_m() / half_m).ceil() as usize).clamp(1, MOST_PIECES);
         let places_m = path.divided(pieces);
         let floors_m = self.floors_along(&places_m, path.closed, land);
-        let line: Vec<_> = places_m.iter().map(|&place_m| warp.pushed(place_m)).collect();
-        let reach_m = half_m * lerp(0.66, 1.0, self.floor);
+        // The floor swings from side to side between spurs.
+        let swung = |piece: usize| {
+            let [east, south] = heading(
+                90.0 + azimuth_deg(places_m[piece.saturating_sub(1)], places_m[(piece + 1).min(pieces)]),
+            );
+            let turns = piece as f32 / 7.0 + 0.12 * random.normal(piece as u32 / 2, 5);
+            let swing_m = SWING
+                * half_m
+                * libm::sinf(std::f32::consts::TAU * turns)
+                * piece.min(pieces - piece).min(1) as f32;
+            warp.pushed([places_m[piece][0] + swing_m * east, places_m[piece][1] + swing_m * south])
+        };
+        let line: Vec<_> = (0..=pieces).map(swung).collect();
+        let reach_m = half_m * lerp(SPREAD, 1.0, self.floor);
         let mut next_ravine = [0, 1];
         for piece in 0..pieces {
             let ends = [line[piece], line[piece + 1]];
             skeleton.0.push(Bone { ends, levels: [1.0; 2], reach_m });
-            skeleton.0.push(Bone { ends, levels: [0.4; 2], reach_m: 2.5 * half_m });
+            skeleton.0.push(Bone { ends, levels: [0.33; 2], reach_m: 3.0 * half_m });
             // Ravines come in pointing downstream.
             let falls = floors_m[piece + 1] <= floors_m[piece];
             let upstream_deg =
                 azimuth_deg(places_m[piece], places_m[piece + 1]) + if falls { 180.0 } else { 0.0 };
-            for (side, turn_deg) in [-68.0, 68.0].into_iter().enumerate() {
+            for (side, turn_deg) in [-75.0, 75.0].into_iter().enumerate() {
                 if piece != next_ravine[side] {
                     continue;
                 }
                 let random = random.numbered(2 * piece + side);
                 let growth = Growth {
-                    length_m: half_m * lerp(0.95, 1.3, random.unit(0, 0)),
-                    reach_m: 0.6 * reach_m,
+                    length_m: half_m * lerp(0.8, 1.2, random.unit(0, 0)),
+                    reach_m: 0.42 * half_m,
                     generations: 1,
                 };
                 skeleton.grow(
                     line[piece],
-                    0.98,
+                    1.0,
                     upstream_deg + turn_deg + 10.0 * random.normal(0, 1),
                     growth,
                     random,
                 );
-                next_ravine[side] += 2 + (random.bits(0, 2) % 3) as usize;
+                next_ravine[side] += 2 + (random.bits(0, 2) % 2) as usize;
+            }
+        }
+        // The heads.
+        for (end, inner) in [(0, 1), (pieces, pieces - 1)].into_iter().filter(|_| !path.closed) {
+            for (ravine, turn_deg) in [-40.0, 25.0].into_iter().enumerate() {
+                let growth = Growth { length_m: 0.9 * half_m, reach_m: 0.42 * half_m, generations: 1 };
+                let azimuth_deg = azimuth_deg(places_m[inner], places_m[end]) + turn_deg;
+                skeleton.grow(
+                    line[end],
+                    1.0,
+                    azimuth_deg,
+                    growth,
+                    random.named("head").numbered(2 * end + ravine),
+                );
             }
         }
         places_m.into_iter().zip(floors_m).collect()
@@ -196,7 +230,7 @@ fn spread(course: &[([f32; 2], f32)], grid: &Grid, half_m: f32, levels: &Array2<
             let [mut sum_m, mut weights] = [0.0f64; 2];
             for &([east_m, south_m], floor_m) in &course {
                 let [east, south] = [(easts_m[x] - east_m) / half_m, (souths_m[y] - south_m) / half_m];
-                let squared = f64::from(east * east + south * south) + 0.3;
+                let squared = f64::from(east * east + south * south) + 0.1;
                 let weight = 1.0 / (squared * squared * squared * squared * squared);
                 sum_m += weight * f64::from(floor_m);
                 weights += weight;

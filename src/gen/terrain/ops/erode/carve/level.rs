@@ -10,7 +10,7 @@ use super::setting::Carving;
 use super::spurs;
 use super::state::{Level, give_outlet};
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, for_rows, from_fn, from_rows, smoothstep};
+use crate::core::math::{exp2, for_rows, from_fn, from_rows, lerp, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, breach_depressions};
 use crate::r#gen::normals::Slopes;
@@ -22,6 +22,8 @@ pub const STEEPNESS: f32 = 5.5;
 pub const STEERED: f32 = 48.0;
 /// "Broadly" is after a blur of this many valley sizes.
 const RELIEF: f32 = 0.27;
+/// Ground counts as a valley's floor if it is this far under that blur, in valley sizes times gradient.
+const SUNK: f32 = 0.1;
 /// On land that was already steep, a valley's sides may lean across it by this share of the talus.
 const SIDES: f32 = 0.75;
 /// The share of the input's own detail that is left on ground that has been carved.
@@ -75,10 +77,19 @@ impl Level {
             .and(&blurred(&gradients, grid, 0.6 * grid.cell_m()))
             .for_each(|relief, near| *relief = relief.min(2.0 * near));
 
+        // Nor may hills grow on the floor of a valley that is there already.
+        let mut openness = blurred(&input_m, grid, RELIEF * carving.valley_m);
+        Zip::from(&mut openness).and(&input_m).and(&relief).for_each(|out, input_m, relief| {
+            let sunk = ((*out - input_m).max(0.0) / (SUNK * carving.valley_m * relief + 1e-9)).min(1e3);
+            *out = lerp(0.08, 1.0, 1.0 / (1.0 + sunk * sunk));
+        });
+        relief *= &openness;
+
         let mut heights_m = input_m.clone();
         give_outlet(&mut heights_m, &frame);
         breach_depressions(&mut heights_m, Cells::of(grid), carving.outlet_m());
-        let depth = |x, y| (level.erodibility.at(x, y) * level.rainfall.at(x, y).sqrt()).min(1.6);
+        let depth =
+            |x, y| (level.erodibility.at(x, y) * level.rainfall.at(x, y).sqrt()).min(1.6) * openness[[y, x]];
         level.heights_m = spurs::added(heights_m, &frame, &relief, depth, carving);
         let hardness = wobble(grid, 6, random.named("hardness"));
         level.steepness = Zip::from(&relief)

@@ -16,7 +16,7 @@ use ndarray::{Array2, Zip};
 
 use self::beds::{Streams, Trunks};
 use self::incise::{Pace, hold, incise, steer};
-use self::lattice::{ladder, onto};
+use self::lattice::{blurred, gradients, ladder, onto};
 use self::level::{STEEPNESS, STEERED};
 pub use self::setting::{Carving, Surface};
 use self::state::Level;
@@ -30,8 +30,8 @@ use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};
 /// room to sharpen.
 const CREST_ROOM: f32 = 0.25;
 
-/// The sides that shed sediment are taken to be this share as steep as the steepest hillsides.
-const SEDIMENT: f32 = 0.6;
+/// A floor fills by the steepness of the slopes within about this many valley sizes.
+const SHEDDING: f32 = 0.12;
 /// A river that drains so many square valley sizes is never raised.
 const TRUNK: f32 = 1.5;
 
@@ -130,14 +130,16 @@ impl Carving<'_> {
 
     /// Lays the sediment, and takes the result from the last lattice to the land's own grid.
     fn finish(&self, level: Level) -> (Array2<f32>, Array2<f32>) {
-        let Level { lattice, frame, heights_m, steepness: mut hillsides, talus, erodibility, rainfall } =
-            level;
+        let Level { lattice, frame, heights_m, steepness, talus, erodibility, rainfall } = level;
+        drop((steepness, talus, rainfall));
+        let mut hillsides =
+            blurred(&gradients(&heights_m, &frame.grid), &frame.grid, SHEDDING * self.valley_m);
         for_rows(&mut hillsides, |y, out| {
             for (x, out) in out.iter_mut().enumerate() {
-                *out = SEDIMENT * out.min(self.talus) * erodibility.at(x, y).min(1.0);
+                *out = (1.5 * *out).min(self.talus) * erodibility.at(x, y).min(1.0);
             }
         });
-        drop((talus, erodibility, rainfall));
+        drop(erodibility);
         let valleys = Valleys {
             grid: frame.grid,
             bedrock_m: heights_m,
