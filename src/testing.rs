@@ -5,7 +5,10 @@ use proptest::test_runner::{Config, RngSeed};
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex;
 
+use crate::core::grid::Grid;
+use crate::core::random::Random;
 use crate::export::groups::{ALL, Scope};
+use crate::r#gen::drainage::{Cells, fill_depressions};
 use crate::r#gen::terrain::Land;
 use crate::preset::{Overrides, Preset, WorldParams};
 use crate::world::World;
@@ -27,6 +30,13 @@ pub fn world_of(toml: &str) -> WorldParams {
 pub fn land_of(toml: &str) -> Land {
     let land = World::outline(&preset_of(toml)).shaped().get();
     std::sync::Arc::unwrap_or_clone(land)
+}
+
+/// The share of a map that lies more than a metre under the spill level of a hollow.
+pub fn ponded(heights_m: &Array2<f32>, grid: &Grid, sea_m: f32) -> f32 {
+    let mut filled_m = heights_m.clone();
+    fill_depressions(&mut filled_m, Cells::of(grid), sea_m, Random::new(0));
+    (filled_m - heights_m).iter().filter(|&&depth_m| depth_m > 1.0).count() as f32 / heights_m.len() as f32
 }
 
 pub fn correlation(a: ArrayView2<f32>, b: ArrayView2<f32>) -> f64 {
@@ -74,7 +84,7 @@ fn the_tests_land_is_the_land_of_a_real_bake() {
     small.set("terrain.size=33").set("output.formats=r32");
     let request = crate::bake::Request { scope: Scope::Only(&ALL[1]), ..Default::default() };
     crate::bake::run(&Preset::load("island", &small).unwrap(), request, out.path(), &|_| ()).unwrap();
-    let land = land_of("extends = 'island'\nterrain.size = 33");
+    let land = land_of("format = 2\nextends = 'island'\nterrain.size = 33");
     let heights: Vec<u8> = land.heights_m.iter().flat_map(|height_m| height_m.to_le_bytes()).collect();
     assert!(heights == std::fs::read(out.path().join("height.r32")).unwrap());
 }

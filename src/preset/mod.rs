@@ -215,4 +215,6 @@ impl WorldParams {
 }
 
 #[cfg(test)]
+mod format_tests;
+#[cfg(test)]
 mod tests;

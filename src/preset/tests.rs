@@ -6,7 +6,7 @@ use crate::core::VERSION;
 use crate::core::param::{InputPath, Size, to_json};
 use crate::r#gen::terrain::ops::Op;
 
-fn load_files(files: &[(&str, &[u8])], sets: &[&str]) -> Result<WorldParams> {
+pub fn load_files(files: &[(&str, &[u8])], sets: &[&str]) -> Result<WorldParams> {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in files {
         let path = folder.path().join(name);
@@ -18,12 +18,12 @@ fn load_files(files: &[(&str, &[u8])], sets: &[&str]) -> Result<WorldParams> {
     Preset::load(folder.path().join(files[0].0), &overrides).map(|preset| preset.world)
 }
 
-fn load(text: &str, sets: &[&str]) -> Result<WorldParams> {
+pub fn load(text: &str, sets: &[&str]) -> Result<WorldParams> {
     load_files(&[("my.toml", text.as_bytes())], sets)
 }
 
 #[track_caller]
-fn assert_refused(result: Result<WorldParams>, parts: &[&str]) {
+pub fn assert_refused(result: Result<WorldParams>, parts: &[&str]) {
     let error = result.unwrap_err();
     assert_eq!(error.kind(), crate::ErrorKind::Input);
     assert!(parts.iter().all(|part| error.to_string().contains(part)), "{parts:?} are not all in:\n{error}");
@@ -36,7 +36,7 @@ fn step_names(world: &WorldParams) -> Vec<&str> {
 #[test]
 fn an_empty_file_is_one_unlimited_spectral_step() {
     let world = load("", &[]).unwrap();
-    assert_eq!(world, WorldParams::default());
+    assert_eq!(world, WorldParams { format: 1, ..Default::default() });
     let [step] = &world.terrain.steps[..] else { panic!() };
     assert!(matches!(&step.op, Op::Spectral(s) if s.min_wavelength_m.or(s.max_wavelength_m).is_none()));
 }
@@ -154,7 +154,7 @@ fn extends_merges_tables_by_key_and_steps_by_name() {
 fn a_cycle_a_newer_format_and_another_version_are_refused() {
     let cycle: [(&str, &[u8]); 2] = [("a.toml", b"extends = 'b.toml'"), ("b.toml", b"extends = './a.toml'")];
     assert_refused(load_files(&cycle, &[]), &["cycle", "a.toml → b.toml → a.toml"]);
-    assert_refused(load("volcano = true\nformat = 2", &[]), &["newer format 2", "upgrade"]);
+    assert_refused(load("volcano = true\nformat = 3", &[]), &["newer format 3", "upgrade"]);
     assert_refused(load("requires = '0.'", &[]), &["my.toml:1:12", VERSION]);
     assert!(load(&format!("requires = '{}'", VERSION.rsplit_once('.').unwrap().0), &[]).is_ok());
 }

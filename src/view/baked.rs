@@ -51,16 +51,14 @@ pub fn open(folder: &Folder, baked: &WorldParams, preset: &Preset, listener: Lis
     let params = &mut preset.world;
     params.terrain.size = Size::Both([heights_m.ncols(), heights_m.nrows()]);
     params.materials.size = params.materials.size.min(MATERIAL_SIDE);
-    // Photographs and paintings are not in the folder, so stand-ins do without them.
+    // Photographs, paintings and drawings are not in the folder, so stand-ins do without them.
     params.layers.iter_mut().for_each(|layer| layer.photo = None);
     // A colour map that stands in is plainer than a baked one, so that the lack shows.
     params.masks.color_variety *= 0.5;
     let is_painted = params.sky.image.take().is_some();
     let has_own_sky = is_painted || params.sky.timeless() == baked.sky.timeless();
 
-    for field in
-        params.fields.iter_mut().filter(|field| field.image.as_ref().is_some_and(InputPath::is_name_only))
-    {
+    for field in params.fields.iter_mut().filter(|field| field.inputs().any(InputPath::is_name_only)) {
         field.enabled = false;
     }
     let world =

@@ -16,6 +16,7 @@ use crate::core::memory;
 use crate::core::param::{Expression, InputPath, Size};
 use crate::export::groups::Scope;
 use crate::r#gen::sky;
+use crate::r#gen::terrain::step::Step;
 use crate::preset::expression::Term;
 use crate::preset::fields::NamedField;
 use crate::preset::{Overrides, Preset, WorldParams};
@@ -67,10 +68,13 @@ impl Wanted {
         let mut baked = None;
         // A manifest has only the names of its inputs, and a file of the same name could be any other.
         if key == drawn(&own.with(&Overrides::new())?).0 && inputs.iter().all(|input| input.is_name_only()) {
-            let is_shown = |field: &&NamedField| {
-                shown.iter().any(|term| matches!(term, Term::Name(name, _) if *name == field.name))
-            };
-            inputs = preset.world.enabled_fields().filter(is_shown).flat_map(|field| &field.image).collect();
+            let is_shown =
+                |own: &str| shown.iter().any(|term| matches!(term, Term::Name(name, _) if name == own));
+            let fields = preset.world.enabled_fields().filter(|field| is_shown(&field.name));
+            let steps =
+                preset.world.terrain.enabled_steps().filter(|step| step.op.get().position().is_some());
+            let steps = steps.filter(|step| is_shown(&step.common.name));
+            inputs = fields.flat_map(NamedField::inputs).chain(steps.flat_map(Step::op_inputs)).collect();
             baked = Some(source.into());
         } else {
             inputs.extend(overlay::of(&World::outline(&preset)).tables().inputs(&preset.world));

@@ -31,7 +31,7 @@ fn mean_levels_off(picture: &RgbImage, golden: &RgbImage, places: &[usize]) -> f
 
 #[test]
 fn pictures_match_the_golden_ones_as_a_whole_and_where_each_subject_shows() {
-    let scratch = baked("");
+    let scratch = baked("--set format=1");
     for (name, flags, subjects) in VIEWS {
         let flags = format!("w --quality medium {flags}");
         let picture = shot(&scratch, &flags);

@@ -63,3 +63,20 @@ fn every_height_map_reads_as_gdal_and_openimageio_read_it() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ../shared/data"]
+fn eroding_real_land_with_small_valleys_moves_it_little() {
+    let scratch = Scratch::new();
+    for dem in ["bigtujunga_30m", "mtperdu_20m", "sthelens_10m", "grand_canyon_62m"] {
+        let erode = "--set terrain.steps.e.op=erode --set terrain.steps.e.valley_size_m=120";
+        let [before_m, after_m] = ["", erode].map(|sets| {
+            let mut bake = scratch.command(BINARY, &format!("heightmap --format r32 -o w {sets} --from"));
+            succeeds(bake.arg(data(&format!("dem/{dem}.tif"))));
+            scratch.floats("w/height.r32")
+        });
+        let squares = before_m.iter().zip(&after_m).map(|(a, b)| f64::from(a - b).powi(2));
+        let moved_m = (squares.sum::<f64>() / before_m.len() as f64).sqrt();
+        assert!((1.0..15.0).contains(&moved_m), "{dem}: {moved_m}");
+    }
+}

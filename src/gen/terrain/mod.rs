@@ -139,4 +139,6 @@ impl Land {
 }
 
 #[cfg(test)]
+mod placed_tests;
+#[cfg(test)]
 mod tests;

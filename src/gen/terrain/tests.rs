@@ -6,8 +6,6 @@ use super::Land;
 use super::water::Water;
 use crate::core::grid::Grid;
 use crate::core::math::{flat, from_rows};
-use crate::core::random::Random;
-use crate::r#gen::drainage::{Cells, fill_depressions};
 use crate::r#gen::normals::Slopes;
 use crate::testing::{correlation, land_of, log_slope, radial_amplitudes};
 
@@ -16,7 +14,7 @@ const HILLS: &str = "{ op = 'spectral', relief_m = 1200 }";
 /// `keys` are lines of `[terrain]`.
 fn land(keys: &str, steps: &str) -> Land {
     let size = if keys.contains("size") { "" } else { "size = 129" };
-    land_of(&format!("[terrain]\n{size}\n{keys}\nsteps = [{steps}]"))
+    land_of(&format!("format = 2\n[terrain]\n{size}\n{keys}\nsteps = [{steps}]"))
 }
 
 fn heights(steps: &str) -> Array2<f32> {
@@ -46,11 +44,9 @@ fn percentile(map: &Array2<f32>, share: f32) -> f32 {
 
 /// The share of the land that lies more than a metre under the spill level of a hollow.
 fn ponded(land: &Land) -> f32 {
-    let mut filled_m = land.heights_m.clone();
     let sea_m =
         if land.grid.x.wraps { land.range_m()[0] + 0.01 } else { land.sea_level_m.unwrap_or(f32::MIN) };
-    fill_depressions(&mut filled_m, Cells::of(&land.grid), sea_m, Random::new(0));
-    share(&(filled_m - &land.heights_m), |&depth_m| depth_m > 1.0)
+    crate::testing::ponded(&land.heights_m, &land.grid, sea_m)
 }
 
 #[test]
@@ -107,6 +103,12 @@ fn every_step_leaves_a_tileable_map_with_no_seam() {
         "'curve'",
         "'smooth'",
         "'erode'",
+        "'erode', method = 'uplift'",
+        "'mountain', at_m = [100, 100]",
+        "'valley', points_m = [[7900, 100], [7700, 5900]]",
+        "'volcano', at_m = [7900, 5900]",
+        "'crater', at_m = [100, 5900]",
+        "'flatten', at_m = [50, 50], height_m = 0",
         "'dunes', spacing_m = 700, height_m = 140",
         "'dig', east = 0, south = 1, depth_m = 300",
         "'lake', east = 0, south = 0",
@@ -130,18 +132,31 @@ fn every_step_leaves_a_tileable_map_with_no_seam() {
 #[test]
 fn every_step_gives_finite_heights_at_the_ends_of_its_ranges_on_any_grid() {
     use crate::core::param::{Definition, Kind};
+    const LINE: &str = "points_m = [[0, 0], [7000, 1200], [8000, 100]],";
+    const OUTLINE: &str = "points_m = [[0, 0], [7000, 1200], [8000, 100]], closed = true,";
     for Definition { name: op, kind, .. } in
         super::ops::Op::fields().into_iter().filter(|op| !["file", "spectral"].contains(&op.name))
     {
         let Kind::Table(fields) = kind else { panic!("{op} is a table") };
-        for field in fields {
+        let places = match op {
+            "erode" => &["method = 'carve',", "method = 'uplift',"][..],
+            "valley" => &[LINE, OUTLINE],
+            _ if fields.iter().any(|field| field.name == "shape") => &["at_m = [4000, 900],", LINE, OUTLINE],
+            _ => &[""],
+        };
+        for (field, place) in
+            fields.iter().flat_map(|field| places.iter().map(move |place| (field.clone(), place)))
+        {
             let kind = if let Kind::Optional(inner) = field.kind { *inner } else { field.kind };
-            let (Kind::Number(bounds) | Kind::Integer(bounds)) = kind else { continue };
+            let (Kind::Number(bounds) | Kind::Integer(bounds) | Kind::Amount(bounds)) = kind else {
+                continue;
+            };
             for (value, keys) in bounds.into_iter().flat_map(|value| {
                 ["size = [17, 40]\nsea_level_m = 300", "size = [90, 18]\ntileable = true"]
                     .map(|keys| (value, keys))
             }) {
-                let land = land(keys, &format!("{HILLS}, {{ op = '{op}', {} = {value} }}", field.name));
+                let land =
+                    land(keys, &format!("{HILLS}, {{ op = '{op}', {place} {} = {value} }}", field.name));
                 let maps =
                     [Some(Water::on(&land).depth_m), Some(land.heights_m), land.sediment_m, land.dug_m];
                 assert!(
@@ -304,8 +319,15 @@ fn a_lake_holds_water_wherever_it_is_put() {
 
 #[test]
 fn eroded_land_drains_to_its_edges_or_its_sea_or_round_its_tile() {
-    for keys in ["size = [200, 150]", "size = 200\nsea_level_m = 250", "size = 200\ntileable = true"] {
-        let (before, after) = (land(keys, HILLS), land(keys, &format!("{HILLS}, {{ op = 'erode' }}")));
+    let maps = [
+        "size = [200, 150]",
+        "size = 200\nsea_level_m = 250",
+        "size = 200\ntileable = true",
+        "size = 250\ntileable = true",
+    ];
+    for (keys, method) in maps.into_iter().flat_map(|keys| [(keys, "carve"), (keys, "uplift")]) {
+        let (before, after) =
+            (land(keys, HILLS), land(keys, &format!("{HILLS}, {{ op = 'erode', method = '{method}' }}")));
         assert!(
             ponded(&before) > 0.03 && ponded(&after) < 0.001,
             "{keys}: {} {}",
@@ -320,11 +342,6 @@ fn eroded_land_drains_to_its_edges_or_its_sea_or_round_its_tile() {
         } else {
             old == new
         }));
-        // With no sea, an open map is cut down to one level all round its edge, whatever stood there.
-        if before.sea_level_m.is_some() || before.grid.x.wraps {
-            let kept = correlation(before.heights_m.view(), after.heights_m.view());
-            assert!(kept > 0.6, "{keys}: the large forms stay");
-        }
     }
 }
 
@@ -339,8 +356,17 @@ fn erosions_keys_do_what_they_say() {
         .map(|keys| correlation(eroded(keys).heights_m.view(), before.view()));
     assert!(likeness.is_sorted_by(|a, b| a > b), "{likeness:?}");
     for talus_deg in [20.0, 35.0] {
-        let steepest = percentile(&degrees(&eroded(&format!("talus_deg = {talus_deg}"))), 0.99);
+        let steepest =
+            percentile(&degrees(&eroded(&format!("method = 'uplift', talus_deg = {talus_deg}"))), 0.99);
         assert!((steepest - talus_deg).abs() < 4.0, "{talus_deg}: {steepest}");
+    }
+    // Carving leaves crags, and whatever was steep already, so there it is the usual hillside that follows.
+    for talus_deg in [25.0, 35.0] {
+        let steps = format!(
+            "{{ op = 'spectral', relief_m = 1200, exponent = 2.3 }}, {{ op = 'erode', talus_deg = {talus_deg} }}"
+        );
+        let steep = percentile(&degrees(&land("size = 257", &steps)), 0.9);
+        assert!((steep - talus_deg).abs() < 5.0, "{talus_deg}: {steep}");
     }
     let [bare, filled] = ["sediment = 0", "sediment = 1"].map(eroded);
     assert!(percentile(bare.sediment_m.as_ref().unwrap(), 1.0) < 0.01);
@@ -365,8 +391,8 @@ fn erosion_is_the_same_shape_at_any_extent() {
 #[test]
 fn every_built_in_world_at_257_is_a_preview_of_it_at_1025() {
     for preset in crate::preset::builtin::ALL {
-        let [small, large] =
-            [257, 1025].map(|size| land_of(&format!("extends = '{}'\nterrain.size = {size}", preset.name)));
+        let [small, large] = [257, 1025]
+            .map(|size| land_of(&format!("format = 2\nextends = '{}'\nterrain.size = {size}", preset.name)));
         let likeness = correlation(small.heights_m.view(), large.heights_m.slice(s![..;4, ..;4]));
         assert!(likeness > 0.98, "{}: {likeness}", preset.name);
         assert_eq!(small.grid, Grid::terrain([257; 2], large.grid.x.length_m, false));

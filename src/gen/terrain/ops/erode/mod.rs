@@ -159,3 +159,6 @@ fn base_level(land: &Land) -> (f32, bool) {
         _ => (lowest_m, false),
     }
 }
+
+#[cfg(test)]
+mod tests;

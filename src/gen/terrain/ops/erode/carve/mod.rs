@@ -20,7 +20,7 @@ use self::lattice::{blurred, gradients, ladder, onto};
 use self::level::{STEEPNESS, STEERED};
 pub use self::setting::{Carving, Surface};
 use self::state::Level;
-use self::summits::{Summits, lift, sharpen, trim};
+use self::summits::{Summits, cap, lift, sharpen, trim};
 use super::deposit::{Valleys, settle};
 use crate::core::math::{for_rows, from_fn};
 use crate::core::random::Random;
@@ -76,6 +76,7 @@ impl Carving<'_> {
         // Streams recut the beds that bending has disturbed.
         incise(&mut level, self, Pace { time: 0.02, stream_lead: 0.7 }, false);
         trim(&mut level.heights_m, &peaks, &level.frame.grid, self.valley_m);
+        cap(&mut level.heights_m, &peaks, &level.frame);
         lift(&mut level.heights_m, &peaks, &level.frame.grid, self.valley_m);
         self.finish(level)
     }

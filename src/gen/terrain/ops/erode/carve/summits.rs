@@ -75,7 +75,14 @@ impl Summits {
                 .map(|at| Peak(at, input_m[index(grid, at)]));
             each.reduce(|best, other| if other.1 > best.1 { other } else { best })
         };
-        self.places_m.iter().filter_map(peak).collect()
+        // The sketch may have missed a narrow top.
+        let all = input_m.indexed_iter().map(|((y, x), &height_m)| Peak([x as isize, y as isize], height_m));
+        let mut peaks: Vec<_> = self.places_m.iter().filter_map(peak).collect();
+        let highest = all
+            .filter(|peak| frame.holds(peak.0))
+            .reduce(|best, other| if other.1 > best.1 { other } else { best });
+        peaks.extend(highest.filter(|highest| peaks.iter().all(|peak| peak.1 < highest.1)));
+        peaks
     }
 }
 
@@ -132,5 +139,17 @@ pub fn sharpen(level: &mut Level, input_m: &Array2<f32>, peaks: &[Peak], valley_
             let over_m = level.heights_m[at] - (top_m - fall_m * (1.0 - share)).max(input_m[at]);
             level.heights_m[at] -= 0.8 * smoothstep(0.0, 0.5, share) * over_m.max(0.0);
         }
+    }
+}
+
+/// Squeezes whatever else has grown over the highest summit, by so little that only its very top changes.
+pub fn cap(heights_m: &mut Array2<f32>, peaks: &[Peak], frame: &Frame) {
+    let top_m = peaks.iter().fold(f32::MIN, |top_m, peak| top_m.max(peak.1));
+    let on_map = heights_m
+        .indexed_iter()
+        .filter(|&((y, x), &height_m)| height_m > top_m && frame.holds([x as isize, y as isize]));
+    let over_m = on_map.fold(0.0f32, |over_m, (_, height_m)| over_m.max(height_m - top_m));
+    if over_m > 0.0 {
+        heights_m.par_mapv_inplace(|height_m| height_m - 0.4 * (height_m - (top_m - 1.8 * over_m)).max(0.0));
     }
 }
