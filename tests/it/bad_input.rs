@@ -65,7 +65,8 @@ fn what_is_legal_but_likely_a_mistake_gets_a_note() {
     scratch.write("terragen.toml", "[[layers]]\nname = 'Mae\u{308}'");
     assert!(notes("").contains("terragen heightmap terragen.toml"));
     assert!(notes("--seeds 1..2 -o seeds").contains("terragen heightmap terragen.toml"));
-    assert!(!notes("terragen.toml").contains("note"));
+    assert!(notes("terragen.toml").contains("note: terragen.toml: it has no `format`"));
+    assert!(!notes("terragen.toml --set format=1").contains("note"));
     assert!(notes("--set terrain.sea_level_m=1500").contains("all the land is under the sea"));
 }
 

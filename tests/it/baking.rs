@@ -25,7 +25,7 @@ fn a_bake_writes_the_promised_files_and_the_manifest_lists_exactly_those() {
     hashes.remove("manifest.json");
     assert_eq!(hashes.len(), manifest["files"].as_array().unwrap().len());
     assert!(hashes.iter().all(|(path, hash)| entry(&manifest, path)["blake3"] == **hash));
-    assert_eq!((&manifest["format"], &manifest["preset"]["seed"]), (&1.into(), &"7".into()));
+    assert_eq!((&manifest["format"], &manifest["preset"]["seed"]), (&1.into(), &"3".into()));
     assert_eq!(
         (number(&manifest["terrain"]["cell_m"]), number(&manifest["terrain"]["sea_level_m"])),
         (125.0, 0.0)

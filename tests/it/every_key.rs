@@ -237,7 +237,7 @@ fn hold(is_own: fn(&str) -> bool) -> Vec<String> {
                     .cloned()
                     .chain([format!("{list}.x.enabled=false")])
                     .chain(setting.iter().map(|set| set.replace(".x.", ".y.")))
-                    .collect(),
+                    .collect::<Vec<_>>(),
                 None => {
                     // One position takes the place of another.
                     let owner = path.strip_suffix(".at_m").or(path.strip_suffix(".shape"));
@@ -248,7 +248,7 @@ fn hold(is_own: fn(&str) -> bool) -> Vec<String> {
                         .cloned()
                         .chain(freed.map(|owner| format!("{owner}.points_m=none")))
                         .chain([own])
-                        .collect()
+                        .collect::<Vec<_>>()
                 }
             };
             _ = ["w", "fresh"].map(|folder| std::fs::remove_dir_all(scratch.path(folder)));

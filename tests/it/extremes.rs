@@ -116,16 +116,23 @@ fn presets_with_keys_at_the_ends_of_their_ranges_stay_finite() {
     let mut dice = Dice(blake3::Hasher::new().finalize_xof());
     let mut accepted = 0;
     for case in 0..240 {
-        let mut preset = json!({ "terrain": dice.table(&tables["terrain"]) });
+        let mut preset = json!({ "format": 1 + case % 2, "terrain": dice.table(&tables["terrain"]) });
+        let extent_m = preset["terrain"]["extent_m"].as_f64().unwrap_or(8000.0);
         let step = |index: usize| {
             let op = if index == 0 { ops[0].clone() } else { dice.pick(ops) };
             let mut step = dice.table(&op);
             (step["op"], step["name"]) =
                 (op["properties"]["op"]["enum"][0].clone(), index.to_string().into());
+            step.as_object_mut().unwrap().retain(|key, _| !["at_m", "closed"].contains(&key.as_str()));
+            if op["properties"]["shape"].is_object() {
+                step["points_m"] =
+                    json!([[0, 0], [extent_m, 0.5 * extent_m], [1e-6 * extent_m, 0.9 * extent_m]]);
+                step["closed"] = dice.pick(&[true, false]).into();
+            }
             step
         };
         preset["terrain"]["steps"] = (0..4).map(step).collect();
-        let is_whole = case % 20 == 0;
+        let is_whole = case % 21 == 0;
         for table in
             ["snow", "masks", "clouds", "soil", "sky", "stars", "water"].into_iter().filter(|_| is_whole)
         {

@@ -24,6 +24,7 @@ fn readers_folder() -> Scratch {
     let slope = image::ImageBuffer::from_fn(65, 65, |x, y| image::Luma([(x * 700 + y * y) as u16]));
     slope.save(scratch.path("painted.png")).unwrap();
     scratch.tool("gdal_translate", "-q -ot Float32 -scale 0 65535 0 900 painted.png dem.tif");
+    scratch.write("examples/level.toml", std::fs::read(in_repository("examples/level.toml")).unwrap());
     scratch
 }
 
@@ -65,7 +66,7 @@ fn every_preset_is_valid() {
     let mut loaded = 0;
     for (_, page) in pages() {
         for block in blocks(&page, "toml") {
-            let start = if block.starts_with("extends") { "" } else { "extends = \"island\"\n" };
+            let start = if block.contains("extends") { "" } else { "format = 2\nextends = \"island\"\n" };
             scratch.write("shown.toml", format!("{start}{block}"));
             for named in
                 block.split('"').filter(|word| word.rsplit_once('.').is_some_and(|(_, end)| end.len() > 2))

@@ -176,7 +176,7 @@ fn a_stamp_is_scaled_turned_and_faded_and_leaves_the_map_its_size() {
         [(300, 600), (300, 560), (400, 640), (300, 500), (510, 600)].map(|(x, y)| upright(x, y)),
         [150.0, 190.0, 110.0, 50.0, 50.0]
     );
-    assert!((1.0..30.0).contains(&(upright(300, 510) - 50.0)), "it fades in");
+    assert_eq!(upright(300, 510), 99.0, "a third of the way through its feather, it has 7/27 of its 190 m");
     let turned = stamped(&format!("{ramp}, azimuth_deg = 90, blend = 'replace'"));
     assert_eq!([(340, 600), (260, 700), (420, 600)].map(|(x, y)| turned(x, y)), [140.0, 60.0, 50.0]);
 

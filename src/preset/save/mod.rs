@@ -222,7 +222,7 @@ mod tests {
             ("objects.boulders.place.count", json!(3)),
         ];
         let wanted = island
-            .replace("seed = 7", "seed = 9")
+            .replace("seed = 3", "seed = 9")
             .replace("exponent = 1.9", "exponent = 1.5")
             .replace("count = 36", "count = 3");
         assert_eq!(saved(island, &changes), wanted);

@@ -225,16 +225,22 @@ fn spread(course: &[([f32; 2], f32)], grid: &Grid, half_m: f32, levels: &Array2<
     };
     let course: Vec<_> = repeats(grid).into_iter().flat_map(shifted).collect();
     let (easts_m, souths_m) = (grid.x.positions_m(), grid.y.positions_m());
+    let weighed = |course: &[([f32; 2], f32)], x: usize, y: usize| {
+        course.iter().fold([0.0f64; 2], |[sum_m, weights], &([east_m, south_m], floor_m)| {
+            let [east, south] = [(easts_m[x] - east_m) / half_m, (souths_m[y] - south_m) / half_m];
+            let squared = f64::from(east * east + south * south) + 0.1;
+            let weight = 1.0 / (squared * squared * squared * squared * squared);
+            [sum_m + weight * f64::from(floor_m), weights + weight]
+        })
+    };
     from_rows(grid.shape(), |y, out| {
+        // What lies farther off counts for next to nothing, unless nothing is near, as in the middle of a basin.
+        let near: Vec<_> =
+            course.iter().copied().filter(|(at, _)| (at[1] - souths_m[y]).abs() < 4.0 * half_m).collect();
         for (x, out) in out.iter_mut().enumerate().filter(|&(x, _)| levels[[y, x]] > 0.0) {
-            let [mut sum_m, mut weights] = [0.0f64; 2];
-            for &([east_m, south_m], floor_m) in &course {
-                let [east, south] = [(easts_m[x] - east_m) / half_m, (souths_m[y] - south_m) / half_m];
-                let squared = f64::from(east * east + south * south) + 0.1;
-                let weight = 1.0 / (squared * squared * squared * squared * squared);
-                sum_m += weight * f64::from(floor_m);
-                weights += weight;
-            }
+            let [sum_m, weights] = Some(weighed(&near, x, y))
+                .filter(|&[_, weights]| weights > 0.01)
+                .unwrap_or_else(|| weighed(&course, x, y));
             *out = (sum_m / weights) as f32;
         }
     })

@@ -5,14 +5,15 @@ use ndarray::{Array2, Zip};
 use super::super::frame::Frame;
 use super::super::wobble::wobble;
 use super::beds::Streams;
-use super::lattice::{blurred, enlarged, extended, gradients};
+use super::lattice::{dilated, enlarged, extended, gradients};
+use super::relief::relief;
 use super::setting::Carving;
 use super::spurs;
 use super::state::{Level, give_outlet};
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, for_rows, from_fn, from_rows, lerp, smoothstep};
+use crate::core::math::{exp2, for_rows, from_fn, from_rows, smoothstep};
 use crate::core::random::Random;
-use crate::r#gen::drainage::{Cells, breach_depressions};
+use crate::r#gen::drainage::{Cells, breach_depressions, fill_depressions};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::Kernel;
 
@@ -20,16 +21,29 @@ use crate::r#gen::resample::Kernel;
 pub const STEEPNESS: f32 = 5.5;
 /// Levels with fewer cells to a valley are steered toward the input, and finer ones toward the level before.
 pub const STEERED: f32 = 48.0;
-/// "Broadly" is after a blur of this many valley sizes.
-const RELIEF: f32 = 0.27;
-/// Ground counts as a valley's floor if it is this far under that blur, in valley sizes times gradient.
-const SUNK: f32 = 0.1;
+/// The share of a hollow's depth that is filled.
+const SILTED: f32 = 0.2;
 /// On land that was already steep, a valley's sides may lean across it by this share of the talus.
 const SIDES: f32 = 0.75;
 /// The share of the input's own detail that is left on ground that has been carved.
 const DETAIL_KEPT: f32 = 0.2;
 /// The wavelength and the size of the last bends, in valley sizes.
 const BENDS: [f32; 2] = [0.075, 0.011];
+
+/// Drains each hollow, in part by silting it up and in part by a gorge. Either alone would move far more ground.
+fn drained(mut heights_m: Array2<f32>, frame: &Frame, carving: &Carving) -> Array2<f32> {
+    let (grid, cells) = (&frame.grid, Cells::of(&frame.grid));
+    give_outlet(&mut heights_m, frame);
+    let mut spill_m = heights_m.clone();
+    fill_depressions(&mut spill_m, cells, carving.outlet_m(), carving.random);
+    let reach = (carving.valley_m / grid.cell_m()).ceil() as usize;
+    let deepest_m = dilated(&spill_m - &heights_m, grid, reach, f32::max);
+    Zip::from(&mut heights_m).and(&spill_m).and(&deepest_m).for_each(|height_m, spill_m, deepest_m| {
+        *height_m = height_m.max(spill_m - (1.0 - SILTED) * deepest_m);
+    });
+    breach_depressions(&mut heights_m, cells, carving.outlet_m());
+    heights_m
+}
 
 impl Level {
     /// With no heights yet.
@@ -70,24 +84,9 @@ impl Level {
         let grid = &frame.grid;
         let input_m = extended(&carving.input_m(lattice), &frame, 1.0);
         let mut level = Self::on(lattice, &input_m, carving, random);
-        let gradients = gradients(&input_m, grid);
-        let mut relief = blurred(&gradients, grid, RELIEF * carving.valley_m);
-        // A mountain's steepness must not spill onto the plain at its foot.
-        Zip::from(&mut relief)
-            .and(&blurred(&gradients, grid, 0.6 * grid.cell_m()))
-            .for_each(|relief, near| *relief = relief.min(2.0 * near));
+        let [relief, openness] = relief(&input_m, grid, carving.valley_m);
 
-        // Nor may hills grow on the floor of a valley that is there already.
-        let mut openness = blurred(&input_m, grid, RELIEF * carving.valley_m);
-        Zip::from(&mut openness).and(&input_m).and(&relief).for_each(|out, input_m, relief| {
-            let sunk = ((*out - input_m).max(0.0) / (SUNK * carving.valley_m * relief + 1e-9)).min(1e3);
-            *out = lerp(0.08, 1.0, 1.0 / (1.0 + sunk * sunk));
-        });
-        relief *= &openness;
-
-        let mut heights_m = input_m.clone();
-        give_outlet(&mut heights_m, &frame);
-        breach_depressions(&mut heights_m, Cells::of(grid), carving.outlet_m());
+        let heights_m = drained(input_m.clone(), &frame, carving);
         let depth =
             |x, y| (level.erodibility.at(x, y) * level.rainfall.at(x, y).sqrt()).min(1.6) * openness[[y, x]];
         level.heights_m = spurs::added(heights_m, &frame, &relief, depth, carving);

@@ -7,6 +7,7 @@ mod beds;
 mod incise;
 mod lattice;
 mod level;
+mod relief;
 mod setting;
 mod spurs;
 mod state;
@@ -28,7 +29,7 @@ use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};
 
 /// Broad hilltops are steered this far below their summits, in valley sizes times gradient, so that crests have
 /// room to sharpen.
-const CREST_ROOM: f32 = 0.25;
+const CREST_ROOM: f32 = 0.15;
 
 /// A floor fills by the steepness of the slopes within about this many valley sizes.
 const SHEDDING: f32 = 0.12;
@@ -48,8 +49,8 @@ struct Work {
 fn schedule(cells_a_valley: f32, is_first: bool) -> Work {
     let (steps, time, stream_lead, steering) = match cells_a_valley as usize {
         _ if is_first => (5, 0.3, 0.3, 0.9),
-        ..24 => (8, 0.12, 0.1, 0.3),
-        24..48 => (8, 0.12, 0.1, 0.0),
+        ..24 => (8, 0.12, 0.1, 0.8),
+        24..48 => (8, 0.12, 0.1, 0.4),
         48..96 => (5, 0.3, 0.1, 0.0),
         _ => (3, 0.35, 0.1, 0.0),
     };
@@ -89,7 +90,7 @@ impl Carving<'_> {
         let ceiling_m =
             (cells_a_valley < STEERED).then(|| summits.ceiling_m(&level.lattice, &level.frame, input_m));
         let peaks = summits.peaks(&level.frame, input_m);
-        if cells_a_valley < STEERED {
+        if number == 0 {
             sharpen(level, input_m, &peaks, self.valley_m);
         }
         level.open_hollows(input_m, self, self.random.numbered(number));
