@@ -81,10 +81,15 @@ pub(super) fn check(params: &WorldParams) -> Result<(), Conflict> {
     {
         Conflict::unless(count <= MOST, list, format!("{count} are enabled; keep it to {MOST}"))?;
     }
+    let is_taken = |name: &str| Builtin::named(name).is_some() || KEYWORDS.contains(&name) || name == "none";
+    for step in params.terrain.enabled_steps().filter(|step| step.op.get().position().is_some()) {
+        let (name, message) =
+            (&step.common.name, "its footprint needs a name that expressions do not have: choose another");
+        Conflict::unless(!is_taken(name), &format!("terrain.steps.{name}.name"), message)?;
+    }
     for field @ NamedField { name, enabled, value, image, .. } in &params.fields {
-        let is_taken = Builtin::named(name).is_some() || KEYWORDS.contains(&&**name) || name == "none";
         Conflict::unless(
-            !is_taken,
+            !is_taken(name),
             &format!("fields.{name}.name"),
             "expressions already have this name: choose another",
         )?;

@@ -56,7 +56,7 @@ fn the_example_level_is_the_land_that_it_asks_for_on_any_seed() {
 fn a_wrong_position_is_an_error_with_its_line() {
     let scratch = Scratch::new();
     scratch.write("layout.svg", LAYOUT);
-    let cases: [(&str, &[&str]); 10] = [
+    let cases: [(&str, &[&str]); 11] = [
         ("op = 'mountain'\nat_m = [1200, 50]", &["p.toml:7:8", "off the map", "1000 m east"]),
         ("op = 'valley'\npoints_m = [[1, 1],\n[5, -3]]", &["p.toml:8:1", "[5, -3] is off the map"]),
         ("op = 'valley'\npoints_m = [[1, 1]]", &["p.toml:7:12", "two different points"]),
@@ -66,6 +66,7 @@ fn a_wrong_position_is_an_error_with_its_line() {
         ),
         ("op = 'flatten'\nshape = 'layout.svg#twon'", &["p.toml:7:9", "layout.svg", "town"]),
         ("op = 'flatten'\nshape = 'lost.svg#town'", &["lost.svg", "terrain.steps.flatten.shape"]),
+        ("op = 'crater'\nname = 'roads'\nat_m = [1, 2]", &["p.toml:7:8", "choose another"]),
         ("op = 'crater'", &["p.toml:5", "needs a position"]),
         ("op = 'crater'\nat_m = [1, 2]\nshape = 'layout.svg'", &["p.toml:8:9", "`at_m` already places it"]),
         ("op = 'lake'\nat_m = [1, 2, 3]", &["p.toml:7:8", "two numbers"]),

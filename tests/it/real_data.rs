@@ -77,6 +77,8 @@ fn eroding_real_land_with_small_valleys_moves_it_little() {
         });
         let squares = before_m.iter().zip(&after_m).map(|(a, b)| f64::from(a - b).powi(2));
         let moved_m = (squares.sum::<f64>() / before_m.len() as f64).sqrt();
+        let lowest_m = |heights_m: &[f32]| heights_m.iter().copied().fold(f32::MAX, f32::min);
+        assert!(lowest_m(&after_m) > lowest_m(&before_m) - 20.0, "{dem}: its edge has a pit");
         assert!((1.0..15.0).contains(&moved_m), "{dem}: {moved_m}");
     }
 }

@@ -89,7 +89,13 @@ impl Position<'_> {
             }
             [_] => {}
         }
-        let Some(points) = self.points_m else { return Ok(()) };
+        let Some(points) = self.points_m else {
+            return Conflict::unless(
+                !self.closed,
+                "closed",
+                "it joins the ends of `points_m`, and there are none: leave it out",
+            );
+        };
         let message = format!("it has {} points; keep it to {MOST_POINTS}, or use `shape`", points.len());
         Conflict::unless(points.len() <= MOST_POINTS, "points_m", message)?;
         let path = Path::new(points.iter().map(|point| point.0).collect(), self.closed);

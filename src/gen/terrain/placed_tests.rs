@@ -242,3 +242,14 @@ fn a_curve_of_heights_passes_through_its_pairs_and_runs_straight_on() {
     );
     assert!([20.0, 90.0, 110.0, 500.0].map(curved).is_sorted_by(|a, b| a < b));
 }
+
+#[test]
+fn a_site_on_a_mountainside_leaves_the_summit_alone() {
+    let horn = "{ op = 'mountain', at_m = [2000, 2000], radius_m = 1700, summit_m = 1200 }";
+    let before = land(1, PLAIN, horn);
+    let after = land(1, PLAIN, &format!("{horn}, {{ op = 'flatten', at_m = [2500, 2500], radius_m = 200 }}"));
+    assert!(
+        samples(&(after.heights_m - before.heights_m))
+            .all(|(place, by_m)| by_m == 0.0 || distance(place, [2500.0; 2]) < 481.0)
+    );
+}

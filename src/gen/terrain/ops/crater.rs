@@ -17,7 +17,7 @@ const APRON: f32 = 1.8;
 placed! {
     /// An impact or explosion crater: a bowl with gullied walls, a raised rim, and hummocks of ejecta out to 1.8 radii.
     pub struct Crater {
-        /// From its middle to its rim. With `"none"`, a twelfth of the map.
+        /// From its middle to its rim. An outline has its own. With `"none"`, a twelfth of the map.
         radius_m: Option<f32> = None, 0.01..=10_000_000;
         /// How far its floor lies under the ground that was there. With `"none"`, a quarter of its radius.
         depth_m: Option<f32> = None, 0..=100_000;
@@ -49,6 +49,7 @@ impl Operation for Crater {
             })
         };
         let site_m = land.mean_m(&middles.iter().flat_map(ring).collect::<Vec<_>>());
+        let levelling = f32::from(middles.len() == 1);
         let lumps = Fractal::below(0.7 * radius_m, 1.9, random.named("ejecta"))
             .field(grid, [-self.roughness, self.roughness]);
         Zip::from(&mut result).and(&radii).and(&lumps).and(&land.heights_m).par_for_each(
@@ -60,8 +61,8 @@ impl Operation for Crater {
                 let gully = 0.22 * self.roughness * *out * smoothstep(0.0, 0.5, wall);
                 let inside = (1.0 + self.rim) * 1.6 * wall * wall / (wall + 0.6) - 1.0 - gully
                     + lump * (0.02 + 0.15 * wall.min(1.0));
-                // The floor is level on any hillside, and the rim follows the ground.
-                let levelled_m = lerp(ground_m, site_m, smoothstep(1.0, 0.0, wall));
+                // A round floor is level on any hillside. The rim follows the ground, and so does all of a long crater.
+                let levelled_m = lerp(ground_m, site_m, levelling * smoothstep(1.0, 0.0, wall));
                 *out =
                     levelled_m + depth_m * smooth_min(inside, outside, 0.12 * smoothstep(APRON, 1.0, radii));
             },

@@ -10,6 +10,8 @@ use crate::r#gen::shape::position::{Position, placed};
 use crate::r#gen::shape::{Ruler, Shape};
 use crate::r#gen::terrain::Land;
 
+/// Banks reach this share of the map, besides the site's own size and the run to a `height_m` off the ground.
+const REACH: f32 = 0.02;
 /// Cut and fill are balanced over about this many samples.
 const WEIGHED: usize = 100_000;
 
@@ -39,29 +41,25 @@ impl Operation for Flatten {
         let size_m = (radius_m + ruler.circles(1).first().map_or(0.0, |circle| circle.1))
             .max(0.002 * grid.longer_m() as f32);
         let bank = gradient_of(self.bank_deg);
-        let span_m = 2.0 * size_m + 0.06 * grid.longer_m() as f32;
-        // How far from the site's height the ground may be. It starts level, so that the site has a rounded
-        // shoulder, and curves up, so that it meets any hillside and catches no distant one.
-        let leeway_m = |outside_m: f32| {
-            let far = outside_m / span_m;
-            bank * outside_m * outside_m / (outside_m + 0.15 * size_m) * (1.0 + far * far)
-        };
         let [lowest_m, highest_m] = land.range_m();
-        let most_m =
-            self.height_m.map_or(highest_m - lowest_m, |site_m| (highest_m - site_m).max(site_m - lowest_m));
-        let reach_m = std::iter::successors(Some(size_m), |reach_m| Some(1.25 * reach_m))
-            .find(|&reach_m| leeway_m(0.4 * reach_m) > 2.6 * most_m)
-            .expect("the leeway grows without bound");
+        let places_m: Vec<_> = shape.paths().flat_map(|path| path.divided(8)).collect();
+        let off_m = self.height_m.map_or(0.0, |site_m| (site_m - land.mean_m(&places_m)).abs());
+        let reach_m = size_m + REACH * grid.longer_m() as f32 + (off_m / bank).min(grid.longer_m() as f32);
 
-        let mut result = ruler.map(grid, radius_m + reach_m);
-        let uneven = Fractal::below(1.5 * span_m, 2.8, context.random).field(grid, [-0.4, 0.4]);
-        Zip::from(&mut result).and(&uneven).par_for_each(|away_m, uneven| {
-            *away_m = leeway_m((*away_m - radius_m).max(0.0) * (1.0 + uneven.clamp(-0.6, 0.6)));
+        // How far from the site's height the ground may be. It starts level, so that the site has a rounded
+        // shoulder, and curves up without bound, so that it meets any hillside within reach.
+        let mut result = ruler.map(grid, radius_m + 1.1 * reach_m);
+        let uneven = Fractal::below(1.5 * reach_m, 2.4, context.random).field(grid, [-0.4, 0.4]);
+        Zip::from(&mut result).and(&uneven).par_for_each(|out, uneven| {
+            let outside_m = (*out - radius_m).max(0.0);
+            let near = 1.0 - (outside_m / reach_m) * (outside_m / reach_m);
+            let even_m =
+                bank * (1.0 + uneven.max(-0.6)) * outside_m * outside_m / (outside_m + 0.15 * size_m);
+            *out = if near > 0.0 { even_m / near } else { f32::MAX };
         });
         drop(uneven);
         let site_m = self.height_m.unwrap_or_else(|| {
-            let near =
-                || land.heights_m.iter().zip(&result).filter(|&(_, &leeway_m)| leeway_m < 2.5 * most_m);
+            let near = || land.heights_m.iter().zip(&result).filter(|&(_, &leeway_m)| leeway_m < f32::MAX);
             // An odd stride does not line up with the rows of a site.
             let weighed: Vec<_> =
                 near().step_by((near().count() / WEIGHED) | 1).map(|(a, b)| [*a, *b]).collect();

@@ -22,7 +22,7 @@ const MOST_PEAKS: usize = 200;
 placed! {
     /// A peak with ridges and spurs. Along a line it is a range, with lesser peaks and passes, and it fills an outline.
     pub struct Mountain {
-        /// From the summit, or a range's crest, to the foot. With `"none"`, a fifth of the map.
+        /// From the summit, or a range's crest, to the foot. An outline has its own. With `"none"`, a fifth of the map.
         radius_m: Option<f32> = None, 0.01..=10_000_000;
         /// The height of its top. With `"none"`, half its radius above the ground.
         summit_m: Option<f32> = None, -100_000..=100_000;

@@ -23,7 +23,7 @@ const SPREAD: f32 = 0.36;
 const MOST_PIECES: usize = 4000;
 
 placed! {
-    /// A valley with side ravines. Under the sea it is a bay, across a range a pass, and in an outline a basin.
+    /// A valley with side ravines, along a line and never at `at_m`. Under the sea it is a bay, across a range a pass, and in an outline a basin.
     pub struct Valley {
         /// From rim to rim. With `"none"`, an eighth of the map.
         width_m: Option<f32> = None, 0.01..=10_000_000;

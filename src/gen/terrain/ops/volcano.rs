@@ -17,7 +17,7 @@ const CONCAVITY: f32 = 1.3;
 placed! {
     /// A cone that steepens toward its crater, with gullies down its flanks. Along a line it is a fissure.
     pub struct Volcano {
-        /// From its middle to its foot. With `"none"`, a quarter of the map.
+        /// From its middle to its foot. An outline has its own. With `"none"`, a quarter of the map.
         radius_m: Option<f32> = None, 0.01..=10_000_000;
         /// The highest point of the crater's rim. With `"none"`, 0.3 of its radius above the ground.
         summit_m: Option<f32> = None, -100_000..=100_000;

@@ -176,3 +176,9 @@ fn strength_hardness_and_rainfall_act_where_their_expressions_say() {
     assert!(lean_m("rainfall = '4 * (east_m < 2000) + 0.3'") < lean_m("") - 10.0);
     assert_eq!(uplifted("strength = 'east_m > 2000'").slice(s![.., ..128]), cone().slice(s![.., ..128]));
 }
+
+#[test]
+fn a_steep_edge_is_not_cut_below_the_lowest_ground() {
+    let ridge = drawn(|at| 500.0 + 900.0 * hill([at[0], 0.0], [3500.0, 0.0], 500.0));
+    assert!(extremes(flat(&eroded(&ridge, 1, "")))[0] > 495.0);
+}

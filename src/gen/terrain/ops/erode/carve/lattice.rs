@@ -4,13 +4,15 @@ use ndarray::Array2;
 
 use super::super::frame::Frame;
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{for_rows, from_fn, from_rows, pow, row};
+use crate::core::math::{extremes, flat, for_rows, from_fn, from_rows, pow, row};
 use crate::r#gen::drainage::NEIGHBOURS;
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::{Kernel, blur_with, resample};
 
 /// Cells to a valley on the coarsest lattice.
 pub const COARSEST: f32 = 8.0;
+/// Beyond an edge, the ground falls for this many cells at most.
+const FALL: f32 = 4.0;
 /// From this many cells on, the lattices have powers of two, as most maps do.
 const EVEN: usize = 256;
 
@@ -50,6 +52,7 @@ pub fn onto(map: Array2<f32>, from: &Grid, to: &Grid) -> Array2<f32> {
 /// image, that has no hollows to dam the rivers that leave.
 pub fn extended(map: &Array2<f32>, frame: &Frame, share: f32) -> Array2<f32> {
     let (rows, columns) = map.dim();
+    let [lowest, _] = extremes(flat(map));
     // The nearest sample on the lattice, the one inside that, and how far beyond the first this is.
     let nearest = |at: usize, samples: usize| {
         let at = at as isize - frame.margin() as isize;
@@ -60,7 +63,11 @@ pub fn extended(map: &Array2<f32>, frame: &Frame, share: f32) -> Array2<f32> {
         let (x, inner_x, beyond_x) = nearest(x, columns);
         let (y, inner_y, beyond_y) = nearest(y, rows);
         let edge = map[[y, x]];
-        edge + beyond_x * (edge - map[[y, inner_x]]) + beyond_y * (edge - map[[inner_y, x]])
+        let [rise_x, rise_y] = [edge - map[[y, inner_x]], edge - map[[inner_y, x]]];
+        // A steep edge that fell on and on would have rivers cut it far below any real ground.
+        (edge + beyond_x * rise_x + beyond_y * rise_y)
+            .max(edge + FALL * rise_x.min(rise_y).min(0.0))
+            .max(lowest)
     })
 }
 

@@ -41,6 +41,9 @@ fn drained(mut heights_m: Array2<f32>, frame: &Frame, carving: &Carving) -> Arra
     Zip::from(&mut heights_m).and(&spill_m).and(&deepest_m).for_each(|height_m, spill_m, deepest_m| {
         *height_m = height_m.max(spill_m - (1.0 - SILTED) * deepest_m);
     });
+    // On dead level ground, a cut would otherwise be ruled along the grid.
+    heights_m.scaled_add(1e-4 * carving.valley_m, &wobble(grid, 3, carving.random.named("ways out")));
+    give_outlet(&mut heights_m, frame);
     breach_depressions(&mut heights_m, cells, carving.outlet_m());
     heights_m
 }

@@ -33,6 +33,8 @@ const CREST_ROOM: f32 = 0.15;
 
 /// A floor fills by the steepness of the slopes within about this many valley sizes.
 const SHEDDING: f32 = 0.12;
+/// Land stays at least this far above the sea, in valley sizes.
+const DRY: f32 = 1e-5;
 /// A river that drains so many square valley sizes is never raised.
 const TRUNK: f32 = 1.5;
 
@@ -171,7 +173,9 @@ impl Carving<'_> {
             |map: &Array2<f32>, x: usize, y: usize| map[[own.y.index(y as isize), own.x.index(x as isize)]];
         let sea_m = self.sea_m.unwrap_or(0.0);
         (
-            from_fn(grid.shape(), |x, y| sea_m + at(&eroded_m, x, y).max(self.outlet_m())),
+            from_fn(grid.shape(), |x, y| {
+                sea_m + at(&eroded_m, x, y).max(self.outlet_m() + DRY * self.valley_m)
+            }),
             from_fn(grid.shape(), |x, y| at(&sediment_m, x, y)),
         )
     }
