@@ -124,7 +124,9 @@ impl Operation for Erode {
     }
 
     fn bytes_a_sample(&self) -> u64 {
-        36 + 6 * self.amounts().iter().filter(|(_, amount)| amount.expression().is_some()).count() as u64
+        // Carving's last lattice can have an eighth more samples than the map.
+        let own = if self.method == Method::Carve { 44 } else { 36 };
+        own + 6 * self.amounts().iter().filter(|(_, amount)| amount.expression().is_some()).count() as u64
     }
 
     fn amounts(&self) -> Vec<(&'static str, &Amount)> {

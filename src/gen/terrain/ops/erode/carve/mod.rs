@@ -17,11 +17,11 @@ use ndarray::{Array2, Zip};
 
 use self::beds::{Streams, Trunks};
 use self::incise::{Pace, hold, incise, steer};
-use self::lattice::{blurred, gradients, ladder, onto};
+use self::lattice::{blurred, extended, gradients, ladder, onto};
 use self::level::{STEEPNESS, STEERED};
 pub use self::setting::{Carving, Surface};
 use self::state::Level;
-use self::summits::{Summits, cap, lift, sharpen, trim};
+use self::summits::{Peak, Summits, cap, lift, sharpen, trim};
 use super::deposit::{Valleys, settle};
 use crate::core::math::{for_rows, from_fn};
 use crate::core::random::Random;
@@ -37,6 +37,13 @@ const SHEDDING: f32 = 0.12;
 const DRY: f32 = 1e-5;
 /// A river that drains so many square valley sizes is never raised.
 const TRUNK: f32 = 1.5;
+
+/// What a level is held to.
+struct Guides {
+    peaks: Vec<Peak>,
+    /// On a coarse level, the heights that it is steered toward.
+    wanted_m: Option<Array2<f32>>,
+}
 
 /// What a level does.
 struct Work {
@@ -65,16 +72,20 @@ impl Carving<'_> {
         let summits = Summits::of(self);
         let lattices = ladder(&self.land.conditions.grid, self.valley_m);
         let (mut level, mut input_m) = Level::first(&lattices[0], self, self.random.numbered(0));
-        let mut streams = self.erode(&mut level, &input_m, &summits, 0);
         for (number, lattice) in lattices.iter().enumerate().skip(1) {
+            let guides = self.prepare(&mut level, &input_m, &summits, number - 1);
+            let streams = Streams::of(&self.erode(&mut level, guides, number - 1));
             (level, input_m) = level.refined(input_m, &streams, lattice, self, self.random.numbered(number));
-            streams = self.erode(&mut level, &input_m, &summits, number);
         }
-        drop(streams);
+        let guides = self.prepare(&mut level, &input_m, &summits, lattices.len() - 1);
+        let peaks = guides.peaks.clone();
+        // The last level sets the peak of memory, so its input is made again afterwards.
+        drop(input_m);
+        self.erode(&mut level, guides, lattices.len() - 1);
 
         level.bend(self);
+        let input_m = extended(&self.input_m(&level.lattice), &level.frame, 0.0);
         level.open_hollows(&input_m, self, self.random.named("bent"));
-        let peaks = summits.peaks(&level.frame, &input_m);
         drop(input_m);
         // Streams recut the beds that bending has disturbed.
         incise(&mut level, self, Pace { time: 0.02, stream_lead: 0.7 }, false);
@@ -84,18 +95,31 @@ impl Carving<'_> {
         self.finish(level)
     }
 
-    /// Does one level's work, and returns its streams.
-    fn erode(&self, level: &mut Level, input_m: &Array2<f32>, summits: &Summits, number: usize) -> Streams {
-        let cells_a_valley = level.cells_a_valley(self);
-        let Work { steps, pace, steering } = schedule(cells_a_valley, number == 0);
-        let grid = level.frame.grid;
-        let ceiling_m =
-            (cells_a_valley < STEERED).then(|| summits.ceiling_m(&level.lattice, &level.frame, input_m));
+    /// Makes a new level drain, and takes from its input what it will be held to.
+    fn prepare(&self, level: &mut Level, input_m: &Array2<f32>, summits: &Summits, number: usize) -> Guides {
         let peaks = summits.peaks(&level.frame, input_m);
         if number == 0 {
             sharpen(level, input_m, &peaks, self.valley_m);
         }
         level.open_hollows(input_m, self, self.random.numbered(number));
+        let wanted_m = (level.cells_a_valley(self) < STEERED).then(|| {
+            let mut wanted_m = summits.ceiling_m(&level.lattice, &level.frame, input_m);
+            Zip::from(&mut wanted_m).and(input_m).and(&level.steepness).par_for_each(
+                |top_m, input_m, steepness| {
+                    let room_m = CREST_ROOM * self.valley_m * (steepness / STEEPNESS).min(0.5);
+                    *top_m = (*top_m - room_m).min(*input_m).max(self.outlet_m());
+                },
+            );
+            wanted_m
+        });
+        Guides { peaks, wanted_m }
+    }
+
+    /// Does one level's work, and returns the flow over it.
+    fn erode(&self, level: &mut Level, Guides { peaks, wanted_m }: Guides, number: usize) -> Drainage {
+        let cells_a_valley = level.cells_a_valley(self);
+        let Work { steps, pace, steering } = schedule(cells_a_valley, number == 0);
+        let grid = level.frame.grid;
         let start_m = level.heights_m.clone();
         let mut drainage = incise(level, self, pace, number == 0);
         let least = (TRUNK * cells_a_valley * cells_a_valley).max(30.0);
@@ -103,7 +127,7 @@ impl Carving<'_> {
             0 => Trunks::of(&start_m, &Drainage::new(&start_m, Cells::of(&grid)), least),
             _ => Trunks::of(&start_m, &drainage, least),
         };
-        let mut start_m = ceiling_m.is_none().then_some(start_m);
+        let mut start_m = wanted_m.is_none().then_some(start_m);
         for step in 1..steps {
             let discharge = { drainage }.area;
             if let Some(start_m) = start_m.take_if(|_| step + 1 == steps) {
@@ -113,23 +137,17 @@ impl Carving<'_> {
             trunks.recut(&mut level.heights_m);
             drainage = incise(level, self, pace, number == 0);
         }
-        if let Some(mut wanted_m) = ceiling_m {
-            Zip::from(&mut wanted_m).and(input_m).and(&level.steepness).par_for_each(
-                |top_m, input_m, steepness| {
-                    let room_m = CREST_ROOM * self.valley_m * (steepness / STEEPNESS).min(0.5);
-                    *top_m = (*top_m - room_m).min(*input_m).max(self.outlet_m());
-                },
-            );
-            steer(level, &wanted_m, steering, self);
+        if let Some(wanted_m) = &wanted_m {
+            drop(drainage);
+            steer(level, wanted_m, steering, self);
+            lift(&mut level.heights_m, &peaks, &grid, self.valley_m);
+            trunks.recut(&mut level.heights_m);
+            // The first level's short memory, and the uplift, would lose a river here and there.
+            return Drainage::new(&level.heights_m, Cells::of(&grid));
         }
         lift(&mut level.heights_m, &peaks, &grid, self.valley_m);
         trunks.recut(&mut level.heights_m);
-        // The first level's short memory, and the last changes, would lose a river here and there.
-        Streams::of(&if cells_a_valley < STEERED {
-            Drainage::new(&level.heights_m, Cells::of(&grid))
-        } else {
-            drainage
-        })
+        drainage
     }
 
     /// Lays the sediment, and takes the result from the last lattice to the land's own grid.

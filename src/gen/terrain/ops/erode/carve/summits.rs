@@ -24,6 +24,7 @@ pub struct Summits {
 }
 
 /// A summit on one level: its column and row, and the input's height there.
+#[derive(Clone)]
 pub struct Peak([isize; 2], f32);
 
 fn square([x, y]: [isize; 2], reach: isize) -> impl Iterator<Item = [isize; 2]> + Clone {
