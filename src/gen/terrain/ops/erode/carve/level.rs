@@ -5,13 +5,13 @@ use ndarray::{Array2, Zip};
 use super::super::frame::Frame;
 use super::super::wobble::wobble;
 use super::beds::Streams;
-use super::lattice::{dilated, enlarged, extended, gradients};
+use super::lattice::{blurred, dilated, enlarged, extended, gradients};
 use super::relief::relief;
 use super::setting::Carving;
 use super::spurs;
 use super::state::{Level, give_outlet};
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, for_rows, from_fn, from_rows, smoothstep};
+use crate::core::math::{exp2, for_rows, from_fn, from_rows, lerp, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, breach_depressions, fill_depressions};
 use crate::r#gen::normals::Slopes;
@@ -21,8 +21,8 @@ use crate::r#gen::resample::Kernel;
 pub const STEEPNESS: f32 = 5.5;
 /// Levels with fewer cells to a valley are steered toward the input, and finer ones toward the level before.
 pub const STEERED: f32 = 48.0;
-/// The share of a hollow's depth that is filled.
-const SILTED: f32 = 0.2;
+/// The share of its depth by which a broad basin is filled, and a narrow pit.
+const SILTED: [f32; 2] = [0.2, 0.5];
 /// On land that was already steep, a valley's sides may lean across it by this share of the talus.
 const SIDES: f32 = 0.75;
 /// The share of the input's own detail that is left on ground that has been carved.
@@ -37,10 +37,16 @@ fn drained(mut heights_m: Array2<f32>, frame: &Frame, carving: &Carving) -> Arra
     let mut spill_m = heights_m.clone();
     fill_depressions(&mut spill_m, cells, carving.outlet_m(), carving.random);
     let reach = (carving.valley_m / grid.cell_m()).ceil() as usize;
-    let deepest_m = dilated(&spill_m - &heights_m, grid, reach, f32::max);
-    Zip::from(&mut heights_m).and(&spill_m).and(&deepest_m).for_each(|height_m, spill_m, deepest_m| {
-        *height_m = height_m.max(spill_m - (1.0 - SILTED) * deepest_m);
-    });
+    let depths_m = &spill_m - &heights_m;
+    let around_m = blurred(&depths_m, grid, 4.0 * carving.valley_m);
+    let deepest_m = dilated(depths_m, grid, reach, f32::max);
+    Zip::from(&mut heights_m).and(&spill_m).and(&deepest_m).and(&around_m).for_each(
+        |height_m, spill_m, deepest_m, around_m| {
+            // A narrow, steep pit takes little to fill, and a great gorge to drain.
+            let is_pit = smoothstep(0.2, 0.6, (deepest_m - 2.0 * around_m) / carving.valley_m);
+            *height_m = height_m.max(spill_m - (1.0 - lerp(SILTED[0], SILTED[1], is_pit)) * deepest_m);
+        },
+    );
     // On dead level ground, a cut would otherwise be ruled along the grid.
     heights_m.scaled_add(1e-4 * carving.valley_m, &wobble(grid, 3, carving.random.named("ways out")));
     give_outlet(&mut heights_m, frame);

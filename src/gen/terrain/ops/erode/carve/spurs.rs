@@ -89,7 +89,9 @@ pub fn added(
     let grid = &frame.grid;
     for (octave, [wavelength, amplitude]) in OCTAVES.into_iter().enumerate() {
         let wavelength_m = wavelength * carving.valley_m;
-        let resolved = smoothstep(2.5, 4.0, wavelength_m / grid.cell_m());
+        // On too few cells there is no finer level to break the waves up, and they would show as a fingerprint.
+        let resolved = smoothstep(2.5, 4.0, wavelength_m / grid.cell_m())
+            * smoothstep(2.5, 6.5, carving.valley_m / grid.cell_m());
         if resolved == 0.0 {
             break;
         }
