@@ -81,7 +81,7 @@ fn the_summit_and_the_large_forms_stay_and_the_land_is_carved_and_drains() {
         let change_m = &after - &before;
         let broad_m = rms(blur_with(&change_m, &grid(), 0.5 * VALLEY_M, Kernel::MirroredGaussian));
         assert!(broad_m < 0.03 * (was_m - extremes(flat(&before))[0]), "{seed}: {broad_m}");
-        assert!(extremes(flat(&change_m))[0] < -70.0 && rms(change_m) > 15.0, "{seed}: it is not carved");
+        assert!(extremes(flat(&change_m))[0] < -55.0 && rms(change_m) > 13.0, "{seed}: it is not carved");
         assert_eq!(ponded(&after, &grid(), f32::MIN), 0.0, "{seed}");
     }
 }
@@ -90,7 +90,7 @@ fn the_summit_and_the_large_forms_stay_and_the_land_is_carved_and_drains() {
 fn a_plain_stays_a_plain_beside_a_mountain_that_is_deeply_cut() {
     let change_m = eroded(&sketch(), 1, "") - sketch();
     assert!(rms_where(&change_m, |at| distance(at, SUMMIT) > 1800.0) < 2.0);
-    assert!(rms_where(&change_m, |at| distance(at, SUMMIT) < 900.0) > 40.0);
+    assert!(rms_where(&change_m, |at| distance(at, SUMMIT) < 900.0) > 35.0);
 }
 
 #[test]

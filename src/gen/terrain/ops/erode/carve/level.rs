@@ -11,9 +11,9 @@ use super::setting::Carving;
 use super::spurs;
 use super::state::{Level, give_outlet};
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, for_rows, from_fn, from_rows, lerp, smoothstep};
+use crate::core::math::{exp2, flat, flat_mut, for_rows, from_fn, from_rows, lerp, smoothstep};
 use crate::core::random::Random;
-use crate::r#gen::drainage::{Cells, breach_depressions, fill_depressions};
+use crate::r#gen::drainage::{Cells, Drainage, breach_depressions, fill_depressions};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::Kernel;
 
@@ -22,7 +22,9 @@ pub const STEEPNESS: f32 = 5.5;
 /// Levels with fewer cells to a valley are steered toward the input, and finer ones toward the level before.
 pub const STEERED: f32 = 48.0;
 /// The share of its depth by which a broad basin is filled, and a narrow pit.
-const SILTED: [f32; 2] = [0.2, 0.5];
+const SILTED: [f32; 2] = [0.12, 0.5];
+/// A river falls by at least this share of the broad gradient round it.
+const GRADE: f32 = 0.04;
 /// On land that was already steep, a valley's sides may lean across it by this share of the talus.
 const SIDES: f32 = 0.75;
 /// The share of the input's own detail that is left on ground that has been carved.
@@ -31,7 +33,12 @@ const DETAIL_KEPT: f32 = 0.2;
 const BENDS: [f32; 2] = [0.075, 0.011];
 
 /// Drains each hollow, in part by silting it up and in part by a gorge. Either alone would move far more ground.
-fn drained(mut heights_m: Array2<f32>, frame: &Frame, carving: &Carving) -> Array2<f32> {
+fn drained(
+    mut heights_m: Array2<f32>,
+    frame: &Frame,
+    gradient: &Array2<f32>,
+    carving: &Carving,
+) -> Array2<f32> {
     let (grid, cells) = (&frame.grid, Cells::of(&frame.grid));
     give_outlet(&mut heights_m, frame);
     let mut spill_m = heights_m.clone();
@@ -51,6 +58,14 @@ fn drained(mut heights_m: Array2<f32>, frame: &Frame, carving: &Carving) -> Arra
     heights_m.scaled_add(1e-4 * carving.valley_m, &wobble(grid, 3, carving.random.named("ways out")));
     give_outlet(&mut heights_m, frame);
     breach_depressions(&mut heights_m, cells, carving.outlet_m());
+
+    // The cuts and the silt are dead level, and rivers are not.
+    let least = GRADE * grid.cell_m();
+    let drainage = Drainage::new(&heights_m, cells);
+    drainage.upstream(flat_mut(&mut heights_m), |cell, route, height_m, below_m| {
+        let graded_m = below_m + least * flat(gradient)[cell].min(0.4) * route.length();
+        if height_m > carving.outlet_m() { height_m.max(graded_m) } else { height_m }
+    });
     heights_m
 }
 
@@ -95,7 +110,7 @@ impl Level {
         let mut level = Self::on(lattice, &input_m, carving, random);
         let [relief, openness] = relief(&input_m, grid, carving.valley_m);
 
-        let heights_m = drained(input_m.clone(), &frame, carving);
+        let heights_m = drained(input_m.clone(), &frame, &(&relief / &openness), carving);
         let depth =
             |x, y| (level.erodibility.at(x, y) * level.rainfall.at(x, y).sqrt()).min(1.6) * openness[[y, x]];
         level.heights_m = spurs::added(heights_m, &frame, &relief, depth, carving);

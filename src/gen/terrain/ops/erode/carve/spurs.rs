@@ -21,7 +21,7 @@ const OCTAVES: [[f32; 2]; 2] = [[1.1, 0.45], [0.5, 0.2]];
 /// The slope is taken after a blur of this many wavelengths.
 const SMOOTHING: f32 = 0.16;
 /// The gradient that the amplitude follows eases into this share of the talus, or slopes would only fail again.
-const STEEPEST: f32 = 0.36;
+const STEEPEST: f32 = 0.46;
 /// No trough goes below the lowest ground within this many valley sizes, so plains and rivers stay as they are.
 const FOOTING: f32 = 0.45;
 /// The radius of a kernel, in wavelengths.
