@@ -13,7 +13,7 @@ use super::state::{Level, give_outlet};
 use crate::core::grid::Grid;
 use crate::core::math::{exp2, flat, flat_mut, for_rows, from_fn, from_rows, lerp, smoothstep};
 use crate::core::random::Random;
-use crate::r#gen::drainage::{Cells, Drainage, breach_depressions, fill_depressions};
+use crate::r#gen::drainage::{Cells, Drainage, breach_depressions, fill_depressions, just_above};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::Kernel;
 
@@ -25,6 +25,8 @@ pub const STEERED: f32 = 48.0;
 const SILTED: [f32; 2] = [0.12, 0.5];
 /// A river falls by at least this share of the broad gradient round it.
 const GRADE: f32 = 0.04;
+/// That raises its bed by at most this many valley sizes times gradient.
+const MOST_GRADED: f32 = 0.15;
 /// On land that was already steep, a valley's sides may lean across it by this share of the talus.
 const SIDES: f32 = 0.75;
 /// The share of the input's own detail that is left on ground that has been carved.
@@ -63,7 +65,10 @@ fn drained(
     let least = GRADE * grid.cell_m();
     let drainage = Drainage::new(&heights_m, cells);
     drainage.upstream(flat_mut(&mut heights_m), |cell, route, height_m, below_m| {
-        let graded_m = below_m + least * flat(gradient)[cell].min(0.4) * route.length();
+        let gradient = flat(gradient)[cell].min(0.4);
+        // A great river that really is nearly level must not be buried.
+        let most_m = (height_m + MOST_GRADED * carving.valley_m * gradient).min(flat(&spill_m)[cell]);
+        let graded_m = (below_m + least * gradient * route.length()).min(most_m).max(just_above(below_m));
         if height_m > carving.outlet_m() { height_m.max(graded_m) } else { height_m }
     });
     heights_m
