@@ -146,7 +146,8 @@ def fastscape() -> float:
 
 def erosion() -> list[str]:
     words = "heightmap --extent 30720 --set terrain.steps.erode.op=erode"
-    compare("1025² eroded height map", "fastscapelib, 50 steps", ours(words), fastscape, 25, rounds=3)
+    work = "1025² eroded height map: `spectral` and `erode`"
+    compare(work, "fastscapelib, 50 steps", ours(words), fastscape, 25, rounds=3)
     small = statistics.median(peak(words, 1025)[0] for _ in range(5))
     seconds, bytes_each = peak(words, 4097)
     island = statistics.median(ours("bake island")() for _ in range(5))

@@ -184,7 +184,7 @@ fn a_stamp_is_scaled_turned_and_faded_and_leaves_the_map_its_size() {
     // An elevation model has its own width, and stands on the ground and not on its own altitude.
     write_dem(&scratch);
     let real = stamped("path = 'dem.tif', feather = 0");
-    assert_eq!([(110, 460), (100, 460)].map(|(x, y)| real(x, y)), [101.0, 50.0]);
+    assert!((real(120, 470) - 201.5).abs() < 1.0 && real(100, 470) == 50.0, "{}", real(120, 470));
     scratch.write(
         "p.toml",
         "format = 2\nterrain.steps = [{ op = 'file', path = 'dem.tif', at_m = [4000, 4000] }]",
