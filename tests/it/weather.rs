@@ -16,7 +16,8 @@ fn brightness(picture: &RgbImage, rows: std::ops::Range<u32>) -> f32 {
 
 #[test]
 fn sky_stars_haze_and_fog_each_keep_to_their_part_of_the_picture() {
-    let scratch = baked("");
+    // The old island is low enough to stay out of the rows that count as sky.
+    let scratch = baked("--set format=1");
     // Water mirrors the sky and the stars, so they keep off it only without reflections.
     let night = "--time 2 --set sky.moon_age_days=0 --off clouds,reflections";
     for (with, without, changes, keeps) in [
