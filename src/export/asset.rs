@@ -93,6 +93,8 @@ impl Asset {
         let refining = (params.terrain.refine > 1).then_some((
             params.terrain.refine,
             params.terrain.refine_detail,
+            params.terrain.refine_method,
+            &params.terrain.rock,
             params.seed,
         ));
         self.keyed_by(Table::Terrain, &(params.output.tiles, refining))

@@ -83,7 +83,7 @@ pub fn from_files(world: &World, out: &Path, manifest: &Manifest, for_tiles: boo
         restorer.offer(world.lakes(), "height.exr", |folder, _| {
             Some(folder.manifest.terrain.as_ref()?.lakes.clone())
         });
-        for kind in [Depth::Sediment, Depth::Water, Depth::Dug] {
+        for kind in Depth::ALL {
             restorer.offer(world.rounded(kind), &format!("{}.png", depth_name(kind)), |folder, path| {
                 folder
                     .depths(path)
@@ -112,10 +112,18 @@ impl CachedLand {
         if let Some(out) = from.filter(|out| cache::has(out, &key)).map(Path::to_owned) {
             land.node.restore_with(move || {
                 let ((basins, notes), maps) = cache::read(&out, &key, grid.x.samples * grid.y.samples)?;
-                let [heights_m, sediment_m, dug_m] =
+                let [heights_m, sediment_m, dug_m, scree_m, ice_m] =
                     maps.map(|map| Array2::from_shape_vec(grid.shape(), map).ok());
                 was_read.store(heights_m.is_some(), Ordering::Relaxed);
-                Some(Land { sediment_m, dug_m, basins, notes, ..Land::new(grid, heights_m?, sea_m) })
+                Some(Land {
+                    sediment_m,
+                    dug_m,
+                    scree_m,
+                    ice_m,
+                    basins,
+                    notes,
+                    ..Land::new(grid, heights_m?, sea_m)
+                })
             });
         }
         land
@@ -126,7 +134,13 @@ impl CachedLand {
         let Some(land) = self.node.made().filter(|_| !self.was_read.load(Ordering::Relaxed)) else {
             return Ok(());
         };
-        let maps = [Some(&land.heights_m), land.sediment_m.as_ref(), land.dug_m.as_ref()];
+        let maps = [
+            Some(&land.heights_m),
+            land.sediment_m.as_ref(),
+            land.dug_m.as_ref(),
+            land.scree_m.as_ref(),
+            land.ice_m.as_ref(),
+        ];
         cache::write(
             out,
             staging,

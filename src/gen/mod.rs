@@ -2,6 +2,7 @@
 //! is the same bits for any thread count and CPU.
 
 pub mod clouds;
+pub mod cones;
 pub mod deband;
 pub mod distance;
 pub mod drainage;
@@ -24,6 +25,7 @@ pub mod preview;
 pub mod refine;
 pub mod resample;
 pub mod ripples;
+pub mod rock;
 pub mod shape;
 pub mod sheet;
 pub mod sky;

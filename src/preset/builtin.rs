@@ -18,7 +18,8 @@ macro_rules! builtins {
     };
 }
 
-pub const ALL: &[Builtin] = builtins!("": "island", "alpine", "desert", "meadow", "quarry");
+pub const ALL: &[Builtin] =
+    builtins!("": "island", "alpine", "desert", "canyon", "volcano", "fjord", "meadow", "quarry");
 /// As terragen 0.1.0 had them. These are never edited.
 const FORMAT_1: &[Builtin] = builtins!("format-1/": "island", "alpine", "desert", "meadow", "quarry");
 

@@ -12,7 +12,9 @@ use crate::core::param::Conflict;
 pub const NEWEST: usize = 2;
 
 /// An op, one of its keys, and the default that the key has in format 1 alone.
-const FORMAT_1_DEFAULTS: [[&str; 3]; 1] = [["erode", "method", "uplift"]];
+const FORMAT_1_DEFAULTS: [[&str; 3]; 2] = [["erode", "method", "uplift"], ["lake", "method", "bowl"]];
+/// The same for a key of `terrain`.
+const FORMAT_1_TERRAIN: [[&str; 2]; 1] = [["refine_method", "rills"]];
 
 /// For a preset that is in format 1 because it does not say.
 pub const UNSTATED: &str = "it has no `format`, so it is format 1 and keeps the heights of terragen 0.1; \
@@ -40,6 +42,13 @@ pub fn pin(tree: &mut Node, format: usize) {
     {
         tree.merge(Node::from_json(&serde_json::json!({ "format": format })));
     }
+    for [key, value] in FORMAT_1_TERRAIN {
+        // A `terrain` that is no table must stay, to be refused.
+        let lacks = |terrain: &Node| matches!(terrain.value, Value::Table(_)) && terrain.get(key).is_none();
+        if format == 1 && tree.get("terrain").is_none_or(lacks) {
+            tree.merge(Node::from_json(&serde_json::json!({ "terrain": { key: value } })));
+        }
+    }
     let Some(steps) = tree.items_mut("terrain.steps").filter(|_| format == 1) else { return };
     for step in steps {
         for [op, key, value] in FORMAT_1_DEFAULTS {
@@ -53,6 +62,11 @@ pub fn pin(tree: &mut Node, format: usize) {
 impl WorldParams {
     /// The preset in a manifest. That lists every key of its day, so one that it lacks has format 1's default.
     pub fn of_manifest(mut json: Json) -> serde_json::Result<Self> {
+        for [key, value] in FORMAT_1_TERRAIN {
+            if let Some(terrain) = json.get_mut("terrain").and_then(Json::as_object_mut) {
+                terrain.entry(key).or_insert(value.into());
+            }
+        }
         let steps = json.pointer_mut("/terrain/steps").and_then(Json::as_array_mut);
         for step in steps.into_iter().flatten() {
             for [op, key, value] in FORMAT_1_DEFAULTS {

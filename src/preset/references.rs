@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::WorldParams;
-use super::expression::names::{BUILTINS, LAYER};
+use super::expression::names::{BED, BUILTINS, LAYER};
 use super::expression::{self, Mistake, Term};
 use super::hints::suggest;
 use super::tree::Place;
@@ -17,9 +17,10 @@ impl WorldParams {
     fn names(&self) -> Vec<String> {
         let builtins = BUILTINS.iter().map(|(name, _)| name.to_string());
         let layers = self.layers.iter().map(|layer| format!("{LAYER}{}", layer.name));
+        let beds = self.terrain.rock.beds.iter().map(|bed| format!("{BED}{}", bed.name));
         let placed = self.terrain.steps.iter().filter(|step| step.op.get().position().is_some());
         let own = self.fields.iter().map(|field| &field.name).chain(placed.map(|step| &step.common.name));
-        builtins.chain(own.cloned()).chain(layers).collect()
+        builtins.chain(own.cloned()).chain(layers).chain(beds).collect()
     }
 
     /// The expression behind a field's or a layer's name, with its key.

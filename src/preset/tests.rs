@@ -5,6 +5,7 @@ use super::*;
 use crate::core::VERSION;
 use crate::core::param::{InputPath, Size, to_json};
 use crate::r#gen::terrain::ops::Op;
+use crate::r#gen::terrain::{RefineMethod, TerrainParams};
 
 pub fn load_files(files: &[(&str, &[u8])], sets: &[&str]) -> Result<WorldParams> {
     let folder = tempfile::tempdir().unwrap();
@@ -36,7 +37,8 @@ fn step_names(world: &WorldParams) -> Vec<&str> {
 #[test]
 fn an_empty_file_is_one_unlimited_spectral_step() {
     let world = load("", &[]).unwrap();
-    assert_eq!(world, WorldParams { format: 1, ..Default::default() });
+    let terrain = TerrainParams { refine_method: RefineMethod::Rills, ..Default::default() };
+    assert_eq!(world, WorldParams { format: 1, terrain, ..Default::default() });
     let [step] = &world.terrain.steps[..] else { panic!() };
     assert!(matches!(&step.op, Op::Spectral(s) if s.min_wavelength_m.or(s.max_wavelength_m).is_none()));
 }

@@ -90,6 +90,8 @@ pub fn open(folder: &Folder, baked: &WorldParams, preset: &Preset, listener: Lis
 fn file_of(name: &str) -> Option<String> {
     let stem = match Builtin::named(name) {
         Some(Builtin::Sediment) => depth_name(Depth::Sediment).into(),
+        Some(Builtin::Scree | Builtin::Bedrock) => depth_name(Depth::Scree).into(),
+        Some(Builtin::Ice) => depth_name(Depth::Ice).into(),
         Some(Builtin::Dug) => depth_name(Depth::Dug).into(),
         Some(Builtin::WaterDepth | Builtin::Wetness) => depth_name(Depth::Water).into(),
         Some(Builtin::Snow) => "snow".into(),
@@ -145,7 +147,13 @@ impl Reader<'_> {
             Ok(found.map(|(shares, max_m)| shares * max_m).filter(|map| map.dim() == grid.shape()))
         };
         let land = Land::new(grid, heights_m, self.world.params().terrain.sea_level_m);
-        terrain.land.set(Land { sediment_m: depths(Depth::Sediment)?, dug_m: depths(Depth::Dug)?, ..land });
+        terrain.land.set(Land {
+            sediment_m: depths(Depth::Sediment)?,
+            dug_m: depths(Depth::Dug)?,
+            scree_m: depths(Depth::Scree)?,
+            ice_m: depths(Depth::Ice)?,
+            ..land
+        });
         if let Some((depth_m, summary)) = depths(Depth::Water)?.zip(self.folder.manifest.terrain.as_ref()) {
             let water = Water { lakes: summary.lakes.clone(), depth_m };
             self.world.water().set(water.clone());

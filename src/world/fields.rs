@@ -19,7 +19,7 @@ use crate::r#gen::masks::shape::of_gradient;
 use crate::r#gen::resample::{Kernel, stretch};
 use crate::r#gen::shape::Footprint;
 use crate::r#gen::terrain::ops;
-use crate::preset::expression::names::{Builtin, LAYER};
+use crate::preset::expression::names::{BED, Builtin, LAYER};
 use crate::preset::expression::{self, Term};
 use crate::preset::fields::NamedField;
 
@@ -95,6 +95,9 @@ impl World {
         }
         if let Some(layer) = name.strip_prefix(LAYER) {
             return self.once(name, || self.layer(layer));
+        }
+        if let Some(bed) = name.strip_prefix(BED) {
+            return self.bed(bed);
         }
         let own = self.params().enabled_fields().find(|field| field.name == name);
         let is_field = self.params().fields.iter().any(|field| field.name == name);
@@ -174,6 +177,10 @@ impl World {
             Builtin::Occlusion => self.mask(self.occlusion()),
             Builtin::Sediment => self.depth(Depth::Sediment),
             Builtin::Dug => self.depth(Depth::Dug),
+            Builtin::Bedrock => self.bedrock(),
+            Builtin::Hardness => self.hardness(),
+            Builtin::Scree => self.scree(),
+            Builtin::Ice => self.depth(Depth::Ice),
             Builtin::WaterDepth => self.depth(Depth::Water),
             Builtin::Snow => self.mask(self.snow()),
             Builtin::East | Builtin::South => {

@@ -17,13 +17,30 @@ use crate::r#gen::resample::{Kernel, keep_extremes, stretch};
 use crate::r#gen::terrain::ops::{Context, Op};
 use crate::r#gen::terrain::step::{Blend, Step};
 use crate::r#gen::terrain::water::{Lake, Water};
-use crate::r#gen::terrain::{Land, SKETCH_CELLS};
+use crate::r#gen::terrain::{Land, RefineMethod, SKETCH_CELLS};
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 pub enum Depth {
     Sediment,
     Water,
     Dug,
+    Scree,
+    Ice,
+}
+
+impl Depth {
+    pub const ALL: [Self; 5] = [Self::Sediment, Self::Water, Self::Dug, Self::Scree, Self::Ice];
+
+    /// Its map, if steps leave one and have.
+    fn on(self, land: &Land) -> Option<&Array2<f32>> {
+        match self {
+            Self::Sediment => land.sediment_m.as_ref(),
+            Self::Dug => land.dug_m.as_ref(),
+            Self::Scree => land.scree_m.as_ref(),
+            Self::Ice => land.ice_m.as_ref(),
+            Self::Water => None,
+        }
+    }
 }
 
 /// A depth at each sample, in metres.
@@ -137,12 +154,14 @@ impl World {
                 .map(|expression| (self.expression(expression), on_sketch.expression(expression)))
         });
         let params = (step.clone(), random, self.scope.steps == 0 && !self.has_own_heights());
-        let reads = (land, (sketch, fields.collect::<Vec<_>>()), weights, self.files(step.op_inputs()));
+        let strata = step.op.get().reads_rock().then(|| self.strata());
+        let reads =
+            (land, (sketch, strata, fields.collect::<Vec<_>>()), weights, self.files(step.op_inputs()));
         let shaped = self.node(
             "step",
             params,
             reads,
-            |&(ref step, random, level), (land, (sketch, fields), weights, inputs)| {
+            |&(ref step, random, level), (land, (sketch, strata, fields), weights, inputs)| {
                 let fields = fields
                     .into_iter()
                     .map(|both| both.map(|(own, sketch)| [own, sketch].map(Arc::unwrap_or_clone)));
@@ -152,6 +171,7 @@ impl World {
                         inputs: &inputs,
                         random,
                         sketch: sketch.as_deref(),
+                        strata: strata.as_deref(),
                         adds: step.blend() == Blend::Add,
                         fields: fields.collect(),
                     },
@@ -168,8 +188,12 @@ impl World {
     pub(crate) fn ground(&self) -> Node<Land> {
         let Some(window) = self.window() else { return self.alias("ground", self.shaped()) };
         let params = (self.refinement(), window, self.random(Table::Terrain).named("refine"));
-        self.node("refined", params, self.keep(self.base().ground()), |(refinement, window, random), base| {
-            Land::new(window.grid, refinement.heights(&base.heights_m, window, *random), base.sea_level_m)
+        let geology =
+            (self.params().terrain.refine_method == RefineMethod::Rock).then(|| self.whole(Self::geology));
+        let reads = (self.keep(self.base().ground()), geology);
+        self.node("refined", params, reads, |(refinement, window, random), (base, geology)| {
+            let heights_m = refinement.heights(&base.heights_m, geology.as_deref(), window, *random);
+            Land::new(window.grid, heights_m, base.sea_level_m)
         })
     }
 
@@ -200,6 +224,7 @@ impl World {
     pub(crate) fn lakes(&self) -> Node<Vec<Lake>> {
         let sinks_basins = |step: &Step| match &step.op {
             Op::Erode(erode) => erode.lakes > 0,
+            Op::Glacier(glacier) => glacier.lakes > 0,
             op => matches!(op, Op::Lake(_)),
         };
         let water =
@@ -255,12 +280,9 @@ impl World {
                 field: Some(Field::within(water, |water| &water.depth_m)),
             }),
             (Level::Whole, _) => self.node("depths", kind, self.shaped(), |&kind, land| {
-                fn map(land: &Land, kind: Depth) -> Option<&Array2<f32>> {
-                    if kind == Depth::Dug { land.dug_m.as_ref() } else { land.sediment_m.as_ref() }
-                }
-                let max_m = map(&land, kind).map(|map| extremes(flat(map))[1]);
+                let max_m = kind.on(&land).map(|map| extremes(flat(map))[1]);
                 let field = max_m.map(|_| {
-                    Field::within(land, move |land| map(land, kind).expect("it has a greatest depth"))
+                    Field::within(land, move |land| kind.on(land).expect("it has a greatest depth"))
                 });
                 Depths { field, max_m: max_m.unwrap_or(0.0) }
             }),

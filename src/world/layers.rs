@@ -164,16 +164,19 @@ impl World {
                 |layers, inputs| layers.iter().map(|layer| layer.mean_color(&inputs)).collect::<Vec<_>>(),
             )
         });
-        let land = (self.ground(), self.depths(Depth::Dug), self.above_water());
+        let is_stained = self.params().terrain.rock.enabled_beds().any(|bed| bed.color.is_some());
+        let beds = is_stained.then(|| (self.whole(Self::strata), self.depth_in_rock()));
+        let land = (self.ground(), self.depths(Depth::Dug), beds, self.above_water());
         let reads = (means, land, (self.lushness(), self.mottle()), self.splats());
         self.node(
             "colour",
             palette,
             reads,
-            |palette, (means, (land, dug, above_water_m), (lushness, mottle), splats)| {
+            |palette, (means, (land, dug, beds, above_water_m), (lushness, mottle), splats)| {
                 let sources = Sources {
                     heights_m: &land.heights_m,
                     dug_m: dug.field.as_ref().map(Field::to_array),
+                    beds: beds.as_ref().map(|(strata, depths_m)| (&**strata, depths_m.to_array())),
                     above_water_m: &above_water_m,
                     lushness: &lushness,
                     mottle: &mottle,

@@ -13,6 +13,7 @@ mod library;
 mod masks;
 pub mod node;
 pub mod rasters;
+mod rock;
 pub mod schedule;
 mod scope;
 mod shapes;

@@ -57,6 +57,7 @@ fn what_is_legal_but_likely_a_mistake_gets_a_note() {
     let notes = |flags: &str| scratch.notes(&format!("heightmap --size 33 {flags}"));
     assert!(!notes("island").contains("note"));
     assert!(notes("island --extent 8").contains("is in metres"));
+    assert!(notes("alpine --extent 20").contains("is in metres"));
     assert!(notes("island --set terrain.steps.erode.before=spectral").contains("`erode` changed nothing"));
     assert!(
         notes("island --set terrain.steps.erode.mask.height_m=5000..6000")

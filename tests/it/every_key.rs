@@ -30,6 +30,7 @@ size = 17
 extent_m = 2000
 sea_level_m = 150
 refine = 2
+rock = { dip_deg = 9, fold_m = 90, faults = 2, beds = [{ name = 'x', color = '#808080' }, { name = 'other', hardness = 0.2 }] }
 steps = [{ op = 'spectral' }, { op = 'dig', width_m = 900, depth_m = 80 }]
 ";
 
@@ -94,6 +95,7 @@ fn keys(path: &str, schema: &Value, setting: &[String], all: &mut Vec<Key>) {
             ("clouds.", "clouds.bake_cover=true", true),
             ("objects.x.model", "objects.x.texture=none", true),
             ("fields.x.name", "fields.x.value=slope_deg", true),
+            ("terrain.rock.beds.x.name", "terrain.rock.beds.x.hardness=0.8", true),
             ("maps.x.name", "maps.x.channels=slope_deg", true),
             ("terrain.steps.x.raw_size", "terrain.steps.x.path=a.r16", true),
             ("terrain.steps.x.byte_order", "terrain.steps.x.path=a.r16", true),

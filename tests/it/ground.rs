@@ -41,18 +41,17 @@ fn an_imported_map_can_be_eroded() {
 #[test]
 fn the_water_mask_and_the_heights_add_up_to_the_manifests_lake_level() {
     let scratch = Scratch::new();
-    scratch.run(&format!("bake alpine {SMALL} --format r32 -o w"));
+    scratch.run(&format!("bake alpine {SMALL} --set terrain.size=129 --format r32 -o w"));
     let manifest = scratch.manifest("w");
-    let (level_m, max_m) = (
-        number(&manifest["terrain"]["lakes"][0]["level_m"]),
-        number(&entry(&manifest, "masks/water_depth.png")["max_m"]),
-    );
+    let lakes = manifest["terrain"]["lakes"].as_array().unwrap();
+    let max_m = number(&entry(&manifest, "masks/water_depth.png")["max_m"]);
     let depths = scratch.image("w/masks/water_depth.png").into_luma16();
     let wet: Vec<_> =
         depths.iter().zip(scratch.floats("w/height.r32")).filter(|&(&depth, _)| depth > 0).collect();
     assert!(wet.len() > 4);
     assert!(wet.iter().all(|&(&depth, ground_m)| {
-        (f64::from(depth) / 65535.0 * max_m + f64::from(ground_m) - level_m).abs() < 0.01
+        let surface_m = f64::from(depth) / 65535.0 * max_m + f64::from(ground_m);
+        lakes.iter().any(|lake| (surface_m - number(&lake["level_m"])).abs() < 0.01)
     }));
 }
 

@@ -40,6 +40,8 @@ pub fn depth_name(kind: Depth) -> &'static str {
         Depth::Sediment => "masks/sediment",
         Depth::Water => "masks/water_depth",
         Depth::Dug => "masks/dig_depth",
+        Depth::Scree => "masks/scree",
+        Depth::Ice => "masks/ice",
     }
 }
 
@@ -67,6 +69,8 @@ fn assets(world: &World) -> Vec<Asset> {
         depths(world, Depth::Sediment, "the thickness of sediment and dune sand"),
         depths(world, Depth::Water, "the depth of the sea and lakes"),
         depths(world, Depth::Dug, "the depth dug"),
+        depths(world, Depth::Scree, "the thickness of scree"),
+        depths(world, Depth::Ice, "the thickness that glaciers had"),
         Asset::new("masks/splats", world.splats(), |job, splats| write_splats(job, &splats))
             .keyed(&names)
             .tiled(world),

@@ -2,11 +2,13 @@
 
 mod breach;
 mod flood;
+mod network;
 
 use ndarray::Array2;
 
 pub use self::breach::breach_depressions;
 pub use self::flood::fill_depressions;
+pub use self::network::{Network, Reach};
 use crate::core::grid::Grid;
 use crate::core::math::{flat, flat_mut, for_rows, quantize, row, vectorized};
 use crate::core::random::Random;

@@ -11,6 +11,7 @@ use crate::r#gen::fractal::Fractal;
 use crate::r#gen::layers::{Claim, Ground};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::blur;
+use crate::r#gen::rock::{Bed, Strata};
 use crate::r#gen::terrain::Land;
 
 /// What dry and lush growth, and pale scree, multiply a layer's colour by.
@@ -74,6 +75,8 @@ pub struct Palette {
 pub struct Sources<'a> {
     pub heights_m: &'a Array2<f32>,
     pub dug_m: Option<Array2<f32>>,
+    /// If any bed has a colour: the rock, and how far below the top of its stack the ground is.
+    pub beds: Option<(&'a Strata, Array2<f32>)>,
     pub above_water_m: &'a Array2<f32>,
     pub lushness: &'a Array2<f32>,
     pub mottle: &'a Array2<f32>,
@@ -82,10 +85,18 @@ pub struct Sources<'a> {
 
 /// sRGB. `colors` are the layers' means.
 pub fn map(palette: &Palette, colors: &[Rgb], sources: &Sources) -> Array2<[u8; 3]> {
-    let Sources { heights_m, dug_m, above_water_m, lushness, mottle, splats } = sources;
+    let Sources { heights_m, dug_m, beds: rock, above_water_m, lushness, mottle, splats } = sources;
     let &Palette { ref horizons, variety, .. } = palette;
     let beds = palette.random.named("beds");
     let bed_m = palette.longer_m / 500.0;
+    // Each channel times the share of the rock that has a colour, and that share.
+    let stains = rock.as_ref().map(|(strata, depths_m)| {
+        let span_m = 0.5 * palette.longer_m / heights_m.ncols().max(heights_m.nrows()).max(1024) as f32;
+        let channel = |bed: &Bed, channel: usize| {
+            bed.color.map_or(0.0, |color| color.linear().get(channel).copied().unwrap_or(1.0))
+        };
+        ([0, 1, 2, 3].map(|index| strata.profile(|bed| channel(bed, index), span_m)), depths_m)
+    });
     color::encoded(heights_m.dim(), |x, y| {
         let (height_m, lush, mottle) = (heights_m[[y, x]], lushness[[y, x]], mottle[[y, x]]);
         let mut sum = [0.0; 3];
@@ -97,11 +108,18 @@ pub fn map(palette: &Palette, colors: &[Rgb], sources: &Sources) -> Array2<[u8; 
                 let seams = 1.0 + 0.28 * banding(2.0 * height_m + 0.5 * mottle, beds);
                 base = color::scaled(horizon_at(horizons, dug_m * (1.0 + 0.12 * mottle)), seams);
             }
+            let mut level_m = height_m;
+            if let Some((profiles, depths_m)) = stains.as_ref().filter(|_| kind == Ground::Rock) {
+                level_m = -depths_m[[y, x]];
+                let [red, green, blue, share] =
+                    profiles.each_ref().map(|profile| profile.at(0.5 * bed_m * mottle - level_m));
+                base = [0, 1, 2].map(|channel| base[channel] * (1.0 - share) + [red, green, blue][channel]);
+            }
             let tint = match kind {
                 Ground::Grass if lush < 0.5 => color::mix(PARCHED, [1.0; 3], 2.0 * lush),
                 Ground::Grass => color::mix([1.0; 3], LUSH, 2.0 * lush - 1.0),
                 Ground::Rock => {
-                    let band = banding(height_m / bed_m + 1.2 * mottle, beds);
+                    let band = banding(level_m / bed_m + 1.2 * mottle, beds);
                     let bedded = [0.92 + 0.36 * band, 0.92 + 0.3 * band, 0.92 + 0.22 * band];
                     color::mix(bedded, SCREE, 0.8 * smoothstep(0.55, 0.95, lush))
                 }

@@ -1,17 +1,12 @@
 //! One octave of detail: bumps, and the rills that rain cuts between them.
-//!
-//! Each stencil runs along the map as one long row. What it spoils at the ends of the true rows
-//! spreads no further than [`reach`], and is cut off by the caller.
 
 use ndarray::Array2;
 
+use super::strip::{RUN, Strip};
 use crate::core::grid::Grid;
 use crate::core::math::{flat_mut, vectorized};
 use crate::core::random::Random;
-use crate::r#gen::drainage::NEIGHBOURS;
 
-/// The cells that rain runs before it is counted.
-const RUN: usize = 7;
 /// The blurs that fill the base map's channels.
 const FILL: usize = 4;
 /// The most that a sample is moved, in cells, at a strength of 1.
@@ -36,97 +31,20 @@ pub struct Octave {
     pub random: Random,
 }
 
-/// A map as one long row.
-#[derive(Clone, Copy)]
-struct Strip {
-    width: usize,
-    len: usize,
-}
-
-impl Strip {
-    /// The neighbour to the east and south of every sample that has all eight.
-    #[inline(always)]
-    fn shifted(self, map: &[f32], [east, south]: [isize; 2]) -> &[f32] {
-        let start = (self.width as isize * (1 + south) + 1 + east) as usize;
-        &map[start..][..self.len - 2 * self.width - 2]
-    }
-
-    #[inline(always)]
-    fn inner(self, map: &mut [f32]) -> &mut [f32] {
-        &mut map[self.width + 1..self.len - self.width - 1]
-    }
-
-    /// Calls `value` with each sample and its neighbours to the west, east, north and south.
-    #[inline(always)]
-    fn crossed(self, map: &[f32], value: impl Fn([f32; 5]) -> f32) -> Vec<f32> {
-        let (mut out, from) = (vec![0.0; self.len], |by| self.shifted(map, by).iter().copied());
-        let around = from([-1, 0]).zip(from([1, 0])).zip(from([0, -1]).zip(from([0, 1])));
-        for ((out, here), ((west, east), (north, south))) in
-            self.inner(&mut out).iter_mut().zip(from([0, 0])).zip(around)
-        {
-            *out = value([here, west, east, north, south]);
-        }
-        out
-    }
-
-    /// This takes out a chequerboard entirely.
-    #[inline(always)]
-    fn blurred(self, map: &[f32]) -> Vec<f32> {
-        self.crossed(map, |[here, west, east, north, south]| {
-            0.5 * here + 0.125 * ((west + east) + (north + south))
+impl Octave {
+    /// The world's column and row of each of so many of the map's. Those beyond an open edge may be negative.
+    pub fn places(&self, counts: [usize; 2]) -> [Vec<u32>; 2] {
+        [0, 1].map(|i| {
+            let axis = [self.grid.x, self.grid.y][i];
+            let place = |at: isize| if axis.wraps { axis.index(at) as u32 } else { at as u32 };
+            (self.first[i]..self.first[i] + counts[i] as isize).map(place).collect()
         })
     }
 
-    /// The cells that drain through each within [`RUN`] steps, water being shared among all lower
-    /// neighbours by a power of the slope (Holmgren 1994).
-    #[inline(always)]
-    fn drained(self, heights_m: &[f32], per_m: f32) -> Vec<f32> {
-        let mut total = vec![1e-12f32; self.len];
-        let mut weights = Vec::with_capacity(NEIGHBOURS.len());
-        for by @ [east, south] in NEIGHBOURS {
-            // A little over 1/√2, or rills would keep to the rows and columns.
-            let per_m = per_m * if east * south == 0 { 1.0 } else { 0.8 };
-            let mut own = vec![0.0; self.len];
-            let pairs = self.shifted(heights_m, [0, 0]).iter().zip(self.shifted(heights_m, by));
-            for ((weight, total), (here, there)) in
-                self.inner(&mut own).iter_mut().zip(self.inner(&mut total)).zip(pairs)
-            {
-                // The ceiling keeps the power finite, whatever the cell's size.
-                let drop = ((here - there) * per_m).clamp(0.0, 1e3);
-                *weight = drop * drop;
-                *total += *weight;
-            }
-            weights.push(own);
-        }
-        total.iter_mut().for_each(|total| *total = 1.0 / *total);
-        let (mut area, mut share) = (vec![1.0; self.len], vec![0.0; self.len]);
-        for _ in 0..RUN {
-            for ((share, area), per_weight) in share.iter_mut().zip(&mut area).zip(&total) {
-                (*share, *area) = (*area * per_weight, 1.0);
-            }
-            for (weights, [east, south]) in weights.iter().zip(NEIGHBOURS) {
-                let donors =
-                    self.shifted(&share, [-east, -south]).iter().zip(self.shifted(weights, [-east, -south]));
-                self.inner(&mut area)
-                    .iter_mut()
-                    .zip(donors)
-                    .for_each(|(area, (share, weight))| *area += share * weight);
-            }
-        }
-        area
-    }
-}
-
-impl Octave {
     pub fn add_to(&self, heights_m: &mut Array2<f32>) {
         let (strip, cell_m) = (Strip { width: heights_m.ncols(), len: heights_m.len() }, self.grid.cell_m());
         let (heights_m, per_m) = (flat_mut(heights_m), 1.0 / cell_m);
-        let places = |i: usize, count: usize| -> Vec<u32> {
-            let axis = [self.grid.x, self.grid.y][i];
-            let place = |at: isize| if axis.wraps { axis.index(at) as u32 } else { at as u32 };
-            (self.first[i]..self.first[i] + count as isize).map(place).collect()
-        };
-        let (columns, rows) = (places(0, strip.width), places(1, strip.len / strip.width));
+        let [columns, rows] = self.places([strip.width, strip.len / strip.width]);
         // Each octave deepens the rills of the last, so it must cut less, or they would cover everything.
         let rills = RILLS * (2.0 / self.factor as f32).sqrt();
         vectorized!({

@@ -5,12 +5,15 @@
 //! the same bits whichever tile asks for it, and there is no seam to hide.
 
 mod detail;
+mod strip;
+mod weathering;
 mod window;
 
 use ndarray::parallel::prelude::*;
 use ndarray::{Array2, Axis as Along, s};
 
 use self::detail::Octave;
+pub use self::weathering::Geology;
 pub use self::window::Window;
 use super::terrain::TerrainParams;
 use super::tiles::Tile;
@@ -61,7 +64,14 @@ impl Refinement {
         Window::new(self.base, self.factor, tile, self.factor + 1)
     }
 
-    pub fn heights(&self, base_m: &Array2<f32>, window: &Window, random: Random) -> Array2<f32> {
+    /// With no `geology`, the detail is the same on all ground.
+    pub fn heights(
+        &self,
+        base_m: &Array2<f32>,
+        geology: Option<&Geology>,
+        window: &Window,
+        random: Random,
+    ) -> Array2<f32> {
         let mut heights_m = Array2::zeros(window.grid.shape());
         heights_m.axis_chunks_iter_mut(Along(0), BLOCK).into_par_iter().enumerate().for_each(
             |(down, mut band)| {
@@ -69,7 +79,7 @@ impl Refinement {
                     |(across, mut block)| {
                         let first = [0, 1].map(|i| window.first[i] + ([across, down][i] * BLOCK) as isize);
                         let area = Area { first, size: [block.ncols(), block.nrows()] };
-                        block.assign(&self.part(base_m, self.factor, area, random));
+                        block.assign(&self.part(base_m, geology, self.factor, area, random));
                     },
                 );
             },
@@ -77,7 +87,14 @@ impl Refinement {
         heights_m
     }
 
-    fn part(&self, base_m: &Array2<f32>, factor: usize, area: Area, random: Random) -> Array2<f32> {
+    fn part(
+        &self,
+        base_m: &Array2<f32>,
+        geology: Option<&Geology>,
+        factor: usize,
+        area: Area,
+        random: Random,
+    ) -> Array2<f32> {
         let (grid, [columns, rows]) = (self.base.subdivided(factor), area.size);
         if factor == 1 {
             return Array2::from_shape_fn((rows, columns), |(y, x)| {
@@ -85,14 +102,18 @@ impl Refinement {
                 continued(grid.y, area.first[1] + y as isize, along_row)
             });
         }
-        let reach = detail::reach(factor);
+        let reach = if geology.is_some() { weathering::reach(factor) } else { detail::reach(factor) };
         let first = area.first.map(|first| (first - reach as isize).div_euclid(2));
         let coarse =
             Area { first: first.map(|first| first - 1), size: area.size.map(|side| side / 2 + reach + 4) };
-        let mut fine_m = doubled(&self.part(base_m, factor / 2, coarse, random), MOST_BOW * grid.cell_m());
+        let mut fine_m =
+            doubled(&self.part(base_m, geology, factor / 2, coarse, random), MOST_BOW * grid.cell_m());
         let first = first.map(|first| 2 * first);
-        Octave { grid, first, factor, strength: self.strength, random: random.numbered(factor) }
-            .add_to(&mut fine_m);
+        let octave = Octave { grid, first, factor, strength: self.strength, random: random.numbered(factor) };
+        match geology {
+            Some(geology) => geology.weather(&mut fine_m, &octave),
+            None => octave.add_to(&mut fine_m),
+        }
         let [left, top] = [0, 1].map(|i| (area.first[i] - first[i]) as usize);
         fine_m.slice(s![top..top + rows, left..left + columns]).to_owned()
     }

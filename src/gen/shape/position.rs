@@ -1,6 +1,7 @@
 //! The keys that say where a step or a field is.
 
 use super::Shape;
+use crate::core::grid::Grid;
 use crate::core::param::{Conflict, Point, ShapePath};
 use crate::core::path::Path;
 use crate::r#gen::inputs::Inputs;
@@ -60,6 +61,13 @@ impl Position<'_> {
 
     pub fn is_given(&self) -> bool {
         self.at_m.is_some() || self.points_m.is_some() || self.shape.is_some()
+    }
+
+    /// If it is not given, the place that is these shares of the way east and south across the map.
+    pub fn or_shares(self, [east, south]: [Option<f32>; 2], grid: &Grid) -> Self {
+        let at_m = [(east, grid.x), (south, grid.y)]
+            .map(|(share, axis)| share.unwrap_or(0.5) * axis.length_m as f32);
+        if self.is_given() { self } else { Self::at(Some(Point(at_m))) }
     }
 
     /// Each point that is written in the preset, with its key.

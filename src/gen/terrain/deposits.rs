@@ -1,4 +1,4 @@
-//! The sediment and the diggings on the land, and how they follow what later steps do to it.
+//! The sediment, scree, diggings and marks of ice on the land, and how they follow what later steps do to it.
 
 use ndarray::{Array2, Zip};
 
@@ -10,15 +10,22 @@ use crate::core::math::{from_fn, lerp};
 pub struct Deposits {
     pub sediment_m: Option<Array2<f32>>,
     pub dug_m: Option<Array2<f32>>,
+    pub scree_m: Option<Array2<f32>>,
+    pub ice_m: Option<Array2<f32>>,
 }
 
 impl Deposits {
     pub fn of(land: &Land) -> Self {
-        Self { sediment_m: land.sediment_m.clone(), dug_m: land.dug_m.clone() }
+        Self {
+            sediment_m: land.sediment_m.clone(),
+            dug_m: land.dug_m.clone(),
+            scree_m: land.scree_m.clone(),
+            ice_m: land.ice_m.clone(),
+        }
     }
 
     pub fn maps(&mut self) -> impl Iterator<Item = &mut Array2<f32>> {
-        self.sediment_m.iter_mut().chain(&mut self.dug_m)
+        self.sediment_m.iter_mut().chain(&mut self.dug_m).chain(&mut self.scree_m).chain(&mut self.ice_m)
     }
 
     /// Moves them with the ground, each sample of which has come from this column and row.
@@ -39,13 +46,13 @@ impl Deposits {
 
     /// Ground that is cut away takes its sediment first, and ground that is laid down fills diggings.
     pub fn cut_and_fill(&mut self, before_m: &Array2<f32>, after_m: &Array2<f32>) {
-        self.sediment_m.iter_mut().for_each(|map| lessen(map, before_m, after_m));
+        self.sediment_m.iter_mut().chain(&mut self.scree_m).for_each(|map| lessen(map, before_m, after_m));
         self.dug_m.iter_mut().for_each(|map| lessen(map, after_m, before_m));
     }
 
     /// Rock that is raised over sediment covers it.
     pub fn bury(&mut self, before_m: &Array2<f32>, after_m: &Array2<f32>) {
-        self.sediment_m.iter_mut().for_each(|map| lessen(map, after_m, before_m));
+        self.sediment_m.iter_mut().chain(&mut self.scree_m).for_each(|map| lessen(map, after_m, before_m));
     }
 
     /// Takes them away from ground that is replaced by new.

@@ -1,27 +1,40 @@
 //! The terrain: a stack of steps applied in order to a map of heights in metres.
 
+mod brush;
+mod channels;
 mod deposits;
+mod lattice;
 pub mod mask;
 pub mod ops;
 mod radial;
 mod skeleton;
 mod stamp;
 pub mod step;
+mod summits;
 pub mod water;
+mod wobble;
 
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 
 use self::ops::Op;
 use self::step::Step;
 use self::water::Basin;
 use crate::core::grid::Grid;
-use crate::core::math::{extremes, flat};
-use crate::core::param::{Conflict, Expression, Size, params};
+use crate::core::math::{extremes, flat, smoothstep};
+use crate::core::param::{Conflict, Expression, Size, choice, params};
+use crate::r#gen::rock::Rock;
 
 /// The most samples along a side, generated or imported.
 pub const MAX_SIDE: usize = 32769;
 /// Cells along the longer side of [`ops::Context::sketch`].
 pub const SKETCH_CELLS: usize = 256;
+
+choice! {
+    pub enum RefineMethod {
+        Rock = "rock",
+        Rills = "rills",
+    }
+}
 
 params! {
     /// The height map.
@@ -43,8 +56,13 @@ params! {
         /// 2, 4, 8 or 16 also writes the terrain with that many times the cells each way, as tiles
         /// with added detail. With 1, there is only the whole map.
         refine: usize = 1, 1..=16;
-        /// The strength of the bumps and rills that `refine` adds. 0 only smooths between samples.
+        /// `rock` breaks cliffs along the joints and beds of `terrain.rock`, cuts gullies in soft ground and leaves loose ground
+        /// smooth. `rills`, the default in format 1, puts bumps and rills on every slope.
+        refine_method: RefineMethod = RefineMethod::Rock;
+        /// The strength of the detail that `refine` adds. 0 only smooths between samples.
         refine_detail: f32 = 1.0, 0..=2;
+        /// The beds, folds and faults that erosion finds under the ground.
+        rock: Rock = Rock::default();
         /// The steps that shape the land, applied in order to level ground at 0 m.
         steps: Vec<Step> = vec![Step::new(Op::Spectral(Default::default()))];
     }
@@ -75,11 +93,20 @@ impl TerrainParams {
     }
 
     /// The memory that the finished land takes, in bytes a sample: its heights, and at most its sediment,
-    /// diggings and lakes.
+    /// diggings, lakes, scree and ice.
     pub fn kept_bytes_a_sample(&self) -> u64 {
-        let leaves_more =
-            |step: &&Step| matches!(step.op, Op::Erode(_) | Op::Dunes(_) | Op::Dig(_) | Op::Lake(_));
-        4 + 4 * self.enabled_steps().filter(leaves_more).count().min(3) as u64
+        let leaves_more = |step: &&Step| {
+            matches!(
+                step.op,
+                Op::Erode(_) | Op::Dunes(_) | Op::Dig(_) | Op::Lake(_) | Op::Alluvium(_) | Op::Coast(_)
+            )
+        };
+        4 + 4 * self.enabled_steps().filter(leaves_more).count().min(3) as u64 + self.scree_and_ice_bytes()
+    }
+
+    fn scree_and_ice_bytes(&self) -> u64 {
+        let leaves = |step: &&Step| matches!(step.op, Op::Scree(_) | Op::Glacier(_));
+        4 * self.enabled_steps().filter(leaves).count().min(2) as u64
     }
 
     /// The most memory that shaping the land takes, in bytes a sample.
@@ -90,7 +117,7 @@ impl TerrainParams {
                 + 4 * i.min(3) as u64
                 + 9 * u64::from(step.common.mask.limits_anything() || step.common.r#where.is_some())
         });
-        costs.max().unwrap_or(4)
+        costs.max().unwrap_or(4) + self.scree_and_ice_bytes()
     }
 }
 
@@ -104,6 +131,10 @@ pub struct Land {
     pub sediment_m: Option<Array2<f32>>,
     /// The depth that steps have dug, if any has.
     pub dug_m: Option<Array2<f32>>,
+    /// The thickness of the scree under cliffs, if a step has shed any.
+    pub scree_m: Option<Array2<f32>>,
+    /// The thickness that glaciers had, if any has been here.
+    pub ice_m: Option<Array2<f32>>,
     pub basins: Vec<Basin>,
     /// What the user should know of how the steps went.
     pub notes: Vec<String>,
@@ -117,6 +148,8 @@ impl Land {
             sea_level_m,
             sediment_m: None,
             dug_m: None,
+            scree_m: None,
+            ice_m: None,
             basins: Vec::new(),
             notes: Vec::new(),
         }
@@ -124,6 +157,41 @@ impl Land {
 
     pub fn range_m(&self) -> [f32; 2] {
         extremes(flat(&self.heights_m))
+    }
+
+    /// The height that rivers cut down to, and whether ground at or below it is an outlet.
+    pub fn base_level(&self) -> (f32, bool) {
+        let [lowest_m, _] = self.range_m();
+        match self.sea_level_m {
+            Some(sea_m) if sea_m >= lowest_m => (sea_m, true),
+            _ if self.grid.x.wraps => {
+                let mut heights_m = flat(&self.heights_m).to_vec();
+                let fiftieth = heights_m.len() / 50;
+                (*heights_m.select_nth_unstable_by(fiftieth, f32::total_cmp).1, true)
+            }
+            _ => (lowest_m, false),
+        }
+    }
+
+    /// Water ends its way on ground at or below this.
+    pub fn outlet_m(&self) -> f32 {
+        let (base_m, is_outlet) = self.base_level();
+        if is_outlet { base_m } else { f32::MIN }
+    }
+
+    /// The thickness that ice had, on a lattice.
+    fn ice_on(&self, lattice: &Grid) -> Array2<f32> {
+        let carried = |ice_m| lattice::carried(ice_m, &self.grid, lattice);
+        self.ice_m.as_ref().map_or_else(|| Array2::zeros(lattice.shape()), carried)
+    }
+
+    /// Fades a map to 0 where sediment or scree is `thick_m` thick.
+    fn spare_loose_ground(&self, map: &mut Array2<f32>, thick_m: f32) {
+        for loose_m in self.sediment_m.iter().chain(&self.scree_m) {
+            Zip::from(&mut *map)
+                .and(loose_m)
+                .par_for_each(|value, &loose_m| *value *= smoothstep(thick_m, 0.0, loose_m));
+        }
     }
 
     /// The mean height of the ground at some places.
@@ -138,6 +206,8 @@ impl Land {
     }
 }
 
+#[cfg(test)]
+mod geology_tests;
 #[cfg(test)]
 mod placed_tests;
 #[cfg(test)]

@@ -3,10 +3,10 @@
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::Land;
 use super::deposits::{Deposits, accumulate};
 use super::mask::Mask;
 use super::ops::{Context, Op, Role};
+use super::{Land, SKETCH_CELLS};
 use crate::core::field::Field;
 use crate::core::math::{extremes, flat, for_rows, lerp, row};
 use crate::core::param::{Bounds, Expression, InputPath, Kind, Param, Table, choice, params};
@@ -115,6 +115,7 @@ impl Step {
         let mut basins = land.basins.clone();
         let cuts_or_fills = matches!(op.role(), Role::Excavation | Role::Landform)
             || shaped.sediment_m.is_some()
+            || shaped.ice_m.is_some()
             || matches!(blend, Blend::Min | Blend::Max);
         if let Some(origins) = shaped.origins.filter(|_| blend == Blend::Replace) {
             deposits.carry(&land.grid, &origins, weights.as_ref());
@@ -131,23 +132,30 @@ impl Step {
             let cut_m = (&land.heights_m - &shaped.heights_m).mapv_into(|depth_m| depth_m.max(0.0));
             accumulate(&mut deposits.dug_m, cut_m);
         }
-        if let Some(mut laid_m) = shaped.sediment_m {
+        let left = [
+            (shaped.sediment_m, &mut deposits.sediment_m),
+            (shaped.scree_m, &mut deposits.scree_m),
+            (shaped.ice_m, &mut deposits.ice_m),
+        ];
+        for (mut laid_m, total_m) in left.into_iter().filter_map(|(laid_m, total_m)| Some((laid_m?, total_m)))
+        {
             weights.iter().for_each(|weights| laid_m *= weights);
-            accumulate(&mut deposits.sediment_m, laid_m);
+            accumulate(total_m, laid_m);
         }
         deposits.maps().for_each(|map| land.grid.seal(map));
-        let Deposits { sediment_m, dug_m } = deposits;
+        let Deposits { sediment_m, dug_m, scree_m, ice_m } = deposits;
 
         let unmasked = |at_m| weights.as_ref().is_none_or(|weights| land.grid.at_m(weights, at_m) > 0.5);
         basins.extend(shaped.basins.into_iter().filter(|basin| unmasked(basin.centre_m)));
         let mut notes = land.notes.clone();
         notes.extend(self.remark(land, &shaped.heights_m).filter(|note| !land.notes.contains(note)));
-        Land { heights_m: shaped.heights_m, sediment_m, dug_m, basins, notes, ..*land }
+        Land { heights_m: shaped.heights_m, sediment_m, dug_m, scree_m, ice_m, basins, notes, ..*land }
     }
 
     /// A note on a result that cannot be what was meant.
     fn remark(&self, before: &Land, heights_m: &Array2<f32>) -> Option<String> {
-        if before.heights_m == heights_m {
+        let is_preview = before.grid.x.cells.max(before.grid.y.cells) < SKETCH_CELLS;
+        if before.heights_m == heights_m && !(is_preview && self.op.get().is_detail()) {
             let name = &self.common.name;
             return Some(format!(
                 "the step `{name}` changed nothing; check its keys, its mask and its place in the list"

@@ -112,6 +112,12 @@ fn every_step_leaves_a_tileable_map_with_no_seam() {
         "'dunes', spacing_m = 700, height_m = 140",
         "'dig', east = 0, south = 1, depth_m = 300",
         "'lake', east = 0, south = 0",
+        "'canyon'",
+        "'glacier'",
+        "'crags', size_m = 500",
+        "'gullies', size_m = 900",
+        "'scree', repose_deg = 15",
+        "'alluvium'",
     ];
     for step in steps {
         let map = land(
@@ -157,8 +163,14 @@ fn every_step_gives_finite_heights_at_the_ends_of_its_ranges_on_any_grid() {
             }) {
                 let land =
                     land(keys, &format!("{HILLS}, {{ op = '{op}', {place} {} = {value} }}", field.name));
-                let maps =
-                    [Some(Water::on(&land).depth_m), Some(land.heights_m), land.sediment_m, land.dug_m];
+                let maps = [
+                    Some(Water::on(&land).depth_m),
+                    Some(land.heights_m),
+                    land.sediment_m,
+                    land.dug_m,
+                    land.scree_m,
+                    land.ice_m,
+                ];
                 assert!(
                     maps.iter().flatten().flatten().all(|value| value.is_finite()),
                     "{op}.{} = {value}",

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Land;
 use crate::core::grid::Grid;
-use crate::core::math::{for_rows, from_fn, ordered, smoothstep};
+use crate::core::math::{flat_mut, for_rows, from_fn, ordered, smoothstep};
 use crate::core::random::Random;
-use crate::r#gen::drainage::NEIGHBOURS;
+use crate::r#gen::drainage::{Cells, NEIGHBOURS, Network};
 use crate::r#gen::octave::simplex;
 
 /// A lake may reach this many radii from its basin's middle.
@@ -139,6 +139,35 @@ impl Basin {
         covered.truncate(held);
         (level_m > bottom_m).then_some((level_m, covered))
     }
+}
+
+/// A basin for each hollow, twice as deep as that is, from the widest to the narrowest. The map repeats no row or column.
+pub fn hollows(heights_m: &Array2<f32>, grid: &Grid, outlet_m: f32) -> Vec<Basin> {
+    let cells = Cells::of(grid);
+    let mut depths_m = Network::of(heights_m.clone(), grid, outlet_m, Random::new(0)).spill_m - heights_m;
+    let depths_m = flat_mut(&mut depths_m);
+    // A shallower one may not be there at all on another grid.
+    let least_m = 0.1 * grid.cell_m();
+    let mut deep: Vec<_> = (0..depths_m.len()).filter(|&cell| depths_m[cell] > least_m).collect();
+    deep.sort_by_key(|&cell| Reverse(ordered(depths_m[cell])));
+    let mut found = Vec::new();
+    for bottom in deep {
+        let depth_m = std::mem::take(&mut depths_m[bottom]);
+        let [x, y] = [bottom % grid.x.samples, bottom / grid.x.samples];
+        let centre_m = [x as f32 * grid.x.cell_m() as f32, y as f32 * grid.y.cell_m() as f32];
+        let (mut waiting, mut area, mut farthest_m2) = (vec![bottom], 0, 0.0f32);
+        while let Some(cell) = waiting.pop().filter(|_| depth_m > 0.0) {
+            let [east_m, south_m] = grid.offset_m(centre_m, cell % grid.x.samples, cell / grid.x.samples);
+            farthest_m2 = farthest_m2.max(east_m * east_m + south_m * south_m);
+            area += 1;
+            let around = (0..8).map(|direction| cells.neighbour(cell, direction));
+            waiting.extend(around.filter(|&next| std::mem::take(&mut depths_m[next]) > 0.02 * least_m));
+        }
+        let radius_m = (farthest_m2.sqrt() + 2.0 * grid.cell_m()) / (0.85 * REACH);
+        found.extend((area >= 6).then_some((area, Basin::new(centre_m, radius_m, 2.0 * depth_m))));
+    }
+    found.sort_by_key(|&(area, _)| Reverse(area));
+    found.into_iter().map(|(_, basin)| basin).collect()
 }
 
 impl Water {

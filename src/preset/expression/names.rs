@@ -3,6 +3,8 @@
 pub const KEYWORDS: [&str; 3] = ["and", "or", "not"];
 /// Before a layer's name.
 pub const LAYER: &str = "layer.";
+/// Before the name of a bed of rock.
+pub const BED: &str = "bed.";
 
 macro_rules! builtins {
     ($($name:literal => $variant:ident,)+) => {
@@ -25,6 +27,10 @@ builtins! {
     "occlusion" => Occlusion,
     "sediment_m" => Sediment,
     "dug_m" => Dug,
+    "bedrock" => Bedrock,
+    "hardness" => Hardness,
+    "scree" => Scree,
+    "ice_m" => Ice,
     "water_depth_m" => WaterDepth,
     "snow" => Snow,
     "east_m" => East,

@@ -9,6 +9,7 @@ use crate::core::grid::Grid;
 use crate::core::param::{Amount, Conflict, InputPath};
 use crate::core::random::Random;
 use crate::r#gen::inputs::Inputs;
+use crate::r#gen::rock::Strata;
 use crate::r#gen::shape::position::Position;
 use crate::r#gen::shape::{Footprint, Shape};
 
@@ -17,6 +18,7 @@ pub struct Context<'a> {
     /// This step's own random numbers.
     pub random: Random,
     pub sketch: Option<&'a Land>,
+    pub strata: Option<&'a Strata>,
     /// Whether its heights will be added to the land's.
     pub adds: bool,
     /// For each of [`Operation::amounts`] that is an expression, its values on the land and on the sketch.
@@ -29,6 +31,10 @@ impl Context<'_> {
     pub fn sketch(&self) -> &Land {
         self.sketch.expect("an operation that reads the sketch says so")
     }
+
+    pub fn strata(&self) -> &Strata {
+        self.strata.expect("an operation that reads the rock says so")
+    }
 }
 
 /// What an operation made.
@@ -36,6 +42,10 @@ pub struct Shaped {
     pub heights_m: Array2<f32>,
     /// The loose material that it laid down.
     pub sediment_m: Option<Array2<f32>>,
+    /// The scree that it shed.
+    pub scree_m: Option<Array2<f32>>,
+    /// The ice that did its work.
+    pub ice_m: Option<Array2<f32>>,
     pub basins: Vec<Basin>,
     /// If it has moved the ground sideways: the column and the row that each sample has come from.
     pub origins: Option<[Array2<f32>; 2]>,
@@ -45,7 +55,15 @@ pub struct Shaped {
 
 impl From<Array2<f32>> for Shaped {
     fn from(heights_m: Array2<f32>) -> Self {
-        Self { heights_m, sediment_m: None, basins: Vec::new(), origins: None, weights: None }
+        Self {
+            heights_m,
+            sediment_m: None,
+            scree_m: None,
+            ice_m: None,
+            basins: Vec::new(),
+            origins: None,
+            weights: None,
+        }
     }
 }
 
@@ -68,6 +86,16 @@ pub trait Operation {
 
     /// Whether `run` calls [`Context::sketch`].
     fn reads_sketch(&self) -> bool {
+        false
+    }
+
+    /// Whether `run` calls [`Context::strata`].
+    fn reads_rock(&self) -> bool {
+        false
+    }
+
+    /// Whether it works on forms so small that a preview's cells may have none of them.
+    fn is_detail(&self) -> bool {
         false
     }
 
@@ -117,6 +145,10 @@ macro_rules! ops {
     };
 }
 
+pub mod alluvium;
+pub mod canyon;
+pub mod coast;
+pub mod crags;
 pub mod crater;
 pub mod curve;
 pub mod dig;
@@ -124,10 +156,13 @@ pub mod dunes;
 pub mod erode;
 pub mod file;
 pub mod flatten;
+pub mod glacier;
+pub mod gullies;
 pub mod island;
 pub mod lake;
 pub mod mountain;
 pub mod noise;
+pub mod scree;
 pub mod smooth;
 pub mod spectral;
 pub mod terrace;
@@ -147,6 +182,13 @@ ops! {
     "dunes" => dunes::Dunes,
     "dig" => dig::Dig,
     "erode" => erode::Erode,
+    "canyon" => canyon::Canyon,
+    "glacier" => glacier::Glacier,
+    "crags" => crags::Crags,
+    "gullies" => gullies::Gullies,
+    "scree" => scree::Scree,
+    "alluvium" => alluvium::Alluvium,
+    "coast" => coast::Coast,
     "lake" => lake::Lake,
     "mountain" => mountain::Mountain,
     "valley" => valley::Valley,

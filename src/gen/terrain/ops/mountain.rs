@@ -4,13 +4,15 @@ use ndarray::Zip;
 
 use super::{Context, Operation, Role, Shaped};
 use crate::core::grid::Grid;
-use crate::core::math::{lerp, smoothstep};
+use crate::core::math::{lerp, ordered, smoothstep};
+use crate::core::param::Point;
 use crate::core::path::{Path, distance};
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::shape::position::{Position, placed};
 use crate::r#gen::shape::{Ruler, Shape};
 use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::lattice::blurred;
 use crate::r#gen::terrain::skeleton::{Bone, Growth, Skeleton, Warp, azimuth_deg};
 
 /// From one peak of a range to the next, in radii.
@@ -28,6 +30,12 @@ placed! {
         summit_m: Option<f32> = None, -100_000..=100_000;
         /// How sharply its ridges stand out. Near 0 it is a hill.
         roughness: f32 = 0.6, 0..=1;
+        /// Its middle as a share of the way from the west edge to the east, if no position in metres is given.
+        east: Option<f32> = None, 0..=1;
+        /// The same from the north edge to the south. If only one of the two is set, the other is 0.5.
+        south: Option<f32> = None, 0..=1;
+        /// Moves it from there to the highest ground within this share of the map, where it dams no valley.
+        search: f32 = 0.0, 0..=1;
     }
 }
 
@@ -142,7 +150,7 @@ impl Operation for Mountain {
 
     fn run(&self, land: &Land, context: &Context) -> Shaped {
         let (grid, random) = (&land.grid, context.random);
-        let shape = self.place().shape(context.inputs);
+        let shape = self.site(context, grid).shape(context.inputs);
         let outlines = Ruler::new(&shape.outlines(), grid);
         let circles = outlines.circles(MOST_PEAKS);
         let radius_m = circles.first().map_or(self.radius_m(grid), |circle| circle.1);
@@ -195,12 +203,16 @@ impl Operation for Mountain {
         result.into()
     }
 
+    fn reads_sketch(&self) -> bool {
+        self.search > 0.0 && !self.place().is_given()
+    }
+
     fn bytes_a_sample(&self) -> u64 {
         13
     }
 
     fn position(&self) -> Option<Position<'_>> {
-        Some(self.place())
+        Some(self.place()).filter(|place| place.is_given() || self.east.or(self.south).is_none())
     }
 
     fn reach_m(&self, shape: &Shape, grid: &Grid) -> f32 {
@@ -209,6 +221,20 @@ impl Operation for Mountain {
 }
 
 impl Mountain {
+    fn site(&self, context: &Context, grid: &Grid) -> Position<'_> {
+        let place = self.place().or_shares([self.east, self.south], grid);
+        let Some(Point(from_m)) = place.at_m.filter(|_| self.reads_sketch()) else { return place };
+        let Land { grid, heights_m, .. } = context.sketch();
+        let broad_m = blurred(heights_m, grid, 0.2 * self.radius_m(grid).min(grid.longer_m() as f32));
+        let offsets_m =
+            broad_m.indexed_iter().map(|((y, x), &height_m)| (grid.offset_m(from_m, x, y), height_m));
+        let near = offsets_m
+            .filter(|&(offset_m, _)| distance([0.0; 2], offset_m) <= self.search * grid.longer_m() as f32);
+        let [east_m, south_m] =
+            near.max_by_key(|&(_, height_m)| ordered(height_m)).map_or([0.0; 2], |found| found.0);
+        Position::at(Some(Point([from_m[0] + east_m, from_m[1] + south_m])))
+    }
+
     fn radius_m(&self, grid: &Grid) -> f32 {
         self.radius_m.unwrap_or(0.2 * grid.longer_m() as f32)
     }

@@ -28,6 +28,10 @@ impl Operation for Spectral {
 
     fn run(&self, land: &Land, context: &Context) -> Shaped {
         let Self { exponent, min_wavelength_m, max_wavelength_m, .. } = *self;
+        // A map that is smaller than every wave between the limits keeps its longest.
+        let extent_m = land.grid.longer_m() as f32;
+        let min_wavelength_m =
+            min_wavelength_m.map(|least| if least < extent_m { least } else { extent_m / 2.0 });
         let fractal = Fractal { exponent, min_wavelength_m, max_wavelength_m, random: context.random };
         fractal.field(&land.grid, [self.base_m, self.base_m + self.relief_m]).into()
     }
@@ -38,9 +42,9 @@ impl Operation for Spectral {
 
     fn check(&self, terrain: &TerrainParams) -> Result<(), Conflict> {
         let Some(shortest) = self.min_wavelength_m else { return Ok(()) };
-        let longest = self.max_wavelength_m.unwrap_or(f32::MAX).min(terrain.grid().longer_m() as f32);
+        let longest = self.max_wavelength_m.unwrap_or(terrain.grid().longer_m() as f32);
         let message = format!(
-            "no wave is left between the limits: keep it under {longest}, the lesser of `max_wavelength_m` and the map's extent"
+            "no wave is left between the limits: keep it under {longest}, which is `max_wavelength_m`, or with none the map's extent"
         );
         Conflict::unless(shortest < longest, "min_wavelength_m", message)
     }

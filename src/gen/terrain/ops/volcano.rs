@@ -9,6 +9,7 @@ use crate::r#gen::fractal::Fractal;
 use crate::r#gen::shape::Shape;
 use crate::r#gen::shape::position::{Position, placed};
 use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::lattice::blurred;
 use crate::r#gen::terrain::radial::Radial;
 
 /// The flanks of stratovolcanoes fall about exponentially (Karátson and others 2010). This is the rate.
@@ -27,6 +28,12 @@ placed! {
         depth_m: Option<f32> = None, 0..=100_000;
         /// How deep its gullies are.
         roughness: f32 = 0.5, 0..=1;
+        /// At 0 the land's own relief shows through its flanks. At 1 they are smooth, and bury the valleys between the hills.
+        burial: f32 = 0.0, 0..=1;
+        /// Its middle as a share of the way from the west edge to the east, if no position in metres is given.
+        east: Option<f32> = None, 0..=1;
+        /// The same from the north edge to the south. If only one of the two is set, the other is 0.5.
+        south: Option<f32> = None, 0..=1;
     }
 }
 
@@ -37,7 +44,7 @@ impl Operation for Volcano {
 
     fn run(&self, land: &Land, context: &Context) -> Shaped {
         let (grid, random) = (&land.grid, context.random);
-        let shape = self.place().shape(context.inputs);
+        let shape = self.place().or_shares([self.east, self.south], grid).shape(context.inputs);
         let radial = Radial::of(&shape, grid, self.radius_m(grid), [1.0, 0.16], random);
         let mut result = radial.gullies(grid, [self.crater + 0.02, 0.92], 60, random.named("gullies"));
         let Radial { radius_m, radii, middles } = radial;
@@ -65,9 +72,22 @@ impl Operation for Volcano {
             };
         });
         let top = extremes(flat(&result))[1].max(0.9);
-        Zip::from(&mut result).and(&land.heights_m).par_for_each(|out, &ground_m| {
-            *out = lerp(ground_m, summit_m.max(ground_m), *out / top);
-        });
+        drop(lumps);
+        let broad_m = blurred(&land.heights_m, grid, (0.3 * radius_m).min(grid.longer_m() as f32));
+        Zip::from(&mut result).and(&land.heights_m).and(&broad_m).and(&radii).par_for_each(
+            |out, &ground_m, &broad_m, &radii| {
+                let draped_m = lerp(ground_m, summit_m.max(ground_m), *out / top);
+                // Past the foot the apron goes on falling, until it is under the valleys.
+                let beyond = (radii - 0.6).clamp(0.0, 9.0);
+                let apron_m =
+                    lerp(broad_m, summit_m.max(broad_m), *out / top) - 0.25 * tall_m * beyond * beyond;
+                *out = lerp(
+                    draped_m,
+                    lerp(apron_m.max(ground_m), ground_m, smoothstep(1.1, 1.5, radii)),
+                    self.burial,
+                );
+            },
+        );
         result.into()
     }
 
@@ -76,7 +96,7 @@ impl Operation for Volcano {
     }
 
     fn position(&self) -> Option<Position<'_>> {
-        Some(self.place())
+        Some(self.place()).filter(|place| place.is_given() || self.east.or(self.south).is_none())
     }
 
     fn reach_m(&self, shape: &Shape, grid: &Grid) -> f32 {

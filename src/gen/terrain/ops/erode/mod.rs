@@ -9,17 +9,20 @@ mod deposit;
 mod frame;
 mod hollows;
 mod uplift;
-mod wobble;
 
 use self::carve::{Carving, Surface};
 use self::conditions::{Conditions, Spread};
 use super::{Context, Operation, Role, Shaped};
-use crate::core::math::{flat, for_rows, gradient_of, lerp, row, smoothstep};
+use crate::core::math::{for_rows, gradient_of, lerp, row, smoothstep};
 use crate::core::param::{Amount, choice, params};
 use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::lattice::at_most;
 
 /// The most that `strength`, `hardness` and `rainfall` may be.
 const MOST: [f32; 3] = [1.0, 1.0, 10.0];
+
+/// The cells across the smallest valleys of a lattice.
+const NARROWEST: f32 = 4.0;
 
 choice! {
     pub enum Method {
@@ -42,6 +45,9 @@ params! {
         valley_size_m: Option<f32> = None, 0.1..=40_000_000;
         /// The steepest that valley sides are cut. `carve` lets land that was already steeper stand.
         talus_deg: f32 = 40.0, 5..=80;
+        /// The width of the smallest valleys. A larger one leaves broad faces for `crags` and `gullies`,
+        /// and is quicker. With `"none"`, they go down to the size of the cells.
+        smallest_m: Option<f32> = None, 0.01..=40_000_000;
         /// How deeply valley floors fill, and how far fans spread.
         sediment: f32 = 0.5, 0..=1;
         /// Harder rock is cut less, and stands steeper.
@@ -62,7 +68,7 @@ impl Operation for Erode {
 
     fn run(&self, land: &Land, context: &Context) -> Shaped {
         let sketch = context.sketch();
-        let (base_m, drains_to_base) = base_level(sketch);
+        let (base_m, drains_to_base) = sketch.base_level();
         let [_, summit_m] = sketch.range_m();
         if self.strength == Amount::Number(0.0) || summit_m <= base_m {
             return land.heights_m.clone().into();
@@ -71,6 +77,11 @@ impl Operation for Erode {
             [(0, land), (1, sketch)].map(|(which, land)| self.conditions(land, context, which));
         let longer_m = land.grid.longer_m() as f32;
         let valley_m = self.valley_size_m.unwrap_or(longer_m / 8.0).min(longer_m);
+        let most_cells = self.smallest_m.map(|smallest_m| {
+            // A power of two, as the finer lattices are.
+            let cells = (NARROWEST * longer_m / smallest_m).clamp(32.0, 1e6) as usize;
+            (cells * 3 / 4).next_power_of_two()
+        });
         let (mut heights_m, mut sediment_m) = match self.method {
             Method::Uplift => {
                 let rock = uplift::Rock {
@@ -81,7 +92,8 @@ impl Operation for Erode {
                     strength: if let Amount::Number(strength) = self.strength { strength } else { 1.0 },
                     variety: self.hardness_variety,
                 };
-                uplift::run(land, sketch, &rock, &sketched, self.sediment, context.random)
+                let lattice = most_cells.map_or(land.grid, |cells| at_most(&land.grid, cells));
+                uplift::run(land, sketch, &lattice, &rock, &sketched, self.sediment, context.random)
             }
             Method::Carve => Carving {
                 land: Surface { heights_m: &land.heights_m, conditions: &own },
@@ -90,6 +102,8 @@ impl Operation for Erode {
                 valley_m,
                 talus: gradient_of(self.talus_deg),
                 variety: self.hardness_variety,
+                strata: Some(context.strata()).filter(|strata| !strata.is_plain),
+                most_cells: most_cells.unwrap_or(usize::MAX),
                 sediment: self.sediment,
                 random: context.random,
             }
@@ -123,6 +137,10 @@ impl Operation for Erode {
         true
     }
 
+    fn reads_rock(&self) -> bool {
+        self.method == Method::Carve
+    }
+
     fn bytes_a_sample(&self) -> u64 {
         // Carving's last lattice can have an eighth more samples than the map.
         let own = if self.method == Method::Carve { 44 } else { 36 };
@@ -145,20 +163,6 @@ impl Erode {
             }
         });
         Conditions { grid: land.grid, strength, hardness, rainfall }
-    }
-}
-
-/// The height that rivers cut down to, and whether ground at or below it is an outlet.
-fn base_level(land: &Land) -> (f32, bool) {
-    let [lowest_m, _] = land.range_m();
-    match land.sea_level_m {
-        Some(sea_m) if sea_m >= lowest_m => (sea_m, true),
-        _ if land.grid.x.wraps => {
-            let mut heights_m = flat(&land.heights_m).to_vec();
-            let fiftieth = heights_m.len() / 50;
-            (*heights_m.select_nth_unstable_by(fiftieth, f32::total_cmp).1, true)
-        }
-        _ => (lowest_m, false),
     }
 }
 

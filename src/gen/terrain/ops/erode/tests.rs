@@ -129,9 +129,14 @@ fn a_cone_shows_no_cross_along_the_grid() {
 }
 
 #[test]
-fn the_island_is_the_same_land_at_other_sizes() {
-    let [half, odd, whole] = [513, 1009, 1025]
-        .map(|size| land_of(&format!("format = 2\nextends = 'island'\nterrain.size = {size}")));
+fn an_eroded_island_is_the_same_land_at_other_sizes() {
+    let steps = "[{ op = 'spectral', relief_m = 230, max_wavelength_m = 4000 }, { op = 'island', radius = 0.8, peak_m = 1250 }, \
+        { op = 'erode', valley_size_m = 900, talus_deg = 46 }]";
+    let [half, odd, whole] = [513, 1009, 1025].map(|size| {
+        land_of(&format!(
+            "format = 2\nseed = 3\nterrain = {{ size = {size}, sea_level_m = 0, steps = {steps} }}"
+        ))
+    });
     let apart_m = |own: ArrayView2<f32>, other: ArrayView2<f32>| {
         rms(own.iter().zip(other).filter(|&(&own_m, _)| own_m > 0.0).map(|(own_m, other_m)| own_m - other_m))
     };

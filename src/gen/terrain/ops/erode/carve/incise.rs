@@ -77,7 +77,13 @@ pub fn incise(level: &mut Level, carving: &Carving, pace: Pace, is_first: bool) 
             [&level.heights_m, &level.steepness, &level.talus, &drainage.area]
                 .map(|map| &row(map, y)[..width]);
         let routes = &row(&drainage.routes, y)[..width];
-        let erodibility = level.erodibility.row(y, width);
+        let mut rock = [steepness.into(), talus.into(), level.erodibility.row(y, width)];
+        if let Some(beds) = level.bedding.as_ref().map(|bedding| bedding.factors(heights_m, y)) {
+            for (values, factors) in rock.iter_mut().zip([beds.steepness, beds.talus, beds.erodibility]) {
+                values.to_mut().iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
+            }
+        }
+        let [steepness, talus, erodibility] = [0, 1, 2].map(|which| &rock[which][..width]);
         let mut rises_m = vec![0.0; width];
         let mut pulls = vec![0.0; width];
         vectorized!({
@@ -110,7 +116,15 @@ pub fn incise(level: &mut Level, carving: &Carving, pace: Pace, is_first: bool) 
             out[x] = [heights_m[x] + pulls[x] * (rises_m[x] - heights_m[x]), pulls[x]];
         }
     });
-    let (terms, talus) = (flat(&terms), flat(&level.talus));
+    let bedded = level.bedding.as_ref().map(|bedding| {
+        from_rows(grid.shape(), |y, out: &mut [f32]| {
+            let factors = bedding.talus(row(&level.heights_m, y), y);
+            for ((out, talus), factor) in out.iter_mut().zip(row(&level.talus, y)).zip(factors) {
+                *out = talus * factor;
+            }
+        })
+    });
+    let (terms, talus) = (flat(&terms), flat(bedded.as_ref().unwrap_or(&level.talus)));
     drainage.upstream(flat_mut(&mut level.heights_m), |cell, route, height_m, below_m| {
         let [own_m, pull] = terms[cell];
         let below_m = below_m.max(outlet_m);

@@ -6,8 +6,8 @@ use super::super::frame::Frame;
 use crate::core::grid::{Axis, Grid};
 use crate::core::math::{extremes, flat, for_rows, from_fn, from_rows, pow, row};
 use crate::r#gen::drainage::NEIGHBOURS;
-use crate::r#gen::normals::Slopes;
-use crate::r#gen::resample::{Kernel, blur_with, resample};
+use crate::r#gen::resample::{Kernel, resample};
+pub use crate::r#gen::terrain::lattice::{blurred, gradients};
 
 /// Cells to a valley on the coarsest lattice.
 pub const COARSEST: f32 = 8.0;
@@ -92,18 +92,6 @@ pub fn enlarged(heights_m: &Array2<f32>, from: &Frame, to: &Frame) -> Array2<f32
         }
     });
     finer_m
-}
-
-pub fn blurred(map: &Array2<f32>, grid: &Grid, sigma_m: f32) -> Array2<f32> {
-    blur_with(map, grid, sigma_m, Kernel::MirroredGaussian)
-}
-
-/// Rise over run.
-pub fn gradients(heights_m: &Array2<f32>, grid: &Grid) -> Array2<f32> {
-    from_rows(grid.shape(), |y, out| {
-        let slopes = Slopes::of_row(heights_m, grid, y);
-        out.iter_mut().enumerate().for_each(|(x, out)| *out = slopes.steepness(x));
-    })
 }
 
 /// The greatest or least value, as `pick` has it, within about so many cells of each sample.

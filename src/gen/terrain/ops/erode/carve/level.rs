@@ -3,7 +3,7 @@
 use ndarray::{Array2, Zip};
 
 use super::super::frame::Frame;
-use super::super::wobble::wobble;
+use super::bedding::Bedding;
 use super::beds::Streams;
 use super::lattice::{blurred, dilated, enlarged, extended, gradients};
 use super::relief::relief;
@@ -11,11 +11,12 @@ use super::setting::Carving;
 use super::spurs;
 use super::state::{Level, give_outlet};
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, flat, flat_mut, for_rows, from_fn, from_rows, lerp, smoothstep};
+use crate::core::math::{exp2, flat, flat_mut, for_rows, from_fn, from_rows, lerp, row, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Drainage, breach_depressions, fill_depressions, just_above};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::Kernel;
+use crate::r#gen::terrain::wobble::wobble;
 
 /// Hillsides are this many times as steep as the land broadly is. So mountains are carved, and plains are not.
 pub const STEEPNESS: f32 = 5.5;
@@ -98,6 +99,7 @@ impl Level {
             talus,
             erodibility: conditions.onto(&conditions.erodibility(), &frame),
             rainfall: conditions.onto(&conditions.rainfall, &frame),
+            bedding: carving.strata.map(|strata| Bedding::new(strata, &frame, carving)),
         }
     }
 
@@ -172,9 +174,13 @@ impl Level {
         });
         if level.cells_a_valley(carving) >= STEERED {
             // What has stood so far does not fail now, or each larger size would move whole mountainsides.
-            Zip::from(&mut level.talus)
-                .and(&gradients(&smooth_m, grid))
-                .par_for_each(|talus, own| *talus = talus.max(1.1 * own));
+            let standing = gradients(&smooth_m, grid);
+            for_rows(&mut level.talus, |y, out| {
+                let beds = level.bedding.as_ref().map(|bedding| bedding.talus(row(&smooth_m, y), y));
+                for (x, (talus, own)) in out.iter_mut().zip(row(&standing, y)).enumerate() {
+                    *talus = talus.max(1.1 * own / beds.as_ref().map_or(1.0, |beds| beds[x].max(1.0)));
+                }
+            });
         }
         drop(smooth_m);
         streams.cut((&self.heights_m, &self.frame), &mut heights_m, &frame, &pushes);

@@ -3,6 +3,7 @@
 //! The depth of valleys follows the local relief, and the coarse levels are steered back toward the input as they
 //! erode. Nothing is scaled by the whole map, so an edit changes the land near it and little else.
 
+mod bedding;
 mod beds;
 mod incise;
 mod lattice;
@@ -70,7 +71,10 @@ impl Carving<'_> {
     /// The new heights, and the thickness of the sediment in them.
     pub fn run(&self) -> (Array2<f32>, Array2<f32>) {
         let summits = Summits::of(self);
-        let lattices = ladder(&self.land.conditions.grid, self.valley_m);
+        let mut lattices = ladder(&self.land.conditions.grid, self.valley_m);
+        let wanted =
+            lattices.iter().filter(|lattice| lattice.x.cells.max(lattice.y.cells) <= self.most_cells).count();
+        lattices.truncate(wanted.max(1));
         let (mut level, mut input_m) = Level::first(&lattices[0], self, self.random.numbered(0));
         for (number, lattice) in lattices.iter().enumerate().skip(1) {
             let guides = self.prepare(&mut level, &input_m, &summits, number - 1);
@@ -152,8 +156,8 @@ impl Carving<'_> {
 
     /// Lays the sediment, and takes the result from the last lattice to the land's own grid.
     fn finish(&self, level: Level) -> (Array2<f32>, Array2<f32>) {
-        let Level { lattice, frame, heights_m, steepness, talus, erodibility, rainfall } = level;
-        drop((steepness, talus, rainfall));
+        let Level { lattice, frame, heights_m, steepness, talus, erodibility, rainfall, bedding } = level;
+        drop((steepness, talus, rainfall, bedding));
         let mut hillsides =
             blurred(&gradients(&heights_m, &frame.grid), &frame.grid, SHEDDING * self.valley_m);
         for_rows(&mut hillsides, |y, out| {

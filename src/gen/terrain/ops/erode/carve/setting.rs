@@ -6,6 +6,7 @@ use super::super::conditions::Conditions;
 use super::lattice::onto;
 use crate::core::grid::Grid;
 use crate::core::random::Random;
+use crate::r#gen::rock::Strata;
 
 /// How far under the sea its bed is taken to be at most, in valley sizes. Deep water would otherwise pull
 /// the coast of a coarse lattice inland.
@@ -26,6 +27,10 @@ pub struct Carving<'a> {
     /// Rise over run.
     pub talus: f32,
     pub variety: f32,
+    /// `None` if all the rock is alike.
+    pub strata: Option<&'a Strata>,
+    /// Along the longer side of the last lattice.
+    pub most_cells: usize,
     pub sediment: f32,
     pub random: Random,
 }

@@ -4,6 +4,7 @@ use ndarray::{Array2, Zip};
 
 use super::super::conditions::Spread;
 use super::super::frame::Frame;
+use super::bedding::Bedding;
 use super::setting::Carving;
 use crate::core::grid::Grid;
 use crate::core::math::{flat_mut, ordered};
@@ -21,6 +22,7 @@ pub struct Level {
     pub talus: Array2<f32>,
     pub erodibility: Spread<Array2<f32>>,
     pub rainfall: Spread<Array2<f32>>,
+    pub bedding: Option<Bedding>,
 }
 
 impl Level {

@@ -6,7 +6,6 @@
 use ndarray::{Array2, Zip};
 
 use super::super::frame::Frame;
-use super::super::wobble::wobble;
 use super::incise::{Pace, incise};
 use super::state::{Level, Rock};
 use crate::core::math::{exp2, for_rows, from_rows, lerp};
@@ -15,6 +14,7 @@ use crate::r#gen::drainage::{Cells, fill_depressions};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::{Kernel, blur};
 use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::wobble::wobble;
 
 impl Rock {
     fn original_m(&self, land: &Land, frame: &Frame) -> Array2<f32> {

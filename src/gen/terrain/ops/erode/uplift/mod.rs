@@ -13,25 +13,30 @@ pub use self::state::Rock;
 use super::conditions::Conditions;
 use super::deposit::{Valleys, settle};
 use super::frame::Frame;
+use crate::core::grid::Grid;
 use crate::core::math::from_fn;
 use crate::core::random::Random;
 use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::lattice::carried;
 
-/// The new heights, and the thickness of the sediment in them. `conditions` are those on the sketch.
+/// The new heights, and the thickness of the sediment in them. `conditions` are those on the sketch. The work ends
+/// on `lattice`.
 pub fn run(
     land: &Land,
     sketch: &Land,
+    lattice: &Grid,
     rock: &Rock,
     conditions: &Conditions,
     sediment: f32,
     random: Random,
 ) -> (Array2<f32>, Array2<f32>) {
-    let target = Frame::around(&land.grid);
-    let target_cells = land.grid.x.cells.max(land.grid.y.cells);
+    let target = Frame::around(lattice);
+    let target_cells = lattice.x.cells.max(lattice.y.cells);
     let source =
         |cells: usize| if cells <= sketch.grid.x.cells.max(sketch.grid.y.cells) { sketch } else { land };
     let mut cells =
         ((3.0 * land.grid.longer_m() as f32 / rock.valley_m) as usize).next_power_of_two().clamp(16, 1024);
+    let finest = if *lattice == land.grid { land } else { source(target_cells) };
     let frame = |cells: usize| Frame::around(&land.grid.with_cells(cells));
     let resistance =
         conditions.onto(&conditions.resistance(), &frame(cells)).to_array(frame(cells).grid.shape());
@@ -42,7 +47,7 @@ pub fn run(
         level = level.refined(frame(cells), source(cells), rock, random.numbered(cells));
     }
     if level.frame != target {
-        level = level.refined(target, land, rock, random.numbered(2 * cells));
+        level = level.refined(target, finest, rock, random.numbered(2 * cells));
     }
     let Level { frame, heights_m, steepness, original_m } = level.weathered(rock, random.named("weather"));
     drop(original_m);
@@ -54,9 +59,7 @@ pub fn run(
         has_sea: rock.has_sea,
     };
     let (eroded_m, sediment_m) = settle(valleys, sediment * rock.strength);
-    let shape = land.grid.shape();
-    (
-        from_fn(shape, |x, y| rock.base_m + eroded_m[target.index(x, y)]),
-        from_fn(shape, |x, y| sediment_m[target.index(x, y)]),
-    )
+    let [eroded_m, sediment_m] = [eroded_m, sediment_m]
+        .map(|map| carried(&from_fn(lattice.shape(), |x, y| map[target.index(x, y)]), lattice, &land.grid));
+    (eroded_m + rock.base_m, sediment_m)
 }

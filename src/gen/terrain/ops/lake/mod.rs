@@ -1,18 +1,33 @@
 //! The `lake` step: sinks a basin where a lake would lie, and fills it.
 
+mod drown;
+
+use ndarray::Array2;
+
 use super::{Context, Operation, Role, Shaped};
 use crate::core::grid::Grid;
 use crate::core::math::{lerp, ordered, smoothstep};
-use crate::core::param::{Point, params};
+use crate::core::param::{Point, choice, params};
 use crate::r#gen::resample::blur;
 use crate::r#gen::shape::Shape;
 use crate::r#gen::shape::position::Position;
 use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::lattice::carried;
 use crate::r#gen::terrain::water::{Basin, Water};
+
+choice! {
+    pub enum Method {
+        Valley = "valley",
+        Bowl = "bowl",
+    }
+}
 
 params! {
     /// A lake, a pond or an oasis. Its shore follows the land, and it fills until it spills or is full.
     pub struct Lake {
+        /// `valley` drowns the valley there, with arms up its side valleys. `bowl`, the default in format 1, sinks a round
+        /// basin, and is also what a site with no valley gets, or any `flatten`.
+        method: Method = Method::Valley;
         /// About half its length. With `"none"`, 1/16 of the map.
         radius_m: Option<f32> = None, 0.01..=10_000_000;
         /// Its greatest depth. With `"none"`, 1/12 of the radius.
@@ -43,6 +58,10 @@ impl Operation for Lake {
             [east * grid.x.length_m as f32, south * grid.y.length_m as f32]
         };
         let basin = Basin::new(self.at_m.map_or_else(found_m, |at_m| at_m.0), radius_m, depth_m);
+        if let Some((basin, sinking_m)) = self.drowned(context.sketch(), basin, context) {
+            let heights_m = &land.heights_m - &carried(&sinking_m, &context.sketch().grid, grid);
+            return Shaped { basins: vec![basin], ..heights_m.into() };
+        }
         let holds_water = |&flatten: &f32| {
             let sketch = context.sketch();
             let mut trial =
@@ -81,6 +100,26 @@ impl Operation for Lake {
 impl Lake {
     fn radius_m(&self, grid: &Grid) -> f32 {
         self.radius_m.unwrap_or(grid.longer_m() as f32 / 16.0)
+    }
+
+    /// How far to lower the sketch, if drowning a valley makes a lake of about the right size at the basin's middle.
+    fn drowned(&self, sketch: &Land, basin: Basin, context: &Context) -> Option<(Basin, Array2<f32>)> {
+        if self.method != Method::Valley || self.flatten > 0.0 {
+            return None;
+        }
+        let (grid, place_m) = (sketch.grid, basin.centre_m);
+        let sinking_m = drown::sinking_m(sketch, &basin, context.random);
+        let basin = drown::basin(&(&sketch.heights_m - &sinking_m), &sinking_m, sketch, &basin)?;
+        let trial = Land {
+            basins: vec![basin],
+            ..Land::new(grid, &sketch.heights_m - &sinking_m, sketch.sea_level_m)
+        };
+        let lake_m = Water::on(&trial).depth_m - Water::on(&Land { basins: Vec::new(), ..trial }).depth_m;
+        let wet = lake_m.iter().filter(|&&depth_m| depth_m > 0.0).count();
+        let is_placed = self.at_m.is_some() || self.east.or(self.south).is_some();
+        let is_there = !is_placed || grid.at_m(&lake_m, place_m) > 0.1 * basin.depth_m;
+        (is_there && (wet as f32).sqrt() * grid.cell_m() > 0.25 * self.radius_m(&grid))
+            .then_some((basin, sinking_m))
     }
 
     /// The middle, as shares of the map.

@@ -1,0 +1,134 @@
+//! The streams of a map as a tree, with each cell draining to just one other.
+
+use ndarray::Array2;
+
+use super::{Cells, Drainage, fill_depressions};
+use crate::core::grid::Grid;
+use crate::core::math::{extremes, flat};
+use crate::core::path::distance;
+use crate::core::random::Random;
+
+/// A straight piece of a stream's course.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    pub from_m: [f32; 2],
+    /// Metres east and south to its lower end.
+    pub run_m: [f32; 2],
+}
+
+impl Reach {
+    pub fn length_m(&self) -> f32 {
+        distance([0.0; 2], self.run_m)
+    }
+}
+
+pub struct Network {
+    /// It repeats no row or column.
+    pub grid: Grid,
+    /// The ground with its hollows filled.
+    pub spill_m: Array2<f32>,
+    /// An outlet is its own.
+    receivers: Vec<u32>,
+    /// Every cell, each before the one that it drains to.
+    order: Vec<u32>,
+    /// The cells that drain through each one, itself included.
+    pub area: Vec<f32>,
+}
+
+impl Network {
+    /// Water leaves by the open edges, and by ground at or below `sea_m`.
+    pub fn of(mut heights_m: Array2<f32>, grid: &Grid, sea_m: f32, random: Random) -> Self {
+        let cells = Cells::of(grid);
+        let sea_m = if grid.x.wraps { sea_m.max(extremes(flat(&heights_m))[0]) } else { sea_m };
+        fill_depressions(&mut heights_m, cells, sea_m, random);
+        let drainage = Drainage::new(&heights_m, cells);
+        let receiver = |(cell, &route): (usize, &super::Route)| {
+            // By lot, as in `channelled_area`.
+            let is_diagonal = random.unit(cell as u32, 1) < route.share();
+            let ends = route.is_outlet() || flat(&heights_m)[cell] <= sea_m;
+            (if ends { cell } else { drainage.receivers(cell, route)[usize::from(is_diagonal)] }) as u32
+        };
+        let receivers = flat(&drainage.routes).iter().enumerate().map(receiver).collect();
+        let mut network =
+            Self { grid: *grid, spill_m: heights_m, receivers, order: drainage.order, area: Vec::new() };
+        let mut area = vec![1.0; network.receivers.len()];
+        network.downstream().for_each(|[cell, below]| area[below] += area[cell]);
+        network.area = area;
+        network
+    }
+
+    /// Each cell but the outlets, with the one that it drains to, from the sources down.
+    pub fn downstream(&self) -> impl DoubleEndedIterator<Item = [usize; 2]> {
+        let pairs = self.order.iter().map(|&cell| [cell as usize, self.receivers[cell as usize] as usize]);
+        pairs.filter(|[cell, below]| cell != below)
+    }
+
+    /// Those of them that `is_stream`.
+    pub fn streams(&self, is_stream: impl Fn(usize) -> bool) -> Vec<[usize; 2]> {
+        self.downstream().filter(|&[cell, _]| is_stream(cell)).collect()
+    }
+
+    /// Metres east and south from one place to another, the short way round if the map wraps.
+    pub fn run_m(&self, from_m: [f32; 2], to_m: [f32; 2]) -> [f32; 2] {
+        [0, 1].map(|axis| {
+            let (run_m, lap_m) =
+                (to_m[axis] - from_m[axis], [self.grid.x, self.grid.y][axis].length_m as f32);
+            if self.grid.x.wraps { run_m - lap_m * (run_m / lap_m).round() } else { run_m }
+        })
+    }
+
+    /// From one cell to another, when they are at `places_m`.
+    pub fn reach(&self, places_m: &[[f32; 2]], [cell, below]: [usize; 2]) -> Reach {
+        Reach { from_m: places_m[cell], run_m: self.run_m(places_m[cell], places_m[below]) }
+    }
+
+    /// Where each cell is, once the corners of `streams` have been rounded off so many times.
+    pub fn places_m(&self, streams: &[[usize; 2]], rounds: usize) -> Vec<[f32; 2]> {
+        let [columns_m, rows_m] = [self.grid.x, self.grid.y].map(|axis| axis.positions_m());
+        let mut places_m: Vec<_> = rows_m
+            .iter()
+            .flat_map(|&south_m| columns_m.iter().map(move |&east_m| [east_m, south_m]))
+            .collect();
+        let donors = self.main_donors(streams);
+        for _ in 0..rounds {
+            let moved = |&[cell, below]: &[usize; 2]| {
+                let own_m = places_m[cell];
+                let Some(above) = donors[cell] else { return own_m };
+                let [up_m, down_m] = [above as usize, below].map(|other| self.run_m(own_m, places_m[other]));
+                [0, 1].map(|axis| own_m[axis] + 0.3 * (up_m[axis] + down_m[axis]))
+            };
+            let moved_m: Vec<_> = streams.iter().map(moved).collect();
+            streams.iter().zip(moved_m).for_each(|(&[cell, _], place_m)| places_m[cell] = place_m);
+        }
+        places_m
+    }
+
+    /// Evens out a value of each cell along `streams`, so many times. Tributaries do not change their trunk's.
+    pub fn smooth(&self, values: &mut [f32], streams: &[[usize; 2]], rounds: usize) {
+        let donors = self.main_donors(streams);
+        let is_inner = |&&[cell, below]: &&[usize; 2]| donors[below] == Some(cell as u32);
+        let triples: Vec<_> = streams
+            .iter()
+            .filter(is_inner)
+            .filter_map(|&[cell, below]| Some([donors[cell]? as usize, cell, below]))
+            .collect();
+        for _ in 0..rounds {
+            let mean = |&[above, cell, below]: &[usize; 3]| {
+                0.4 * values[cell] + 0.3 * (values[above] + values[below])
+            };
+            let means: Vec<_> = triples.iter().map(mean).collect();
+            triples.iter().zip(means).for_each(|(&[_, cell, _], mean)| values[cell] = mean);
+        }
+    }
+
+    /// For each cell, the largest of `streams` that runs into it.
+    pub fn main_donors(&self, streams: &[[usize; 2]]) -> Vec<Option<u32>> {
+        let mut donors = vec![None::<u32>; self.area.len()];
+        for &[cell, below] in streams {
+            if donors[below].is_none_or(|other| self.area[other as usize] < self.area[cell]) {
+                donors[below] = Some(cell as u32);
+            }
+        }
+        donors
+    }
+}
