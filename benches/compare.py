@@ -158,6 +158,24 @@ def erosion() -> list[str]:
     ]
 
 
+def geology() -> list[str]:
+    """Beside the `alpine` of 0.1.0: the binary that TERRAGEN_BASELINE names, or else `alpine@1`."""
+    baseline = os.environ.get("TERRAGEN_BASELINE")
+
+    def old() -> float:
+        return (peak("heightmap alpine", 1025, baseline) if baseline else peak("heightmap alpine@1", 1025))[0]
+
+    pairs = [(peak("heightmap alpine", 1025)[0], old()) for _ in range(9)]
+    new_s, old_s = (statistics.median(side) for side in zip(*pairs, strict=True))
+    seconds, bytes_each = peak("heightmap alpine", 4097)
+    figures = f"{new_s:.2f} s, {new_s / old_s:.2f}× the {old_s:.2f} s of 0.1.0's"
+    larger = f"{seconds:.1f} s, {seconds / new_s:.1f}× 1025²; {bytes_each:.0f} bytes a sample"
+    return [
+        f"| `heightmap alpine` at 1025 | {figures} | at most 1.5× |",
+        f"| The same at 4097 | {larger} | about 16× |",
+    ]
+
+
 def memory() -> list[str]:
     rows = []
     for side in (4097, 16385):
@@ -342,7 +360,8 @@ def main() -> None:
     SCRATCH.mkdir(exist_ok=True)
     os.chdir(SCRATCH)
     print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
-    benches = [heightmap, clouds, soil, expression, erosion, memory, frames, reload, rebake, recolour, whole]
+    benches = [heightmap, clouds, soil, expression, erosion, geology, memory]
+    benches += [frames, reload, rebake, recolour, whole]
     benches += [large] * ("large" in sys.argv)
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
     rows = [row for bench in chosen for row in bench()]
