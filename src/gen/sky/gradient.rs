@@ -53,10 +53,9 @@ pub fn default_keyframes() -> Vec<Keyframe> {
 /// One of the keyframes' colours at any hour. They may be in any order.
 pub fn blended(keyframes: &[Keyframe], hours: f32, pick: fn(&Keyframe) -> Srgb) -> Rgb {
     let nearest = |sign: f32| {
-        let apart = keyframes.iter().map(|keyframe| {
-            ((sign * (hours - keyframe.time_hours)).rem_euclid(24.0), pick(keyframe).linear())
-        });
-        apart.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+        let apart = |keyframe: &Keyframe| (sign * (hours - keyframe.time_hours)).rem_euclid(24.0);
+        let nearest = keyframes.iter().min_by(|a, b| apart(a).total_cmp(&apart(b)));
+        nearest.map(|keyframe| (apart(keyframe), pick(keyframe).linear())).unwrap_or_default()
     };
     let ((since, before), (until, after)) = (nearest(1.0), nearest(-1.0));
     // Blending square roots spends equal times on steps that look equal.
