@@ -198,9 +198,13 @@ pub fn row<T>(map: &Array2<T>, y: usize) -> &[T] {
 
 /// Calls `work(y, row)` for every row, in parallel.
 pub fn for_rows<T: Send>(map: &mut Array2<T>, work: impl Fn(usize, &mut [T]) + Sync) {
-    let width = map.ncols();
-    let rows = flat_mut(map).par_chunks_mut(width).with_min_len((8192 / width).max(1));
-    rows.enumerate().for_each(|(y, row)| work(y, row));
+    // Through `dyn`, Rayon's machinery is compiled once for each type of sample, and not for each caller.
+    fn shared<T: Send>(map: &mut Array2<T>, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+        let width = map.ncols();
+        let rows = flat_mut(map).par_chunks_mut(width).with_min_len((8192 / width).max(1));
+        rows.enumerate().for_each(|(y, row)| work(y, row));
+    }
+    shared(map, &work);
 }
 
 /// A map of `shape` (rows, columns) whose rows `fill(y, row)` writes, in parallel.
