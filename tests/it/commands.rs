@@ -57,25 +57,21 @@ fn info_describes_a_folder_a_file_and_a_preset() {
 fn another_validator_accepts_the_built_in_presets_by_the_schema_and_refuses_a_wrong_one() {
     let scratch = Scratch::new();
     scratch.write("schema.json", scratch.run("schema"));
-    let validate = |toml: &str| {
-        scratch.write(
-            "preset.json",
-            serde_json::to_string(&toml::from_str::<toml::Value>(toml).unwrap()).unwrap(),
-        );
-        let mut node = scratch.command("node", "");
-        text(
-            succeeds(
-                node.arg(in_repository("tests/tools/validate.mjs")).args(["schema.json", "preset.json"]),
-            )
-            .stdout,
-        )
-    };
-    for preset in terragen::cli::PRESETS {
-        assert_eq!(validate(preset.text), "valid\n", "{}", preset.name);
-        assert_eq!(validate(&scratch.run(&format!("info {}", preset.name))), "valid\n");
+    let wrong = ["snow.blend = 7", "terrain.steps = [{ op = 'island', exponent = 2 }]"].map(String::from);
+    let built_in = terragen::cli::PRESETS
+        .iter()
+        .flat_map(|preset| [preset.text.to_owned(), scratch.run(&format!("info {}", preset.name))]);
+    let mut node = scratch.command("node", "");
+    node.arg(in_repository("tests/tools/validate.mjs")).arg("schema.json");
+    for (index, toml) in wrong.into_iter().chain(built_in).enumerate() {
+        let (name, preset) = (format!("{index}.json"), toml::from_str::<toml::Value>(&toml).unwrap());
+        scratch.write(&name, serde_json::to_string(&preset).unwrap());
+        node.arg(name);
     }
-    assert!(validate("snow.blend = 7").contains("<= 1"));
-    assert!(validate("terrain.steps = [{ op = 'island', exponent = 2 }]").contains("additional"));
+    let printed = text(succeeds(&mut node).stdout);
+    let verdicts: Vec<_> = printed.lines().collect();
+    assert!(verdicts[0].contains("<= 1") && verdicts[1].contains("additional"), "{printed}");
+    assert_eq!(verdicts[2..], vec!["valid"; 2 * terragen::cli::PRESETS.len()]);
 }
 
 #[test]

@@ -2,10 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
+use std::sync::LazyLock;
 
 use crate::scratch::*;
 
 const PINNED: &str = "tests/fixtures/pinned";
+
+type Hashes = BTreeMap<String, String>;
+
+/// The name and words of each pinned bake, and what it writes with two threads.
+static BAKES: LazyLock<Vec<(String, String, Hashes)>> = LazyLock::new(|| {
+    let with_hashes = |(name, bake)| {
+        let hashes = baked(Command::new(BINARY), &format!("{bake} --threads 2"));
+        (name, bake, hashes)
+    };
+    listed("bakes.txt").into_iter().map(with_hashes).collect()
+});
 
 /// The lines of a list in [`PINNED`], each split after its first word.
 fn listed(name: &str) -> Vec<(String, String)> {
@@ -15,7 +27,7 @@ fn listed(name: &str) -> Vec<(String, String)> {
 }
 
 /// Runs `terragen` among the pinned inputs, and returns the hash of each file that it writes.
-fn baked(mut terragen: Command, words: &str) -> BTreeMap<String, String> {
+fn baked(mut terragen: Command, words: &str) -> Hashes {
     let scratch = Scratch::new();
     terragen.args(words.split_whitespace()).arg("-o").arg(scratch.path("w"));
     succeeds(terragen.current_dir(in_repository(PINNED)));
@@ -24,11 +36,11 @@ fn baked(mut terragen: Command, words: &str) -> BTreeMap<String, String> {
 
 #[test]
 fn the_bytes_are_the_same_with_1_2_and_7_threads() {
-    for (name, bake) in listed("bakes.txt") {
-        let [one, two, seven] =
-            [1, 2, 7].map(|threads| baked(Command::new(BINARY), &format!("{bake} --threads {threads}")));
-        assert_eq!(one, two, "{name}");
-        assert_eq!(one, seven, "{name}");
+    for (name, bake, two) in &*BAKES {
+        for threads in [1, 7] {
+            let other = baked(Command::new(BINARY), &format!("{bake} --threads {threads}"));
+            assert_eq!(&other, two, "{name} with {threads}");
+        }
     }
 }
 
@@ -47,10 +59,10 @@ fn making_the_files_in_memory_gives_the_hashes_of_those_on_disk() {
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 #[test]
 fn the_bytes_are_the_same_on_a_cpu_with_no_avx() {
-    for (name, bake) in listed("bakes.txt") {
+    for (name, bake, native) in &*BAKES {
         let mut emulated = Command::new("qemu-x86_64");
         emulated.args(["-cpu", "Nehalem", BINARY]);
-        assert_eq!(baked(Command::new(BINARY), &bake), baked(emulated, &bake), "{name}");
+        assert_eq!(&baked(emulated, bake), native, "{name}");
     }
 }
 
@@ -69,10 +81,9 @@ fn the_bytes_do_not_depend_on_where_the_preset_and_its_input_are() {
 #[test]
 fn the_bytes_are_those_of_this_version() {
     let mut found = Vec::new();
-    for (name, bake) in listed("bakes.txt") {
+    for (name, _, hashes) in &*BAKES {
         // The manifest lists every key, so it changes with each new one.
-        let assets =
-            baked(Command::new(BINARY), &bake).into_iter().filter(|(path, _)| path != "manifest.json");
+        let assets = hashes.iter().filter(|(path, _)| *path != "manifest.json");
         found.extend(assets.map(|(path, hash)| (hash[..16].to_owned(), format!("{name}/{path}"))));
     }
     let pin = in_repository(PINNED).join("bytes.txt");
