@@ -5,13 +5,19 @@
 const int SIDE = 17;
 // The patch's corner from the eye, its cell size, and the depth of its skirt.
 layout(location = 0) in vec4 a_patch;
-layout(location = 1) in float a_coarseness;
+// Its coarseness, and its row of works.
+layout(location = 1) in vec2 a_detail;
 // A row for each patch.
 uniform sampler2D u_patch_heights;
 #ifdef MIRRORED
 uniform vec4 u_water_body;
 #endif
 uniform float u_wall_foot_m;
+#if WORKS
+// The slope that rivers and roads add, their gravel and their verge.
+uniform sampler2D u_patch_works;
+out vec4 v_works;
+#endif
 out vec3 v_offset;
 // Above 0 on the walls of a map that is cut off.
 out float v_wall;
@@ -23,6 +29,9 @@ void main() {
     int index = gl_VertexID % (SIDE * SIDE);
     vec2 point = vec2(index % SIDE, index / SIDE), offset_xz = a_patch.xy + point * a_patch.z;
     float height_m = texelFetch(u_patch_heights, ivec2(index, gl_InstanceID), 0).r, skirt_m = a_patch.w * float(index != gl_VertexID);
+#if WORKS
+    v_works = texelFetch(u_patch_works, ivec2(index, a_detail.y), 0);
+#endif
     v_wall = 0.0;
     if (u_cut_off > 0.0) {
         // What overhangs the map is moved onto its edge, and the skirts there are let down as walls.
@@ -39,7 +48,7 @@ void main() {
     v_offset = vec3(offset_xz.x, height_m - u_eye.y, offset_xz.y);
     gl_Position = u_clip_from_offset * vec4(v_offset, 1.0);
 #if defined(DEBUG_WIREFRAME) || defined(DEBUG_LOD)
-    v_mesh = vec3(point, a_coarseness);
+    v_mesh = vec3(point, a_detail.x);
 #endif
 }
 #elif defined(CASTING)
@@ -50,6 +59,9 @@ void main() {}
 #include "gbuffer.glsl"
 
 uniform sampler2D u_tangents;
+#if WORKS
+in vec4 v_works;
+#endif
 in vec3 v_offset;
 in float v_wall;
 const vec3 WALL_ALBEDO = vec3(0.2, 0.16, 0.12);
@@ -69,10 +81,17 @@ void main() {
     float level = min(textureQueryLod(u_normals, place.xy).x, max(log2(6.0 * length(v_offset) * u_pixel_angle / u_cell_m.x), 0.0));
     vec4 land = textureLod(u_normals, place.xy, level);
     vec3 normal = land_normal(land.rgb, place);
+    vec2 bare = vec2(0.0);
+#if WORKS
+    normal = normalize(normal - vec3(v_works.x, 0.0, v_works.y) * normal.y);
+    // Their borders are ragged.
+    bare = clamp(v_works.zw + 3.0 * v_works.zw * (1.0 - v_works.zw) * (value_noise(1.7 * (u_eye.xz + v_offset.xz)).x - 0.5), 0.0, 1.0);
+    land.a *= 1.0 - max(bare.x, bare.y);
+#endif
     vec3 tangent = world_from_map(textureLod(u_tangents, place.xy, 0.0).rgb) * vec3(1.0, place.z, 1.0);
     tangent = normalize(tangent - normal * dot(normal, tangent));
 
-    Ground ground = ground_at(v_offset, place.xy, level, mat3(tangent, normal, cross(tangent, normal)));
+    Ground ground = ground_at(v_offset, place.xy, level, mat3(tangent, normal, cross(tangent, normal)), bare);
 #ifndef WITH_TEXTURES
     ground.albedo = vec3(0.25);
 #endif

@@ -31,12 +31,8 @@ void main() {
 #else
 #include "cascades.glsl"
 #include "ripples.glsl"
+#include "water_light.glsl"
 
-uniform sampler2D u_bed_color;
-uniform sampler2D u_bed_distance;
-uniform vec3 u_water_color;
-uniform float u_water_clarity_m;
-uniform float u_foam;
 layout(location = 0) out vec4 o_light;
 layout(location = 1) out vec4 o_distance_m;
 
@@ -96,21 +92,15 @@ void main() {
     vec3 toward = reflect(ray, normal);
     toward = normalize(vec3(toward.x, abs(toward.y) + tilt * smoothstep(3.0 * tilt, 0.0, -ray.y), toward.z));
 
-    // Glitter: the share of facets that mirror the light, for Gaussian slopes (Cox and Munk 1954).
-    vec3 sun = direct_light(world), direct = sun * unshadowed(offset, vec3(0.0, 1.0, 0.0), 1 + QUALITY), halfway = normalize(u_light_direction - ray);
-    float facing = max(dot(halfway, normal), 0.01), tangent2 = 1.0 / (facing * facing) - 1.0, variance = ripple.unseen + 3e-4;
-    float glint = 0.02 + 0.98 * pow(1.0 - saturate(dot(halfway, -ray)), 5.0);
-    glint *= exp(-tangent2 / (2.0 * variance)) / (8.0 * PI * variance * max(-ray.y, 0.15));
-    // Parallel rays would all catch a high sun at once, and the whole sea would be white.
-    if (is_orthographic()) glint = 0.0;
+    vec3 sun = direct_light(world), direct = sun * unshadowed(offset, vec3(0.0, 1.0, 0.0), 1 + QUALITY);
+    float glint = glitter(normal, ray, ripple.unseen + 3e-4);
 
     // Ripples bend the view of the bed, but must not fetch anything that is in front of the water.
     vec2 uv = gl_FragCoord.xy / u_picture_size, bend_m = (0.25 * ripple.slope + 0.03 * ripple.shift) * min(depth_m, 3.0);
     vec4 clip = u_clip_from_offset * vec4(offset + vec3(bend_m.x, 0.4 * bend_m.y, bend_m.y), 1.0);
     vec2 bent = 0.5 + 0.5 * clip.xy / clip.w;
     vec4 bed = textureLod(u_bed_color, textureLod(u_bed_distance, bent, 0.0).r > surface_m ? bent : uv, 0.0);
-    // Light goes down and comes back up. Water takes the red first, and silt every colour alike.
-    vec3 through = exp(-depth_m * (vec3(0.64, 0.04, 0.0) + vec3(2.2, 2.2, 2.3) / u_water_clarity_m));
+    vec3 through = transmittance(depth_m);
     // Where the surface is crowded into a crest, it is a lens that gathers the sun on the bed.
     bed *= 1.0 + ripple.lens * smoothstep(0.0, 0.5, depth_m) * smoothstep(0.0, 2.0, luminance(direct));
     vec3 lit = diffuse_light(vec3(0.0, 1.0, 0.0), direct, 1.0);

@@ -20,6 +20,16 @@ float thatch(float density, float distance_m) {
     return grass_share(density) * min(u_grass_density, 1.0) * smoothstep(0.6 * u_grass.w + 1e-3, 0.1 * u_grass.w, distance_m);
 }
 
+#ifdef WITH_PATHS
+// How far rivers and roads have moved the ground, and the distance to them; and that map's corner from the eye, and its width.
+uniform sampler2D u_verges;
+uniform vec3 u_verges_place;
+
+vec2 verge_m(vec2 offset_xz) { return textureLod(u_verges, (offset_xz - u_verges_place.xy) / u_verges_place.z, 0.0).rg; }
+#else
+vec2 verge_m(vec2 offset_xz) { return vec2(0.0, 4.0); }
+#endif
+
 struct Sward {
     vec3 offset;
     vec3 normal;
@@ -35,9 +45,12 @@ struct Sward {
 Sward sward_at(vec2 offset_xz) {
     vec2 world_xz = u_eye.xz + offset_xz;
     vec4 place = map_place(world_xz), land = textureLod(u_normals, place.xy, 0.0), painted = textureLod(u_ground_color, place.xy, 0.0);
-    float ground_m = spline_of(u_heights, place.xy);
+    vec2 verge = verge_m(offset_xz);
+    float ground_m = spline_of(u_heights, place.xy) + verge.x;
     vec3 offset = vec3(offset_xz.x, ground_m - u_eye.y, offset_xz.y);
     float share = grass_share(land.a) * step(water_level_m(place.xy) + 0.02, ground_m), rank = value_noise(world_xz / 2.7).x;
+    // A tuft is wider than a blade, and must stand farther back.
+    share *= smoothstep(0.0, 0.7, verge.y - 0.6 * (rank - 0.3) - 0.012 * length(offset_xz));
     if (is_cut_away(world_xz)) share = 0.0;
     // Gusts are patches of stronger wind, long across their way, that outrun the air.
     vec2 along = u_wind_prevailing;

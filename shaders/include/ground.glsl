@@ -10,6 +10,8 @@ uniform sampler2DArray u_splats;
 uniform sampler2DArray u_material_colors;
 uniform sampler2DArray u_material_normals;
 uniform float u_layer_count;
+// The layers of river beds and of roads, or -1.
+uniform vec2 u_path_layers;
 uniform float u_fine_reach_m;
 // rgb: the mean colour. a: the width of a tile.
 uniform vec4 u_layer_looks[16];
@@ -104,10 +106,14 @@ Coat coat_of(int layer, Projection on, float distance_m, float grain) {
 }
 
 // The three greatest weights, each with its layer's number in its last digits.
-vec3 strongest(vec2 map_uv, float level) {
+vec3 strongest(vec2 map_uv, float level, vec2 bare) {
     vec3 best = vec3(0.0);
     for (int group = 0; group < SPLAT_MAPS; group++) {
-        vec4 keys = 16.0 * floor(4096.0 * textureLod(u_splats, vec3(map_uv, group), level)) + 4.0 * group + vec4(0.0, 1.0, 2.0, 3.0);
+        vec4 layers = 4.0 * group + vec4(0.0, 1.0, 2.0, 3.0), weights = textureLod(u_splats, vec3(map_uv, group), level);
+#if WORKS
+        for (int i = 0; i < 2; i++) weights = mix(weights, vec4(equal(layers, vec4(u_path_layers[i]))), bare[i]);
+#endif
+        vec4 keys = 16.0 * floor(4096.0 * weights) + layers;
         for (int i = 0; i < 4; i++) best = vec3(max(best.x, keys[i]), clamp(keys[i], best.y, best.x), clamp(keys[i], best.z, best.y));
     }
     return best;
@@ -138,10 +144,15 @@ float soil_over(inout Coat coat, float share, Projection on, vec3 offset, vec3 n
 }
 #endif
 
-Ground ground_at(vec3 offset, vec2 map_uv, float level, mat3 world_from_surface) {
+// `bare` is the share that is a river's gravel, and a road's verge.
+Ground ground_at(vec3 offset, vec2 map_uv, float level, mat3 world_from_surface, vec2 bare) {
     vec3 world = u_eye + offset;
     float distance_m = length(offset);
     vec4 painted = textureLod(u_ground_color, map_uv, level);
+#if WORKS
+    bare *= step(0.0, u_path_layers);
+    for (int i = 0; i < 2; i++) painted.rgb = mix(painted.rgb, u_layer_looks[int(max(u_path_layers[i], 0.0))].rgb * (1.0 - 0.3 * i), bare[i]);
+#endif
     float jitter = value_noise(world.xz * 2.0 + world.y).x - 0.5;
     Projection on = projection_for(offset, world_from_surface[1], jitter);
 
@@ -155,7 +166,7 @@ Ground ground_at(vec3 offset, vec2 map_uv, float level, mat3 world_from_surface)
 
     // Only two layers are read. Less the third's weight, a layer has none where it changes places with it.
     // The colour comes from the colour map, so no step shows between whole levels of these.
-    vec3 best = strongest(map_uv, round(level));
+    vec3 best = strongest(map_uv, round(level), bare);
     ivec2 layers = min(ivec2(best.xy) & 15, int(u_layer_count) - 1);
     vec2 weights = floor(best.xy / 16.0) - floor(best.z / 16.0) + vec2(0.01, 0.0);
     weights /= weights.x + weights.y;

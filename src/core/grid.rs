@@ -171,6 +171,19 @@ impl Grid {
         nearest(self.y, south_m).zip(nearest(self.x, east_m))
     }
 
+    /// The same place within the map, if that wraps.
+    pub fn wrapped_m(&self, at_m: [f32; 2]) -> [f32; 2] {
+        self.nearest_copy_m(at_m, [self.x, self.y].map(|axis| 0.5 * axis.length_m as f32))
+    }
+
+    /// If the map wraps, the copy of a place that is nearest to another.
+    pub fn nearest_copy_m(&self, at_m: [f32; 2], to_m: [f32; 2]) -> [f32; 2] {
+        [(self.x, 0), (self.y, 1)].map(|(axis, way)| {
+            let lap_m = axis.length_m as f32;
+            if axis.wraps { at_m[way] + lap_m * ((to_m[way] - at_m[way]) / lap_m).round() } else { at_m[way] }
+        })
+    }
+
     /// The level that `share` of a map lies above, judged at the same places whatever its size.
     /// For none or all of it, a level far beyond its values.
     pub fn level_under(&self, map: &Array2<f32>, share: f32) -> f32 {

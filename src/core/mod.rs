@@ -11,6 +11,7 @@ pub mod math;
 pub mod memory;
 pub mod param;
 pub mod path;
+pub mod places;
 pub mod random;
 pub mod text;
 

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::groups::{ALL, depth_name};
+use super::groups::{ALL, PATHS, depth_name};
 use crate::core::error::Result;
 use crate::core::math::{flat, to_u16};
 use crate::r#gen::terrain::Land;
@@ -83,13 +83,20 @@ pub fn from_files(world: &World, out: &Path, manifest: &Manifest, for_tiles: boo
         restorer.offer(world.lakes(), "height.exr", |folder, _| {
             Some(folder.manifest.terrain.as_ref()?.lakes.clone())
         });
+        if let Some(paths) = world.paths() {
+            restorer.offer(paths, PATHS, |folder, path| folder.paths(path).ok()?);
+        }
         for kind in Depth::ALL {
-            restorer.offer(world.rounded(kind), &format!("{}.png", depth_name(kind)), |folder, path| {
-                folder
-                    .depths(path)
-                    .ok()?
-                    .map(|(shares, max_m)| RoundedDepths::new(&shares.mapv(to_u16), max_m))
-            });
+            restorer.offer(
+                world.rounded(kind),
+                &format!("{}.png", depth_name(world, kind)),
+                |folder, path| {
+                    folder
+                        .depths(path)
+                        .ok()?
+                        .map(|(shares, max_m)| RoundedDepths::new(&shares.mapv(to_u16), max_m))
+                },
+            );
         }
     }
     restorer.nodes
@@ -111,7 +118,8 @@ impl CachedLand {
         let was_read = land.was_read.clone();
         if let Some(out) = from.filter(|out| cache::has(out, &key)).map(Path::to_owned) {
             land.node.restore_with(move || {
-                let ((basins, notes), maps) = cache::read(&out, &key, grid.x.samples * grid.y.samples)?;
+                let ((basins, notes, paths), maps) =
+                    cache::read(&out, &key, grid.x.samples * grid.y.samples)?;
                 let [heights_m, sediment_m, dug_m, scree_m, ice_m] =
                     maps.map(|map| Array2::from_shape_vec(grid.shape(), map).ok());
                 was_read.store(heights_m.is_some(), Ordering::Relaxed);
@@ -122,6 +130,7 @@ impl CachedLand {
                     ice_m,
                     basins,
                     notes,
+                    paths,
                     ..Land::new(grid, heights_m?, sea_m)
                 })
             });
@@ -145,7 +154,7 @@ impl CachedLand {
             out,
             staging,
             self.node.key(),
-            (&land.basins, &land.notes),
+            (&land.basins, &land.notes, &land.paths),
             &maps.map(|map| map.map_or(&[][..], flat)),
         )
     }

@@ -16,6 +16,7 @@ mod lerc;
 pub mod obj;
 pub mod packed;
 mod pam;
+pub mod paths;
 pub mod picture;
 pub mod png;
 mod prj;

@@ -25,6 +25,8 @@ choice! {
         Bedrock = "bedrock",
         Sediment = "sediment",
         Streams = "streams",
+        Rivers = "rivers",
+        Roads = "roads",
     }
 }
 
@@ -61,7 +63,8 @@ params! {
         /// The size of the largest patches and strayings. With `"none"`, 1/25 of the map.
         noise_m: Option<f32> = None, 0.01..=40_000_000;
         /// Ground that it takes besides, whatever the limits and the other layers say. For that ground
-        /// alone, set `cover = 0`. `bedrock` is the steep walls of diggings, below the top of the last soil horizon.
+        /// alone, set `cover = 0`. `bedrock` is the steep walls of diggings, below the top of the last soil horizon,
+        /// and `rivers` is their beds and bars.
         claims: Option<Claim> = None;
         /// The width of one tile of its material on the ground. With `"none"`, one that suits the kind.
         tile_m: Option<f32> = None, 0.01..=1000;
@@ -139,6 +142,12 @@ pub fn check_cases<'a>(list: &str, mut names: impl Iterator<Item = &'a String>) 
 impl Layer {
     pub fn covers_everything(&self) -> bool {
         self.is_unlimited() && self.r#where.is_none()
+    }
+
+    /// Whether it claims this ground, or its `where` starts with the field of the same name.
+    pub fn lies_on(&self, claim: Claim) -> bool {
+        self.claims == Some(claim)
+            || self.r#where.as_ref().is_some_and(|own| own.0.starts_with(&claim.to_string()))
     }
 
     /// Whether its limits leave out no ground.

@@ -21,6 +21,7 @@ pub mod model;
 pub mod morphology;
 pub mod normals;
 pub mod octave;
+pub mod paths;
 pub mod preview;
 pub mod refine;
 pub mod resample;

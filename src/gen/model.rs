@@ -16,6 +16,8 @@ pub struct Model {
 /// Triangles of one material, anticlockwise seen from outside.
 #[derive(Clone, Default)]
 pub struct Part {
+    /// One that has a name is an object of its own in a file.
+    pub name: String,
     pub positions: Vec<[f32; 3]>,
     pub normals: Vec<[f32; 3]>,
     pub uvs: Vec<[f32; 2]>,

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::tree::{Node, Source};
-use super::{Overrides, Preset, Unset, WorldParams, builtin, format, validate};
+use super::{Overrides, Preset, Unset, WorldParams, builtin, format, paths, validate};
 use crate::core::error::{Error, Result, backslash_hint, shown};
 use crate::core::param::{Kind, Table};
 use crate::core::text;
@@ -141,6 +141,7 @@ pub fn finish(name: String, merged: Merged, overrides: &Overrides) -> Result<Pre
     let Merged { mut tree, format, unstated } = merged;
     overrides.apply(&mut tree)?;
     format::pin(&mut tree, overrides.format().unwrap_or(format));
+    paths::add_layers(&mut tree);
     let json = validate::table(&tree, &WorldParams::fields(), "")?;
     let world: WorldParams =
         serde_json::from_value(json).map_err(|error| Error::input(format!("preset {name}: {error}")))?;

@@ -13,6 +13,7 @@ mod hints;
 mod load;
 pub mod output;
 mod overrides;
+mod paths;
 mod positions;
 mod quoting;
 pub mod reference;

@@ -11,6 +11,8 @@ use super::names;
 use crate::core::error::{Error, Result};
 use crate::core::math::lerp;
 use crate::formats;
+use crate::r#gen::paths::Paths;
+use crate::r#gen::terrain::step::MOST_M;
 
 pub struct Folder {
     pub path: PathBuf,
@@ -62,6 +64,12 @@ impl Folder {
             let max_m = entry.details.get("max_m").and_then(|max_m| max_m.as_f64()).unwrap_or(0.0);
             Ok((raster(bytes)?, max_m as f32))
         })
+    }
+
+    pub fn paths(&self, name: &str) -> Result<Option<Paths>> {
+        let Some(terrain) = &self.manifest.terrain else { return Ok(None) };
+        let longer_m = terrain.cell_m as f32 * terrain.width.max(terrain.height) as f32;
+        self.read(name, |bytes, _| formats::paths::read(bytes, 10.0 * MOST_M, longer_m))
     }
 
     pub fn volume<T: bytemuck::Pod>(&self, name: &str) -> Result<Option<Vec<Array3<T>>>> {

@@ -14,7 +14,7 @@ use crate::core::event::{Event, Listener};
 use crate::core::param::{InputPath, Size};
 use crate::core::random::Random;
 use crate::core::text;
-use crate::export::groups::depth_name;
+use crate::export::groups::{PATHS, depth_name};
 use crate::formats::{exr, gltf};
 use crate::r#gen::clouds::{self, CloudKind, CloudParams};
 use crate::r#gen::inputs::Inputs;
@@ -66,7 +66,7 @@ pub fn open(folder: &Folder, baked: &WorldParams, preset: &Preset, listener: Lis
     for term in preset.world.terms_behind(&preset.world.view.show) {
         let Term::Name(name, _) = term else { continue };
         if let Some(path) =
-            file_of(&name).filter(|path| folder.manifest.file(path).is_none_or(|file| file.outdated))
+            file_of(&world, &name).filter(|path| folder.manifest.file(path).is_none_or(|file| file.outdated))
         {
             listener(Event::Warning(&format!(
                 "the folder has no current {path}, so `{name}` is only a stand-in; bake it, or view the preset"
@@ -87,8 +87,10 @@ pub fn open(folder: &Folder, baked: &WorldParams, preset: &Preset, listener: Lis
 }
 
 /// The file behind a field that does not follow from the heights.
-fn file_of(name: &str) -> Option<String> {
+fn file_of(world: &World, name: &str) -> Option<String> {
+    let depth_name = |kind| depth_name(world, kind);
     let stem = match Builtin::named(name) {
+        Some(Builtin::Rivers | Builtin::Roads) if world.paths().is_some() => return Some(PATHS.into()),
         Some(Builtin::Sediment) => depth_name(Depth::Sediment).into(),
         Some(Builtin::Scree | Builtin::Bedrock) => depth_name(Depth::Scree).into(),
         Some(Builtin::Ice) => depth_name(Depth::Ice).into(),
@@ -143,7 +145,7 @@ impl Reader<'_> {
         let terrain = Terrain::of(self.world);
         let grid = self.world.grid();
         let depths = |kind: Depth| -> Result<_> {
-            let found = self.folder.depths(&format!("{}.png", depth_name(kind)))?;
+            let found = self.folder.depths(&format!("{}.png", depth_name(self.world, kind)))?;
             Ok(found.map(|(shares, max_m)| shares * max_m).filter(|map| map.dim() == grid.shape()))
         };
         let land = Land::new(grid, heights_m, self.world.params().terrain.sea_level_m);
@@ -152,6 +154,7 @@ impl Reader<'_> {
             dug_m: depths(Depth::Dug)?,
             scree_m: depths(Depth::Scree)?,
             ice_m: depths(Depth::Ice)?,
+            paths: self.folder.paths(PATHS)?.unwrap_or_default().into(),
             ..land
         });
         if let Some((depth_m, summary)) = depths(Depth::Water)?.zip(self.folder.manifest.terrain.as_ref()) {

@@ -31,6 +31,7 @@ mod source;
 mod stack;
 mod still;
 mod targets;
+mod unpaint;
 mod viewpoints;
 mod window;
 

@@ -31,6 +31,8 @@ pub enum Effect {
     Objects,
     Lights,
     Water,
+    Rivers,
+    Roads,
     Reflections,
     Sky,
     Clouds,

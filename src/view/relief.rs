@@ -1,10 +1,11 @@
 //! The ground's surface as it is drawn: a smooth spline through the heights, a pyramid of ever
-//! smoother copies, and what lies past the map's edges.
+//! smoother copies, the beds and benches of paths, and what lies past the map's edges.
 
 use glam::Vec2;
 use ndarray::Array2;
 
 use crate::core::grid::Grid;
+use crate::r#gen::paths::Index;
 use crate::r#gen::resample::{Kernel, resample};
 use crate::r#gen::terrain::Land;
 
@@ -21,12 +22,18 @@ pub enum Beyond {
 const ABYSS_M: f32 = 600.0;
 const SHELF_GRADIENT: f32 = 0.08;
 
+/// The finest cells are 2^this of the map's, or by paths about this wide.
+pub const FINEST_LEVEL: i32 = -3;
+const FINEST_BANK_M: f32 = 0.2;
+
 pub struct Relief {
     pub beyond: Beyond,
     /// Of all that is drawn, on the map and off it.
     pub range_m: [f32; 2],
     /// Each has half the cells of the one before, and the first half the land's.
     pyramid: Vec<(Grid, Array2<f32>)>,
+    /// `None` if there are no rivers or roads.
+    pub paths: Option<Index>,
 }
 
 impl Relief {
@@ -50,24 +57,68 @@ impl Relief {
             pyramid.push((to, resample(heights_m, from, &to, Kernel::Tent)));
         }
         let [low_m, high_m] = land.range_m();
-        Self { beyond, range_m: [low_m - if beyond == Beyond::Sea { ABYSS_M } else { 0.0 }, high_m], pyramid }
+        let paths = (!land.paths.is_empty()).then(|| Index::new(&land.paths, grid));
+        Self {
+            beyond,
+            range_m: [low_m - if beyond == Beyond::Sea { ABYSS_M } else { 0.0 }, high_m],
+            pyramid,
+            paths,
+        }
+    }
+
+    /// The place on the map that is drawn at another.
+    pub fn on_map(&self, grid: &Grid, at: Vec2) -> Vec2 {
+        let size = size_m(grid);
+        match self.beyond {
+            Beyond::Sea => at.clamp(Vec2::ZERO, size),
+            Beyond::Tiles => at.rem_euclid(size),
+            Beyond::Mirror => size - (at.rem_euclid(2.0 * size) - size).abs(),
+        }
     }
 
     /// A place in the cells of `grid`.
     pub fn cell(&self, grid: &Grid, at: Vec2) -> Vec2 {
-        let size = size_m(grid);
-        let at = match self.beyond {
-            Beyond::Sea => at.clamp(Vec2::ZERO, size),
-            Beyond::Tiles => at.rem_euclid(size),
-            Beyond::Mirror => size - (at.rem_euclid(2.0 * size) - size).abs(),
-        };
-        at / size * Vec2::new(grid.x.cells as f32, grid.y.cells as f32)
+        self.on_map(grid, at) / size_m(grid) * Vec2::new(grid.x.cells as f32, grid.y.cells as f32)
+    }
+
+    /// The paths and the place on the map, if any of them may reach it.
+    pub fn paths_at(&self, land: &Land, at: Vec2) -> Option<(&Index, [f32; 2])> {
+        let paths = self.paths.as_ref()?;
+        let on_map = self.on_map(&land.grid, at);
+        let is_at_sea = self.beyond == Beyond::Sea && on_map != at;
+        (!is_at_sea && !paths.is_clear(on_map.into())).then_some((paths, on_map.into()))
+    }
+
+    /// How far paths move the ground of a mesh whose cells are 2^`level` of the land's, from where the map has it.
+    pub fn moved_m(&self, land: &Land, level: i32, at: Vec2) -> f32 {
+        self.paths_at(land, at).filter(|_| level <= 0).map_or(0.0, |(paths, at_m)| {
+            let ground_m = spline(&land.grid, &land.heights_m, self.cell(&land.grid, at));
+            paths.worked(at_m, ground_m, land.grid.cell_m() * 2f32.powi(level)).height_m - ground_m
+        })
+    }
+
+    /// That for the finest mesh, and the distance to the nearest gravel or road.
+    pub fn verge_m(&self, land: &Land, at: Vec2) -> Option<[f32; 2]> {
+        let (paths, at_m) = self.paths_at(land, at)?;
+        let edges_m = paths.near(at_m).filter(|(segment, _)| !segment.is_road || segment.banked > 0.0).map(
+            |(segment, offset)| {
+                offset.away_m
+                    - if segment.is_road { offset.of(segment.half_m) } else { segment.gravel_half_m(offset) }
+            },
+        );
+        Some([self.moved_m(land, self.finest_level(land), at), edges_m.reduce(f32::min)?])
+    }
+
+    /// The level of the finest mesh: enough to follow the curve between the map's samples, and any banks.
+    pub fn finest_level(&self, land: &Land) -> i32 {
+        let for_banks = (FINEST_BANK_M / land.grid.cell_m()).log2().ceil().max(-12.0) as i32;
+        if self.paths.is_some() { for_banks.min(FINEST_LEVEL) } else { FINEST_LEVEL }
     }
 
     /// The height for a mesh whose cells are 2^`level` of the land's.
     pub fn height_m(&self, land: &Land, level: i32, at: Vec2) -> f32 {
         let height_m = if level <= 0 {
-            spline(&land.grid, &land.heights_m, self.cell(&land.grid, at))
+            spline(&land.grid, &land.heights_m, self.cell(&land.grid, at)) + self.moved_m(land, level, at)
         } else {
             let (grid, heights_m) = &self.pyramid[(level as usize).min(self.pyramid.len()) - 1];
             let cell = self.cell(grid, at);

@@ -12,12 +12,13 @@ use super::heavens::{CloudVolumes, Night};
 use super::overlay::Overlay;
 use super::relief::{self, Relief};
 use super::shared::{Shared, Stamp};
-use crate::core::error::Result;
+use super::unpaint::unpaint;
+use crate::core::error::{Error, Result};
 use crate::core::event::Listener;
 use crate::core::grid::Axis;
 use crate::core::key::Key;
 use crate::core::random::Random;
-use crate::r#gen::layers::Ground;
+use crate::r#gen::layers::{self, Claim, Ground};
 use crate::r#gen::sky::Tables;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
@@ -84,23 +85,30 @@ impl Scene {
             listener.into(),
         )?;
         let shaped = terrain.land.values();
+        shaped.refusal.clone().map_or(Ok(()), |message| Err(Error::input(message)))?;
         let range_m = shaped.range_m();
         // A sea that no land dips into would only be a sheet far below it.
         let sea_m = shaped.sea_level_m.filter(|&sea_m| sea_m > range_m[0]);
         let dug_m = terrain.dug.values().map.as_deref().cloned();
-        let land = Land { dug_m, ..Land::new(shaped.grid, shaped.heights_m.clone(), sea_m) };
+        let land = Land {
+            dug_m,
+            paths: shaped.paths.clone(),
+            ..Land::new(shaped.grid, shaped.heights_m.clone(), sea_m)
+        };
         let materials: Vec<_> = textures.materials.iter().map(|(_, material)| material.clone()).collect();
-        let cover = Cover {
+        let mut cover = Cover {
             color: with_alpha(&terrain.color.values(), &terrain.occlusion.values()),
             splats: cover::packed(&terrain.splats.values()),
             grass: terrain.grass.values().mapv(|density| [density]),
             materials: Shared { value: Arc::new(materials.values()), stamp: source.stamp(materials.keys()) },
         };
+        let relief = Relief::new(&land);
+        relief.paths.iter().for_each(|paths| unpaint(&mut cover, &land.grid, paths));
         Ok(Self {
             normals: Arc::unwrap_or_clone(terrain.normals.values()),
             tangents: Arc::unwrap_or_clone(terrain.tangents.values()),
             water: Arc::unwrap_or_clone(terrain.water.values()),
-            relief: Relief::new(&land),
+            relief,
             stamp: source.stamp(terrain.handles().keys()),
             sky: source.shared(&textures.sky),
             clouds: source.shared(&textures.clouds),
@@ -144,7 +152,7 @@ impl Scene {
 
     /// The height of the ground as it is drawn, on the map or beyond it.
     pub fn ground_m(&self, at: Vec2) -> f32 {
-        self.relief.height_m(&self.land, 0, at)
+        self.relief.height_m(&self.land, self.relief.finest_level(&self.land), at)
     }
 
     pub fn value_of(&self, map: &Array2<f32>, at: Vec2) -> f32 {
@@ -156,10 +164,29 @@ impl Scene {
     pub fn surface_m(&self, at: Vec2) -> f32 {
         (self.ground_m(at) + self.value_of(&self.water.depth_m, at))
             .max(self.land.sea_level_m.unwrap_or(f32::MIN))
+            .max(self.path_m(at, false))
+    }
+
+    /// The height of the road or the river that a place is on, and far below everything if it is on none.
+    fn path_m(&self, at: Vec2, is_road: bool) -> f32 {
+        let nearest =
+            self.relief.paths_at(&self.land, at).and_then(|(paths, at_m)| paths.nearest(at_m, is_road));
+        nearest
+            .filter(|&(_, _, edge_m)| edge_m < 0.0)
+            .map_or(f32::MIN, |(segment, offset, _)| offset.of(segment.height_m))
     }
 
     pub fn is_wet(&self, at: Vec2) -> bool {
         self.surface_m(at) > self.ground_m(at)
+    }
+
+    /// The index of the layer that lies on river beds, or on roads.
+    pub fn claimant(&self, claim: Claim) -> Option<usize> {
+        layers::enabled(&self.world.layers)
+            .zip(0..self.cover.materials.len())
+            .filter(|(layer, _)| layer.lies_on(claim))
+            .last()
+            .map(|(_, index)| index)
     }
 
     /// Rise over run.
@@ -202,6 +229,6 @@ impl Scene {
     }
 
     pub fn above(&self, at: Vec2, height_m: f32) -> Vec3 {
-        Vec3::new(at.x, self.surface_m(at) + height_m, at.y)
+        Vec3::new(at.x, self.surface_m(at).max(self.path_m(at, true)) + height_m, at.y)
     }
 }

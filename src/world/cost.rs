@@ -49,7 +49,10 @@ pub fn of_expressions<'a>(
             Some(Builtin::Flow) => [4, 16],
             Some(Builtin::Wetness) => [12, 16],
             Some(Builtin::Snow) => [1, 19],
-            Some(Builtin::Curvature | Builtin::WaterDepth) => [4, 0],
+            Some(Builtin::Curvature) => [4, 0],
+            Some(Builtin::WaterDepth | Builtin::WaterSurface) => {
+                [4 + 4 * u64::from(world.terrain.has_rivers()), 0]
+            }
             Some(Builtin::Occlusion) => [1, 0],
             Some(_) => [0, 0],
             None if name.starts_with(LAYER) => [layers, 20 + 4 * layers],

@@ -9,13 +9,15 @@ use super::table::Table;
 use crate::core::field::Field;
 use crate::core::math::degrees_of;
 use crate::core::param::{Expression, InputPath};
+use crate::core::places::Places;
 use crate::core::random::Random;
 use crate::r#gen::distance;
 use crate::r#gen::formula::{self, Op};
 use crate::r#gen::inputs::Inputs;
-use crate::r#gen::masks::fields::{self, Places};
+use crate::r#gen::masks::fields;
 use crate::r#gen::masks::flow;
 use crate::r#gen::masks::shape::of_gradient;
+use crate::r#gen::paths::fields::Quantity;
 use crate::r#gen::resample::{Kernel, stretch};
 use crate::r#gen::shape::Footprint;
 use crate::r#gen::terrain::ops;
@@ -146,11 +148,10 @@ impl World {
         self.node("array", (), self.global(declare), |(), map| map.into())
     }
 
-    fn places(&self) -> Places {
-        let shape = self.grid().shape();
+    pub(super) fn places(&self) -> Places {
         match self.window() {
-            Some(window) => Places { world: window.world(), first: window.first, shape },
-            None => Places { world: self.grid(), first: [0; 2], shape },
+            Some(window) => Places { world: window.world(), first: window.first, shape: window.grid.shape() },
+            None => Places::whole(self.grid()),
         }
     }
 
@@ -173,7 +174,7 @@ impl World {
                 world.node("bends", (), world.ground(), |(), land| fields::curvature(&land))
             }),
             Builtin::Flow => self.global_field(Self::flow_m2),
-            Builtin::Wetness => self.wetness(),
+            Builtin::Wetness => self.damper_by_rivers(self.wetness(), 0.8),
             Builtin::Occlusion => self.mask(self.occlusion()),
             Builtin::Sediment => self.depth(Depth::Sediment),
             Builtin::Dug => self.depth(Depth::Dug),
@@ -181,7 +182,8 @@ impl World {
             Builtin::Hardness => self.hardness(),
             Builtin::Scree => self.scree(),
             Builtin::Ice => self.depth(Depth::Ice),
-            Builtin::WaterDepth => self.depth(Depth::Water),
+            Builtin::WaterDepth => self.water_depth(),
+            Builtin::WaterSurface => self.water_surface(),
             Builtin::Snow => self.mask(self.snow()),
             Builtin::East | Builtin::South => {
                 let grid = self.scope.grid;
@@ -196,9 +198,15 @@ impl World {
                     },
                 )
             }
-            // No step makes these.
-            Builtin::Rivers | Builtin::Roads => self.constant(0.0),
+            Builtin::Rivers => self.of_paths(Quantity::Rivers),
+            Builtin::Roads => self.of_paths(Quantity::Roads),
+            Builtin::FlowEast => self.of_paths(Quantity::FlowEast),
+            Builtin::FlowSouth => self.of_paths(Quantity::FlowSouth),
         }
+    }
+
+    pub(super) fn of_paths(&self, quantity: Quantity) -> Node<Field> {
+        self.along_paths(quantity).unwrap_or_else(|| self.constant(0.0))
     }
 
     /// The whole map's drainage area.
@@ -215,7 +223,7 @@ impl World {
         self.node(
             "wetness",
             (),
-            (catchment, self.ground(), self.depth(Depth::Water)),
+            (catchment, self.ground(), self.water_depth()),
             |(), (catchment, land, depth_m)| {
                 catchment
                     .zip(&fields::descent(land), fields::wetness)

@@ -8,10 +8,12 @@ use serde::Serialize;
 use super::node::Node;
 use super::scope::{Level, Scope, World};
 use super::table::Table;
+use crate::core::error::{Error, Result};
 use crate::core::field::Field;
 use crate::core::grid::Grid;
 use crate::core::math::{extremes, flat, from_fn, to_u16};
 use crate::core::param::InputPath;
+use crate::r#gen::paths::fields::DEEPEST;
 use crate::r#gen::refine::Refinement;
 use crate::r#gen::resample::{Kernel, keep_extremes, stretch};
 use crate::r#gen::terrain::ops::{Context, Op};
@@ -22,6 +24,7 @@ use crate::r#gen::terrain::{Land, RefineMethod, SKETCH_CELLS};
 #[derive(Clone, Copy, PartialEq, Serialize)]
 pub enum Depth {
     Sediment,
+    /// Of the sea and the lakes, and not of rivers.
     Water,
     Dug,
     Scree,
@@ -58,6 +61,14 @@ pub struct RoundedDepths {
     max_m: f32,
 }
 
+pub struct Refusal(Option<String>);
+
+impl Refusal {
+    pub fn check(refusal: Option<Arc<Self>>) -> Result<()> {
+        refusal.and_then(|own| own.0.clone()).map_or(Ok(()), |message| Err(Error::input(message)))
+    }
+}
+
 /// Stands among a world's input files for the heights that a program has handed in.
 pub fn own_heights() -> InputPath {
     InputPath("<heights in memory>".into())
@@ -85,7 +96,7 @@ impl World {
     /// The whole map after its steps, with all that they have left on it.
     pub(crate) fn shaped(&self) -> Node<Land> {
         self.after(self.scope.grid, self.scope.steps).once("shaped", || {
-            let steps: Vec<_> = self.params().terrain.enabled_steps().take(self.scope.steps).collect();
+            let steps: Vec<_> = self.params().steps_as_run().into_iter().take(self.scope.steps).collect();
             let sketch_grid = self.params().terrain.grid().with_cells(SKETCH_CELLS);
             let last_reader = steps.iter().rposition(|step| step.op.get().reads_sketch());
             let [mut land, mut sketch] =
@@ -168,14 +179,15 @@ impl World {
                 step.apply(
                     &land,
                     &Context {
+                        name: &step.common.name,
                         inputs: &inputs,
+                        weights: weights.as_deref(),
                         random,
                         sketch: sketch.as_deref(),
                         strata: strata.as_deref(),
                         adds: step.blend() == Blend::Add,
                         fields: fields.collect(),
                     },
-                    weights.as_deref(),
                     level,
                 )
             },
@@ -187,14 +199,21 @@ impl World {
     /// The heights, with their grid and sea. What else a [`Land`] can hold is not to be read from this.
     pub(crate) fn ground(&self) -> Node<Land> {
         let Some(window) = self.window() else { return self.alias("ground", self.shaped()) };
-        let params = (self.refinement(), window, self.random(Table::Terrain).named("refine"));
+        let params =
+            (self.refinement(), (window, self.places()), self.random(Table::Terrain).named("refine"));
         let geology =
             (self.params().terrain.refine_method == RefineMethod::Rock).then(|| self.whole(Self::geology));
-        let reads = (self.keep(self.base().ground()), geology);
-        self.node("refined", params, reads, |(refinement, window, random), (base, geology)| {
-            let heights_m = refinement.heights(&base.heights_m, geology.as_deref(), window, *random);
-            Land::new(window.grid, heights_m, base.sea_level_m)
-        })
+        let reads = (self.keep(self.base().ground()), geology, self.path_index());
+        self.node(
+            "refined",
+            params,
+            reads,
+            |(refinement, (window, places), random), (base, geology, paths)| {
+                let mut heights_m = refinement.heights(&base.heights_m, geology.as_deref(), window, *random);
+                paths.iter().for_each(|paths| paths.work(&mut heights_m, places));
+                Land::new(window.grid, heights_m, base.sea_level_m)
+            },
+        )
     }
 
     fn refinement(&self) -> Refinement {
@@ -206,13 +225,23 @@ impl World {
         let terrain = &self.params().terrain;
         let params = (terrain.range_m, Refinement::of(terrain).map(|refinement| refinement.bound_m()));
         self.whole(|world| {
-            world.node("range", params, world.ground(), |&(fixed, bound_m), land| {
-                // With room for whatever refining may add, so that no tile has to wait for the others' extremes.
-                fixed.unwrap_or_else(|| {
-                    let [min_m, max_m] = land.range_m();
-                    bound_m.map_or([min_m, max_m], |bound_m| [min_m - bound_m, max_m + bound_m])
-                })
-            })
+            world.node(
+                "range",
+                params,
+                (world.ground(), world.paths()),
+                |&(fixed, bound_m), (land, paths)| {
+                    // With room for whatever refining may add, so that no tile has to wait for the others' extremes.
+                    fixed.unwrap_or_else(|| {
+                        let [min_m, max_m] = land.range_m();
+                        let Some(bound_m) = bound_m else { return [min_m, max_m] };
+                        let stations = paths.iter().flat_map(|paths| paths.lines().flatten());
+                        stations.fold([min_m - bound_m, max_m + bound_m], |[min_m, max_m], station| {
+                            let reach_m = DEEPEST * station.depth_m;
+                            [min_m.min(station.height_m - reach_m), max_m.max(station.height_m + reach_m)]
+                        })
+                    })
+                },
+            )
         })
     }
 
@@ -225,7 +254,7 @@ impl World {
         let sinks_basins = |step: &Step| match &step.op {
             Op::Erode(erode) => erode.lakes > 0,
             Op::Glacier(glacier) => glacier.lakes > 0,
-            op => matches!(op, Op::Lake(_)),
+            op => matches!(op, Op::Lake(_) | Op::Rivers(_)),
         };
         let water =
             self.params().terrain.enabled_steps().any(sinks_basins).then(|| self.at(Level::Whole).water());
@@ -244,6 +273,12 @@ impl World {
             }
             notes
         })
+    }
+
+    /// The error of a step that could not be done. `None` if no step can fail.
+    pub(crate) fn refusal(&self) -> Option<Node<Refusal>> {
+        let refusal = || self.node("refusal", (), self.shaped(), |(), land| Refusal(land.refusal.clone()));
+        self.params().terrain.has_roads().then(refusal)
     }
 
     pub(crate) fn water(&self) -> Node<Water> {
@@ -322,7 +357,11 @@ impl World {
 
     /// [`World::depths`] as a field.
     pub(crate) fn depth(&self, kind: Depth) -> Node<Field> {
-        self.node("depth", self.grid().shape(), self.depths(kind), |&shape, depths| {
+        self.field_of(self.depths(kind))
+    }
+
+    pub(super) fn field_of(&self, depths: Node<Depths>) -> Node<Field> {
+        self.node("depth", self.grid().shape(), depths, |&shape, depths| {
             depths.field.clone().unwrap_or_else(|| Field::constant(shape, 0.0))
         })
     }

@@ -14,6 +14,7 @@ use crate::r#gen::layers::{self, Claim, Ground, Layer};
 use crate::r#gen::masks::color::{self, Palette, Sources};
 use crate::r#gen::masks::shape;
 use crate::r#gen::masks::splat::{self, Patches};
+use crate::r#gen::paths::fields::Quantity;
 
 /// Sediment is claimed wholly where it is this thick, as a share of the map's width.
 const THICK_SHARE: f32 = 0.1 / 1024.0;
@@ -105,6 +106,8 @@ impl World {
                         .zip(&depth_m, |snow, depth_m| if depth_m > 0.0 { 0.0 } else { snow })
                 })
             }
+            Claim::Rivers => self.of_paths(Quantity::Gravel),
+            Claim::Roads => self.of_paths(Quantity::Surfacing),
             Claim::Dug => ramp(self.depth(Depth::Dug), [0.02, 0.2]),
             Claim::Bedrock => {
                 let horizons = self.horizons();
@@ -194,11 +197,16 @@ impl World {
         self.node(
             "grass",
             grassy,
-            (self.splats(), self.lushness(), self.water()),
-            |grassy, (splats, lushness, water)| {
+            (self.splats(), self.lushness(), self.water_depth(), self.of_paths(Quantity::Roads)),
+            |grassy, (splats, lushness, depth_m, roads)| {
                 let weights: Vec<_> =
                     splats.iter().zip(grassy).filter_map(|(splat, is)| is.then_some(splat)).collect();
-                color::grass(&weights, &lushness, &water.depth_m)
+                color::grass(
+                    &weights,
+                    &lushness,
+                    &depth_m
+                        .zip(&roads, |depth_m, road| if depth_m > 0.0 { 1.0 } else { (2.0 * road).min(1.0) }),
+                )
             },
         )
     }

@@ -7,7 +7,7 @@ use ndarray::Array2;
 
 use super::cost::{of_expressions, samples};
 use super::import::{self, Loaded};
-use super::land::own_heights;
+use super::land::{Refusal, own_heights};
 use super::schedule::{self, Monitor};
 use super::scope::World;
 use super::table::{Table, Tables};
@@ -82,6 +82,7 @@ impl World {
         let world = Self::of(loaded);
         world.keep(world.shaped());
         world.keep(world.water());
+        world.path_index().into_iter().for_each(|index| _ = world.keep(index));
         world.keep(world.snow());
         world.keep(world.accumulation());
         world.keep(world.flow_m2());
@@ -129,7 +130,9 @@ impl World {
             }
             _ => ControlFlow::Continue(()),
         };
-        let made = schedule::evaluate(&values, Monitor { listener: &|_| (), progress })?;
+        let (made, refusal) =
+            schedule::evaluate(&(values.clone(), self.refusal()), Monitor { listener: &|_| (), progress })?;
+        Refusal::check(refusal)?;
         _ = progress(1.0);
         // Then nothing else holds the array, and it need not be copied.
         drop(values);

@@ -105,9 +105,22 @@ impl World {
     pub(crate) fn mesh(&self) -> Node<Mesh> {
         self.node(
             "mesh",
-            self.params().mesh.clone(),
-            (self.ground(), self.color()),
-            |params, (land, color)| mesh::mesh(params, &land, &color),
+            (
+                self.params().mesh.clone(),
+                self.params().terrain.has_rivers().then_some(self.params().water.color),
+            ),
+            (self.ground(), self.color(), self.paths().map(|paths| (paths, self.water()))),
+            |(params, water_color), (land, color, laid)| {
+                let paths = laid.as_ref().map(|(paths, _)| &**paths);
+                let mut made = mesh::mesh(params, &land, &color, paths);
+                if let Some((paths, water)) = laid {
+                    made.model.parts.extend(mesh::roads(&paths, &land));
+                    made.model.parts.extend(
+                        water_color.iter().flat_map(|own| mesh::water(&paths, &water, &land, own.linear())),
+                    );
+                }
+                made
+            },
         )
         .of(Table::Mesh)
     }
@@ -146,6 +159,16 @@ impl World {
     }
 
     pub(super) fn lushness(&self) -> Node<Array2<f32>> {
+        let inland = self.lushness_inland();
+        if !self.params().terrain.has_rivers() {
+            return inland;
+        }
+        let field = self.damper_by_rivers(self.node("array", (), inland, |(), map| map.into()), 0.65);
+        self.node("values", (), field, |(), field| field.to_array())
+    }
+
+    /// With no regard to rivers.
+    fn lushness_inland(&self) -> Node<Array2<f32>> {
         self.global(|world| {
             world.node(
                 "lushness",

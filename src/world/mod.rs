@@ -12,6 +12,7 @@ mod layers;
 mod library;
 mod masks;
 pub mod node;
+mod paths;
 pub mod rasters;
 mod rock;
 pub mod schedule;

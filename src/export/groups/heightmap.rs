@@ -4,6 +4,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::group::Group;
+use super::paths;
 use crate::core::error::Result;
 use crate::core::math::row;
 use crate::export::asset::Asset;
@@ -23,6 +24,7 @@ use crate::store::manifest::FileEntry;
 use crate::store::manifest::{Refined, Terrain};
 use crate::world::World;
 use crate::world::cost::of_land;
+use crate::world::land::Refusal;
 use crate::world::table::Table;
 
 pub const GROUP: Group = Group {
@@ -44,8 +46,9 @@ pub const TERRAIN: Group = Group {
     assets: |world| {
         let asset = Asset::new(
             "terrain",
-            (world.range(), world.lakes(), world.notes()),
-            |job, (range_m, lakes, notes)| {
+            (world.range(), world.lakes(), world.notes(), world.refusal()),
+            |job, (range_m, lakes, notes, refusal)| {
+                Refusal::check(refusal)?;
                 notes.iter().for_each(|note| job.note(note));
                 _ = job.facts.terrain.set(summary(job.world, *range_m, &lakes));
                 Ok(())
@@ -95,7 +98,7 @@ fn assets(world: &World) -> Vec<Asset> {
     });
     let exported =
         targets::asset(world, "heights", (), |job, surface, ()| job.export(Offer::Heights(surface)));
-    [heights.keyed(&options).tiled(world)].into_iter().chain(exported).collect()
+    [heights.keyed(&options).tiled(world)].into_iter().chain(paths::lines(world)).chain(exported).collect()
 }
 
 fn bake(job: &Job, land: &Land, range_m @ [min_m, max_m]: [f32; 2], place: &Georeference) -> Result<()> {

@@ -3,6 +3,7 @@
 use ndarray::Array2;
 
 use super::group::Group;
+use super::paths;
 use crate::core::error::Result;
 use crate::core::math::from_rows;
 use crate::export::asset::Asset;
@@ -14,7 +15,8 @@ use crate::r#gen::layers::{self, Layer};
 use crate::store::manifest::FileEntry;
 use crate::world::World;
 use crate::world::cost::{of_expressions, of_land};
-use crate::world::land::Depth;
+use crate::world::land::{Depth, Depths};
+use crate::world::node::Node;
 use crate::world::table::Table;
 
 pub const GROUP: Group = Group {
@@ -26,7 +28,7 @@ pub const GROUP: Group = Group {
         let layers = layers::enabled(&world.layers).count() as u64;
         let wheres = layers::enabled(&world.layers).flat_map(|layer| &layer.r#where);
         vec![
-            of_land(world, 30 + 5 * layers, 0),
+            of_land(world, 30 + 5 * layers + 8 * u64::from(world.terrain.has_rivers()), 0),
             of_expressions(world, wheres),
             targets::cost(world, 20 + layers),
         ]
@@ -34,11 +36,14 @@ pub const GROUP: Group = Group {
     assets,
 };
 
+const WATER_DEPTH: &str = "masks/water_depth";
+
 /// The file of a depth's mask, without its extension.
-pub fn depth_name(kind: Depth) -> &'static str {
+pub fn depth_name(world: &World, kind: Depth) -> &'static str {
     match kind {
+        Depth::Water if world.params().terrain.has_rivers() => "masks/standing_depth",
         Depth::Sediment => "masks/sediment",
-        Depth::Water => "masks/water_depth",
+        Depth::Water => WATER_DEPTH,
         Depth::Dug => "masks/dig_depth",
         Depth::Scree => "masks/scree",
         Depth::Ice => "masks/ice",
@@ -47,6 +52,8 @@ pub fn depth_name(kind: Depth) -> &'static str {
 
 fn assets(world: &World) -> Vec<Asset> {
     let grey = |name: &str, content, map| Asset::map(world, name, content, Pixels::Grey8, map);
+    let depths =
+        |world: &World, kind, content| depths(world, depth_name(world, kind), world.depths(kind), content);
     let names: Vec<_> = world.layers().iter().map(|layer| layer.name.clone()).collect();
     let curvature = Asset::new("masks/curvature", world.curvature(), |job, curvature| {
         let (map, half_per_m) = &*curvature;
@@ -79,19 +86,27 @@ fn assets(world: &World) -> Vec<Asset> {
         targets::asset(world, "masks", (world.color(), world.splats()), |job, surface, (color, splats)| {
             job.export(Offer::Masks(surface, Masks { color: &color, splats: &splats }))
         });
-    masks.into_iter().chain(exported.map(|asset| asset.keyed(&names))).collect()
+    let with_rivers = world.params().terrain.has_rivers().then(|| {
+        self::depths(world, WATER_DEPTH, world.all_water_depths(), "the depth of the sea, lakes and rivers")
+    });
+    masks
+        .into_iter()
+        .chain(with_rivers)
+        .chain(paths::masks(world))
+        .chain(exported.map(|asset| asset.keyed(&names)))
+        .collect()
 }
 
-fn depths(world: &World, kind: Depth, content: &'static str) -> Asset {
+fn depths(world: &World, name: &'static str, depths: Node<Depths>, content: &'static str) -> Asset {
     let shape = world.grid().shape();
-    let asset = Asset::new(depth_name(kind), world.depths(kind), move |job, depths| {
+    let asset = Asset::new(name, depths, move |job, depths| {
         let levels = from_rows(shape, |y, out: &mut [[u8; 2]]| {
             let depths_m = depths.field.iter().flat_map(|field| field.row(y));
             out.iter_mut()
                 .zip(depths_m)
                 .for_each(|(out, depth_m)| *out = depths.level(depth_m).to_be_bytes());
         });
-        let path = format!("{}.png", depth_name(kind));
+        let path = format!("{name}.png");
         let entry = FileEntry::png(&path, &format!("{content}: 65535 is max_m"), shape, Pixels::Grey16);
         job.write_map(entry.with("max_m", depths.max_m), &levels, Pixels::Grey16)
     });

@@ -38,12 +38,12 @@ pub const PREVIEW: Group = Group {
     has_tiles: false,
     costs: |world| vec![of_land(world, 4, 0)],
     assets: |world| {
-        let reads = (world.ground(), world.water(), world.color(), world.occlusion());
-        vec![Asset::new("preview", reads, |job, (land, water, color, occlusion)| {
+        let reads = ((world.ground(), world.paths()), world.water(), world.color(), world.occlusion());
+        vec![Asset::new("preview", reads, |job, ((land, paths), water, color, occlusion)| {
             job.write_png(
                 "preview.png",
                 "shaded relief",
-                &preview::picture(&land, &water, &color, &occlusion),
+                &preview::picture(&land, paths.as_deref(), &water, &color, &occlusion),
                 Pixels::Srgb8,
             )
         })]

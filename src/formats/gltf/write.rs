@@ -82,14 +82,24 @@ fn material(
 
 pub fn write(sink: &mut dyn Sink, model: &Model) -> Result<()> {
     let mut buffer = Buffer::default();
-    let primitives: Vec<_> =
-        model.parts.iter().zip(0..).map(|(part, index)| buffer.primitive(part, index)).collect();
+    let mut primitives = Vec::new();
+    let mut named = Vec::new();
+    for (index, part) in model.parts.iter().enumerate() {
+        let primitive = buffer.primitive(part, index);
+        match &*part.name {
+            "" => primitives.push(primitive),
+            name => named.push(json!({ "name": name, "primitives": [primitive] })),
+        }
+    }
+    let nodes = named.iter().zip(1..).map(|(mesh, index)| json!({ "name": mesh["name"], "mesh": index }));
+    let nodes: Vec<_> = [json!({ "mesh": 0 })].into_iter().chain(nodes).collect();
+    let meshes: Vec<_> = [json!({ "primitives": primitives })].into_iter().chain(named).collect();
     let mut root = json!({
         "asset": { "version": "2.0", "generator": "terragen" },
         "scene": 0,
-        "scenes": [{ "nodes": [0] }],
-        "nodes": [{ "mesh": 0 }],
-        "meshes": [{ "primitives": primitives }],
+        "scenes": [{ "nodes": (0..nodes.len()).collect::<Vec<_>>() }],
+        "nodes": nodes,
+        "meshes": meshes,
         "materials": model.parts.iter().map(|part| material(&part.material)).collect::<Vec<_>>(),
     });
     // An empty list is not allowed.

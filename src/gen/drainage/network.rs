@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::{Cells, Drainage, fill_depressions};
+use super::{Cells, Drainage, breach_depressions, fill_depressions};
 use crate::core::grid::Grid;
 use crate::core::math::{extremes, flat};
 use crate::core::path::distance;
@@ -41,6 +41,18 @@ impl Network {
         let cells = Cells::of(grid);
         let sea_m = if grid.x.wraps { sea_m.max(extremes(flat(&heights_m))[0]) } else { sea_m };
         fill_depressions(&mut heights_m, cells, sea_m, random);
+        Self::drained(heights_m, grid, sea_m, random)
+    }
+
+    /// The same, but water keeps to the floors of hollows and cuts through their sills. `spill_m` is then that cut ground.
+    pub fn breaching(mut heights_m: Array2<f32>, grid: &Grid, sea_m: f32, random: Random) -> Self {
+        let sea_m = if grid.x.wraps { sea_m.max(extremes(flat(&heights_m))[0]) } else { sea_m };
+        breach_depressions(&mut heights_m, Cells::of(grid), sea_m);
+        Self::drained(heights_m, grid, sea_m, random)
+    }
+
+    fn drained(heights_m: Array2<f32>, grid: &Grid, sea_m: f32, random: Random) -> Self {
+        let cells = Cells::of(grid);
         let drainage = Drainage::new(&heights_m, cells);
         let receiver = |(cell, &route): (usize, &super::Route)| {
             // By lot, as in `channelled_area`.
@@ -51,10 +63,21 @@ impl Network {
         let receivers = flat(&drainage.routes).iter().enumerate().map(receiver).collect();
         let mut network =
             Self { grid: *grid, spill_m: heights_m, receivers, order: drainage.order, area: Vec::new() };
-        let mut area = vec![1.0; network.receivers.len()];
-        network.downstream().for_each(|[cell, below]| area[below] += area[cell]);
-        network.area = area;
+        network.area = network.gathered(vec![1.0; network.receivers.len()]);
         network
+    }
+
+    /// For each cell, the sum of `rain` over those that drain through it.
+    pub fn gathered(&self, mut rain: Vec<f32>) -> Vec<f32> {
+        self.downstream().for_each(|[cell, below]| rain[below] += rain[cell]);
+        rain
+    }
+
+    /// A cell, and each that its water goes through, as far as its outlet.
+    pub fn way_down(&self, cell: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(cell), |&cell| {
+            Some(self.receivers[cell] as usize).filter(|&below| below != cell)
+        })
     }
 
     /// Each cell but the outlets, with the one that it drains to, from the sources down.

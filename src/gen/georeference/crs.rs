@@ -160,6 +160,11 @@ impl Crs {
             || self.wkt().is_some()
     }
 
+    /// Its code, if it has one.
+    pub fn epsg(&self) -> Option<u16> {
+        self.code(if self.key(MODEL_TYPE) == Some(GEOGRAPHIC) { GEOGRAPHIC_CRS } else { PROJECTED_CRS })
+    }
+
     /// Whether a GeoTIFF's coordinates count from a cell's middle, and not its corner.
     pub fn counts_from_middle(&self) -> bool {
         self.key(RASTER_TYPE) == Some(PIXEL_IS_POINT)

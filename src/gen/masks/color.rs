@@ -3,9 +3,10 @@
 use ndarray::Array2;
 
 use crate::core::color::{self, Rgb};
+use crate::core::field::Field;
 use crate::core::grid::Grid;
 use crate::core::math::{for_rows, lerp, smoothstep, split};
-use crate::core::math::{from_fn, to_u8};
+use crate::core::math::{from_rows, to_u8};
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::layers::{Claim, Ground};
@@ -50,11 +51,13 @@ pub fn mottle(grid: &Grid, random: Random) -> Array2<f32> {
     Fractal::below(0.08 * grid.longer_m() as f32, 1.2, random.named("mottle")).field(grid, [-1.0, 1.0])
 }
 
-/// The density of grass, from the weights of the layers that it grows on.
-pub fn grass(weights: &[&Array2<u8>], lushness: &Array2<f32>, water_depth_m: &Array2<f32>) -> Array2<u8> {
-    from_fn(lushness.dim(), |x, y| {
-        let share = weights.iter().map(|splat| f32::from(splat[[y, x]])).sum::<f32>() / 255.0;
-        if water_depth_m[[y, x]] > 0.0 { 0 } else { to_u8(share * share * (0.6 + 0.5 * lushness[[y, x]])) }
+/// The density of grass, from the weights of the layers that it grows on. `bare` is 1 under water and on roads.
+pub fn grass(weights: &[&Array2<u8>], lushness: &Array2<f32>, bare: &Field) -> Array2<u8> {
+    from_rows(lushness.dim(), |y, out| {
+        for (x, (out, bare)) in out.iter_mut().zip(bare.row(y)).enumerate() {
+            let share = weights.iter().map(|splat| f32::from(splat[[y, x]])).sum::<f32>() / 255.0;
+            *out = to_u8(share * share * (0.6 + 0.5 * lushness[[y, x]]) * (1.0 - bare));
+        }
     })
 }
 

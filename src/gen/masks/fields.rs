@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use ndarray::Array2;
-use serde::Serialize;
 
 use crate::core::field::Field;
 use crate::core::grid::{Axis, Grid};
 use crate::core::math::{extremes, flat, from_fn, log2, smoothstep};
+use crate::core::places::Places;
 use crate::core::random::Random;
 use crate::r#gen::octave::simplex_at;
 use crate::r#gen::resample::{Kernel, blur_with};
@@ -24,16 +24,6 @@ const LEAST_GRADIENT: f32 = 0.02;
 /// Each octave of noise is this much as high as the one before.
 const GAIN: f32 = 0.4;
 
-/// Where the samples of a map, or of a refined tile, lie in the world.
-#[derive(Clone, Copy, Serialize)]
-pub struct Places {
-    /// The whole world's, with the same cells.
-    pub world: Grid,
-    /// The first column and row in that.
-    pub first: [isize; 2],
-    pub shape: (usize, usize),
-}
-
 impl Places {
     /// `value` of each sample's shares of the way east and south across the world.
     pub fn field(self, value: impl Fn([f64; 2]) -> f32 + Send + Sync + 'static) -> Field {
@@ -48,11 +38,7 @@ impl Places {
     /// 1 on a footprint, and 0 off it.
     pub fn inside(self, &Footprint { ref shape, reach_m }: &Footprint) -> Field {
         let ruler = Ruler::new(shape, &self.world);
-        let [easts_m, souths_m] =
-            [(self.world.x, 0, self.shape.1), (self.world.y, 1, self.shape.0)].map(|(axis, way, count)| {
-                let all_m = axis.positions_m();
-                (self.first[way]..).take(count).map(|at| all_m[axis.index(at)]).collect::<Vec<_>>()
-            });
+        let [easts_m, souths_m] = self.positions_m();
         Field::new(self.shape, move |y, out| {
             ruler.row(&easts_m, souths_m[y], 1.01 * reach_m + 1e-3, out);
             out.iter_mut().for_each(|away_m| *away_m = f32::from(*away_m <= reach_m));

@@ -1,12 +1,15 @@
 //! The terrain as an adaptive mesh, with the detail that it loses kept in a normal map.
 
+mod laid;
 mod simplify;
 
 use ndarray::Array2;
 
+pub use self::laid::{roads, water};
 use self::simplify::{Simplified, scan, simplify};
 use super::model::{Material, Model, Part, cross, unit};
 use super::normals::Slopes;
+use super::paths::Paths;
 use super::terrain::Land;
 use super::tiles::Fit;
 use crate::core::grid::Grid;
@@ -41,15 +44,17 @@ impl MeshParams {
 }
 
 pub struct Mesh {
-    /// One part, with its north-west corner at the origin. Its images are the colour and the normals.
+    /// The first part is the ground, with its north-west corner at the origin. The images are its colour and normals.
     pub model: Model,
     pub error_m: f32,
 }
 
-pub fn mesh(params: &MeshParams, land: &Land, color: &Array2<[u8; 3]>) -> Mesh {
+pub fn mesh(params: &MeshParams, land: &Land, color: &Array2<[u8; 3]>, paths: Option<&Paths>) -> Mesh {
     let fit = Fit::closed(land.grid);
     let (heights_m, grid) = (fit.heights(&land.heights_m), fit.to);
-    let simplified = simplify(&heights_m, params.error_m.unwrap_or(0.0), params.most_triangles());
+    let care = paths.map(|paths| laid::care(paths, &grid));
+    let simplified =
+        simplify(&heights_m, care.as_ref(), params.error_m.unwrap_or(0.0), params.most_triangles());
     let (samples, cell_m) = (&simplified.samples, grid.x.cell_m());
     let mut part = Part {
         positions: samples
@@ -136,7 +141,7 @@ mod tests {
         ) {
             let land = land_of(&format!("seed = {seed}\n[terrain]\nsize = [{width}, {height}]\nextent_m = {}", 64 * (width - 1)));
             let params = MeshParams { error_m: Some(error_m), triangles: Some(triangles), ..Default::default() };
-            let made = mesh(&params, &land, &Array2::from_elem(land.grid.shape(), [0; 3]));
+            let made = mesh(&params, &land, &Array2::from_elem(land.grid.shape(), [0; 3]), None);
             let (part, mut worst_m) = (&made.model.parts[0], 0.0f32);
             for ((y, x), wanted) in normal_map(&land.heights_m, &land.grid, Green::OpenGl).indexed_iter() {
                 let (corners, weights) = under(part, [64.0 * x as f32, 64.0 * y as f32]);
@@ -156,7 +161,7 @@ mod tests {
     #[test]
     fn level_ground_is_two_triangles() {
         let land = land_of("[terrain]\nsize = 33\nsteps = [{ op = 'spectral', relief_m = 0 }]");
-        let made = mesh(&MeshParams::default(), &land, &Array2::from_elem((33, 33), [0; 3]));
+        let made = mesh(&MeshParams::default(), &land, &Array2::from_elem((33, 33), [0; 3]), None);
         assert_eq!(made.model.parts[0].triangles.len(), 2);
     }
 }

@@ -4,15 +4,20 @@ mod brush;
 mod channels;
 mod deposits;
 mod lattice;
+mod laying;
 pub mod mask;
 pub mod ops;
 mod radial;
+mod running;
 mod skeleton;
 mod stamp;
+mod standing;
 pub mod step;
 mod summits;
 pub mod water;
 mod wobble;
+
+use std::sync::Arc;
 
 use ndarray::{Array2, Zip};
 
@@ -22,6 +27,7 @@ use self::water::Basin;
 use crate::core::grid::Grid;
 use crate::core::math::{extremes, flat, smoothstep};
 use crate::core::param::{Conflict, Expression, Size, choice, params};
+use crate::r#gen::paths::Paths;
 use crate::r#gen::rock::Rock;
 
 /// The most samples along a side, generated or imported.
@@ -77,6 +83,14 @@ impl TerrainParams {
         self.steps.iter().filter(|step| step.common.enabled)
     }
 
+    pub fn has_rivers(&self) -> bool {
+        self.enabled_steps().any(|step| matches!(step.op, Op::River(_) | Op::Rivers(_)))
+    }
+
+    pub fn has_roads(&self) -> bool {
+        self.enabled_steps().any(|step| matches!(step.op, Op::Road(_)))
+    }
+
     pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
         self.enabled_steps().flat_map(Step::expressions).map(|(_, expression)| expression)
     }
@@ -88,6 +102,7 @@ impl TerrainParams {
             op.position()
                 .map_or(Ok(()), |position| position.check())
                 .and_then(|()| op.check(self))
+                .and_then(|()| step.check())
                 .map_err(|conflict| conflict.inside(&format!("steps.{}", step.common.name)))
         })
     }
@@ -98,7 +113,13 @@ impl TerrainParams {
         let leaves_more = |step: &&Step| {
             matches!(
                 step.op,
-                Op::Erode(_) | Op::Dunes(_) | Op::Dig(_) | Op::Lake(_) | Op::Alluvium(_) | Op::Coast(_)
+                Op::Erode(_)
+                    | Op::Dunes(_)
+                    | Op::Dig(_)
+                    | Op::Lake(_)
+                    | Op::Alluvium(_)
+                    | Op::Coast(_)
+                    | Op::Rivers(_)
             )
         };
         4 + 4 * self.enabled_steps().filter(leaves_more).count().min(3) as u64 + self.scree_and_ice_bytes()
@@ -138,6 +159,9 @@ pub struct Land {
     pub basins: Vec<Basin>,
     /// What the user should know of how the steps went.
     pub notes: Vec<String>,
+    pub paths: Arc<Paths>,
+    /// The error of a step that could not be done. The rest is then of no use.
+    pub refusal: Option<String>,
 }
 
 impl Land {
@@ -152,7 +176,15 @@ impl Land {
             ice_m: None,
             basins: Vec::new(),
             notes: Vec::new(),
+            paths: Arc::default(),
+            refusal: None,
         }
+    }
+
+    /// Its ground with its lakes and paths, and nothing else.
+    fn bare(&self) -> Self {
+        let ground = Self::new(self.grid, self.heights_m.clone(), self.sea_level_m);
+        Self { basins: self.basins.clone(), paths: self.paths.clone(), ..ground }
     }
 
     pub fn range_m(&self) -> [f32; 2] {

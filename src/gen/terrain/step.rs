@@ -1,15 +1,18 @@
 //! One entry of the terrain's stack: an operation, and the keys that every operation shares.
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::deposits::{Deposits, accumulate};
 use super::mask::Mask;
-use super::ops::{Context, Op, Role};
-use super::{Land, SKETCH_CELLS};
+use super::ops::{Context, Op, Role, Shaped};
+use super::{Land, SKETCH_CELLS, laying};
 use crate::core::field::Field;
 use crate::core::math::{extremes, flat, for_rows, lerp, row};
-use crate::core::param::{Bounds, Expression, InputPath, Kind, Param, Table, choice, params};
+use crate::core::param::{Bounds, Conflict, Expression, InputPath, Kind, Param, Table, choice, params};
+use crate::r#gen::paths::{EDGE, LAKE, SEA};
 
 /// Heights are held within this. Steps can be stacked to reach any number, and slopes, areas and
 /// normals must still be finite when they square it.
@@ -88,10 +91,26 @@ impl Step {
         amounts.chain([("where", self.common.r#where.as_ref())]).filter_map(|(key, own)| Some((key, own?)))
     }
 
+    pub fn check(&self) -> Result<(), Conflict> {
+        let is_path = self.op.get().role() == Role::Path;
+        let message = "rivers and roads are cut into the land as it is: leave it out";
+        Conflict::unless(!is_path || self.blend() == Blend::Replace, "blend", message)?;
+        let is_reserved = matches!(self.op, Op::River(_)) && [SEA, LAKE, EDGE].contains(&&*self.common.name);
+        Conflict::unless(
+            !is_reserved,
+            "name",
+            "in `paths.json` it would not be told from where rivers end: choose another",
+        )
+    }
+
     /// `level` says that the land is still all zeros, so that a first step needs no second map.
-    pub fn apply(&self, land: &Land, context: &Context, weights: Option<&Field>, level: bool) -> Land {
+    pub fn apply(&self, land: &Land, context: &Context, level: bool) -> Land {
+        if land.refusal.is_some() {
+            return land.clone();
+        }
         let op = self.op.get();
         let mut shaped = op.run(land, context);
+        let weights = context.weights.filter(|_| !op.takes_weights());
         let mut weights =
             weights.map(Field::to_array).into_iter().chain(shaped.weights.take()).reduce(|a, b| a * b);
         weights.iter_mut().for_each(|weights| land.grid.seal(weights));
@@ -111,9 +130,19 @@ impl Step {
         }
         land.grid.seal(&mut shaped.heights_m);
 
+        let mut notes = land.notes.clone();
+        notes.append(&mut shaped.notes);
+        let paths = shaped.paths.take().map_or_else(|| land.paths.clone(), Arc::new);
+        if op.role() == Role::Path {
+            let basins = [&land.basins[..], &shaped.basins].concat();
+            laying::lay(&paths, &mut shaped.heights_m, &Land { basins, ..land.bare() });
+        } else {
+            notes.extend(self.remark(land, &shaped.heights_m).filter(|note| !land.notes.contains(note)));
+        }
+
         let mut deposits = Deposits::of(land);
         let mut basins = land.basins.clone();
-        let cuts_or_fills = matches!(op.role(), Role::Excavation | Role::Landform)
+        let cuts_or_fills = matches!(op.role(), Role::Excavation | Role::Landform | Role::Path)
             || shaped.sediment_m.is_some()
             || shaped.ice_m.is_some()
             || matches!(blend, Blend::Min | Blend::Max);
@@ -147,9 +176,32 @@ impl Step {
 
         let unmasked = |at_m| weights.as_ref().is_none_or(|weights| land.grid.at_m(weights, at_m) > 0.5);
         basins.extend(shaped.basins.into_iter().filter(|basin| unmasked(basin.centre_m)));
-        let mut notes = land.notes.clone();
-        notes.extend(self.remark(land, &shaped.heights_m).filter(|note| !land.notes.contains(note)));
-        Land { heights_m: shaped.heights_m, sediment_m, dug_m, scree_m, ice_m, basins, notes, ..*land }
+        let Shaped { heights_m, refusal, .. } = shaped;
+        let mut shaped =
+            Land { heights_m, sediment_m, dug_m, scree_m, ice_m, basins, notes, paths, refusal, ..*land };
+        if op.role() != Role::Path && !shaped.paths.is_empty() {
+            self.lay_again(land, &mut shaped);
+        }
+        shaped
+    }
+
+    /// Rivers and roads stay as they are, whatever a later step has done to the ground under them.
+    fn lay_again(&self, before: &Land, after: &mut Land) {
+        let moved_m = after.paths.lines().flatten().map(|station| {
+            let [before_m, after_m] =
+                [before, after].map(|land| land.grid.at_m(&land.heights_m, station.at_m));
+            (after_m - before_m).abs()
+        });
+        let moved_m = moved_m.fold(0.0, f32::max);
+        if moved_m > 0.002 * after.grid.longer_m() as f32 {
+            let name = &self.common.name;
+            after.notes.push(format!(
+                "the step `{name}` moves the ground under a river or a road by {moved_m:.0} m, and those stay where they \
+                 were; put it before them"
+            ));
+        }
+        let ground = after.bare();
+        laying::lay(&ground.paths, &mut after.heights_m, &ground);
     }
 
     /// A note on a result that cannot be what was meant.

@@ -190,19 +190,32 @@ impl Water {
 
     pub fn on(land: &Land) -> Self {
         let sea_m = land.sea_level_m.unwrap_or(f32::MIN);
-        let mut depth_m = from_fn(land.grid.shape(), |x, y| (sea_m - land.heights_m[[y, x]]).max(0.0));
-        let mut lakes = Vec::new();
-        for basin in &land.basins {
-            let Some((level_m, covered)) = basin.flood(land, &depth_m) else { continue };
-            let mut lake = Lake { level_m, columns: [usize::MAX, 0], rows: [usize::MAX, 0] };
-            for at @ (y, x) in covered {
-                depth_m[at] = level_m - land.heights_m[at];
-                lake.columns = [lake.columns[0].min(x), lake.columns[1].max(x)];
-                lake.rows = [lake.rows[0].min(y), lake.rows[1].max(y)];
-            }
-            lakes.push(lake);
+        let depth_m = from_fn(land.grid.shape(), |x, y| (sea_m - land.heights_m[[y, x]]).max(0.0));
+        let mut water = Self { lakes: Vec::new(), depth_m };
+        land.basins.iter().for_each(|basin| _ = water.fill(land, basin));
+        land.grid.seal(&mut water.depth_m);
+        water
+    }
+
+    /// Those of `more` that would hold a lake, after the land's own.
+    pub fn filled(land: &Land, mut more: Vec<Basin>) -> Vec<Basin> {
+        if !more.is_empty() {
+            let mut water = Self::on(land);
+            more.retain(|basin| water.fill(land, basin));
         }
-        land.grid.seal(&mut depth_m);
-        Self { lakes, depth_m }
+        more
+    }
+
+    /// Returns whether the basin holds a lake.
+    fn fill(&mut self, land: &Land, basin: &Basin) -> bool {
+        let Some((level_m, covered)) = basin.flood(land, &self.depth_m) else { return false };
+        let mut lake = Lake { level_m, columns: [usize::MAX, 0], rows: [usize::MAX, 0] };
+        for at @ (y, x) in covered {
+            self.depth_m[at] = level_m - land.heights_m[at];
+            lake.columns = [lake.columns[0].min(x), lake.columns[1].max(x)];
+            lake.rows = [lake.rows[0].min(y), lake.rows[1].max(y)];
+        }
+        self.lakes.push(lake);
+        true
     }
 }

@@ -32,6 +32,9 @@ builtins! {
     "scree" => Scree,
     "ice_m" => Ice,
     "water_depth_m" => WaterDepth,
+    "water_surface_m" => WaterSurface,
+    "flow_east_m_s" => FlowEast,
+    "flow_south_m_s" => FlowSouth,
     "snow" => Snow,
     "east_m" => East,
     "south_m" => South,
@@ -40,6 +43,12 @@ builtins! {
 }
 
 impl Builtin {
+    /// Whether rivers or roads show in it.
+    pub fn is_of_paths(self) -> bool {
+        use Builtin::*;
+        matches!(self, Rivers | Roads | Wetness | WaterDepth | WaterSurface | FlowEast | FlowSouth)
+    }
+
     pub fn named(name: &str) -> Option<Self> {
         BUILTINS.iter().find(|(own, _)| *own == name).map(|&(_, builtin)| builtin)
     }

@@ -32,11 +32,13 @@ const INCLUDES: &[Shader] = &[
     shader!("include/light.glsl"),
     shader!("include/moon.glsl"),
     shader!("include/pixel.glsl"),
+    shader!("include/ribbon.glsl"),
     shader!("include/ripples.glsl"),
     shader!("include/screen.glsl"),
     shader!("include/soil.glsl"),
     shader!("include/gbuffer.glsl"),
     shader!("include/surface.glsl"),
+    shader!("include/water_light.glsl"),
     shader!("include/waters.glsl"),
 ];
 

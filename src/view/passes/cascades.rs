@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3, Mat4, Vec3, Vec4};
 use super::chain::Chain;
 use super::chain::{Declaration, Resource};
 use super::pass::{Frame, Made, Pass, Setup};
-use super::{objects, terrain};
+use super::{objects, roads, terrain};
 use crate::core::error::Result;
 use crate::view::frustum::View;
 use crate::view::gl::{Format, Target, Texture, Wrap};
@@ -36,7 +36,7 @@ fn new(setup: &mut Setup) -> Made {
         Texture::empty(setup.gl, Format::DEPTH, [side * reaches_m.len(), side], Wrap::Clamp)?.comparing();
     let target = Target::new(setup.gl, &[], Some(&map))?;
     setup.uniforms.set("u_cascade_map", map);
-    let casters = Chain::new(setup, &[terrain::CASTER, objects::CASTER], PASS.reads)?;
+    let casters = Chain::new(setup, &[terrain::CASTER, objects::CASTER, roads::CASTER], PASS.reads)?;
     Ok(Some(Box::new(Cascades { reaches_m, target, casters })))
 }
 

@@ -2,7 +2,7 @@
 
 use super::chain::Declaration;
 use super::{
-    border, cascades, clouds, drops, fog, grass, ground, horizon, land, light, lights, objects, rain,
+    border, cascades, clouds, drops, fog, grass, ground, horizon, land, light, lights, objects, rain, roads,
     screens, snowfall, ssao, stars, terrain, water, wind,
 };
 
@@ -17,6 +17,7 @@ pub const FRAME: &[Declaration] = &[
     // Solids, the near ones first so that less is shaded in vain.
     screens::CLEAR,
     objects::PASS,
+    roads::PASS,
     grass::blades::PASS,
     grass::tufts::PASS,
     terrain::PASS,

@@ -50,7 +50,8 @@ impl Setup<'_> {
     }
 
     pub(super) fn program_with(&self, shader: Shader, defines: &[String]) -> Result<Program> {
-        Program::new(self.gl, shader, &[&self.settings.defines(), defines].concat())
+        let paths: Vec<_> = self.scene.relief.paths.iter().map(|_| "WITH_PATHS".into()).collect();
+        Program::new(self.gl, shader, &[&self.settings.defines(), defines, &paths].concat())
     }
 
     /// The define that picks the model of highlights in `surface.glsl`.

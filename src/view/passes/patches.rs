@@ -9,6 +9,7 @@ use glam::{DVec2, IVec2, Vec2, Vec3};
 
 use crate::core::math::lerp;
 use crate::view::frustum::View;
+use crate::view::relief::FINEST_LEVEL;
 use crate::view::scene::Scene;
 
 /// Cells along a patch's side.
@@ -17,8 +18,6 @@ const SIDE: usize = CELLS + 1;
 pub const SAMPLES: usize = SIDE * SIDE;
 /// The land reaches at least this far each way, where the air has long since hidden it.
 const REACH_M: f32 = 5e5;
-/// The finest cells are 2^this of the map's, to follow the curve between its samples.
-const FINEST_LEVEL: i32 = -3;
 /// A patch this wide or more splits within this many of its widths, however flat it is.
 const NEAR: (f32, f32) = (24.0, 1.2);
 /// A patch splits by this share of the distance at which its parent did, which leaves it room to morph.
@@ -45,6 +44,8 @@ struct Shape {
     range_m: [f32; 2],
     /// How far its children's heights are from its surface.
     error_m: f32,
+    /// If paths reach it, for each sample: the slope that they add to the east and the south, its gravel and its verge.
+    works: Option<Vec<[f32; 4]>>,
 }
 
 pub struct Patch {
@@ -73,6 +74,10 @@ impl Patch {
             .iter()
             .zip(&self.shape.own_m)
             .map(|(&parent_m, &own_m)| lerp(parent_m, own_m, self.morph))
+    }
+
+    pub fn works(&self) -> Option<&[[f32; 4]]> {
+        self.shape.works.as_deref()
     }
 
     /// Its level, with the morph as a fraction.
@@ -124,8 +129,33 @@ impl Shape {
             error_m: errors.fold(0.0, f32::max),
             own_m: std::array::from_fn(|index| own[index]),
             parent_m,
+            works: works(scene, level, corner),
         }
     }
+}
+
+fn works(scene: &Scene, level: i32, corner: DVec2) -> Option<Vec<[f32; 4]>> {
+    let Scene { relief, land, .. } = scene;
+    let step_m = cell_m(scene, level);
+    // With a border, so that neighbours agree on their slopes.
+    let side = SIDE + 2;
+    let at = |index: usize| {
+        (corner + (DVec2::new((index % side) as f64, (index / side) as f64) - 1.0) * step_m).as_vec2()
+    };
+    if level > 1 || (0..side * side).all(|index| relief.paths_at(land, at(index)).is_none()) {
+        return None;
+    }
+    let moved_m: Vec<_> = (0..side * side).map(|index| relief.moved_m(land, level, at(index))).collect();
+    let sample = |inner: usize| {
+        let index = (inner / SIDE + 1) * side + inner % SIDE + 1;
+        let slope = |step: usize| (moved_m[index + step] - moved_m[index - step]) / (2.0 * step_m as f32);
+        let [gravel, verge] = relief
+            .paths_at(land, at(index))
+            .map_or([0.0; 2], |(paths, at_m)| paths.bare(at_m, step_m as f32));
+        [slope(1), slope(side), gravel, verge]
+    };
+    Some((0..SAMPLES).map(sample).collect::<Vec<_>>())
+        .filter(|works| works.iter().any(|own| *own != [0.0; 4]))
 }
 
 impl Patches {
@@ -174,7 +204,9 @@ impl Patches {
             let split_m = shows_m
                 .max(if width_m >= NEAR.0 { NEAR.1 * width_m } else { 0.0 })
                 .min(MORPH_END * parent_split_m);
-            if distance_m < split_m && level > FINEST_LEVEL && 0.5 * cell_m >= view.grain_m {
+            let finest =
+                if shape.works.is_some() { scene.relief.finest_level(&scene.land) } else { FINEST_LEVEL };
+            if distance_m < split_m && level > finest && 0.5 * cell_m >= view.grain_m {
                 let children =
                     [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|part| (level - 1, 2 * place + part));
                 open.extend(children.map(|child| (child, distance_m, split_m)));

@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use glam::Vec3Swizzles;
+use glam::{Vec2, Vec3Swizzles};
 
 use super::chain::{Declaration, Resource};
 use super::pass::{Frame, Made, NOTHING_M, Pass, Setup};
 use super::patches::{CELLS, Detail, Patch, Patches, SAMPLES, wall_foot_m};
 use crate::core::error::Result;
+use crate::r#gen::layers::Claim;
 use crate::view::gl::{Depth, Format, Mesh, Program, Texture, Wrap, shader};
 use crate::view::options::Effect;
 
@@ -42,17 +43,25 @@ struct Terrain {
     floor_m: Option<f32>,
     mesh: Mesh,
     patches: Patches,
-    /// For each shadow map's square, range and batch. Writing into one that a draw is still reading would wait for it.
-    heights: HashMap<[usize; 3], Texture>,
+    /// Heights and works, for each shadow map's square, range and batch. Writing into one that a draw is still reading would wait for it.
+    heights: HashMap<[usize; 3], [Texture; 2]>,
+    /// Whether the shaders take what paths have done to each patch.
+    shows_works: bool,
 }
 
 fn new(setup: &mut Setup) -> Made {
+    let layer = |claim, effect| setup.scene.claimant(claim).filter(|_| setup.settings.shows(effect));
+    let layers = [layer(Claim::Rivers, Effect::Textures), layer(Claim::Roads, Effect::Roads)];
+    setup
+        .uniforms
+        .set("u_path_layers", Vec2::from(layers.map(|layer| layer.map_or(-1.0, |index| index as f32))));
     let ranges = if setup.settings.mirrored { 3..4 } else { 0..4 };
     let program = |range: usize| {
         let own = [
             format!("RANGE {range}"),
             format!("SPLAT_MAPS {}", setup.scene.cover.splats.len()),
             format!("DUG {}", u8::from(setup.scene.land.dug_m.is_some())),
+            format!("WORKS {}", u8::from(setup.scene.relief.paths.is_some())),
             format!("SOIL_REACH_M vec2({:?}, {:?})", SOIL_REACH_M[0], SOIL_REACH_M[1]),
         ];
         setup.program_with(shader!("terrain.glsl"), &own)
@@ -67,7 +76,7 @@ fn new(setup: &mut Setup) -> Made {
 }
 
 fn caster(setup: &mut Setup) -> Made {
-    let program = setup.program_with(shader!("terrain.glsl"), &["CASTING".into()])?;
+    let program = setup.program_with(shader!("terrain.glsl"), &["CASTING".into(), "WORKS 0".into()])?;
     let (error_px, cell_px) = setup.settings.pick([(2.0, 10.0), (1.5, 8.0), (1.0, 5.0)]);
     made(setup, vec![program], Detail { error_px, cell_px }, false)
 }
@@ -108,6 +117,7 @@ fn made(
         mesh: Mesh::new(gl, &triangles, &[])?,
         patches: Patches::new(detail, is_cut_off),
         heights: HashMap::new(),
+        shows_works: skirts && scene.relief.paths.is_some(),
     })))
 }
 
@@ -126,8 +136,11 @@ impl Pass for Terrain {
         // A software renderer runs both sides of every branch, so each range has a shader of its own.
         let mut ranges = [const { Vec::new() }; 4];
         for patch in patches {
-            let on_soil =
-                || self.traces_soil && scene.has_soil(patch.corner.as_vec2(), patch.cell_m * CELLS as f32);
+            let on_soil = || {
+                self.traces_soil
+                    && (patch.works().is_some()
+                        || scene.has_soil(patch.corner.as_vec2(), patch.cell_m * CELLS as f32))
+            };
             let range = match SOIL_REACH_M.iter().position(|&reach_m| patch.distance_m < reach_m) {
                 Some(range) if on_soil() => range,
                 _ => 2 + usize::from(patch.distance_m >= fine_reach_m),
@@ -137,7 +150,7 @@ impl Pass for Terrain {
         // Ground that faces the light cannot be what shades anything, and leaving it out rules out acne.
         frame.bind_gbuffer(Depth::Solid, Depth::Caster(true));
         for (range, patches) in ranges.iter().enumerate() {
-            for (batch, patches) in patches.chunks(BATCH).enumerate() {
+            for (batch, patches) in patches.chunks(BATCH - 1).enumerate() {
                 self.draw_batch(frame, [range, batch], patches)?;
             }
         }
@@ -148,17 +161,28 @@ impl Pass for Terrain {
 impl Terrain {
     fn draw_batch(&mut self, frame: &mut Frame, [range, batch]: [usize; 2], patches: &[Patch]) -> Result<()> {
         let key = [frame.casting.map_or(0, |(_, square)| square), range, batch];
-        if self.heights.get(&key).is_none_or(|texture| texture.size()[1] < patches.len()) {
+        if self.heights.get(&key).is_none_or(|[texture, _]| texture.size()[1] <= patches.len()) {
             let rows = (2 * patches.len()).clamp(64, BATCH);
-            self.heights.insert(key, Texture::empty(frame.gl, Format::R32F, [SAMPLES, rows], Wrap::Clamp)?);
+            let texture = |format, rows| Texture::empty(frame.gl, format, [SAMPLES, rows], Wrap::Clamp);
+            let works = texture(Format::RGBA32F, if self.shows_works { rows } else { 1 })?;
+            self.heights.insert(key, [texture(Format::R32F, rows)?, works]);
         }
-        let heights = &self.heights[&key];
+        let [heights, works] = &self.heights[&key];
+        if self.shows_works {
+            // Row 0 is for all the patches that have none.
+            let own = patches.iter().filter_map(Patch::works).flatten().copied();
+            works.write_rows(&[[0.0; 4]; SAMPLES].into_iter().chain(own).collect::<Vec<_>>());
+            frame.uniforms.set("u_patch_works", works.clone());
+        }
         heights.write_rows(&patches.iter().flat_map(Patch::heights_m).collect::<Vec<f32>>());
         frame.uniforms.set("u_patch_heights", heights.clone());
         self.programs[range].bind(frame.uniforms)?;
+        let mut rows = 0.0;
         let instance = |patch: &Patch| {
+            let row = patch.works().map_or(0.0, |_| rows + 1.0);
+            rows = f32::max(rows, row);
             let offset = (patch.corner - frame.view.eye.xz().as_dvec2()).as_vec2();
-            [[offset.x, offset.y, patch.cell_m, patch.skirt_m], [patch.coarseness(), 0.0, 0.0, 0.0]]
+            [[offset.x, offset.y, patch.cell_m, patch.skirt_m], [patch.coarseness(), row, 0.0, 0.0]]
         };
         self.mesh.draw(&patches.iter().map(instance).collect::<Vec<_>>());
         Ok(())

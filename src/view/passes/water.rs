@@ -1,4 +1,4 @@
-//! The sea and the lakes. Those that fill the most pixels get a mirror: the scene drawn again from under them.
+//! The sea, the lakes and the rivers. The still waters that fill the most pixels get a mirror: the scene drawn again from under them.
 
 use glam::{Vec3, Vec4};
 
@@ -6,7 +6,8 @@ use super::chain::Chain;
 use super::chain::{Declaration, Resource};
 use super::land::MOST_LAKES;
 use super::pass::{Frame, Made, Pass, Setup};
-use super::{clouds, fog, lights, objects, screens, stars, terrain};
+use super::rivers::Rivers;
+use super::{clouds, fog, lights, objects, roads, screens, stars, terrain};
 use crate::core::error::Result;
 use crate::view::camera::Camera;
 use crate::view::frustum::View;
@@ -34,6 +35,7 @@ pub const PASS: Declaration = Declaration {
 const MIRRORED: &[Declaration] = &[
     screens::CLEAR,
     objects::PASS,
+    roads::PASS,
     terrain::PASS,
     screens::SHADE,
     lights::SHADING,
@@ -61,6 +63,7 @@ const MOST_MIRRORS: usize = 3;
 struct Water {
     /// Each body's level, and its index among the lakes, or −1 for the sea.
     bodies: Vec<(f32, f32)>,
+    rivers: Option<Rivers>,
     outline: Program,
     /// Without a mirror, and with one.
     looks: [Program; 2],
@@ -80,25 +83,33 @@ fn new(setup: &mut Setup) -> Made {
     let (scene, params) = (setup.scene, &setup.scene.world.water);
     let lakes =
         scene.water.lakes.iter().take(MOST_LAKES).zip(0..).map(|(lake, index)| (lake.level_m, index as f32));
-    let bodies: Vec<_> =
-        scene.land.sea_level_m.map(|level_m| (level_m, -1.0)).into_iter().chain(lakes).collect();
+    let bodies: Vec<_> = scene
+        .land
+        .sea_level_m
+        .map(|level_m| (level_m, -1.0))
+        .into_iter()
+        .chain(lakes)
+        .filter(|_| setup.settings.shows(Effect::Water))
+        .collect();
     setup.uniforms.keep("u_ripples", scene.ripples.stamp, || {
         Texture::volume(setup.gl, Format::RGBA8, &scene.ripples)
     })?;
     setup.uniforms.set("u_water_color", Vec3::from(params.color.linear()));
     setup.uniforms.set("u_water_clarity_m", params.clarity_m);
     setup.uniforms.set("u_foam", params.foam);
-    if bodies.is_empty() || !setup.settings.shows(Effect::Water) {
+    let rivers = Rivers::new(setup)?;
+    if bodies.is_empty() && rivers.is_none() {
         return Ok(None);
     }
     let settings = setup.settings.mirrored();
-    let mirror = setup.settings.shows(Effect::Reflections);
+    let mirror = setup.settings.shows(Effect::Reflections) && !bodies.is_empty();
     let mirror = mirror.then(|| {
         Chain::new(&mut Setup { settings: &settings, uniforms: setup.uniforms, ..*setup }, MIRRORED, GIVEN)
     });
     let program = |define: &str| setup.program_with(shader!("water.glsl"), &[define.into()]);
     Ok(Some(Box::new(Water {
         bodies,
+        rivers,
         mirror: mirror.transpose()?,
         outline: program("OUTLINE")?,
         looks: [program("PLAIN")?, program("REFLECTING")?],
@@ -121,7 +132,8 @@ impl Pass for Water {
         }
         seen.retain(|&(pixels, _)| pixels > 0);
         seen.sort_by_key(|&(pixels, _)| std::cmp::Reverse(pixels));
-        if seen.is_empty() {
+        let rivers = self.rivers.as_ref().filter(|rivers| rivers.ribbons.is_seen(frame));
+        if seen.is_empty() && rivers.is_none() {
             return Ok(());
         }
 
@@ -149,7 +161,7 @@ impl Pass for Water {
             }
             frame.fill(&frame.targets.lit, Blend::Replace, Depth::Again, look)?;
         }
-        Ok(())
+        rivers.map_or(Ok(()), |rivers| rivers.draw(frame))
     }
 }
 

@@ -9,11 +9,14 @@ use crate::core::grid::Grid;
 use crate::core::param::{Amount, Conflict, InputPath};
 use crate::core::random::Random;
 use crate::r#gen::inputs::Inputs;
+use crate::r#gen::paths::Paths;
 use crate::r#gen::rock::Strata;
 use crate::r#gen::shape::position::Position;
 use crate::r#gen::shape::{Footprint, Shape};
 
 pub struct Context<'a> {
+    /// The step's.
+    pub name: &'a str,
     pub inputs: &'a Inputs,
     /// This step's own random numbers.
     pub random: Random,
@@ -21,6 +24,8 @@ pub struct Context<'a> {
     pub strata: Option<&'a Strata>,
     /// Whether its heights will be added to the land's.
     pub adds: bool,
+    /// The product of its `mask` and `where`, for an operation that [takes that](Operation::takes_weights).
+    pub weights: Option<&'a Field>,
     /// For each of [`Operation::amounts`] that is an expression, its values on the land and on the sketch.
     pub fields: Vec<Option<[Field; 2]>>,
 }
@@ -51,6 +56,11 @@ pub struct Shaped {
     pub origins: Option<[Array2<f32>; 2]>,
     /// How strongly it applies at each sample, if not fully.
     pub weights: Option<Array2<f32>>,
+    /// All the land's rivers and roads, if it has added to them.
+    pub paths: Option<Paths>,
+    pub notes: Vec<String>,
+    /// Why it could not be done.
+    pub refusal: Option<String>,
 }
 
 impl From<Array2<f32>> for Shaped {
@@ -63,6 +73,9 @@ impl From<Array2<f32>> for Shaped {
             basins: Vec::new(),
             origins: None,
             weights: None,
+            paths: None,
+            notes: Vec::new(),
+            refusal: None,
         }
     }
 }
@@ -77,6 +90,8 @@ pub enum Role {
     Landform,
     /// A filter whose lowering of the land is recorded as digging.
     Excavation,
+    /// Lays rivers or roads.
+    Path,
 }
 
 pub trait Operation {
@@ -91,6 +106,11 @@ pub trait Operation {
 
     /// Whether `run` calls [`Context::strata`].
     fn reads_rock(&self) -> bool {
+        false
+    }
+
+    /// Whether it has a use of its own for the step's `mask` and `where`, which then do not blend its heights.
+    fn takes_weights(&self) -> bool {
         false
     }
 
@@ -162,6 +182,9 @@ pub mod island;
 pub mod lake;
 pub mod mountain;
 pub mod noise;
+pub mod river;
+pub mod rivers;
+pub mod road;
 pub mod scree;
 pub mod smooth;
 pub mod spectral;
@@ -195,4 +218,7 @@ ops! {
     "volcano" => volcano::Volcano,
     "crater" => crater::Crater,
     "flatten" => flatten::Flatten,
+    "rivers" => rivers::Rivers,
+    "river" => river::River,
+    "road" => road::Road,
 }

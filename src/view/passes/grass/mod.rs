@@ -3,9 +3,11 @@
 pub mod blades;
 mod picture;
 pub mod tufts;
+mod verges;
 
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 
+use self::verges::Verges;
 use super::pass::{Frame, Made, Pass, Setup};
 use crate::core::error::Result;
 use crate::view::options::Effect;
@@ -28,17 +30,23 @@ fn reaches_m(setup: &Setup) -> Option<(f32, f32)> {
 /// Sets the uniforms of `grass.glsl`, and draws nothing.
 struct Meadow {
     reach_m: f32,
+    verges: Option<Verges>,
 }
 
 fn new(setup: &mut Setup) -> Made {
     let (params, (blades_m, tufts_m)) = (&setup.scene.world.grass, reaches_m(setup).unwrap_or((0.0, 0.0)));
     setup.uniforms.set("u_grass", Vec4::new(params.height_m, params.flowers, blades_m, tufts_m));
     setup.uniforms.set("u_grass_density", params.density);
-    Ok(reaches_m(setup).map(|_| Box::new(Meadow { reach_m: 1.5 * blades_m }) as _))
+    if reaches_m(setup).is_none() {
+        return Ok(None);
+    }
+    let verges = setup.scene.relief.paths.as_ref().map(|_| Verges::new(setup.gl, tufts_m)).transpose()?;
+    Ok(Some(Box::new(Meadow { reach_m: 1.5 * blades_m, verges })))
 }
 
 impl Pass for Meadow {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
+        self.verges.iter_mut().for_each(|verges| verges.publish(frame));
         let (scene, clock_s, eye) = (frame.scene, frame.clock_s, frame.view.eye);
         let glows = frame.props.glows(scene, clock_s).into_iter().filter(|glow| glow.drifts);
         let objects = frame.props.batches.iter().flat_map(|batch| {

@@ -1,0 +1,134 @@
+// Running water, blended over the picture. It does its own test of depth, since the ground's mesh is off by a few pixels.
+#include "ribbon.glsl"
+
+#ifdef VERTEX
+out vec3 v_offset, v_place;
+out vec2 v_along;
+// Depth, speed, foam and opacity.
+out vec4 v_water;
+
+void main() {
+    v_offset = ribbon_corner(1.3, v_place, v_along);
+    v_water = a_values;
+    gl_Position = u_clip_from_offset * vec4(v_offset, 1.0);
+}
+#else
+#include "cascades.glsl"
+#include "ripples.glsl"
+#include "water_light.glsl"
+
+in vec3 v_offset, v_place;
+in vec2 v_along;
+in vec4 v_water;
+layout(location = 0) out vec4 o_light;
+layout(location = 0, index = 1) out vec4 o_through;
+
+// A pattern is carried along for this long, while another takes its place (Vlachos 2010).
+const float CARRIED_S = 1.6;
+
+struct Current {
+    // Across the river, and along it.
+    vec2 slope;
+    // About 0: where foam gathers.
+    float lace;
+    // The share of the ripples that is too fine for the pixel.
+    float unseen;
+};
+
+// `at_m` is across and along, and `size_m` that of the largest boils.
+Current current(vec2 at_m, float speed, float size_m, float footprint_m) {
+    Current sum = Current(vec2(0.0), 0.0, 0.0);
+    float texels = textureSize(u_ripples, 0).x, time = u_clock_s / CARRIED_S + value_noise(at_m / (3.0 * size_m)).x;
+    for (int turn = 0; turn < 2; turn++) {
+        float age = fract(time + 0.5 * turn), weight = sqrt(1.0 - abs(2.0 * age - 1.0));
+        vec2 carried_m = at_m - vec2(0.0, speed * CARRIED_S * (age - 0.5)) + 13.7 * mod(floor(time + 0.5 * turn), 16.0) + 5.1 * turn;
+        float tile_m = 7.0 * size_m;
+        for (int i = 0; i < (QUALITY == 0 ? 1 : 2); i++, tile_m *= 0.29) {
+            float level = max(log2(footprint_m * texels / tile_m), 0.0), seen = smoothstep(5.0, 3.0, level);
+            vec4 wave = weight * seen * 7.0 * (textureLod(u_ripples, vec3(carried_m.yx * vec2(0.75, 1.0) / tile_m, u_clock_s / (0.5 * sqrt(tile_m))), level) - 0.5);
+            sum.slope += wave.yx;
+            sum.lace += 0.1 * wave.z;
+            sum.unseen = saturate(level / 4.5);
+        }
+        for (int i = 0; i < 3; i++) {
+            float cell_m = size_m * exp2(-1.6 * i);
+            sum.lace += weight * (0.85 - 0.17 * i) * (value_noise(carried_m * vec2(1.0, 0.3 + 0.15 * i) / cell_m).x - 0.5) * smoothstep(2.0 * cell_m, 0.5 * cell_m, footprint_m);
+        }
+    }
+    return sum;
+}
+
+// The sky, or the land if that is in the way. A river lies at every level, so no one mirror could serve it.
+vec3 reflected(vec3 world, vec3 toward) {
+    vec3 light = sky_light(toward);
+#ifdef WITH_REFLECTIONS
+    const int STEPS = 6 + 3 * QUALITY;
+    float along_m = 1.5 * u_cell_m.x, growth = pow(0.25 * u_map_size_m.x / along_m, 1.0 / (STEPS - 1)), hidden = 0.0;
+    vec3 hit = world;
+    for (int i = 0; i < STEPS; i++, along_m *= growth) {
+        vec3 at = world + along_m * toward;
+        float ground_m = textureLod(u_heights, map_place(at.xz).xy, 0.0).r, under = smoothstep(-0.015, 0.015, (ground_m - at.y) / along_m);
+        hit = under > hidden + 0.2 ? vec3(at.x, ground_m, at.z) : hit;
+        hidden = max(hidden, under);
+    }
+    vec4 place = map_place(hit.xz);
+    vec3 normal = land_normal(textureLod(u_normals, place.xy, 1.0).rgb, place);
+    vec3 land = textureLod(u_ground_color, place.xy, 1.0).rgb * diffuse_light(normal, u_light_low * land_unshadowed(hit.xz), 0.8);
+    light = mix(light, land, 0.92 * hidden);
+#endif
+    return light;
+}
+
+void main() {
+    vec3 ray = is_orthographic() ? vec3(0.0, -1.0, 0.0) : normalize(v_offset), world = u_eye + v_offset;
+    vec3 sheet = normalize(cross(dFdx(v_offset), dFdy(v_offset)));
+    sheet *= sign(sheet.y);
+    float surface_m = ray_length_m(v_offset), pixel_m = pixel_at_m(v_offset), facing = max(dot(sheet, -ray), 0.03);
+    float half_m = v_place.z, across = v_place.x / half_m, blur = fwidth(across), footprint_m = pixel_m / sqrt(facing);
+    float bed_m = texelFetch(u_bed_distance, ivec2(gl_FragCoord.xy), 0).r;
+
+    // Close by, the ground that is drawn gives the depth and the shore. From afar, the river's own section does.
+    float far = smoothstep(0.06, 0.5, pixel_m / v_water.x), seen_m = (bed_m - surface_m) * facing;
+    float leeway_m = far * pixel_m * (3.0 * facing / max(facing, 0.1) + 8.0 * facing);
+    float section_m = v_water.x * saturate(1.0 - across * across * smoothstep(1.0, 0.2, blur));
+    float depth_m = mix(clamp(seen_m, 0.0, 3.0 * v_water.x), section_m, far);
+    float within = mix(smoothstep(1.3, 1.1, abs(across)), saturate((1.0 - abs(across)) / blur + 0.5), far);
+    // One that is thinner than a pixel is drawn wider, and as much fainter.
+    within = mix(within, pow(saturate(2.0 / blur), 0.7), smoothstep(0.8, 2.0, blur));
+    float cover = v_water.w * within * smoothstep(0.0, 0.02 + 0.3 * leeway_m, seen_m + leeway_m);
+    if (cover <= 0.0 || is_cut_away(world.xz)) discard;
+
+    // The water is slower by its banks. Its foam gathers in steps and riffles.
+    float speed = v_water.y * (1.0 - 0.5 * saturate(across * across)), size_m = 0.35 * sqrt(half_m) + 0.1;
+    float steps = value_noise(vec2(0.6 * across, v_place.y / (1.6 * half_m + 1.0))).x;
+    float white = saturate(v_water.z * mix(0.25 + 1.5 * steps * steps, 0.75, smoothstep(0.6, 3.0, footprint_m / half_m)));
+    Current flow = current(v_place.xy, speed, size_m, footprint_m);
+    float rough = 0.012 + 0.012 * speed + 0.1 * white;
+    vec2 along = normalize(v_along), slope = rough * (flow.slope.x * vec2(-along.y, along.x) + flow.slope.y * along);
+    for (int wet = 0; wet < int(ceil(u_rain)); wet++) slope += rings(world.xz, footprint_m);
+    vec3 level = normalize(mix(vec3(0.0, 1.0, 0.0), sheet, smoothstep(0.2, 0.6, v_water.z))), normal = normalize(level - vec3(slope.x, 0.0, slope.y));
+    float variance = 4e-4 + 2.0 * rough * rough * flow.unseen, tilt = 1.2 * sqrt(variance);
+    float fresnel = 0.02 + 0.98 * pow(1.0 - saturate(dot(normal, -ray) + tilt), 5.0);
+    vec3 toward = reflect(ray, normal);
+    toward = normalize(vec3(toward.x, abs(toward.y) + 0.5 * tilt, toward.z));
+
+    vec3 sun = direct_light(world), direct = sun * unshadowed(v_offset + vec3(0.0, leeway_m, 0.0), level, 1 + QUALITY);
+    vec2 uv = gl_FragCoord.xy / u_picture_size;
+    vec4 clip = u_clip_from_offset * vec4(v_offset + 0.5 * vec3(slope.x, 0.4 * slope.y, slope.y) * min(depth_m, 2.0), 1.0);
+    vec2 bent = 0.5 + 0.5 * clip.xy / clip.w;
+    vec3 bed = textureLod(u_bed_color, textureLod(u_bed_distance, bent, 0.0).r > surface_m ? bent : uv, 0.0).rgb;
+    // Wet stones are darker, and running water carries more silt than still does.
+    vec3 through = transmittance(depth_m * (2.5 + 4.0 * far));
+    vec3 within_water = diffuse_light(level, mix(sun * land_unshadowed(world.xz), direct, 0.5), 1.0);
+    vec3 light = u_water_color * within_water * (1.0 - through) + 0.62 * bed * through;
+    // From afar a stream is known by the sky on it, more of which it catches than one level sheet would.
+    light = mix(light, reflected(world, toward), max(fresnel, 0.13 * far));
+    light += glitter(normal, ray, variance) * direct * (1.0 - 0.8 * far);
+
+    float amount = min(u_foam * 1.5, 1.0) * (white + 0.05 * smoothstep(0.3, 2.0, speed) + 0.1 * speed * smoothstep(0.07, 0.0, depth_m) * (1.0 - far));
+    float froth = mix(smoothstep(0.0, 0.4, flow.lace + 1.5 * amount - 0.55) * saturate(8.0 * amount), 0.75 * amount, smoothstep(0.5 * size_m, 2.5 * size_m, footprint_m));
+    light = mix(light, 0.78 * diffuse_light(normal, direct, 0.95), saturate(froth));
+    o_light = vec4(min(light, 6e4) * cover, 0.0);
+    o_through = vec4(1.0 - cover);
+}
+#endif

@@ -1,0 +1,264 @@
+//! The `rivers` step: the network that the land drains by.
+
+use rayon::prelude::*;
+
+use super::{Context, Operation, Role, Shaped};
+use crate::core::math::{flat, flat_mut, ordered};
+use crate::core::param::params;
+use crate::core::path::distance;
+use crate::core::random::Random;
+use crate::r#gen::drainage::{Cells, Network};
+use crate::r#gen::paths::{EDGE, LAKE, Paths, River, SEA, Station};
+use crate::r#gen::terrain::Land;
+use crate::r#gen::terrain::lattice::{at_most, carried};
+use crate::r#gen::terrain::running::{Catchments, End, Shaper, Target, channel_m, cut_valleys};
+use crate::r#gen::terrain::standing::Standing;
+use crate::r#gen::terrain::water::{Basin, Water, hollows};
+
+/// Cells along the longer side of the lattice that streams are found on.
+pub const CELLS: usize = 1024;
+/// Shares of the map: the usual catchment of a source, the least, and that of the rivers that the sketch decides.
+const USUAL_SHARE: f32 = 1.0 / 300.0;
+const LEAST_SHARE: f32 = 1.0 / 50_000.0;
+const MAIN_SHARE: f32 = 1.0 / 400.0;
+/// A hollow that is deeper than this share of the map may hold a lake.
+const LAKE_DEPTH: f32 = 0.002;
+
+params! {
+    /// Finds the streams and rivers that the land drains by, and cuts their beds. Its `where` says where rain falls.
+    pub struct Rivers {
+        /// The catchment at which a stream begins. With `"none"`, 1/300 of the map. It is held to at least 1/50,000.
+        min_area_km2: Option<f32> = None, 0..=1_000_000_000;
+        /// Multiplies the width that each catchment would give. The depth follows the width.
+        exaggeration: f32 = 1.0, 0.1..=50;
+        /// How far they wind on valley floors.
+        meander: f32 = 1.0, 0..=1.5;
+        /// The most of the land's deep hollows that fill as lakes. Rivers cut a way out of the rest.
+        lakes: usize = 12, 0..=32;
+        /// The catchment of a river that comes from beyond the map, through the lowest part of an edge that drains across it.
+        inflow_km2: f32 = 0.0, 0..=10_000_000;
+    }
+}
+
+/// A river as a chain of cells, the last of which is its outlet or belongs to the one that it joins.
+struct Stem {
+    cells: Vec<usize>,
+    joins: Option<usize>,
+    /// How many rivers its water goes through after it.
+    rank: usize,
+}
+
+impl Operation for Rivers {
+    fn role(&self) -> Role {
+        Role::Path
+    }
+
+    fn run(&self, land: &Land, context: &Context) -> Shaped {
+        let random = context.random;
+        let basins = self.basins(context.sketch(), land);
+        let flooded = |land: &Land| Land { basins: [&land.basins[..], &basins].concat(), ..land.bare() };
+        let sketch = flooded(context.sketch());
+        let land = &flooded(land);
+        let standing = Standing::on(land);
+        let lattice = at_most(&land.grid, CELLS);
+        let guide = Catchments::of(&sketch, &Standing::on(&sketch), &sketch.grid.unique(), &[], random);
+        let mut catchments = if lattice == sketch.grid.unique() {
+            guide
+        } else {
+            Catchments::of(land, &standing, &lattice, &guide.corridors(MAIN_SHARE), random)
+        };
+
+        let cell_km2 = (1e-6 * lattice.x.cell_m() * lattice.y.cell_m()) as f32;
+        let map_km2 = cell_km2 * catchments.network.area.len() as f32;
+        let least_km2 =
+            self.min_area_km2.unwrap_or(USUAL_SHARE * map_km2).max(LEAST_SHARE * map_km2).max(6.0 * cell_km2);
+        let mut areas_km2 = match context.weights {
+            Some(rain) => {
+                catchments.network.gathered(flat(&carried(&rain.to_array(), &land.grid, &lattice)).to_vec())
+            }
+            None => catchments.network.area.clone(),
+        };
+        areas_km2.iter_mut().for_each(|area| *area *= cell_km2);
+        let inlet = inlet(&catchments).filter(|_| self.inflow_km2 > 0.0);
+        for cell in inlet.into_iter().flat_map(|inlet| catchments.network.way_down(inlet)) {
+            areas_km2[cell] += self.inflow_km2;
+        }
+        let streams = catchments.network.streams(|cell| areas_km2[cell] >= least_km2);
+        catchments.lower_sills(&streams);
+
+        let shaper = Shaper {
+            land,
+            standing: &standing,
+            cell_m: lattice.cell_m(),
+            meander: self.meander,
+            pins_m: &[],
+            random,
+        };
+        let rough = |stem: &Stem| {
+            // The last cell has the whole of another river's water.
+            let inner = stem.cells[stem.cells.len() - 2];
+            let mut rough = catchments.stations(&stem.cells, |cell| {
+                let area_km2 = areas_km2[cell].min(areas_km2[inner]);
+                let [width_m, depth_m] = channel_m(area_km2);
+                // A stream starts as a trickle.
+                let grown = (0.4 + 1.2 * (area_km2 / least_km2 - 1.0)).min(1.0) * self.exaggeration;
+                [(grown * width_m).min(0.1 * lattice.longer_m() as f32), depth_m * libm::powf(grown, 0.6)]
+            });
+            if Some(stem.cells[0]) == inlet {
+                rough.insert(0, on_edge(rough[0], land));
+            }
+            rough
+        };
+        let stems = stems(&catchments.network, &streams, &areas_km2);
+        let mut paths = Paths::clone(&land.paths);
+        let known = paths.rivers.len();
+        trace(&stems, &catchments, &shaper, rough, &mut paths, context.name);
+        let heights_m = cut_valleys(land, &paths.rivers[known..], random.named("sides"));
+        let notes = (paths.rivers.len() == known).then(|| {
+            let name = context.name;
+            format!("the step `{name}` found no catchment of {least_km2} km² on dry land; lower its `min_area_km2`")
+        });
+        Shaped { basins, paths: Some(paths), notes: notes.into_iter().collect(), ..heights_m.into() }
+    }
+
+    fn reads_sketch(&self) -> bool {
+        true
+    }
+
+    fn takes_weights(&self) -> bool {
+        true
+    }
+
+    fn bytes_a_sample(&self) -> u64 {
+        24
+    }
+}
+
+impl Rivers {
+    /// Those of the sketch's deep hollows that hold a lake on `land`, and had none.
+    fn basins(&self, sketch: &Land, land: &Land) -> Vec<Basin> {
+        let grid = sketch.grid.unique();
+        let mut ground_m = carried(&sketch.heights_m, &sketch.grid, &grid);
+        let wet_m = carried(&Water::on(sketch).depth_m, &sketch.grid, &grid);
+        let outlet_m = sketch.range_m()[0] - 1.0;
+        // Where a map that wraps has no water, its lowest ground is the only outlet.
+        let lowest = (0..ground_m.len()).min_by_key(|&cell| ordered(flat(&ground_m)[cell]));
+        let sump =
+            lowest.filter(|_| grid.x.wraps && wet_m.iter().all(|&depth_m| depth_m == 0.0)).map(|cell| {
+                let at_m = [(cell % grid.x.samples, grid.x), (cell / grid.x.samples, grid.y)];
+                let depth_m =
+                    (sketch.base_level().0 - flat(&ground_m)[cell]).max(1e-4 * grid.longer_m() as f32);
+                flat_mut(&mut ground_m)[cell] = outlet_m;
+                Basin::new(
+                    at_m.map(|(at, axis)| (at as f64 * axis.cell_m()) as f32),
+                    0.15 * grid.longer_m() as f32,
+                    depth_m,
+                )
+            });
+        ground_m.zip_mut_with(&wet_m, |ground_m, &wet_m| {
+            *ground_m = if wet_m > 0.0 { outlet_m } else { *ground_m }
+        });
+        let mut found = hollows(&ground_m, &grid, outlet_m);
+        // A basin is twice as deep as its hollow.
+        found.retain(|basin| basin.depth_m > 2.0 * LAKE_DEPTH * grid.longer_m() as f32);
+        found.truncate(self.lakes);
+        Water::filled(land, sump.into_iter().chain(found).collect())
+    }
+}
+
+/// The lowest cell near an edge whose water leaves the map far from it.
+fn inlet(catchments: &Catchments) -> Option<usize> {
+    let network = &catchments.network;
+    let (rows, columns) = network.grid.shape();
+    let place = |cell: usize| [(cell % columns) as f32, (cell / columns) as f32];
+    let margin = rows.max(columns) / 64 + 1;
+    let inner = Cells::of(&network.grid);
+    let is_near = |&cell: &usize| {
+        let [x, y] = [cell % columns, cell / columns];
+        !inner.on_border(x, y) && x.min(y).min(columns - 1 - x).min(rows - 1 - y) <= margin
+    };
+    let mut near: Vec<_> = (0..rows * columns).filter(is_near).filter(|_| !network.grid.x.wraps).collect();
+    near.sort_by_key(|&cell| ordered(catchments.surface_m(cell)));
+    let crosses = |&cell: &usize| {
+        network
+            .way_down(cell)
+            .any(|below| distance(place(below), place(cell)) > 0.4 * rows.min(columns) as f32)
+    };
+    near.into_iter().find(crosses)
+}
+
+/// The same station on the nearest edge.
+fn on_edge(station: Station, land: &Land) -> Station {
+    let [east_m, south_m] = station.at_m;
+    let [width_m, height_m] = [land.grid.x, land.grid.y].map(|axis| axis.length_m as f32);
+    let edges_m = [[0.0, south_m], [width_m, south_m], [east_m, 0.0], [east_m, height_m]];
+    let at_m = edges_m.into_iter().min_by_key(|&at_m| ordered(distance(at_m, station.at_m)));
+    Station { at_m: at_m.unwrap_or(station.at_m), ..station }
+}
+
+/// Cuts the network into rivers. At a fork, the larger branch carries the river on. Each is after the one that it joins.
+fn stems(network: &Network, streams: &[[usize; 2]], areas_km2: &[f32]) -> Vec<Stem> {
+    let mut donors = std::collections::HashMap::<usize, Vec<usize>>::new();
+    streams.iter().for_each(|&[cell, below]| donors.entry(below).or_default().push(cell));
+    donors.values_mut().for_each(|own| own.sort_by_key(|&cell| ordered(-areas_km2[cell])));
+    let is_outlet = |cell: usize| network.way_down(cell).nth(1).is_none();
+    // Those that are still to be followed upstream: their last two cells, and the stem that they join.
+    let mut mouths: Vec<_> =
+        streams.iter().filter(|&&[_, below]| is_outlet(below)).map(|&pair| (pair, None)).collect();
+    mouths.sort_by_key(|&([cell, _], _)| ordered(-areas_km2[cell]));
+    let mut stems: Vec<Stem> = Vec::new();
+    while let Some(&([mut cell, below], joins)) = mouths.get(stems.len()) {
+        let mut cells = vec![below, cell];
+        while let Some((&main, others)) = donors.get(&cell).and_then(|own| own.split_first()) {
+            mouths.extend(others.iter().map(|&other| ([other, cell], Some(stems.len()))));
+            cells.push(main);
+            cell = main;
+        }
+        cells.reverse();
+        stems.push(Stem { cells, joins, rank: joins.map_or(0, |other: usize| stems[other].rank + 1) });
+    }
+    stems
+}
+
+/// Adds the river of each stem to `paths`, but for those that are too short to be seen.
+fn trace(
+    stems: &[Stem],
+    catchments: &Catchments,
+    shaper: &Shaper,
+    rough: impl Fn(&Stem) -> Vec<Station> + Sync,
+    paths: &mut Paths,
+    name: &str,
+) {
+    let known = paths.rivers.len();
+    // For each stem so far, its place among the rivers.
+    let mut places: Vec<Option<usize>> = Vec::new();
+    for alike in stems.chunk_by(|a, b| a.rank == b.rank) {
+        let shape = |stem: &Stem| {
+            let mouth = stem.cells[stem.cells.len() - 1];
+            let mut rough = rough(stem);
+            let joined =
+                |index: usize| (Target::River(&paths.rivers[index].stations), &*paths.rivers[index].name);
+            let (target, into) = match (stem.joins, catchments.end(mouth)) {
+                (_, End::Lake) => (Target::Standing, LAKE),
+                (Some(other), _) => joined(places[other]?),
+                (None, End::Sea) => (Target::Standing, SEA),
+                (None, End::Edge) => (Target::Edge, EDGE),
+                (None, End::River) => {
+                    joined(shaper.nearest_river(&paths.rivers[..known], rough.last()?.at_m)?)
+                }
+            };
+            let place =
+                rough.last()?.at_m.map(|at_m| (at_m / (0.02 * shaper.land.grid.longer_m() as f32)) as usize);
+            let random: Random = shaper.random.numbered(place[0]).numbered(place[1]);
+            shaper.smooth(&mut rough);
+            let stations = Shaper { random, ..*shaper }.river(&rough, target).filter(|_| rough.len() > 3)?;
+            Some(River { name: String::new(), into: into.into(), stations })
+        };
+        let rivers: Vec<_> = alike.par_iter().map(shape).collect();
+        for river in rivers {
+            places.push(river.is_some().then_some(paths.rivers.len()));
+            let name = paths.unused_name(name, Some(paths.rivers.len() - known + 1));
+            paths.rivers.extend(river.map(|river| River { name, ..river }));
+        }
+    }
+}
