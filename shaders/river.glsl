@@ -13,6 +13,7 @@ void main() {
     gl_Position = u_clip_from_offset * vec4(v_offset, 1.0);
 }
 #else
+#include "pixel.glsl"
 #include "cascades.glsl"
 #include "ripples.glsl"
 #include "water_light.glsl"
@@ -25,6 +26,8 @@ layout(location = 0, index = 1) out vec4 o_through;
 
 // A pattern is carried along for this long, while another takes its place (Vlachos 2010).
 const float CARRIED_S = 1.6;
+
+const vec3 SILT = vec3(0.022, 0.04, 0.03);
 
 struct Current {
     // Across the river, and along it.
@@ -47,12 +50,16 @@ Current current(vec2 at_m, float speed, float size_m, float footprint_m) {
             float level = max(log2(footprint_m * texels / tile_m), 0.0), seen = smoothstep(5.0, 3.0, level);
             vec4 wave = weight * seen * 7.0 * (textureLod(u_ripples, vec3(carried_m.yx * vec2(0.75, 1.0) / tile_m, u_clock_s / (0.5 * sqrt(tile_m))), level) - 0.5);
             sum.slope += wave.yx;
-            sum.lace += 0.1 * wave.z;
+            sum.lace += 0.04 * wave.z;
             sum.unseen = saturate(level / 4.5);
         }
-        for (int i = 0; i < 3; i++) {
-            float cell_m = size_m * exp2(-1.6 * i);
-            sum.lace += weight * (0.85 - 0.17 * i) * (value_noise(carried_m * vec2(1.0, 0.3 + 0.15 * i) / cell_m).x - 0.5) * smoothstep(2.0 * cell_m, 0.5 * cell_m, footprint_m);
+        // Long streaks, torn into ever finer lace. Each octave bends the next.
+        vec2 bent_m = carried_m;
+        for (int i = 0; i < 4 + QUALITY; i++) {
+            float cell_m = 1.6 * size_m * exp2(-1.25 * i), seen = smoothstep(1.6 * cell_m, 0.4 * cell_m, footprint_m);
+            vec3 noise = value_noise(bent_m * vec2(1.0, 0.22 + 0.17 * i) / cell_m);
+            sum.lace += weight * seen * (0.55 - 0.04 * i) * (i == 0 ? noise.x - 0.5 : 0.36 - abs(2.0 * noise.x - 1.0));
+            bent_m += 0.22 * cell_m * noise.zy;
         }
     }
     return sum;
@@ -118,16 +125,22 @@ void main() {
     vec2 bent = 0.5 + 0.5 * clip.xy / clip.w;
     vec3 bed = textureLod(u_bed_color, textureLod(u_bed_distance, bent, 0.0).r > surface_m ? bent : uv, 0.0).rgb;
     // Wet stones are darker, and running water carries more silt than still does.
-    vec3 through = transmittance(depth_m * (2.5 + 4.0 * far));
+    vec3 through = transmittance(depth_m * (1.3 + 3.0 * far)) * exp(-depth_m * vec3(0.8, 0.9, 1.3) * (1.0 + far));
     vec3 within_water = diffuse_light(level, mix(sun * land_unshadowed(world.xz), direct, 0.5), 1.0);
-    vec3 light = u_water_color * within_water * (1.0 - through) + 0.62 * bed * through;
-    // From afar a stream is known by the sky on it, more of which it catches than one level sheet would.
-    light = mix(light, reflected(world, toward), max(fresnel, 0.13 * far));
+    vec3 light = mix(u_water_color, SILT, 0.4) * within_water * (1.0 - through) + 0.55 * bed * through;
+    light = mix(light, reflected(world, toward), max(fresnel, 0.04));
+    // From afar a stream is known by the bright, low sky on it, which its ripples catch and a level sheet would not.
+    light += 0.2 * far * smoothstep(0.03, 0.6, blur) * sky_light(normalize(vec3(toward.x, 0.35, toward.z + 1e-3)));
     light += glitter(normal, ray, variance) * direct * (1.0 - 0.8 * far);
 
-    float amount = min(u_foam * 1.5, 1.0) * (white + 0.05 * smoothstep(0.3, 2.0, speed) + 0.1 * speed * smoothstep(0.07, 0.0, depth_m) * (1.0 - far));
-    float froth = mix(smoothstep(0.0, 0.4, flow.lace + 1.5 * amount - 0.55) * saturate(8.0 * amount), 0.75 * amount, smoothstep(0.5 * size_m, 2.5 * size_m, footprint_m));
-    light = mix(light, 0.78 * diffuse_light(normal, direct, 0.95), saturate(froth));
+    float amount = min(u_foam * 1.5, 1.0) * (white + 0.02 * smoothstep(0.3, 2.0, speed) + 0.04 * speed * smoothstep(0.06, 0.0, depth_m) * (1.0 - far));
+    float froth = smoothstep(0.0, 1.1, flow.lace + 1.5 * sqrt(amount) - 0.72) * saturate(10.0 * amount);
+    froth = mix(froth, 0.7 * amount, smoothstep(0.15 * size_m, 1.5 * size_m, footprint_m));
+    // Bubbles under the surface make the water milky.
+    light = mix(light, vec3(0.3, 0.42, 0.4) * within_water, 0.55 * amount * (1.0 - far));
+    light = mix(light, 0.8 * diffuse_light(normal, direct, 0.95), saturate(froth));
+    // White water has a ragged edge.
+    cover *= mix(1.0, smoothstep(0.0, 0.1, depth_m + 0.15 * flow.lace - 0.02), (1.0 - far) * saturate(3.0 * white));
     o_light = vec4(min(light, 6e4) * cover, 0.0);
     o_through = vec4(1.0 - cover);
 }

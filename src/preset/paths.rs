@@ -46,7 +46,7 @@ pub fn add_layers(tree: &mut Node) {
     };
     let surface = |road| if text(road, "surface").as_deref() == Some("asphalt") { ASPHALT } else { GRAVEL };
     let wanted = [
-        first(&["river", "rivers"]).map(|_| ("riverbed", "rivers", json!("#7d7766"))),
+        first(&["river", "rivers"]).map(|_| ("riverbed", "rivers", json!("#726f63"))),
         first(&["road"]).map(|road| ("road", "roads", json!(surface(road)))),
     ];
     let Some(layers) = tree.items_mut("layers") else { return };

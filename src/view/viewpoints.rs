@@ -11,7 +11,9 @@ use super::relief::Beyond;
 use super::scene::Scene;
 use crate::core::error::{Error, Result};
 use crate::core::math::{extremes, flat};
+use crate::core::path::distance;
 use crate::r#gen::layers::{self, Ground};
+use crate::r#gen::paths::{River, Station, aside_m};
 
 /// Places tried along each side of the map.
 const CANDIDATES: usize = 96;
@@ -71,7 +73,7 @@ pub fn place(scene: &Scene, viewpoint: Viewpoint) -> Camera {
             subject(scene).map_or_else(|| whole(scene), |subject| prospect(scene, subject))
         }
         Viewpoint::Ground => dug_wall(scene).unwrap_or_else(|| ground(scene)),
-        Viewpoint::Shore => shore(scene),
+        Viewpoint::Shore => bank(scene).unwrap_or_else(|| shore(scene)),
         Viewpoint::Sky => sky(scene),
     }
 }
@@ -270,6 +272,38 @@ fn dug_wall(scene: &Scene) -> Option<Camera> {
     let at = best(scene, |at| if scene.value_of(dug_m, at) > 0.0 { view(at).0 } else { f32::MIN });
     let (eye, toward) = (scene.above(at, EYE_HEIGHT_M), view(at).1);
     Some(Camera::looking_at(eye, eye + Vec3::new(toward.x, 0.14, toward.y)))
+}
+
+/// On the bank of a wide, gentle reach, looking upstream. `None` if there is no river, or if there is a sea or a lake to
+/// look across.
+fn bank(scene: &Scene) -> Option<Camera> {
+    let has_shore = scene.land.sea_level_m.is_some() || !scene.water.lakes.is_empty();
+    let rivers = scene.land.paths.rivers.iter().filter(|_| !has_shore);
+    let stands = rivers.flat_map(|River { stations, .. }| {
+        let step = stations.len().div_ceil(48);
+        (0..stations.len())
+            .step_by(step)
+            .flat_map(move |index| [-1.0, 1.0].map(|side| (stations, index, side)))
+    });
+    let view = |(stations, index, side): (&Vec<Station>, usize, f32)| {
+        let Station { at_m, height_m, width_m, .. } = stations[index];
+        let eye = scene.above(
+            aside_m(stations, index, side * (0.53 * width_m + 0.7)).into(),
+            EYE_HEIGHT_M + 0.02 * width_m,
+        );
+        let is_far = |other: &&Station| distance(other.at_m, at_m) > 7.0 * width_m;
+        let upstream = stations[..index].iter().rev().find(is_far)?;
+        let target = Vec2::from(upstream.at_m).extend(upstream.height_m).xzy();
+        let sun = DVec3::from(scene.world.sky.light_direction()).as_vec3();
+        let toward_sun = eye.xz() + sun.xz().normalize_or_zero() * 0.2 * scene.size_m().x;
+        let is_sunny = foreground(scene, eye, toward_sun) < sun.y / sun.xz().length().max(1e-3);
+        let score = width_m.ln() + f32::from(is_sunny)
+            - 2.0 * (eye.y - height_m) / (width_m + 10.0)
+            - 4.0 * foreground(scene, eye, eye.xz().lerp(target.xz(), 4.0)).max(0.0)
+            - 3.0 * (eye.xz() / scene.size_m() - 0.5).length();
+        Some((score, Camera { pitch: 0.05, ..Camera::looking_at(eye, target) }))
+    };
+    stands.filter_map(view).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, camera)| camera)
 }
 
 /// Just off the shore, looking across as much water as there is toward the high ground. With no

@@ -1,11 +1,11 @@
 //! Rivers, roads and bridges as triangles.
 
 use super::earthworks::DECK_M;
-use super::{River, Road, Station, chainage_m, free_spans, tangent};
+use super::{River, Road, Station, aside_m, chainage_m, free_spans, tangent};
 use crate::core::color::{Rgb, Srgb};
 use crate::r#gen::model::{Material, Part};
 
-pub const GRAVEL: Srgb = Srgb(0x9a8f7c);
+pub const GRAVEL: Srgb = Srgb(0x888070);
 pub const ASPHALT: Srgb = Srgb(0x55555a);
 pub const STONE: Srgb = Srgb(0x9b968c);
 pub const WATER_ROUGHNESS: f32 = 0.1;
@@ -16,10 +16,9 @@ const PIER: f32 = 0.22;
 const SPAN: f32 = 3.5;
 
 /// The place that is so far to the right of a station, and so far above it.
-pub fn beside(stations: &[Station], index: usize, [right_m, up_m]: [f32; 2]) -> [f32; 3] {
-    let [east, south] = tangent(stations, index);
-    let Station { at_m, height_m, .. } = stations[index];
-    [at_m[0] - right_m * south, height_m + up_m, at_m[1] + right_m * east]
+fn beside(stations: &[Station], index: usize, [right_m, up_m]: [f32; 2]) -> [f32; 3] {
+    let [east_m, south_m] = aside_m(stations, index, right_m);
+    [east_m, stations[index].height_m + up_m, south_m]
 }
 
 pub fn empty(name: &str, color: Rgb, roughness: f32) -> Part {

@@ -105,6 +105,13 @@ pub fn tangent(stations: &[Station], index: usize) -> [f32; 2] {
     if length_m > 0.0 { [0, 1].map(|axis| (to_m[axis] - from_m[axis]) / length_m) } else { [1.0, 0.0] }
 }
 
+/// The place that is so far to the right of a station.
+pub fn aside_m(stations: &[Station], index: usize, right_m: f32) -> [f32; 2] {
+    let [east, south] = tangent(stations, index);
+    let [east_m, south_m] = stations[index].at_m;
+    [east_m - right_m * south, south_m + right_m * east]
+}
+
 /// The fall over run about a station.
 pub fn gradient(stations: &[Station], index: usize) -> f32 {
     let from = &stations[index.saturating_sub(1)];

@@ -2,22 +2,22 @@
 
 use super::{Context, Operation, Role, Shaped, rivers};
 use crate::core::grid::Grid;
-use crate::core::math::{lerp, smoothstep};
+use crate::core::math::{lerp, ordered, smoothstep};
 use crate::core::param::Conflict;
-use crate::core::path::Path;
-use crate::r#gen::paths::{self, EDGE, Index, LAKE, Paths, SEA, Station};
+use crate::core::path::{Path, distance};
+use crate::r#gen::paths::{self, Index, Paths, Station};
 use crate::r#gen::shape::Shape;
 use crate::r#gen::shape::position::{Position, placed};
 use crate::r#gen::terrain::lattice::at_most;
-use crate::r#gen::terrain::running::{
-    Catchments, End, Shaper, Target, cut_valleys, deepest_cut, depth_for_m,
-};
+use crate::r#gen::terrain::running::{Catchments, End, Shaper, cut_valleys, deepest_cut, depth_for_m};
 use crate::r#gen::terrain::standing::Standing;
 use crate::r#gen::terrain::{Land, TerrainParams};
 
 /// A cut is a gorge if it is deeper than so many widths of its river, and than this share of the map.
 const GORGE: [f32; 2] = [1.0, 0.004];
 const MOST_PIECES: f32 = 8000.0;
+/// A river that comes from an edge leaves no nearer than this share of the map's shorter side.
+const ACROSS: f32 = 0.6;
 
 placed! {
     /// One river along a line, from its source. It cuts a valley through whatever is in its way, and ends where it meets the
@@ -29,10 +29,16 @@ placed! {
         source_width_m: Option<f32> = None, 0.01..=100_000;
         /// Its depth in the middle. With `"none"`, that of a natural river of its width.
         depth_m: Option<f32> = None, 0.01..=1000;
-        /// How far it winds between its points, on gentle ground.
+        /// How far it winds between its points. With 0, it keeps to their line.
         meander: f32 = 0.5, 0..=1.5;
+        /// In place of a position: it comes from beyond the map, through the lowest dry gap in the edge that is far from the
+        /// lowest of all, and finds its own way across.
+        from_edge: bool = false;
     }
 }
+
+/// A rough line, and how it ends.
+type Course = (Vec<Station>, End);
 
 impl Operation for River {
     fn role(&self) -> Role {
@@ -44,10 +50,11 @@ impl Operation for River {
         let mut paths = Paths::clone(&land.paths);
         let mut notes = Vec::new();
         let standing = Standing::on(land);
-        let lines = self.place().shape(context.inputs);
-        for (number, line) in lines.paths().enumerate() {
+        let shape = self.position().map(|place| place.shape(context.inputs));
+        let lines: Vec<_> = shape.as_ref().map_or(vec![None], |shape| shape.paths().map(Some).collect());
+        let pins_m: Vec<_> = self.points_m.iter().flatten().map(|point| point.0).collect();
+        for (number, line) in lines.into_iter().enumerate() {
             let land = &Land { paths: paths.clone().into(), ..land.bare() };
-            let pins_m: Vec<_> = self.points_m.iter().flatten().map(|point| point.0).collect();
             let shaper = Shaper {
                 land,
                 standing: &standing,
@@ -56,21 +63,23 @@ impl Operation for River {
                 pins_m: &pins_m,
                 random: context.random.numbered(number),
             };
-            let Some(river) = self.along(line, &shaper, paths.unused_name(name, None)) else {
-                notes.push(format!("the river `{name}` has no length on dry land; move its points"));
+            let course = line.map_or_else(|| self.across(&shaper), |line| self.along(line, &shaper));
+            let Some(river) = course.and_then(|(rough, end)| shaper.to_end(&rough, end)) else {
+                notes.push(format!("the river `{name}` has no length on dry land; check where it is placed"));
                 continue;
             };
             let (depth_m, [east_m, south_m]) = deepest_cut(land, &river);
-            if depth_m > (GORGE[0] * self.width_m(&land.grid)).max(GORGE[1] * land.grid.longer_m() as f32) {
+            let gorge_m = (GORGE[0] * self.width_m(&land.grid)).max(GORGE[1] * land.grid.longer_m() as f32);
+            if depth_m > gorge_m && line.is_some() {
                 notes.push(format!(
                     "the river `{name}` cuts a gorge {depth_m:.0} m deep at [{east_m:.0}, {south_m:.0}], since water cannot \
                      climb; for a shallower one, lead it over lower ground, and see that its source comes first"
                 ));
             }
-            paths.rivers.push(river);
+            paths.rivers.push(paths::River { name: paths.unused_name(name, None), ..river });
         }
-        let heights_m =
-            cut_valleys(land, &paths.rivers[land.paths.rivers.len()..], context.random.named("sides"));
+        let added = &paths.rivers[land.paths.rivers.len()..];
+        let heights_m = cut_valleys(land, added, context.random.named("sides"));
         Shaped { paths: Some(paths), notes, ..heights_m.into() }
     }
 
@@ -79,7 +88,7 @@ impl Operation for River {
     }
 
     fn position(&self) -> Option<Position<'_>> {
-        Some(self.place())
+        Some(self.place()).filter(|place| place.is_given() || !self.from_edge)
     }
 
     fn reach_m(&self, _: &Shape, grid: &Grid) -> f32 {
@@ -87,6 +96,8 @@ impl Operation for River {
     }
 
     fn check(&self, _: &TerrainParams) -> Result<(), Conflict> {
+        let message = "the river has a position already: keep one of the two";
+        Conflict::unless(!(self.from_edge && self.place().is_given()), "from_edge", message)?;
         Conflict::unless(
             self.at_m.is_none(),
             "at_m",
@@ -102,23 +113,26 @@ impl River {
         self.width_m.unwrap_or(longer_m / 300.0).min(0.1 * longer_m)
     }
 
-    fn along(&self, line: &Path, shaper: &Shaper, name: String) -> Option<paths::River> {
+    /// Its width and depth, at a share of its way.
+    fn channel_m(&self, grid: &Grid, share: f32) -> [f32; 2] {
+        let source_m = self.source_width_m.unwrap_or(self.width_m(grid)).min(0.1 * grid.longer_m() as f32);
+        let width_m = lerp(source_m, self.width_m(grid), smoothstep(0.0, 0.5, share));
+        [width_m, self.depth_m.unwrap_or(depth_for_m(width_m))]
+    }
+
+    fn along(&self, line: &Path, shaper: &Shaper) -> Option<Course> {
         let Shaper { land, standing, .. } = *shaper;
         let grid = &land.grid;
-        let width_m = self.width_m(grid);
-        let source_m = self.source_width_m.unwrap_or(width_m).min(0.1 * grid.longer_m() as f32);
-        let channel_m = |width_m: f32| [width_m, self.depth_m.unwrap_or(depth_for_m(width_m))];
         let pieces = (line.length_m() / shaper.cell_m).clamp(3.0, MOST_PIECES) as usize;
         let station = |(index, at_m): (usize, [f32; 2])| {
-            let [width_m, depth_m] =
-                channel_m(lerp(source_m, width_m, smoothstep(-0.1, 0.5, index as f32 / pieces as f32)));
+            let [width_m, depth_m] = self.channel_m(grid, index as f32 / pieces as f32);
             Station { at_m, height_m: grid.at_m(&land.heights_m, at_m), width_m, depth_m, is_free: false }
         };
+        let mut drawn: Vec<_> = line.divided(pieces).into_iter().enumerate().map(station).collect();
+        shaper.wander(&mut drawn);
         let is_on_map = |station: &Station| grid.nearest(station.at_m).is_some();
         let is_at_sea = |station: &Station| land.sea_level_m.is_some_and(|sea_m| station.height_m <= sea_m);
-        let mut rough: Vec<_> = line.divided(pieces).into_iter().enumerate().map(station).collect();
-        shaper.wander(&mut rough);
-        let mut rough: Vec<_> = rough
+        let mut rough: Vec<_> = drawn
             .into_iter()
             .skip_while(|own| !is_on_map(own) || is_at_sea(own))
             .take_while(is_on_map)
@@ -126,44 +140,76 @@ impl River {
 
         let index = Index::new(&land.paths, grid);
         let is_in_river = |station: &Station| {
-            let at_m = grid.wrapped_m(station.at_m);
-            index.nearest(at_m, false).is_some_and(|(_, _, edge_m)| edge_m < 0.75 * shaper.cell_m)
+            let nearest = index.nearest(grid.wrapped_m(station.at_m), false);
+            nearest.is_some_and(|(_, _, edge_m)| edge_m < 0.75 * shaper.cell_m)
         };
         let stop = rough.iter().position(|station| is_at_sea(station) || is_in_river(station));
         // It runs on a little way into the sea.
         let at_sea = stop.map_or(0, |stop| rough[stop..].iter().take_while(|own| is_at_sea(own)).count());
         rough.truncate(stop.map_or(rough.len(), |stop| stop + at_sea.max(1)));
         let last = *rough.last().filter(|_| rough.len() > 1)?;
-        let end = match stop {
-            Some(_) if is_at_sea(&last) => End::Sea,
-            Some(_) => End::River,
-            None if standing.level_m(last.at_m, last.height_m).is_some() => End::Lake,
+        match stop {
+            Some(_) if is_at_sea(&last) => Some((rough, End::Sea)),
+            Some(_) => Some((rough, End::River)),
+            None if standing.level_m(last.at_m, last.height_m).is_some() => Some((rough, End::Lake)),
             None => {
-                let lattice = at_most(grid, rivers::CELLS);
-                let catchments = Catchments::of(land, standing, &lattice, &[], shaper.random);
-                let (y, x) = lattice.nearest(last.at_m)?;
-                let mut cells: Vec<_> = catchments.network.way_down(y * lattice.x.samples + x).collect();
-                let end = catchments.end(*cells.last()?);
-                cells.extend((cells.len() == 1).then_some(cells[0]));
-                let mut onward = catchments.stations(&cells, |_| channel_m(width_m));
+                let (mut onward, end) = self.downhill(land, shaper, last.at_m)?;
                 // The corner between the two is rounded off with the rest.
                 let kept = rough.len().saturating_sub(3).max(1);
                 onward.splice(..1, rough.drain(kept..));
                 shaper.smooth(&mut onward);
                 rough.extend(onward);
-                end
+                Some((rough, end))
             }
+        }
+    }
+
+    /// The way that water takes over `land` from a place.
+    fn downhill(&self, land: &Land, shaper: &Shaper, from_m: [f32; 2]) -> Option<Course> {
+        let lattice = at_most(&land.grid, rivers::CELLS);
+        let catchments = Catchments::of(land, shaper.standing, &lattice, &[], shaper.random);
+        let (y, x) = lattice.nearest(from_m)?;
+        let mut cells: Vec<_> = catchments.network.way_down(y * lattice.x.samples + x).collect();
+        let end = catchments.end(*cells.last()?)?;
+        cells.extend((cells.len() == 1).then_some(cells[0]));
+        Some((catchments.stations(&cells, |_| self.channel_m(&land.grid, 1.0)), end))
+    }
+
+    fn across(&self, shaper: &Shaper) -> Option<Course> {
+        let Land { grid, heights_m, sea_level_m, .. } = shaper.land;
+        let (rows, columns) = grid.shape();
+        let sides = (0..columns).flat_map(|x| [(0, x), (rows - 1, x)]);
+        let edge: Vec<_> = sides.chain((0..rows).flat_map(|y| [(y, 0), (y, columns - 1)])).collect();
+        let place_m = |(y, x): (usize, usize)| {
+            [(x, grid.x), (y, grid.y)].map(|(at, axis)| (at as f64 * axis.cell_m()) as f32)
         };
-        let rivers = &land.paths.rivers;
-        let (target, into) = match end {
-            End::Sea => (Target::Standing, SEA),
-            End::Lake => (Target::Standing, LAKE),
-            End::Edge => (Target::Edge, EDGE),
-            End::River => {
-                let other = &rivers[shaper.nearest_river(rivers, rough.last()?.at_m)?];
-                (Target::River(&other.stations), &*other.name)
-            }
+        let is_far =
+            |a, b| distance(place_m(a), place_m(b)) > ACROSS * grid.x.length_m.min(grid.y.length_m) as f32;
+        let outlet = *edge.iter().min_by_key(|&&sample| ordered(heights_m[sample]))?;
+        let is_dry = |sample| sea_level_m.is_none_or(|sea_m| heights_m[sample] > sea_m);
+        let inlets = edge.iter().filter(|&&sample| is_far(sample, outlet) && is_dry(sample));
+        let inlet = *inlets.min_by_key(|&&sample| ordered(heights_m[sample]))?;
+
+        // A wall keeps it from turning back.
+        let mut walled = shaper.land.bare();
+        let [low_m, high_m] = walled.range_m();
+        let lattice = at_most(grid, rivers::CELLS);
+        let wall_m = (high_m - low_m + 1.0) * 4.0 * (lattice.cell_m() / grid.cell_m());
+        for &sample in edge.iter().filter(|&&sample| !is_far(sample, inlet) && !grid.x.wraps) {
+            walled.heights_m[sample] = high_m + wall_m;
+        }
+        let inside = |at_m: f32, length_m: f64| {
+            at_m.min(length_m as f32 - 2.0 * lattice.cell_m()).max(2.0 * lattice.cell_m())
         };
-        Some(paths::River { name, into: into.into(), stations: shaper.river(&rough, target)? })
+        let [east_m, south_m] = place_m(inlet);
+        let start_m = [inside(east_m, grid.x.length_m), inside(south_m, grid.y.length_m)];
+        let (mut rough, end) = self.downhill(&walled, shaper, start_m)?;
+        rough.insert(0, Station { at_m: [east_m, south_m], ..rough[0] });
+        let count = rough.len() as f32;
+        for (index, station) in rough.iter_mut().enumerate() {
+            [station.width_m, station.depth_m] = self.channel_m(grid, index as f32 / count);
+        }
+        shaper.smooth(&mut rough);
+        Some((rough, end))
     }
 }

@@ -5,13 +5,11 @@ use rayon::prelude::*;
 use super::{Context, Operation, Role, Shaped};
 use crate::core::math::{flat, flat_mut, ordered};
 use crate::core::param::params;
-use crate::core::path::distance;
-use crate::core::random::Random;
-use crate::r#gen::drainage::{Cells, Network};
-use crate::r#gen::paths::{EDGE, LAKE, Paths, River, SEA, Station};
+use crate::r#gen::drainage::Network;
+use crate::r#gen::paths::{Paths, River, Station};
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::lattice::{at_most, carried};
-use crate::r#gen::terrain::running::{Catchments, End, Shaper, Target, channel_m, cut_valleys};
+use crate::r#gen::terrain::running::{Catchments, Shaper, channel_m, cut_valleys};
 use crate::r#gen::terrain::standing::Standing;
 use crate::r#gen::terrain::water::{Basin, Water, hollows};
 
@@ -35,8 +33,6 @@ params! {
         meander: f32 = 1.0, 0..=1.5;
         /// The most of the land's deep hollows that fill as lakes. Rivers cut a way out of the rest.
         lakes: usize = 12, 0..=32;
-        /// The catchment of a river that comes from beyond the map, through the lowest part of an edge that drains across it.
-        inflow_km2: f32 = 0.0, 0..=10_000_000;
     }
 }
 
@@ -79,10 +75,6 @@ impl Operation for Rivers {
             None => catchments.network.area.clone(),
         };
         areas_km2.iter_mut().for_each(|area| *area *= cell_km2);
-        let inlet = inlet(&catchments).filter(|_| self.inflow_km2 > 0.0);
-        for cell in inlet.into_iter().flat_map(|inlet| catchments.network.way_down(inlet)) {
-            areas_km2[cell] += self.inflow_km2;
-        }
         let streams = catchments.network.streams(|cell| areas_km2[cell] >= least_km2);
         catchments.lower_sills(&streams);
 
@@ -97,17 +89,13 @@ impl Operation for Rivers {
         let rough = |stem: &Stem| {
             // The last cell has the whole of another river's water.
             let inner = stem.cells[stem.cells.len() - 2];
-            let mut rough = catchments.stations(&stem.cells, |cell| {
+            catchments.stations(&stem.cells, |cell| {
                 let area_km2 = areas_km2[cell].min(areas_km2[inner]);
                 let [width_m, depth_m] = channel_m(area_km2);
                 // A stream starts as a trickle.
                 let grown = (0.4 + 1.2 * (area_km2 / least_km2 - 1.0)).min(1.0) * self.exaggeration;
                 [(grown * width_m).min(0.1 * lattice.longer_m() as f32), depth_m * libm::powf(grown, 0.6)]
-            });
-            if Some(stem.cells[0]) == inlet {
-                rough.insert(0, on_edge(rough[0], land));
-            }
-            rough
+            })
         };
         let stems = stems(&catchments.network, &streams, &areas_km2);
         let mut paths = Paths::clone(&land.paths);
@@ -166,36 +154,6 @@ impl Rivers {
     }
 }
 
-/// The lowest cell near an edge whose water leaves the map far from it.
-fn inlet(catchments: &Catchments) -> Option<usize> {
-    let network = &catchments.network;
-    let (rows, columns) = network.grid.shape();
-    let place = |cell: usize| [(cell % columns) as f32, (cell / columns) as f32];
-    let margin = rows.max(columns) / 64 + 1;
-    let inner = Cells::of(&network.grid);
-    let is_near = |&cell: &usize| {
-        let [x, y] = [cell % columns, cell / columns];
-        !inner.on_border(x, y) && x.min(y).min(columns - 1 - x).min(rows - 1 - y) <= margin
-    };
-    let mut near: Vec<_> = (0..rows * columns).filter(is_near).filter(|_| !network.grid.x.wraps).collect();
-    near.sort_by_key(|&cell| ordered(catchments.surface_m(cell)));
-    let crosses = |&cell: &usize| {
-        network
-            .way_down(cell)
-            .any(|below| distance(place(below), place(cell)) > 0.4 * rows.min(columns) as f32)
-    };
-    near.into_iter().find(crosses)
-}
-
-/// The same station on the nearest edge.
-fn on_edge(station: Station, land: &Land) -> Station {
-    let [east_m, south_m] = station.at_m;
-    let [width_m, height_m] = [land.grid.x, land.grid.y].map(|axis| axis.length_m as f32);
-    let edges_m = [[0.0, south_m], [width_m, south_m], [east_m, 0.0], [east_m, height_m]];
-    let at_m = edges_m.into_iter().min_by_key(|&at_m| ordered(distance(at_m, station.at_m)));
-    Station { at_m: at_m.unwrap_or(station.at_m), ..station }
-}
-
 /// Cuts the network into rivers. At a fork, the larger branch carries the river on. Each is after the one that it joins.
 fn stems(network: &Network, streams: &[[usize; 2]], areas_km2: &[f32]) -> Vec<Stem> {
     let mut donors = std::collections::HashMap::<usize, Vec<usize>>::new();
@@ -236,23 +194,16 @@ fn trace(
         let shape = |stem: &Stem| {
             let mouth = stem.cells[stem.cells.len() - 1];
             let mut rough = rough(stem);
-            let joined =
-                |index: usize| (Target::River(&paths.rivers[index].stations), &*paths.rivers[index].name);
-            let (target, into) = match (stem.joins, catchments.end(mouth)) {
-                (_, End::Lake) => (Target::Standing, LAKE),
-                (Some(other), _) => joined(places[other]?),
-                (None, End::Sea) => (Target::Standing, SEA),
-                (None, End::Edge) => (Target::Edge, EDGE),
-                (None, End::River) => {
-                    joined(shaper.nearest_river(&paths.rivers[..known], rough.last()?.at_m)?)
-                }
-            };
-            let place =
-                rough.last()?.at_m.map(|at_m| (at_m / (0.02 * shaper.land.grid.longer_m() as f32)) as usize);
-            let random: Random = shaper.random.numbered(place[0]).numbered(place[1]);
+            // Its bends are keyed by about where its mouth is.
+            let [east, south] =
+                rough.last()?.at_m.map(|at_m| (50.0 * at_m / shaper.land.grid.longer_m() as f32) as usize);
+            let shaper = Shaper { random: shaper.random.numbered(east).numbered(south), ..*shaper };
             shaper.smooth(&mut rough);
-            let stations = Shaper { random, ..*shaper }.river(&rough, target).filter(|_| rough.len() > 3)?;
-            Some(River { name: String::new(), into: into.into(), stations })
+            match stem.joins.filter(|_| !catchments.is_lake[mouth]) {
+                _ if rough.len() < 4 => None,
+                Some(other) => shaper.to_river(&rough, &paths.rivers[places[other]?]),
+                None => shaper.to_end(&rough, catchments.end(mouth)?),
+            }
         };
         let rivers: Vec<_> = alike.par_iter().map(shape).collect();
         for river in rivers {

@@ -114,17 +114,14 @@ impl Catchments {
             .collect()
     }
 
-    pub fn end(&self, outlet: usize) -> End {
+    /// `None` on a map that wraps and has no water at all to run into.
+    pub fn end(&self, outlet: usize) -> Option<End> {
         match outlet {
-            _ if self.is_lake[outlet] => End::Lake,
-            _ if self.surface_m[outlet] <= self.sea_m => End::Sea,
-            _ if self.is_river[outlet] => End::River,
-            _ => End::Edge,
+            _ if self.is_lake[outlet] => Some(End::Lake),
+            _ if self.surface_m[outlet] <= self.sea_m => Some(End::Sea),
+            _ if self.is_river[outlet] => Some(End::River),
+            _ => Some(End::Edge).filter(|_| !self.network.grid.x.wraps),
         }
-    }
-
-    pub fn surface_m(&self, cell: usize) -> f32 {
-        self.surface_m[cell]
     }
 
     /// Lowers each of `streams` to the lowest that its water has been, but for the lakes.

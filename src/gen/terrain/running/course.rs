@@ -2,11 +2,14 @@
 
 use std::f32::consts::TAU;
 
+use super::catchments::End;
 use super::profile;
 use crate::core::math::{lerp, ordered, smoothstep, split};
 use crate::core::path::distance;
 use crate::core::random::Random;
-use crate::r#gen::paths::{River, Station, chainage_m, gradient, tangent, to_free_m};
+use crate::r#gen::paths::{
+    EDGE, LAKE, River, SEA, Station, aside_m, chainage_m, gradient, tangent, to_free_m,
+};
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::standing::Standing;
 
@@ -18,15 +21,6 @@ const SWING: f32 = 2.6;
 const GENTLE: [f32; 2] = [0.06, 0.018];
 /// No two stations are closer than this share of the map, or of a cell.
 const CLOSEST: [f32; 2] = [1.0 / 8192.0, 1.0 / 16.0];
-
-/// What a river runs into.
-#[derive(Clone, Copy)]
-pub enum Target<'a> {
-    /// The sea or a lake.
-    Standing,
-    Edge,
-    River(&'a [Station]),
-}
 
 pub struct Shaper<'a> {
     pub land: &'a Land,
@@ -57,19 +51,39 @@ impl Shaper<'_> {
         }
     }
 
-    /// The river along `rough`, whose heights are the highest that the water may be. `None` if it has no length on land.
-    pub fn river(&self, rough: &[Station], target: Target) -> Option<Vec<Station>> {
+    /// The river along `rough`, whose heights are the highest that the water may be. It has no name yet. `None` if it has no
+    /// length on land.
+    pub fn to_end(&self, rough: &[Station], end: End) -> Option<River> {
+        let into = match end {
+            End::Sea => SEA,
+            End::Lake => LAKE,
+            End::Edge => EDGE,
+            End::River => {
+                let mouth_m = rough.last()?.at_m;
+                let away = |own: &Station| {
+                    ordered(distance(self.land.grid.nearest_copy_m(own.at_m, mouth_m), mouth_m))
+                };
+                let nearest =
+                    self.land.paths.rivers.iter().min_by_key(|river| river.stations.iter().map(away).min());
+                return self.to_river(rough, nearest?);
+            }
+        };
+        self.finish(self.resampled(rough), into, None)
+    }
+
+    /// The same, for a tributary of `other`.
+    pub fn to_river(&self, rough: &[Station], other: &River) -> Option<River> {
         let mut line = self.resampled(rough);
-        let mut end_m = None;
-        if let Target::River(other) = target {
-            end_m = Some(self.join(&mut line, other)?);
-            line = self.resampled(&line);
-        }
+        let end_m = self.join(&mut line, &other.stations)?;
+        self.finish(self.resampled(&line), &other.name, Some(end_m))
+    }
+
+    fn finish(&self, mut line: Vec<Station>, into: &str, end_m: Option<f32>) -> Option<River> {
         profile::flood(&mut line, self.land, self.standing);
         // Of the standing water at either end, it keeps just enough to be seen to reach it.
         let first = line.iter().position(|station| !station.is_free)?;
         let last = line.iter().rposition(|station| !station.is_free)?;
-        if matches!(target, Target::Standing) {
+        if [SEA, LAKE].contains(&into) {
             let shore_m = line[last].at_m;
             let is_far =
                 |own: &Station| distance(own.at_m, shore_m) > self.land.grid.cell_m() + 2.0 * own.width_m;
@@ -84,14 +98,7 @@ impl Shaper<'_> {
         self.wind(&mut line);
         profile::grade(&mut line, self.land, self.standing, end_m);
         line.dedup_by_key(|station| station.at_m);
-        (line.len() > 1).then_some(line)
-    }
-
-    /// The index of the one that passes closest to a place.
-    pub fn nearest_river(&self, rivers: &[River], at_m: [f32; 2]) -> Option<usize> {
-        let away =
-            |station: &Station| ordered(distance(self.land.grid.nearest_copy_m(station.at_m, at_m), at_m));
-        (0..rivers.len()).min_by_key(|&index| rivers[index].stations.iter().map(away).min())
+        (line.len() > 1).then(|| River { name: String::new(), into: into.into(), stations: line })
     }
 
     /// Smooth, from 0 to 1, with a new value at each whole number.
@@ -117,21 +124,32 @@ impl Shaper<'_> {
             .max(0.0)
     }
 
-    /// Gives a drawn line the slight, uneven bends that the ground gives a found one.
+    /// Lets a drawn line slip toward the lowest ground near it, and gives it slight, uneven bends.
     pub fn wander(&self, rough: &mut [Station]) {
+        let Land { grid, heights_m, .. } = self.land;
         let along_m = chainage_m(rough);
+        let length_m = along_m[rough.len() - 1];
         let width_m = rough.iter().map(|station| station.width_m).fold(self.cell_m, f32::max);
+        let most_m = 5.0 * self.meander.min(1.0) * width_m;
+        let lowest_m = |index: usize| {
+            let cost_m =
+                |right_m: f32| grid.at_m(heights_m, aside_m(rough, index, right_m)) + 0.08 * right_m.abs();
+            let rights_m = (-8..=8).map(|eighths| most_m * eighths as f32 / 8.0);
+            rights_m.min_by_key(|&right_m| ordered(cost_m(right_m))).unwrap_or(0.0)
+        };
+        let mut rights_m: Vec<_> = (0..rough.len()).map(lowest_m).collect();
+        let per_width = width_m * rough.len() as f32 / length_m.max(width_m);
+        profile::blur(&mut rights_m, (3.0 * per_width * per_width).clamp(4.0, 2000.0) as usize);
         let moved = |(index, station): (usize, &Station)| {
             let widths = along_m[index] / width_m;
-            let aside = 2.0 * (self.noise(widths / 9.0, 2) - 0.5) + 0.9 * (self.noise(widths / 3.7, 3) - 0.5);
-            let free_m = self
-                .freedom_m(station.at_m)
-                .min(along_m[index])
-                .min(along_m[rough.len() - 1] - along_m[index]);
-            let right_m = 2.4 * self.meander.min(1.0) * width_m * aside * free_m / (free_m + 4.0 * width_m);
-            let [east, south] = tangent(rough, index);
-            let at_m = [station.at_m[0] - right_m * south, station.at_m[1] + right_m * east];
-            Station { at_m, height_m: self.land.grid.at_m(&self.land.heights_m, at_m), ..*station }
+            let bends = 0.9 * (self.noise(widths / 9.0, 2) - 0.5) + 0.4 * (self.noise(widths / 3.7, 3) - 0.5);
+            let free_m = self.freedom_m(station.at_m).min(along_m[index]).min(length_m - along_m[index]);
+            let at_m = aside_m(
+                rough,
+                index,
+                (rights_m[index] + most_m * bends) * smoothstep(0.0, 6.0 * width_m, free_m),
+            );
+            Station { at_m, height_m: grid.at_m(heights_m, at_m), ..*station }
         };
         let moved: Vec<_> = rough.iter().enumerate().map(moved).collect();
         rough.copy_from_slice(&moved);
@@ -230,10 +248,8 @@ impl Shaper<'_> {
                 let ends_m = [along_m[index], length_m - along_m[index], to_free_m[index]];
                 let free_m = ends_m.into_iter().fold(self.freedom_m(station.at_m), f32::min);
                 let most_m = (SWING * station.width_m * wanted).min(0.4 * free_m);
-                let [east, south] = tangent(line, index);
                 let has_room = |&share: &f32| {
-                    let aside_m = side * share * most_m;
-                    let at_m = [station.at_m[0] - aside_m * south, station.at_m[1] + aside_m * east];
+                    let at_m = aside_m(line, index, side * share * most_m);
                     let above_m = grid.at_m(&self.land.heights_m, at_m) - station.height_m;
                     (-0.3..2.0 + 3.0 * station.depth_m + 0.1 * share * most_m).contains(&above_m)
                 };
@@ -252,12 +268,15 @@ impl Shaper<'_> {
         }
         let wound = |(index, station): (usize, &Station)| {
             let [left_m, right_m] = [swings_m[0][index], swings_m[1][index]];
-            let size = lerp(0.35, 1.15, self.noise(1.7 * turns[index], 1)).min(1.0);
+            let size = lerp(0.15, 1.15, self.noise(1.1 * turns[index], 1)).min(1.0);
             let swing_m = 0.5 * size * (left_m + right_m);
             let (sin, cos) = libm::sincosf(TAU * turns[index].fract());
             // The second harmonic fattens a wave into a meander.
             let ahead_m = 0.45 * swing_m * sin * cos * swing_m / (SWING * station.width_m);
-            let right_m = 0.25 * (right_m - left_m) + swing_m * sin;
+            // The belt of bends itself strays from the valley's line.
+            let stray_m = 0.75 * (left_m + right_m) * (self.noise(0.55 * turns[index], 4) - 0.5);
+            let right_m =
+                0.25 * (right_m - left_m) + stray_m + swing_m * (sin + 0.25 * (2.0 * size - 1.0) * sin * cos);
             let [east, south] = tangent(line, index);
             let moved_m = [ahead_m * east - right_m * south, ahead_m * south + right_m * east];
             let at_m = [0, 1].map(|axis| station.at_m[axis] + moved_m[axis]);

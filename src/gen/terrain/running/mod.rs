@@ -6,7 +6,7 @@ mod gorge;
 mod profile;
 
 pub use self::catchments::{Catchments, End};
-pub use self::course::{Shaper, Target};
+pub use self::course::Shaper;
 pub use self::gorge::{cut_valleys, deepest_cut};
 use crate::core::math::pow;
 

@@ -1,7 +1,7 @@
 //! The level of a river along its line. It never rises.
 
 use crate::core::math::smoothstep;
-use crate::r#gen::paths::{Station, chainage_m};
+use crate::r#gen::paths::{Station, aside_m, chainage_m};
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::standing::Standing;
 
@@ -36,13 +36,16 @@ pub fn grade(line: &mut [Station], land: &Land, standing: &Standing, end_m: Opti
     let along_m = chainage_m(line);
     let last = line.len() - 1;
     let mut lowest_m = f32::MAX;
-    let falling = |station: &Station| {
-        let bank_m = land.grid.at_m(&land.heights_m, station.at_m) - 0.7 * station.depth_m;
+    let falling = |(index, station): (usize, &Station)| {
+        // On a hillside, it is under the lower of its banks.
+        let grounds_m = [-0.8, 0.0, 0.8]
+            .map(|widths| land.grid.at_m(&land.heights_m, aside_m(line, index, widths * station.width_m)));
+        let bank_m = grounds_m.into_iter().fold(f32::MAX, f32::min) - 0.7 * station.depth_m;
         lowest_m =
             if station.is_free { station.height_m } else { lowest_m.min(station.height_m).min(bank_m) };
         lowest_m
     };
-    let mut levels_m: Vec<_> = line.iter().map(falling).collect();
+    let mut levels_m: Vec<_> = line.iter().enumerate().map(falling).collect();
     // The cells leave steps in it.
     let per_cell = cell_m * last as f32 / along_m[last].max(1e-6);
     blur(&mut levels_m, (1.0 + per_cell * per_cell).min(40.0) as usize);

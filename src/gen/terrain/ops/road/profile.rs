@@ -25,11 +25,11 @@ fn ground(site: &Site, rules: &Rules, at_m: [f32; 2]) -> Ground {
     let road = site.index.nearest(at_m, true).filter(|&(_, _, edge_m)| edge_m < 0.5 * rules.width_m);
     let road_m = road.map(|(segment, offset, _)| offset.of(segment.height_m));
     let around_m = corners(grid, at_m).map(|(sample, _)| site.land.heights_m[sample]);
-    let water_m = site.water_m(at_m, 0.75 * rules.width_m).filter(|_| road.is_none());
+    let water_m = site.deck_m(at_m, 0.75 * rules.width_m).filter(|_| road.is_none());
     let shore_m = site.standing.level_near_m(at_m) + 0.3;
     let height_m = road_m.unwrap_or(site.ground_m(at_m));
     let is_level = around_m.iter().all(|&own_m| own_m == around_m[0]) && water_m.is_none();
-    let deck_m = water_m.map_or(shore_m.min(height_m), Site::deck_m);
+    let deck_m = water_m.unwrap_or(shore_m.min(height_m));
     Ground { height_m: height_m.max(deck_m), deck_m, is_built: road.is_some() || is_level }
 }
 

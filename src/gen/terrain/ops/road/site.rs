@@ -15,8 +15,9 @@ const SHUNNED: f32 = 200.0;
 const EARTHWORKS: f32 = 0.55;
 /// For each metre across a slope of 1, which takes a deep bench.
 const SIDE_SLOPE: f32 = 3.0;
-/// From the water to the underside of a bridge.
+/// From the water to the underside of a bridge, and so many of a river's depths besides.
 const CLEARANCE_M: f32 = 1.1;
+const FLOOD: f32 = 2.0;
 
 #[derive(Clone, Copy)]
 pub struct Rules {
@@ -61,16 +62,14 @@ impl Site<'_> {
         self.land.grid.at_m(&self.land.heights_m, at_m)
     }
 
-    /// The level of any water that is within `margin_m` of a place, or of standing water that is over it.
-    pub fn water_m(&self, at_m: [f32; 2], margin_m: f32) -> Option<f32> {
+    /// The lowest that a road may be, over a river that is within `margin_m` of a place or standing water that is on it.
+    pub fn deck_m(&self, at_m: [f32; 2], margin_m: f32) -> Option<f32> {
         let river = self.index.nearest(at_m, false).filter(|&(_, _, edge_m)| edge_m < margin_m);
-        let river_m = river.map(|(segment, offset, _)| offset.of(segment.height_m));
-        river_m.into_iter().chain(self.standing.level_m(at_m, self.ground_m(at_m))).reduce(f32::max)
-    }
-
-    /// The lowest that a road may be over water at this level.
-    pub fn deck_m(water_m: f32) -> f32 {
-        water_m + CLEARANCE_M + DECK_M
+        let river_m = river
+            .map(|(segment, offset, _)| offset.of(segment.height_m) + FLOOD * offset.of(segment.depth_m));
+        let water_m =
+            river_m.into_iter().chain(self.standing.level_m(at_m, self.ground_m(at_m))).reduce(f32::max)?;
+        Some(water_m + CLEARANCE_M + DECK_M)
     }
 
     /// What a metre costs here, over and above its length, grade and earthworks. `cell_m` is the size of the place.

@@ -44,8 +44,7 @@ impl Survey {
         let place_m = |x: usize, y: usize| [first_m[0] + x as f32 * cell_m, first_m[1] + y as f32 * cell_m];
         let cells = from_fn((rows, columns), |x, y| {
             let at_m = place_m(x, y);
-            let water_m = site.standing.level_m(at_m, site.ground_m(at_m));
-            [site.toll(at_m, cell_m, rules), water_m.map_or(f32::MIN, Site::deck_m)]
+            [site.toll(at_m, cell_m, rules), site.deck_m(at_m, 0.0).unwrap_or(f32::MIN)]
         });
         let coarse = from_fn((rows / COARSER, columns / COARSER), |x, y| {
             let [x, y] = [COARSER * x, COARSER * y];

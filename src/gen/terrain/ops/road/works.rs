@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::site::Site;
 use crate::core::places::Places;
-use crate::r#gen::paths::{Index, Paths, Road, Segment, chainage_m, tangent};
+use crate::r#gen::paths::{Index, Paths, Road, Segment, aside_m, chainage_m};
 use crate::r#gen::terrain::standing::corners;
 
 /// A fill that would be higher than so many widths is a bridge, and so is ground between two that is shorter than so many.
@@ -20,11 +20,9 @@ pub fn build(site: &Site, mut road: Road) -> (Road, Array2<f32>) {
     let highest_m = HIGHEST_FILL * width_m.max(5.0);
     let needs_bridge = |index: usize| {
         let station = &road.stations[index];
-        let [east, south] = tangent(&road.stations, index);
-        let is_over_water = [-0.5, 0.0, 0.5].into_iter().any(|side| {
-            let at_m = [station.at_m[0] - side * width_m * south, station.at_m[1] + side * width_m * east];
-            site.water_m(at_m, 0.4 * width_m).is_some()
-        });
+        let is_wet =
+            |side: f32| site.deck_m(aside_m(&road.stations, index, side * width_m), 0.4 * width_m).is_some();
+        let is_over_water = [-0.5, 0.0, 0.5].into_iter().any(is_wet);
         // How far the samples round it must stay below it, for a river's sake or a lake's.
         let short_m = corners(grid, station.at_m).map(|(sample @ (y, x), weight)| {
             let at_m = [(x, grid.x), (y, grid.y)].map(|(at, axis)| (at as f64 * axis.cell_m()) as f32);
