@@ -99,16 +99,20 @@ void main() {
     float leeway_m = far * pixel_m * (3.0 * facing / max(facing, 0.1) + 8.0 * facing);
     float section_m = v_water.x * saturate(1.0 - across * across * smoothstep(1.0, 0.2, blur));
     float depth_m = mix(clamp(seen_m, 0.0, 3.0 * v_water.x), section_m, far);
-    float within = mix(smoothstep(1.3, 1.1, abs(across)), saturate((1.0 - abs(across)) / blur + 0.5), far);
+    // Boulders and banks hide some of a steep stream.
+    float shown = 1.0 - 0.8 * saturate(1.5 * v_water.z) * value_noise(vec2(v_place.y / (4.0 * half_m + 6.0), sign(across) + 4.5)).x;
+    float within = mix(smoothstep(1.3, 1.1, abs(across)), saturate((shown - abs(across)) / blur + 0.5), far);
     // One that is thinner than a pixel is drawn wider, and as much fainter.
-    within = mix(within, pow(saturate(2.0 / blur), 0.7), smoothstep(0.8, 2.0, blur));
+    within = mix(within, pow(saturate(2.0 * shown / blur), 0.6), smoothstep(0.8, 2.0, blur));
     float cover = v_water.w * within * smoothstep(0.0, 0.02 + 0.3 * leeway_m, seen_m + leeway_m);
     if (cover <= 0.0 || is_cut_away(world.xz)) discard;
 
     // The water is slower by its banks. Its foam gathers in steps and riffles.
     float speed = v_water.y * (1.0 - 0.5 * saturate(across * across)), size_m = 0.35 * sqrt(half_m) + 0.1;
     float steps = value_noise(vec2(0.6 * across, v_place.y / (1.6 * half_m + 1.0))).x;
-    float white = saturate(v_water.z * mix(0.25 + 1.5 * steps * steps, 0.75, smoothstep(0.6, 3.0, footprint_m / half_m)));
+    float reaches = value_noise(vec2(v_place.y / 47.0, 0.5)).x, pools = value_noise(vec2(v_place.y / 13.0, 7.5)).x;
+    float white = v_water.z * mix(0.25 + 1.5 * steps * steps, 0.75, smoothstep(0.6, 3.0, footprint_m / half_m));
+    white = saturate(white * mix(1.0, 0.1 + 2.0 * smoothstep(0.25, 0.8, 0.5 * (reaches + pools)), far * smoothstep(40.0, 15.0, footprint_m)));
     Current flow = current(v_place.xy, speed, size_m, footprint_m);
     float rough = 0.012 + 0.012 * speed + 0.1 * white;
     vec2 along = normalize(v_along), slope = rough * (flow.slope.x * vec2(-along.y, along.x) + flow.slope.y * along);
@@ -130,7 +134,7 @@ void main() {
     vec3 light = mix(u_water_color, SILT, 0.4) * within_water * (1.0 - through) + 0.55 * bed * through;
     light = mix(light, reflected(world, toward), max(fresnel, 0.04));
     // From afar a stream is known by the bright, low sky on it, which its ripples catch and a level sheet would not.
-    light += 0.2 * far * smoothstep(0.03, 0.6, blur) * sky_light(normalize(vec3(toward.x, 0.35, toward.z + 1e-3)));
+    light += 0.24 * far * (1.0 - 0.7 * saturate(2.0 * v_water.z)) * smoothstep(0.03, 0.6, blur) * sky_light(normalize(vec3(toward.x, 0.35, toward.z + 1e-3)));
     light += glitter(normal, ray, variance) * direct * (1.0 - 0.8 * far);
 
     float amount = min(u_foam * 1.5, 1.0) * (white + 0.02 * smoothstep(0.3, 2.0, speed) + 0.04 * speed * smoothstep(0.06, 0.0, depth_m) * (1.0 - far));

@@ -296,8 +296,9 @@ fn bank(scene: &Scene) -> Option<Camera> {
         let target = Vec2::from(upstream.at_m).extend(upstream.height_m).xzy();
         let sun = DVec3::from(scene.world.sky.light_direction()).as_vec3();
         let toward_sun = eye.xz() + sun.xz().normalize_or_zero() * 0.2 * scene.size_m().x;
-        let is_sunny = foreground(scene, eye, toward_sun) < sun.y / sun.xz().length().max(1e-3);
-        let score = width_m.ln() + f32::from(is_sunny)
+        let sunny = sun.y / sun.xz().length().max(1e-3) - foreground(scene, eye, toward_sun);
+        let score = width_m.ln() + 20.0 * sunny.min(0.1)
+            - 0.5 * sun.dot((target - eye).normalize_or_zero())
             - 2.0 * (eye.y - height_m) / (width_m + 10.0)
             - 4.0 * foreground(scene, eye, eye.xz().lerp(target.xz(), 4.0)).max(0.0)
             - 3.0 * (eye.xz() / scene.size_m() - 0.5).length();

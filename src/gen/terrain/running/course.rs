@@ -89,6 +89,12 @@ impl Shaper<'_> {
                 |own: &Station| distance(own.at_m, shore_m) > self.land.grid.cell_m() + 2.0 * own.width_m;
             let far = line[last..].iter().position(is_far);
             line.truncate(far.map_or(line.len(), |far| last + far + 1));
+            // It drops its load, and shoals.
+            let along_m = chainage_m(&line);
+            for (station, own_m) in line.iter_mut().zip(&along_m) {
+                let widths = (along_m[along_m.len() - 1] - own_m) / station.width_m;
+                station.depth_m *= lerp(0.1, 1.0, smoothstep(0.0, 6.0, widths));
+            }
         }
         line.drain(..first.saturating_sub(2));
         if line.len() < 3 {
