@@ -241,6 +241,8 @@ impl Land {
 #[cfg(test)]
 mod geology_tests;
 #[cfg(test)]
+mod path_tests;
+#[cfg(test)]
 mod placed_tests;
 #[cfg(test)]
 mod tests;

@@ -58,6 +58,20 @@ impl Standing {
         Some(self.level_near_m(at_m)).filter(|&level_m| ground_m <= level_m)
     }
 
+    /// The level of the highest lake that covers a sample or one of its neighbours. No ground there may be cut below that.
+    pub fn rim_m(&self, (y, x): (usize, usize)) -> Option<f32> {
+        let Grid { x: across, y: down } = self.grid;
+        let is_near = |lake: &Lake| {
+            let within = |at: usize, [first, last]: [usize; 2]| at + 1 >= first && at <= last + 1;
+            across.wraps || within(x, lake.columns) && within(y, lake.rows)
+        };
+        let around = NEIGHBOURS.into_iter().chain([[0, 0]]);
+        let lakes = around.filter_map(|[east, south]| {
+            self.lake((down.index(y as isize + south), across.index(x as isize + east)))
+        });
+        self.lakes.iter().any(is_near).then(|| lakes.map(|lake| self.lakes[lake].level_m).reduce(f32::max))?
+    }
+
     /// Gives each lake its bed back, and keeps its rim from being either breached or raised.
     pub fn keep_lakes(&self, before_m: &Array2<f32>, after_m: &mut Array2<f32>) {
         let Grid { x: across, y: down } = self.grid;

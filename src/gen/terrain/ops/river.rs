@@ -5,9 +5,10 @@ use crate::core::grid::Grid;
 use crate::core::math::{lerp, ordered, smoothstep};
 use crate::core::param::Conflict;
 use crate::core::path::{Path, distance};
-use crate::r#gen::paths::{self, Index, Paths, Station};
+use crate::r#gen::paths::{self, Index, Paths, Station, chainage_m};
 use crate::r#gen::shape::Shape;
 use crate::r#gen::shape::position::{Position, placed};
+use crate::r#gen::terrain::brush::{Disc, paint};
 use crate::r#gen::terrain::lattice::at_most;
 use crate::r#gen::terrain::running::{Catchments, End, Shaper, cut_valleys, deepest_cut, depth_for_m};
 use crate::r#gen::terrain::standing::Standing;
@@ -15,6 +16,8 @@ use crate::r#gen::terrain::{Land, TerrainParams};
 
 /// A cut is a gorge if it is deeper than so many widths of its river, and than this share of the map.
 const GORGE: [f32; 2] = [1.0, 0.004];
+/// One that ends within this share of the map from its edge runs on to that.
+const NEAR_EDGE: f32 = 0.03;
 const MOST_PIECES: f32 = 8000.0;
 /// A river that comes from an edge leaves no nearer than this share of the map's shorter side.
 const ACROSS: f32 = 0.6;
@@ -68,6 +71,16 @@ impl Operation for River {
                 notes.push(format!("the river `{name}` has no length on dry land; check where it is placed"));
                 continue;
             };
+            let [east_m, south_m] = river.stations[river.stations.len() - 1].at_m;
+            let length_m = chainage_m(&river.stations)[river.stations.len() - 1];
+            let last_m = line.map(|line| line.points[line.points.len() - 1]);
+            let is_dry = |at_m| standing.level_m(at_m, land.grid.at_m(&land.heights_m, at_m)).is_none();
+            if line.is_some_and(|line| length_m < 0.85 * line.length_m()) && last_m.is_some_and(is_dry) {
+                notes.push(format!(
+                    "the river `{name}` ends short of its last point, at [{east_m:.0}, {south_m:.0}], where it meets `{}`",
+                    river.into
+                ));
+            }
             let (depth_m, [east_m, south_m]) = deepest_cut(land, &river);
             let gorge_m = (GORGE[0] * self.width_m(&land.grid)).max(GORGE[1] * land.grid.longer_m() as f32);
             if depth_m > gorge_m && line.is_some() {
@@ -152,10 +165,20 @@ impl River {
             Some(_) if is_at_sea(&last) => Some((rough, End::Sea)),
             Some(_) => Some((rough, End::River)),
             None if standing.level_m(last.at_m, last.height_m).is_some() => Some((rough, End::Lake)),
+            None if distance(on_edge_m(grid, last.at_m), last.at_m) < NEAR_EDGE * grid.longer_m() as f32
+                && !grid.x.wraps =>
+            {
+                let mouth = Station { at_m: on_edge_m(grid, last.at_m), ..last };
+                rough.retain(|own| distance(own.at_m, last.at_m) > 0.5 * shaper.cell_m);
+                rough.push(mouth);
+                Some((rough, End::Edge)).filter(|(rough, _)| rough.len() > 1)
+            }
             None => {
-                let (mut onward, end) = self.downhill(land, shaper, last.at_m)?;
+                let (mut onward, end) =
+                    self.downhill(&walled_along(land, &rough, shaper.cell_m), shaper, last.at_m)?;
                 // The corner between the two is rounded off with the rest.
-                let kept = rough.len().saturating_sub(3).max(1);
+                let kept =
+                    rough.len().saturating_sub(3 + (3.0 * last.width_m / shaper.cell_m) as usize).max(1);
                 onward.splice(..1, rough.drain(kept..));
                 shaper.smooth(&mut onward);
                 rough.extend(onward);
@@ -212,4 +235,28 @@ impl River {
         shaper.smooth(&mut rough);
         Some((rough, end))
     }
+}
+
+/// The nearest place on the map's edge.
+fn on_edge_m(grid: &Grid, at_m: [f32; 2]) -> [f32; 2] {
+    let size_m = [grid.x, grid.y].map(|axis| axis.length_m as f32);
+    let [east_m, south_m] = [0, 1].map(|axis| at_m[axis].clamp(0.0, size_m[axis]));
+    let edges_m = [[0.0, south_m], [size_m[0], south_m], [east_m, 0.0], [east_m, size_m[1]]];
+    edges_m.into_iter().min_by_key(|&edge_m| ordered(distance(edge_m, at_m))).unwrap_or(at_m)
+}
+
+/// The land with a ridge along all but the end of a line, so that water from that end does not come back across it.
+fn walled_along(land: &Land, line: &[Station], cell_m: f32) -> Land {
+    let mut walled = land.bare();
+    let [low_m, high_m] = land.range_m();
+    let end_m = line[line.len() - 1].at_m;
+    let disc = |station: &Station| Disc {
+        middle_m: land.grid.wrapped_m(station.at_m),
+        radius_m: (0.5 * distance(station.at_m, end_m) - cell_m)
+            .clamp(0.0, 8.0 * station.width_m + 3.0 * cell_m),
+    };
+    paint(&mut walled.heights_m, &land.grid, line, disc, |_, stroke| {
+        stroke.values.fill(2.0 * high_m - low_m)
+    });
+    walled
 }

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use super::{Context, Operation, Role, Shaped};
 use crate::core::math::{flat, flat_mut, ordered};
 use crate::core::param::params;
-use crate::r#gen::drainage::Network;
+use crate::core::random::Random;
+use crate::r#gen::drainage::{Network, Reach};
 use crate::r#gen::paths::{Paths, River, Station};
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::lattice::{at_most, carried};
@@ -53,16 +54,13 @@ impl Operation for Rivers {
         let random = context.random;
         let basins = self.basins(context.sketch(), land);
         let flooded = |land: &Land| Land { basins: [&land.basins[..], &basins].concat(), ..land.bare() };
-        let sketch = flooded(context.sketch());
         let land = &flooded(land);
         let standing = Standing::on(land);
         let lattice = at_most(&land.grid, CELLS);
-        let guide = Catchments::of(&sketch, &Standing::on(&sketch), &sketch.grid.unique(), &[], random);
-        let mut catchments = if lattice == sketch.grid.unique() {
-            guide
-        } else {
-            Catchments::of(land, &standing, &lattice, &guide.corridors(MAIN_SHARE), random)
-        };
+        let is_finer = lattice.x.cells > context.sketch().grid.x.cells;
+        let corridors =
+            if is_finer { corridors(&flooded(context.sketch()), land, random) } else { Vec::new() };
+        let mut catchments = Catchments::of(land, &standing, &lattice, &corridors, random);
 
         let cell_km2 = (1e-6 * lattice.x.cell_m() * lattice.y.cell_m()) as f32;
         let map_km2 = cell_km2 * catchments.network.area.len() as f32;
@@ -152,6 +150,18 @@ impl Rivers {
         found.truncate(self.lakes);
         Water::filled(land, sump.into_iter().chain(found).collect())
     }
+}
+
+/// Where the sketch's main rivers run, which those of `land` then keep to, so that every size has the same.
+fn corridors(sketch: &Land, land: &Land, random: Random) -> Vec<(Reach, f32)> {
+    let guide = Catchments::of(sketch, &Standing::on(sketch), &sketch.grid.unique(), &[], random);
+    let mut corridors = guide.corridors(MAIN_SHARE);
+    // Where the two lands differ, the sketch is no guide.
+    corridors.retain(|(reach, _)| {
+        let [own_m, sketched_m] = [land, sketch].map(|land| land.grid.at_m(&land.heights_m, reach.from_m));
+        own_m - sketched_m < sketch.grid.cell_m()
+    });
+    corridors
 }
 
 /// Cuts the network into rivers. At a fork, the larger branch carries the river on. Each is after the one that it joins.

@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use crate::core::math::{exp2, lerp, row, smooth_min};
+use crate::core::math::{exp2, lerp, log2, row, smooth_min};
 use crate::core::path::distance;
 use crate::core::random::Random;
 use crate::r#gen::drainage::Reach;
@@ -16,7 +16,7 @@ const SIDE: [f32; 2] = [0.22, 0.62];
 /// The depth that is half way between those, as a share of the map.
 const DEEP: f32 = 0.003;
 /// Spurs and ravines make a side up to 2 to this power steeper or gentler.
-const ROUGH: f32 = 0.7;
+const ROUGH: f32 = 0.6;
 
 struct Cut {
     reach: Reach,
@@ -63,7 +63,10 @@ pub fn cut_valleys(land: &Land, rivers: &[River], random: Random) -> Array2<f32>
     }
     let widest_m = cuts.iter().map(|cut| cut.depth_m[0] / cut.side).fold(0.0, f32::max);
     let roughness = (widest_m > 4.0 * cell_m).then(|| {
-        let mut roughness = Fractal::below(0.04 * longer_m, 1.5, random).field(grid, [-ROUGH, ROUGH]);
+        // In whole doublings, so that it is likely to be the same at another size.
+        let wavelength_m = exp2(log2(2.0 * widest_m).ceil());
+        let mut roughness =
+            Fractal::below(wavelength_m.min(longer_m), 1.9, random).field(grid, [-ROUGH, ROUGH]);
         roughness.par_mapv_inplace(|doublings| exp2(doublings.clamp(-ROUGH, ROUGH)));
         roughness
     });

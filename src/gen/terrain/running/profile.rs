@@ -1,9 +1,11 @@
 //! The level of a river along its line. It never rises.
 
 use crate::core::math::smoothstep;
+use crate::core::path::between;
 use crate::r#gen::paths::{Station, aside_m, chainage_m};
 use crate::r#gen::terrain::Land;
-use crate::r#gen::terrain::standing::Standing;
+use crate::r#gen::terrain::laying::UNDER_RIM_M;
+use crate::r#gen::terrain::standing::{Standing, corners};
 
 /// An outflow keeps its lake's level for so many cells, to be past the samples of the rim, which are never cut.
 const RIM_CELLS: f32 = 2.5;
@@ -64,6 +66,23 @@ pub fn grade(line: &mut [Station], land: &Land, standing: &Standing, end_m: Opti
         if let Some((lake_m, shore_m)) = lake {
             let held = smoothstep(2.0 * RIM_CELLS * cell_m, RIM_CELLS * cell_m, own_m - shore_m);
             *level_m = if held == 1.0 { lake_m } else { (*level_m + held * (lake_m - *level_m)).min(lake_m) };
+        }
+    }
+    // A lake's rim is never cut below the lake, so a river that skirts it must be nearly as high.
+    for index in (0..last).filter(|_| !standing.lakes.is_empty()) {
+        let places_m = [0.0, 0.5, 1.0].map(|share| between(line[index].at_m, line[index + 1].at_m, share));
+        let least_m = places_m.into_iter().map(|at_m| {
+            let rims =
+                corners(&land.grid, at_m).map(|(sample, weight)| Some((standing.rim_m(sample)?, weight)));
+            let [sum_m, weights] =
+                rims.into_iter().flatten().fold([0.0; 2], |[sum_m, weights], (rim_m, weight)| {
+                    [sum_m + weight * rim_m, weights + weight]
+                });
+            if weights > 0.0 { (sum_m - UNDER_RIM_M) / weights } else { f32::MIN }
+        });
+        let least_m = least_m.fold(f32::MIN, f32::max);
+        if !line[index + 1].is_free {
+            levels_m[index + 1] = levels_m[index + 1].max(least_m);
         }
     }
     levels_m[last] = end_m.unwrap_or(levels_m[last]);

@@ -1,12 +1,15 @@
 //! The `road` step: a road that finds its own way through its points.
 
+mod arcs;
 mod profile;
 mod search;
 mod site;
 mod survey;
 mod works;
 
-use self::search::Search;
+use std::f32::consts::PI;
+
+use self::search::{Goal, Search};
 use self::site::{Rules, Site};
 use super::{Context, Operation, Role, Shaped};
 use crate::core::grid::Grid;
@@ -230,11 +233,26 @@ fn followed(line: &Path, spacing_m: f32) -> Vec<[f32; 2]> {
 
 fn found(site: &Site, rules: &Rules, stops_m: &[[f32; 2]], spacing_m: f32) -> Result<Vec<[f32; 2]>, usize> {
     let mut search = Search::new(site, rules, stops_m[0], profile::end_m(site, rules, stops_m[0]));
-    for (leg, &to_m) in stops_m[1..].iter().enumerate() {
-        let end_m = (leg + 2 == stops_m.len()).then(|| profile::end_m(site, rules, to_m));
-        if !search.reach(to_m, end_m) {
-            return Err(leg);
+    // As it was before the last leg.
+    let mut earlier = None;
+    for (leg, &at_m) in stops_m[1..].iter().enumerate() {
+        let end_m = (leg + 2 == stops_m.len()).then(|| profile::end_m(site, rules, at_m));
+        let goal = Goal { at_m, end_m, heading: None };
+        let mut before = search.clone();
+        if !search.reach(goal) {
+            // The last leg may have come in facing a dead end.
+            let turned = |turn: f32| {
+                let mut other: Search = earlier.clone()?;
+                let last = Goal { at_m: stops_m[leg], end_m: None, heading: Some(before.heading() + turn) };
+                other.reach(last).then(|| (other.clone(), other.reach(goal).then_some(other)))
+            };
+            let found = [PI, 0.5 * PI]
+                .into_iter()
+                .filter_map(turned)
+                .find_map(|(before, after)| Some((before, after?)));
+            (before, search) = found.ok_or(leg)?;
         }
+        earlier = Some(before);
     }
     Ok(search.line(spacing_m))
 }

@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::f32::consts::TAU;
 
+use super::arcs::{Arc, beside, chord_m, moved};
 use super::site::{Rules, Site};
 use super::survey::Survey;
 use crate::core::math::ordered;
@@ -22,22 +23,17 @@ const STEP: f32 = 1.6;
 /// The search keeps some grade in hand, for the profile to meet its ends with.
 const GRADE_USED: f32 = 0.92;
 /// The estimate leaves out turns and earthworks. Weighing it up makes the search much quicker, and the way a little dearer.
-const ESTIMATE_WEIGHT: f32 = 1.35;
-const MOST_EXPANDED: usize = 300_000;
+/// Each weight is tried in turn, for so many expansions.
+const TRIES: [(f32, usize); 3] = [(1.3, 70_000), (1.9, 120_000), (3.5, 120_000)];
+/// The expansions in which a better end is looked for, once there is one.
+const PATIENCE: usize = 3000;
+/// Cells along the longer side of a survey.
+const CELLS: f32 = 384.0;
+/// A way is found again on finer cells, between places that are so many of those apart.
+const FINE_LEG: f32 = 48.0;
 /// So many of its own last arcs are checked for a crossing.
 const LOOKED_BACK: usize = 48;
 const NO_PARENT: u32 = u32::MAX;
-
-/// A piece of a circle, or a straight.
-#[derive(Clone, Copy, Default)]
-struct Arc {
-    /// Clockwise, seen from above.
-    turn: f32,
-    length_m: f32,
-    /// Metres ahead and to the right: of its middle, and of its end.
-    middle_m: [f32; 2],
-    end_m: [f32; 2],
-}
 
 /// The end of one way.
 #[derive(Clone, Copy)]
@@ -54,38 +50,22 @@ struct Node {
     length_m: f32,
 }
 
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub at_m: [f32; 2],
+    /// The height that it must come to, if it is the road's end.
+    pub end_m: Option<f32>,
+    /// About the way that it must face.
+    pub heading: Option<f32>,
+}
+
+#[derive(Clone)]
 pub struct Search<'a> {
     site: &'a Site<'a>,
     rules: Rules,
     nodes: Vec<Node>,
     /// Those that the next leg may start from.
     starts: Vec<u32>,
-}
-
-/// Metres ahead and to the right, at the end of an arc.
-fn chord_m(turn: f32, length_m: f32) -> [f32; 2] {
-    let (sin, cos) = libm::sincosf(0.5 * turn);
-    let chord_m = if turn == 0.0 { length_m } else { length_m * sin / (0.5 * turn) };
-    [chord_m * cos, chord_m * sin]
-}
-
-#[inline(always)]
-fn moved(at_m: [f32; 2], (sin, cos): (f32, f32), [ahead_m, right_m]: [f32; 2]) -> [f32; 2] {
-    [at_m[0] + ahead_m * cos - right_m * sin, at_m[1] + ahead_m * sin + right_m * cos]
-}
-
-/// From a place to the straight line between two others, and which side of it the place is on.
-fn beside(at_m: [f32; 2], [from_m, to_m]: [[f32; 2]; 2]) -> (f32, bool) {
-    let [run, own] = [to_m, at_m].map(|place_m| [place_m[0] - from_m[0], place_m[1] - from_m[1]]);
-    let share =
-        ((own[0] * run[0] + own[1] * run[1]) / (run[0] * run[0] + run[1] * run[1] + 1e-12)).clamp(0.0, 1.0);
-    (distance(own, run.map(|run_m| share * run_m)), own[0] * run[1] > own[1] * run[0])
-}
-
-impl Arc {
-    fn new(turn: f32, length_m: f32) -> Self {
-        Self { turn, length_m, middle_m: chord_m(0.5 * turn, 0.5 * length_m), end_m: chord_m(turn, length_m) }
-    }
 }
 
 impl<'a> Search<'a> {
@@ -109,23 +89,86 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Carries the road on to a place. At its last, it must also come to `end_m`. Returns whether there is a way.
-    pub fn reach(&mut self, to_m: [f32; 2], end_m: Option<f32>) -> bool {
-        let from_m = self.nodes[self.starts[0] as usize].at_m;
-        let known = self.nodes.len();
-        let mut tried = 0.0;
-        for is_whole in [false, true] {
-            let survey = Survey::new(self.site, &self.rules, [from_m, to_m], is_whole);
-            let area = survey.cell_count() as f32 * survey.cell_m * survey.cell_m;
-            if area > 1.5 * std::mem::replace(&mut tried, area)
-                && let Some(last) = self.leg(&survey, to_m, end_m)
-            {
-                self.keep_only(last);
+    /// Carries the road on to a place. Returns whether there is a way.
+    pub fn reach(&mut self, goal: Goal) -> bool {
+        let ends_m = [self.nodes[self.starts[0] as usize].at_m, goal.at_m];
+        let climb_m =
+            (self.site.ground_m(ends_m[0]) - self.site.ground_m(ends_m[1])).abs() / self.rules.grade;
+        let near_m = 0.7 * distance(ends_m[0], ends_m[1]) + 0.3 * climb_m + 20.0 * self.rules.radius_m;
+        let longer_m = self.site.land.grid.longer_m() as f32;
+        // If there is no way near by, there may be one a long way round.
+        let margins_m = [near_m].into_iter().chain((near_m < 0.5 * longer_m).then_some(longer_m));
+        for margin_m in margins_m {
+            let survey =
+                Survey::new(self.site, &self.rules, ends_m, margin_m, CELLS, &self.line(self.rules.radius_m));
+            let known = self.nodes.len() + 1 - self.starts.len();
+            if TRIES.into_iter().any(|effort| self.leg(&survey, goal, effort)) {
+                self.refine(known, survey.cell_m, goal);
                 return true;
             }
-            self.nodes.truncate(known);
         }
         false
+    }
+
+    /// Finds the last leg again in short pieces, if its cells were too coarse to see the ground. `known` nodes were there
+    /// before it. The leg stays as it is if that fails.
+    fn refine(&mut self, known: usize, coarse_m: f32, goal: Goal) {
+        let grid = &self.site.land.grid;
+        let cell_m = (0.7 * self.rules.radius_m).max(0.7 * grid.cell_m()).max(0.25 * coarse_m);
+        if coarse_m < 1.6 * cell_m {
+            return;
+        }
+        let coarse = self.nodes.clone();
+        let first = known - 1;
+        let mut fine = Self { nodes: coarse[..=first].to_vec(), starts: vec![first as u32], ..*self };
+        let end_m = coarse[coarse.len() - 1].along_m;
+        let mut from = first;
+        for (index, node) in coarse.iter().enumerate().skip(first + 1) {
+            let is_last = index + 1 == coarse.len();
+            let run_m = node.along_m - coarse[from].along_m;
+            // A piece ends where the coarse way is sound: on the ground, and clear of its hairpins.
+            let is_sound = || {
+                let is_grounded =
+                    (node.height_m - self.site.ground_m(node.at_m)).abs() < 0.5 * self.rules.width_m;
+                is_grounded && node.turn.abs().max(coarse[index + 1].turn.abs()) < 1.0
+            };
+            let is_due = run_m > FINE_LEG * cell_m && end_m - node.along_m > 0.5 * FINE_LEG * cell_m;
+            if !(is_last || is_due && is_sound()) {
+                continue;
+            }
+            let own = if is_last {
+                goal
+            } else {
+                Goal { at_m: node.at_m, end_m: None, heading: Some(node.heading) }
+            };
+            let ends_m = [coarse[from].at_m, own.at_m];
+            let margin_m = 0.5 * run_m + 4.0 * self.rules.radius_m;
+            let cells = ((distance(ends_m[0], ends_m[1]) + 2.0 * margin_m) / cell_m).min(CELLS);
+            if fine.leg(
+                &Survey::new(
+                    self.site,
+                    &self.rules,
+                    ends_m,
+                    margin_m,
+                    cells,
+                    &fine.line(self.rules.radius_m),
+                ),
+                own,
+                (TRIES[0].0, 20_000),
+            ) {
+                from = index;
+            } else if run_m > 5.0 * FINE_LEG * cell_m {
+                return;
+            }
+        }
+        if from + 1 == coarse.len() {
+            *self = fine;
+        }
+    }
+
+    /// The way that the road faces at its end.
+    pub fn heading(&self) -> f32 {
+        self.nodes[self.starts[0] as usize].heading
     }
 
     /// The road so far, from its end back to its start.
@@ -144,7 +187,7 @@ impl<'a> Search<'a> {
     /// Places along the road so far, no more than `spacing_m` apart, and closer on bends.
     pub fn line(&self, spacing_m: f32) -> Vec<[f32; 2]> {
         let mut line = vec![self.nodes[0].at_m];
-        for [from, to] in self.nodes.array_windows() {
+        for [from, to] in self.nodes.array_windows().filter(|[_, to]| to.parent != NO_PARENT) {
             let pieces = (to.length_m / spacing_m).max(to.turn.abs() / 0.2).ceil().max(1.0) as usize;
             let inner = (1..pieces).map(|piece| piece as f32 / pieces as f32);
             let facing = libm::sincosf(from.heading);
@@ -156,56 +199,79 @@ impl<'a> Search<'a> {
         line
     }
 
-    fn leg(&mut self, survey: &Survey, to_m: [f32; 2], end_m: Option<f32>) -> Option<u32> {
+    /// Returns whether it has found a way, and added that to the road.
+    fn leg(&mut self, survey: &Survey, goal: Goal, effort: (f32, usize)) -> bool {
+        let known = self.nodes.len();
+        let last = self.cheapest(survey, goal, effort);
+        match last {
+            Some(last) => self.keep_only(last),
+            None => self.nodes.truncate(known),
+        }
+        last.is_some()
+    }
+
+    fn cheapest(&mut self, survey: &Survey, goal: Goal, (weight, mut budget): (f32, usize)) -> Option<u32> {
         let rules = self.rules;
         let step_m = STEP * survey.cell_m;
-        let arc = |[turn, steps]: [f32; 2], side: f32| {
-            Arc::new(side * turn, (steps * step_m).max(rules.radius_m * turn))
+        let arcs_of = |step_m: f32| {
+            let sided = TURNS[1..].iter().flat_map(|&[turn, steps]| [[-turn, steps], [turn, steps]]);
+            let arc = move |[turn, steps]: [f32; 2]| {
+                Arc::new(turn, (steps * step_m).max(rules.radius_m * turn.abs()))
+            };
+            [TURNS[0]].into_iter().chain(sided).map(arc)
         };
-        let sided = TURNS[1..].iter().flat_map(|&turn| [arc(turn, -1.0), arc(turn, 1.0)]);
-        let arcs: Vec<_> = [arc(TURNS[0], 1.0)].into_iter().chain(sided).collect();
+        // The short ones get it out of a tight start.
+        let arcs: Vec<_> = arcs_of(step_m).chain(arcs_of(0.35 * step_m)).collect();
         let state = |cell: usize, node: &Node| {
             cell * HEADINGS + ((node.heading * (HEADINGS as f32 / TAU) + 4096.5) as u32 as usize % HEADINGS)
         };
         // For each state, the least priority that has been queued: 0 for none, and negative once it has been expanded.
         let mut best = vec![0.0f32; survey.cell_count() * HEADINGS];
-        // With each node, its state, or none if it has arrived.
+        // With each node, its state.
         let mut heap: BinaryHeap<_> =
-            self.starts.iter().map(|&start| Reverse((0, start, Some(u32::MAX)))).collect();
+            self.starts.iter().map(|&start| Reverse((0, start, u32::MAX))).collect();
         let start_m = self.nodes[self.starts[0] as usize].along_m;
-        let mut expanded = 0;
-        while let Some(Reverse((_, index, own))) = heap.pop().filter(|_| expanded < MOST_EXPANDED) {
-            let is_stale = own.and_then(|own| best.get(own as usize)).is_some_and(|&priority| priority < 0.0);
+        let mut arrived: Option<(i32, u32)> = None;
+        while let Some(Reverse((priority, index, own))) = heap.pop() {
+            if budget == 0 || arrived.is_some_and(|(cost, _)| cost < priority) {
+                break;
+            }
+            let is_stale = best.get(own as usize).is_some_and(|&priority| priority < 0.0);
             if is_stale || self.crosses_itself(index, start_m) {
                 continue;
             }
-            let Some(own) = own else { return Some(index) };
             best.get_mut(own as usize).into_iter().for_each(|priority| *priority = -1.0);
-            expanded += 1;
+            budget -= 1;
             let node = self.nodes[index as usize];
             let facing = libm::sincosf(node.heading);
-            for arc in &arcs {
+            let is_starting = node.along_m < start_m + 2.0 * step_m;
+            for arc in &arcs[..if is_starting { arcs.len() } else { arcs.len() / 2 }] {
                 let Some((next, cell, above_m)) = self.advance(survey, index, facing, arc, None) else {
                     continue;
                 };
                 // A road that has left the ground has yet to pay for getting back to it.
                 let owed = above_m.abs() / rules.grade * (1.0 + 0.33 * rules.earthworks(above_m));
-                let priority = 1.0 + next.cost + owed + ESTIMATE_WEIGHT * survey.estimate(next.at_m);
+                let priority = 1.0 + next.cost + owed + weight * survey.estimate(next.at_m);
                 let own = state(cell, &next);
                 if best[own] == 0.0 || priority < best[own] {
                     best[own] = priority;
-                    heap.push(Reverse((ordered(priority), self.nodes.len() as u32, Some(own as u32))));
+                    heap.push(Reverse((ordered(priority), self.nodes.len() as u32, own as u32)));
                     self.nodes.push(next);
                 }
             }
-            if distance(node.at_m, to_m) < 4.0 * step_m + 2.0 * rules.radius_m
-                && let Some(last) = self.arrive(survey, index, facing, to_m, end_m)
+            if distance(node.at_m, goal.at_m) < 4.0 * step_m + 2.0 * rules.radius_m
+                && let Some(last) = self.arrive(survey, index, facing, goal)
+                && arrived.is_none_or(|(cost, _)| ordered(last.cost) < cost)
             {
-                heap.push(Reverse((ordered(last.cost), self.nodes.len() as u32, None)));
                 self.nodes.push(last);
+                let index = self.nodes.len() as u32 - 1;
+                if !self.crosses_itself(index, start_m) {
+                    arrived = Some((ordered(last.cost), index));
+                    budget = budget.min(PATIENCE);
+                }
             }
         }
-        None
+        arrived.map(|(_, index)| index)
     }
 
     /// The end of an arc, its cell, and how far above the ground it is. It makes for `aim_m`, or else for the ground.
@@ -234,7 +300,7 @@ impl<'a> Search<'a> {
         let works = rules.earthworks(aboves_m[0]) + rules.earthworks(aboves_m[1]) + middle_toll + end_toll;
         // Swerving costs more than keeping on round a bend does.
         let swerve = arc.turn - 0.6 * node.turn.clamp(-0.4, 0.4);
-        let turning = swerve * swerve * (rules.radius_m + 1.2 * survey.cell_m);
+        let turning = swerve * swerve * (2.0 * rules.radius_m + 1.5 * survey.cell_m);
         let next = Node {
             at_m: end_m,
             heading: node.heading + arc.turn,
@@ -251,14 +317,8 @@ impl<'a> Search<'a> {
     }
 
     /// The end of the one arc that leads to a place, if that keeps the rules.
-    fn arrive(
-        &self,
-        survey: &Survey,
-        index: u32,
-        facing: (f32, f32),
-        to_m: [f32; 2],
-        end_m: Option<f32>,
-    ) -> Option<Node> {
+    fn arrive(&self, survey: &Survey, index: u32, facing: (f32, f32), goal: Goal) -> Option<Node> {
+        let Goal { at_m: to_m, end_m, heading } = goal;
         let node = &self.nodes[index as usize];
         let [ahead_m, right_m] =
             moved([0.0; 2], (-facing.0, facing.1), [0, 1].map(|axis| to_m[axis] - node.at_m[axis]));
@@ -280,20 +340,25 @@ impl<'a> Search<'a> {
         let off_m = end_m.map_or(above_m, |end_m| last.height_m - end_m);
         let is_sound = if end_m.is_some() { off_m.abs() <= in_hand_m } else { can_go_on() };
         let owed = off_m.abs() / self.rules.grade * (1.0 + self.rules.earthworks(off_m));
-        is_sound.then_some(Node { at_m: to_m, cost: last.cost + owed, ..last })
+        let is_facing = heading.is_none_or(|wanted| libm::cosf(last.heading - wanted) > 0.6);
+        (is_sound && is_facing).then_some(Node { at_m: to_m, cost: last.cost + owed, ..last })
     }
 
     /// Whether a node's arc comes too near an earlier one. The leg that starts at `start_m` may leave along the last.
     fn crosses_itself(&self, index: u32, start_m: f32) -> bool {
-        let clear_m = (2.0 * self.rules.width_m).min(1.5 * self.rules.radius_m);
+        let least_m = (2.0 * self.rules.width_m).min(1.5 * self.rules.radius_m);
+        // Away from a hairpin, two legs must be a cell apart for the map to be level with both.
+        let clear_m = least_m.max(self.site.land.grid.cell_m());
         let mut way = self.way(index);
         let Some((last, mut later)) = way.next().zip(way.next()) else { return false };
         let own = [later.at_m, last.at_m];
-        let apart_m = later.along_m - 2.0 * clear_m;
+        let apart_m = later.along_m;
         for earlier in way.take(LOOKED_BACK) {
             let other = [earlier.at_m, later.at_m];
             let is_near = distance(last.at_m, later.at_m) < last.length_m + later.length_m + clear_m;
-            if is_near && later.along_m < apart_m && later.along_m > start_m - 4.0 * clear_m {
+            let between_m = apart_m - later.along_m;
+            if is_near && between_m > 2.0 * least_m && later.along_m > start_m - 4.0 * clear_m {
+                let clear_m = (0.2 * between_m).clamp(least_m, clear_m);
                 let [a, b] = own.map(|at_m| beside(at_m, other));
                 let [c, d] = other.map(|at_m| beside(at_m, own));
                 if (a.1 != b.1 && c.1 != d.1) || a.0.min(b.0).min(c.0).min(d.0) < clear_m {

@@ -83,12 +83,12 @@ impl Site<'_> {
         let river = self.index.nearest(at_m, false).map_or(0.0, |(segment, offset, edge_m)| {
             // A stream that is narrower than the place takes only a short bridge.
             let span_m = 2.0 * offset.of(segment.half_m) + rules.width_m + self.land.grid.cell_m();
-            let clear_m = rules.width_m + 0.75 * self.land.grid.cell_m();
+            let clear_m = rules.width_m + 1.2 * self.land.grid.cell_m();
             smoothstep(clear_m + cell_m, clear_m, edge_m) * (span_m / cell_m).clamp(0.4, 1.0)
         });
         let shunned = self.allowed.map_or(0.0, |allowed| 1.0 - self.land.grid.at_m(allowed, at_m));
         let side = (east * east + south * south).min(100.0);
-        let water = if is_standing { 2.0 * BRIDGE } else { SIDE_SLOPE * side + 0.6 * BRIDGE * river };
+        let water = if is_standing { 2.0 * BRIDGE } else { SIDE_SLOPE * side + 0.8 * BRIDGE * river };
         water + SHUNNED * shunned * shunned
     }
 }

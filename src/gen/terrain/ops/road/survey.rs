@@ -4,16 +4,18 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use ndarray::Array2;
+use ndarray::{Array2, s};
 
 use super::site::{Rules, Site};
 use crate::core::math::{flat, flat_mut, from_fn, lerp, ordered};
 use crate::core::path::distance;
 
-/// Along the longer side.
-const CELLS: f32 = 384.0;
 /// The estimate is made on cells that are so many times as wide.
 const COARSER: usize = 2;
+/// For each metre of a way that is all hairpins.
+const HAIRPINS: f32 = 1.5;
+/// For each metre beside an earlier leg, which would be at another height.
+const OWN_WAY: f32 = 25.0;
 /// The ways from a cell, and their opposites: enough that no direction is much longer than it is.
 const WAYS: [[isize; 2]; 8] = [[1, 0], [0, 1], [1, 1], [1, -1], [2, 1], [1, 2], [2, -1], [1, -2]];
 
@@ -27,25 +29,39 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn new(site: &Site, rules: &Rules, [from_m, to_m]: [[f32; 2]; 2], is_whole: bool) -> Self {
-        let climb_m = (site.ground_m(from_m) - site.ground_m(to_m)).abs() / rules.grade;
-        let margin_m = if is_whole {
-            f32::MAX
-        } else {
-            0.7 * distance(from_m, to_m) + 0.3 * climb_m + 20.0 * rules.radius_m
-        };
+    /// It reaches `margin_m` past the leg's ends, with at most so many `cells` along its longer side. `built_m` are
+    /// places along the road so far.
+    pub fn new(
+        site: &Site,
+        rules: &Rules,
+        [from_m, to_m]: [[f32; 2]; 2],
+        margin_m: f32,
+        cells: f32,
+        built_m: &[[f32; 2]],
+    ) -> Self {
         let size_m = site.size_m();
         let first_m = [0, 1].map(|axis| (from_m[axis].min(to_m[axis]) - margin_m).max(0.0));
         let last_m = [0, 1].map(|axis| (from_m[axis].max(to_m[axis]) + margin_m).min(size_m[axis]));
         let sides_m = [0, 1].map(|axis| (last_m[axis] - first_m[axis]).max(0.0));
         let longer_m = sides_m[0].max(sides_m[1]);
-        let cell_m = (longer_m / CELLS).max((0.7 * rules.radius_m).min(longer_m / 16.0));
+        let cell_m = (longer_m / cells).max((0.7 * rules.radius_m).min(longer_m / 16.0));
         let [columns, rows] = sides_m.map(|side_m| (side_m / cell_m) as usize + 2 * COARSER + 1);
         let place_m = |x: usize, y: usize| [first_m[0] + x as f32 * cell_m, first_m[1] + y as f32 * cell_m];
-        let cells = from_fn((rows, columns), |x, y| {
+        let mut cells = from_fn((rows, columns), |x, y| {
             let at_m = place_m(x, y);
             [site.toll(at_m, cell_m, rules), site.deck_m(at_m, 0.0).unwrap_or(f32::MIN)]
         });
+        let clear_m = (2.0 * rules.width_m).max(site.land.grid.cell_m()).max(0.7 * cell_m);
+        for &at_m in built_m.iter().filter(|&&at_m| distance(at_m, from_m) > 2.0 * clear_m + cell_m) {
+            let within = |axis: usize, count: usize| {
+                let index =
+                    |by_m: f32| (((at_m[axis] + by_m - first_m[axis]) / cell_m).ceil() as usize).min(count);
+                index(-clear_m)..index(clear_m)
+            };
+            cells
+                .slice_mut(s![within(1, rows), within(0, columns)])
+                .mapv_inplace(|[toll, deck_m]| [toll.max(OWN_WAY), deck_m]);
+        }
         let coarse = from_fn((rows / COARSER, columns / COARSER), |x, y| {
             let [x, y] = [COARSER * x, COARSER * y];
             let around = [[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]]
@@ -115,7 +131,7 @@ fn costs_to(cells: &Array2<[f32; 2]>, [x, y]: [usize; 2], cell_m: f32, rules: &R
             let next = y * columns + x;
             let rise_m = (cells[next][1] - cells[cell][1]).abs();
             let length_m = run_m.max(rise_m / rules.grade);
-            let toll = 0.5 * (cells[next][0] + cells[cell][0]);
+            let toll = 0.5 * (cells[next][0] + cells[cell][0]) + HAIRPINS * (1.0 - run_m / length_m);
             let cost = costs[cell] + length_m * (1.0 + rules.climbing(rise_m / length_m) + toll);
             if cost < costs[next] {
                 costs[next] = cost;
