@@ -19,6 +19,7 @@ import fastscapelib as fs
 import numpy as np
 import scipy.fft
 import tifffile
+import topotoolbox
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -173,6 +174,42 @@ def geology() -> list[str]:
     return [
         f"| `heightmap alpine` at 1025 | {figures} | at most 1.5× |",
         f"| The same at 4097 | {larger} | about 16× |",
+    ]
+
+
+def topotoolbox_flow(height: NDArray[np.float32]) -> None:
+    """Its flow routing fills the sinks first."""
+    grid = topotoolbox.GridObject()
+    grid.z = height
+    grid.cellsize = 8000 / (len(height) - 1)
+    topotoolbox.FlowObject(grid).flow_accumulation()
+
+
+def flow_on(land: str, preset: str) -> None:
+    ours(f"heightmap {preset} --size 4097 --format r32")()
+    shutil.copy(OUT / "height.r32", "land.r32")
+    height = np.fromfile("land.r32", np.float32).reshape(4097, 4097)
+    us = ours("maps --from land.r32 --extent 8000 --set maps.flow.channels=flow_m2/1e5")
+    work = f"Filling and flow accumulation over 4097², {land}, from a file to a PNG"
+    compare(work, "topotoolbox", us, lambda: timed(lambda: topotoolbox_flow(height)), 2, rounds=5)
+
+
+def rivers() -> list[str]:
+    flow_on("full of pits", "")
+    flow_on("eroded", "alpine")
+
+    wet = "heightmap alpine"
+    road = "--set terrain.steps.road.op=road --set terrain.steps.road.points_m=[[10700,17700],[12900,11500]]"
+    timers = [ours(f"{wet} --set terrain.steps.rivers.enabled=false"), ours(wet), ours(f"{wet} {road}")]
+    runs = [[timer() for timer in timers] for _ in range(15)]
+    added = statistics.median(wet_s / dry_s - 1 for dry_s, wet_s, _ in runs)
+    road_s = statistics.median(with_s - wet_s for _, wet_s, with_s in runs)
+    line = json.loads((OUT / "paths.json").read_text())["paths"][-1]
+    length_km = np.hypot(np.diff(line["east_m"]), np.diff(line["south_m"])).sum() / 1000
+    name = f"A road of {length_km:.1f} km that climbs {np.ptp(line['height_m']):.0f} m in `alpine` at 1025"
+    return [
+        f"| What rivers add to `heightmap alpine` | {added:.0%} | at most 25% |",
+        f"| {name} | {road_s:.2f} s | under 1 s |",
     ]
 
 
@@ -360,7 +397,7 @@ def main() -> None:
     SCRATCH.mkdir(exist_ok=True)
     os.chdir(SCRATCH)
     print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
-    benches = [heightmap, clouds, soil, expression, erosion, geology, memory]
+    benches = [heightmap, clouds, soil, expression, erosion, geology, rivers, memory]
     benches += [frames, reload, rebake, recolour, whole]
     benches += [large] * ("large" in sys.argv)
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]

@@ -74,7 +74,11 @@ fn tile_files(world: &WorldParams, groups: &[&Group]) -> u64 {
     let engines = if refined.is_some() { 0 } else { world.output.targets.len() };
     let maps = |group: &&Group| match group.name {
         "heightmap" => world.output.formats.len() + engines,
-        "masks" => 9 + layers + engines * (1 + layers),
+        "masks" => {
+            9 + 5 * usize::from(world.terrain.has_rivers() || world.terrain.has_roads())
+                + layers
+                + engines * (1 + layers)
+        }
         "maps" => world.enabled_maps().count() * (1 + engines),
         _ if group.has_tiles => 2 + engines,
         _ => 0,

@@ -75,6 +75,7 @@ fn keys(path: &str, schema: &Value, setting: &[String], all: &mut Vec<Key>) {
             let setting: Vec<_> = [format!("{path}.x.op={op}")]
                 .into_iter()
                 .chain(file.map(|(_, file)| format!("{path}.x.path={file}")))
+                .chain((op == "road").then(|| format!("{path}.x.max_grade=0.6")))
                 .chain(table["properties"].get("shape").map(|_| format!("{path}.x.{LINE}")))
                 .collect();
             // The keys that every op has are tried with the first alone.
@@ -277,8 +278,9 @@ fn hold(is_own: fn(&str) -> bool) -> Vec<String> {
 
 #[test]
 fn changing_any_key_of_the_terrain_and_rebaking_equals_a_fresh_bake() {
-    // A valley refuses a single point.
-    assert_eq!(hold(|path| path.starts_with("terrain")), ["terrain.steps.x.at_m"]);
+    // A valley, a river and a road refuse a single point, and a river that has points refuses a ring and an edge.
+    let refused = ["at_m", "from_edge", "at_m", "closed", "at_m"].map(|key| format!("terrain.steps.x.{key}"));
+    assert_eq!(hold(|path| path.starts_with("terrain")), refused);
 }
 
 #[test]

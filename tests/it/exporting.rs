@@ -75,7 +75,7 @@ fn north_is_green(normals: &image::DynamicImage) -> bool {
     normals[(normals.width() * 3 / 10, normals.height() * 6 / 10)][1] > 128
 }
 
-fn node(scratch: &Scratch, tool: &str, file: &str) -> Value {
+pub fn node(scratch: &Scratch, tool: &str, file: &str) -> Value {
     let mut node = scratch.command("node", "");
     serde_json::from_slice(&succeeds(node.arg(in_repository("tests/tools").join(tool)).arg(file)).stdout)
         .unwrap()

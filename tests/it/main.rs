@@ -26,6 +26,7 @@ mod manual;
 mod maps;
 #[cfg(target_os = "linux")]
 mod memory;
+mod paths;
 mod placing;
 mod readers;
 mod real_data;

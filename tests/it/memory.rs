@@ -65,6 +65,8 @@ fn the_terrains_maps_take_what_is_estimated_for_every_target() {
         "heightmap --size 1500 --set terrain.steps.a.op=alluvium",
         "heightmap --size 1500 --set terrain.steps.a.op=canyon",
         "heightmap --size 1500 --set terrain.steps.a.op=coast --set terrain.sea_level_m=200",
+        "heightmap --size 1500 --set terrain.steps.a.op=rivers",
+        "heightmap --size 1500 --set terrain.steps.a.op=road --set terrain.steps.a.points_m=[[900,900],[7000,7000]]",
         "heightmap --size 1025 --set terrain.refine=2",
         "normals --size 2500",
         "snow --size 2049",

@@ -9,11 +9,16 @@ use terragen::{Overrides, Preset, cli};
 use crate::incremental::touched;
 use crate::scratch::*;
 
+/// With rivers across its seams, and a road.
+const ROADED: &str = "meadow --set terrain.tileable=true --set terrain.steps.road.op=road \
+                      --set terrain.steps.road.points_m=[[0,100],[1300,900]]";
 const MASKS: &str = "masks island --size 33 --set terrain.refine=4 --tiles 3x2";
 
 #[test]
 fn every_map_is_the_same_however_it_is_cut() {
-    for world in ["alpine", "quarry --set terrain.extent_m=777.7", "desert --set terrain.tileable=true"] {
+    for world in
+        ["alpine", "quarry --set terrain.extent_m=777.7", "desert --set terrain.tileable=true", ROADED]
+    {
         let scratch = Scratch::new();
         let bake = format!("bake {world} {SMALL} --size 49x33 --set terrain.refine=4 --format png,r32");
         scratch.run(&format!("{bake} --tiles 1 -o one"));

@@ -1,6 +1,7 @@
 //! Lays paths into the base map, so that the ground between its samples is under each river and level with each road.
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
 use super::Land;
 use super::standing::{Standing, corners};
@@ -20,8 +21,7 @@ pub const UNDER_RIM_M: f32 = 0.6;
 /// The lakes of `before` are left as they are.
 pub fn lay(paths: &Paths, heights_m: &mut Array2<f32>, before: &Land) {
     let grid = &before.grid;
-    let standing = Standing::on(before);
-    let index = Index::new(paths, grid);
+    let (standing, index) = rayon::join(|| Standing::on(before), || Index::new(paths, grid));
     index.work(heights_m, &Places::whole(*grid));
     let on_ground: Vec<_> =
         paths.roads.iter().flat_map(|road| &road.stations).filter(|own| !own.is_free).collect();
@@ -34,12 +34,15 @@ pub fn lay(paths: &Paths, heights_m: &mut Array2<f32>, before: &Land) {
         keep_sites(heights_m, before, &index);
     }
     standing.keep_lakes(&before.heights_m, heights_m);
-    for [from, to] in paths.rivers.iter().flat_map(|river| river.stations.array_windows()) {
-        let pieces = (6.0 * distance(from.at_m, to.at_m) / grid.cell_m()).ceil().clamp(1.0, 64.0) as usize;
-        for piece in 0..=pieces {
-            undam(heights_m, grid, &standing, &from.toward(to, piece as f32 / pieces as f32));
-        }
-    }
+    let dams = paths.rivers.par_iter().flat_map_iter(|river| {
+        let close = river.stations.array_windows().flat_map(|[from, to]| {
+            let pieces =
+                (6.0 * distance(from.at_m, to.at_m) / grid.cell_m()).ceil().clamp(1.0, 64.0) as usize;
+            (0..=pieces).map(move |piece| from.toward(to, piece as f32 / pieces as f32))
+        });
+        close.filter(|station| grid.at_m(heights_m, station.at_m) > station.height_m)
+    });
+    dams.collect::<Vec<_>>().iter().for_each(|station| undam(heights_m, grid, &standing, station));
     grid.seal(heights_m);
 }
 

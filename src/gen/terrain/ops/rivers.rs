@@ -55,11 +55,11 @@ impl Operation for Rivers {
         let basins = self.basins(context.sketch(), land);
         let flooded = |land: &Land| Land { basins: [&land.basins[..], &basins].concat(), ..land.bare() };
         let land = &flooded(land);
-        let standing = Standing::on(land);
         let lattice = at_most(&land.grid, CELLS);
         let is_finer = lattice.x.cells > context.sketch().grid.x.cells;
-        let corridors =
-            if is_finer { corridors(&flooded(context.sketch()), land, random) } else { Vec::new() };
+        let guide =
+            || if is_finer { corridors(&flooded(context.sketch()), land, random) } else { Vec::new() };
+        let (standing, corridors) = rayon::join(|| Standing::on(land), guide);
         let mut catchments = Catchments::of(land, &standing, &lattice, &corridors, random);
 
         let cell_km2 = (1e-6 * lattice.x.cell_m() * lattice.y.cell_m()) as f32;
@@ -124,6 +124,9 @@ impl Rivers {
     /// Those of the sketch's deep hollows that hold a lake on `land`, and had none.
     fn basins(&self, sketch: &Land, land: &Land) -> Vec<Basin> {
         let grid = sketch.grid.unique();
+        if self.lakes == 0 && !grid.x.wraps {
+            return Vec::new();
+        }
         let mut ground_m = carried(&sketch.heights_m, &sketch.grid, &grid);
         let wet_m = carried(&Water::on(sketch).depth_m, &sketch.grid, &grid);
         let outlet_m = sketch.range_m()[0] - 1.0;

@@ -211,7 +211,8 @@ impl Shaper<'_> {
         let (_, junction) = nearest(mouth.at_m, 0..other.len())?;
         let window = junction.saturating_sub(80)..other.len().min(junction + 80);
         let near_m = other[junction].width_m + 1.5 * mouth.width_m + 0.6 * self.cell_m;
-        let touches = (line.len().saturating_sub(160)..line.len()).find_map(|index| {
+        let is_close = |&index: &usize| distance(line[index].at_m, mouth.at_m) < 8.0 * near_m;
+        let touches = (0..line.len()).filter(is_close).find_map(|index| {
             Some((index, nearest(line[index].at_m, window.clone()).filter(|found| found.0 < near_m)?.1))
         });
         let (kept, mut junction) = touches.unwrap_or((line.len() - 1, junction));
