@@ -189,7 +189,7 @@ def flow_on(land: str, preset: str) -> None:
     ours(f"heightmap {preset} --size 4097 --format r32")()
     shutil.copy(OUT / "height.r32", "land.r32")
     height = np.fromfile("land.r32", np.float32).reshape(4097, 4097)
-    us = ours("maps --from land.r32 --extent 8000 --set maps.flow.channels=flow_m2/1e5")
+    us = ours("maps --from land.r32 --byte-order little --extent 8000 --set maps.flow.channels=flow_m2/1e5")
     work = f"Filling and flow accumulation over 4097², {land}, from a file to a PNG"
     compare(work, "topotoolbox", us, lambda: timed(lambda: topotoolbox_flow(height)), 2, rounds=5)
 

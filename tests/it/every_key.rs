@@ -279,7 +279,9 @@ fn hold(is_own: fn(&str) -> bool) -> Vec<String> {
 #[test]
 fn changing_any_key_of_the_terrain_and_rebaking_equals_a_fresh_bake() {
     // A valley, a river and a road refuse a single point, and a river that has points refuses a ring and an edge.
-    let refused = ["at_m", "from_edge", "at_m", "closed", "at_m"].map(|key| format!("terrain.steps.x.{key}"));
+    // The road's own line is too steep to be followed exactly.
+    let refused =
+        ["at_m", "from_edge", "at_m", "closed", "exact", "at_m"].map(|key| format!("terrain.steps.x.{key}"));
     assert_eq!(hold(|path| path.starts_with("terrain")), refused);
 }
 

@@ -44,8 +44,8 @@ fn the_water_mask_and_the_heights_add_up_to_the_manifests_lake_level() {
     scratch.run(&format!("bake alpine {SMALL} --set terrain.size=129 --format r32 -o w"));
     let manifest = scratch.manifest("w");
     let lakes = manifest["terrain"]["lakes"].as_array().unwrap();
-    let max_m = number(&entry(&manifest, "masks/water_depth.png")["max_m"]);
-    let depths = scratch.image("w/masks/water_depth.png").into_luma16();
+    let max_m = number(&entry(&manifest, "masks/standing_depth.png")["max_m"]);
+    let depths = scratch.image("w/masks/standing_depth.png").into_luma16();
     let wet: Vec<_> =
         depths.iter().zip(scratch.floats("w/height.r32")).filter(|&(&depth, _)| depth > 0).collect();
     assert!(wet.len() > 4);

@@ -186,7 +186,8 @@ fn the_cache_is_one_bounded_file_that_can_be_lost_or_damaged_without_changing_a_
     bake(0, "w");
     let sound = scratch.read(&cache);
     assert_eq!(scratch.hashes(&format!("w/{CACHE}")).into_keys().collect::<Vec<_>>(), [".gitignore", "land"]);
-    assert!(sound.len() < 12 * 65 * 65 + 1000);
+    bake(0, "once");
+    assert!(sound == scratch.read(&format!("once/{CACHE}/land")), "it holds the last land alone");
     let mut flipped = sound.clone();
     flipped[sound.len() / 3] ^= 64;
     let vast = text(sound[..300].to_vec()).replace("4225", "999999999999999999").into_bytes();

@@ -100,7 +100,7 @@ fn a_folder_draws_its_rivers_and_roads_at_their_own_width_and_the_water_moves() 
         let [east_m, south_m, _, width_m] = line[if effect == "roads" { 12 } else { 3 * line.len() / 4 }];
         // 0.25 m to a pixel, where a cell is 15.6 m.
         let top = format!(
-            "w --quality low --camera c --set cameras.c.east_m={east_m} --set cameras.c.south_m={south_m} --set cameras.c.width_m=48"
+            "w --quality low --camera c --set cameras.c.east_m={east_m} --set cameras.c.south_m={south_m} --set cameras.c.width_m=27"
         );
         let [with, without] =
             [String::new(), format!("--off {effect}")].map(|flags| shot(&scratch, &format!("{top} {flags}")));

@@ -99,7 +99,12 @@ impl Scratch {
         found
     }
 
+    /// Those of a raw file, or the first channel of an EXR.
     pub fn floats(&self, name: &str) -> Vec<f32> {
+        if name.ends_with(".exr") {
+            let image = exr::prelude::read_all_flat_layers_from_file(self.path(name)).unwrap();
+            return image.layer_data[0].channel_data.list[0].sample_data.values_as_f32().collect();
+        }
         self.read(name).as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect()
     }
 

@@ -75,8 +75,8 @@ fn each_inland_world_has_water_before_its_shore_camera() {
     let scratch = Scratch::new();
     for preset in ["alpine", "desert", "meadow", "quarry"] {
         scratch.run(&format!("bake {preset} {SMALL} --set terrain.size=129 -o {preset}"));
-        let [wet, dry] =
-            ["", "--off water"].map(|flags| shot(&scratch, &format!("{preset} --camera shore {flags}")));
+        let [wet, dry] = ["", "--off water"]
+            .map(|flags| shot(&scratch, &format!("{preset} --camera shore --off rivers {flags}")));
         assert!(changed(&wet, &dry, 54..108) > 0.2, "{preset}");
         assert_eq!(changed(&wet, &dry, 0..50), 0.0, "{preset}");
     }

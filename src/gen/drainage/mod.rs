@@ -10,7 +10,7 @@ pub use self::breach::breach_depressions;
 pub use self::flood::fill_depressions;
 pub use self::network::{Network, Reach};
 use crate::core::grid::Grid;
-use crate::core::math::{flat, flat_mut, for_rows, quantize, row, vectorized};
+use crate::core::math::{flat, flat_mut, for_rows, from_fn, quantize, row, vectorized};
 use crate::core::random::Random;
 
 /// (east, south), clockwise from east. Even ones are along the axes.
@@ -114,10 +114,35 @@ impl Drainage {
 
     /// With `area` gathered from each cell's `rain`, of which only the share `passed` goes on at each step.
     pub fn of_rain(heights: &Array2<f32>, cells: Cells, rain: Array2<f32>, passed: f32) -> Self {
+        Self::splitting(heights, cells, rain, |_, route, area| {
+            let flow = area * passed;
+            let across = flow * route.share();
+            [flow - across, across]
+        })
+    }
+
+    /// As [`Self::new`], but once `channel` cells have gathered they all go to one receiver, so streams are one cell wide
+    /// where shared flow would spread over a valley's floor. It is drawn by lot, as in Fairfield and Leymarie
+    /// 1991: always taking the steeper would give straight, parallel streams along the grid.
+    pub fn channelled(heights: &Array2<f32>, cells: Cells, channel: f32, random: Random) -> Self {
+        Self::splitting(heights, cells, from_fn(heights.dim(), |_, _| 1.0), |cell, route, area| {
+            let drawn = || f32::from(random.unit(cell as u32, 0) < route.share());
+            let across = area * if area < channel { route.share() } else { drawn() };
+            [area - across, across]
+        })
+    }
+
+    /// `split` gives what a cell's straight and diagonal receivers get of the area that has gathered in it.
+    fn splitting(
+        heights: &Array2<f32>,
+        cells: Cells,
+        rain: Array2<f32>,
+        split: impl Fn(usize, Route, f32) -> [f32; 2],
+    ) -> Self {
         let mut routes = Array2::default(heights.dim());
         for_rows(&mut routes, |y, out| route_row(heights, &cells, y, out));
         let mut drainage = Self { cells, routes, order: Vec::new(), area: Array2::default((0, 0)) };
-        drainage.gather(rain, passed);
+        drainage.gather(rain, split);
         drainage
     }
 
@@ -138,7 +163,7 @@ impl Drainage {
     }
 
     /// Sorts the cells and sums their areas in one walk. It keeps close to row order, for the cache.
-    fn gather(&mut self, mut rain: Array2<f32>, passed: f32) {
+    fn gather(&mut self, mut rain: Array2<f32>, split: impl Fn(usize, Route, f32) -> [f32; 2]) {
         let routes = flat(&self.routes);
         let mut waiting = vec![0u8; routes.len()];
         for (cell, &route) in routes.iter().enumerate().filter(|(_, route)| !route.is_outlet()) {
@@ -161,9 +186,8 @@ impl Drainage {
                 if route.is_outlet() {
                     continue;
                 }
-                let flow = area[cell] * passed;
-                let across = flow * route.share();
-                for (receiver, part) in self.receivers(cell, route).into_iter().zip([flow - across, across]) {
+                let parts = split(cell, route, area[cell]);
+                for (receiver, part) in self.receivers(cell, route).into_iter().zip(parts) {
                     area[receiver] += part;
                     waiting[receiver] -= 1;
                     order[ready] = receiver as u32;
@@ -174,29 +198,6 @@ impl Drainage {
         order.truncate(ready);
         self.order = order;
         self.area = rain;
-    }
-
-    /// As `area`, but once `channel` cells have gathered they all go to one receiver, so streams are one cell wide
-    /// where shared flow would spread over a valley's floor. It is drawn by lot, as in Fairfield and Leymarie
-    /// 1991: always taking the steeper would give straight, parallel streams along the grid.
-    pub fn channelled_area(&self, channel: f32, random: Random) -> Array2<f32> {
-        let routes = flat(&self.routes);
-        let mut map = Array2::ones(self.routes.dim());
-        let area = flat_mut(&mut map);
-        for cell in self.order.iter().map(|&cell| cell as usize).filter(|&cell| !routes[cell].is_outlet()) {
-            let route = routes[cell];
-            let own: f32 = area[cell];
-            let across = own
-                * if own < channel {
-                    route.share()
-                } else {
-                    f32::from(random.unit(cell as u32, 0) < route.share())
-                };
-            for (receiver, part) in self.receivers(cell, route).into_iter().zip([own - across, across]) {
-                area[receiver] += part;
-            }
-        }
-        map
     }
 
     /// Walks upstream from the outlets, which it leaves alone, setting each other cell's value to
@@ -272,7 +273,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::core::math::{from_fn, heading};
+    use crate::core::math::heading;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(64))]

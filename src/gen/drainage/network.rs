@@ -55,7 +55,7 @@ impl Network {
         let cells = Cells::of(grid);
         let drainage = Drainage::new(&heights_m, cells);
         let receiver = |(cell, &route): (usize, &super::Route)| {
-            // By lot, as in `channelled_area`.
+            // By lot, as in `Drainage::channelled`.
             let is_diagonal = random.unit(cell as u32, 1) < route.share();
             let ends = route.is_outlet() || flat(&heights_m)[cell] <= sea_m;
             (if ends { cell } else { drainage.receivers(cell, route)[usize::from(is_diagonal)] }) as u32

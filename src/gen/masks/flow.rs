@@ -13,18 +13,19 @@ const CHANNEL_SHARE: f32 = 1.0 / 16384.0;
 
 /// The cells that drain through each sample, its own included. The sea is 0.
 pub fn accumulation(land: &Land) -> Array2<f32> {
-    gathered(land, |drainage| drainage.area)
+    gathered(land, 1.0, Drainage::new)
 }
 
 /// The same in square metres, with streams that are one cell wide at any size.
 pub fn area_m2(land: &Land) -> Array2<f32> {
     let cell_m2 = (land.grid.x.cell_m() * land.grid.y.cell_m()) as f32;
-    gathered(land, |drainage| {
-        drainage.channelled_area(CHANNEL_SHARE * drainage.area.len() as f32, Random::new(1)) * cell_m2
+    gathered(land, cell_m2, |heights_m, cells| {
+        Drainage::channelled(heights_m, cells, CHANNEL_SHARE * heights_m.len() as f32, Random::new(1))
     })
 }
 
-fn gathered(land: &Land, area: impl FnOnce(Drainage) -> Array2<f32>) -> Array2<f32> {
+/// Each cell counts for `unit`.
+fn gathered(land: &Land, unit: f32, drain: impl FnOnce(&Array2<f32>, Cells) -> Drainage) -> Array2<f32> {
     let grid = &land.grid;
     let unique = grid.unique();
     let [lowest_m, _] = land.range_m();
@@ -33,12 +34,11 @@ fn gathered(land: &Land, area: impl FnOnce(Drainage) -> Array2<f32>) -> Array2<f
     let mut heights_m = from_fn(unique.shape(), |x, y| land.heights_m[[y, x]].max(sea_m) - lowest_m);
     let cells = Cells::of(&unique);
     fill_depressions(&mut heights_m, cells, (sea_m - lowest_m).max(0.0), Random::new(0));
-    let drainage = Drainage::new(&heights_m, cells);
+    let area = drain(&heights_m, cells).area;
     drop(heights_m);
-    let area = area(drainage);
     from_fn(grid.shape(), |x, y| {
         let cells = area[[unique.y.index(y as isize), unique.x.index(x as isize)]];
-        if land.heights_m[[y, x]] > sea_m { cells } else { 0.0 }
+        if land.heights_m[[y, x]] > sea_m { cells * unit } else { 0.0 }
     })
 }
 

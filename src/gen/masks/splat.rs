@@ -34,9 +34,10 @@ pub fn above_lakes_m(land: &Land, water: &Water) -> Option<Array2<f32>> {
     let grid = &land.grid;
     let mut above_m = (!water.lakes.is_empty()).then(|| Array2::from_elem(grid.shape(), VAST_M))?;
     for lake in &water.lakes {
-        let wet = from_fn(grid.shape(), |x, y| {
+        let mut wet = from_fn(grid.shape(), |x, y| {
             f32::from(lake.covers(x, y, land.heights_m[[y, x]], water.depth_m[[y, x]]))
         });
+        grid.seal(&mut wet);
         let width_m = (wet.iter().filter(|&&wet| wet > 0.0).count() as f32).sqrt() * grid.cell_m();
         // Ground below a lake's outlet passes through its level too, but is no shore.
         let near = blur(&wet, grid, 0.3 * width_m);

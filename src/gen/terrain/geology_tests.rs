@@ -11,6 +11,7 @@ use crate::World;
 use crate::core::grid::Grid;
 use crate::core::math::{degrees_of, extremes, flat, from_fn};
 use crate::core::path::distance;
+use crate::r#gen::paths::chainage_m;
 use crate::testing::{land_of, ponded, preset_of};
 
 const SIDE: usize = 257;
@@ -429,10 +430,10 @@ fn each_new_world_has_what_it_is_named_for_on_any_seed() {
         };
         let [alpine, canyon, volcano, fjord] = ["alpine", "canyon", "volcano", "fjord"].map(land);
         assert!(alpine.range_m()[1] > 3600.0 && wet(&alpine) > 0.0005, "{seed}: {}", wet(&alpine));
+        let river_m = chainage_m(&canyon.paths.rivers[0].stations).pop().unwrap();
         assert!(
-            canyon.range_m()[1] > 1900.0 && (0.002..0.05).contains(&wet(&canyon)),
-            "{seed}: {}",
-            wet(&canyon)
+            canyon.range_m()[1] > 1900.0 && river_m > 0.6 * canyon.grid.longer_m() as f32,
+            "{seed}: {river_m}"
         );
         assert!(
             volcano.heights_m[[64, 64]] < volcano.range_m()[1] - 100.0

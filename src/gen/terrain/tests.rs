@@ -147,6 +147,7 @@ fn every_step_gives_finite_heights_at_the_ends_of_its_ranges_on_any_grid() {
         let places = match op {
             "erode" => &["method = 'carve',", "method = 'uplift',"][..],
             "valley" => &[LINE, OUTLINE],
+            "river" | "road" => &[LINE],
             _ if fields.iter().any(|field| field.name == "shape") => &["at_m = [4000, 900],", LINE, OUTLINE],
             _ => &[""],
         };
@@ -161,8 +162,10 @@ fn every_step_gives_finite_heights_at_the_ends_of_its_ranges_on_any_grid() {
                 ["size = [17, 40]\nsea_level_m = 300", "size = [90, 18]\ntileable = true"]
                     .map(|keys| (value, keys))
             }) {
-                let land =
-                    land(keys, &format!("{HILLS}, {{ op = '{op}', {place} {} = {value} }}", field.name));
+                // A road cannot turn within its own width.
+                let with = if field.name == "turn_radius_m" { "width_m = 0.1," } else { "" };
+                let step = format!("op = '{op}', {place} {with} {} = {value}", field.name);
+                let land = land(keys, &format!("{HILLS}, {{ {step} }}"));
                 let maps = [
                     Some(Water::on(&land).depth_m),
                     Some(land.heights_m),

@@ -116,7 +116,7 @@ impl Operation for Rivers {
     }
 
     fn bytes_a_sample(&self) -> u64 {
-        24
+        32
     }
 }
 

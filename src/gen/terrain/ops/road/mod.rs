@@ -25,6 +25,9 @@ use crate::r#gen::terrain::{Land, TerrainParams};
 /// The grades that are tried, to tell the user which would do.
 const GRADES: [f32; 17] =
     [0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1, 0.12, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 1.0];
+/// The search sees the ground and the water only at intervals, so the way that it finds may have no sound profile. It is
+/// then sought again at these shares of the grade, which leave more in hand.
+const GENTLER: [f32; 3] = [1.0, 0.85, 0.7];
 /// For a road that finds its own way.
 const MOST_POINTS: usize = 200;
 
@@ -71,7 +74,13 @@ impl Operation for Road {
             let site = Site { land: &land, standing: &standing, index, allowed: allowed.as_ref() };
             let rules = self.rules(&land.grid, self.max_grade);
             let stops_m = self.stops_m(line, &site, &rules);
-            let stations = match self.build(&site, &rules, line, &stops_m) {
+            // The search gets out of a tight place more easily than into one.
+            let backward = |leg: usize| {
+                let stops_m: Vec<_> = stops_m.iter().rev().copied().collect();
+                let stations = self.build(&site, &rules, line, &stops_m).or(Err(leg))?;
+                Ok(stations.into_iter().rev().collect())
+            };
+            let stations = match self.build(&site, &rules, line, &stops_m).or_else(backward) {
                 Ok(stations) => stations,
                 Err(leg) => {
                     let refusal = Some(self.refusal(&site, line, &stops_m, leg, context.name));
@@ -174,23 +183,18 @@ impl Road {
         let grid = &site.land.grid;
         let closest_m = (grid.longer_m() as f32 / 8192.0).max(grid.cell_m() / 16.0).max(0.25 * rules.width_m);
         let spacing_m = (0.7 * rules.width_m).min(0.7 * grid.cell_m()).max(closest_m);
-        let mut places_m =
-            if self.exact { followed(line, spacing_m) } else { found(site, rules, stops_m, spacing_m)? };
-        let size_m = site.size_m();
-        places_m.iter_mut().for_each(|at_m| *at_m = [0, 1].map(|axis| at_m[axis].clamp(0.0, size_m[axis])));
-        places_m.dedup();
-        if places_m.len() < 2 {
-            return Err(0);
+        if self.exact {
+            return graded(site, rules, followed(line, spacing_m), stops_m);
         }
-        let heights_m = profile::heights_m(site, rules, &places_m).map_err(|worst| {
-            let nearest = |stop_m: &[f32; 2]| {
-                (0..places_m.len()).min_by_key(|&at| ordered(distance(places_m[at], *stop_m)))
-            };
-            stops_m[1..stops_m.len() - 1].iter().filter(|stop_m| nearest(stop_m) < Some(worst)).count()
-        })?;
-        let station =
-            |(at_m, height_m)| Station { at_m, height_m, width_m: rules.width_m, ..Default::default() };
-        Ok(places_m.into_iter().zip(heights_m).map(station).collect())
+        let mut stations = Err(0);
+        for share in GENTLER {
+            let gentler = Rules { grade: share * rules.grade, ..*rules };
+            stations = graded(site, rules, found(site, &gentler, stops_m, spacing_m)?, stops_m);
+            if stations.is_ok() {
+                break;
+            }
+        }
+        stations
     }
 
     fn refusal(&self, site: &Site, line: &Path, stops_m: &[[f32; 2]], leg: usize, name: &str) -> String {
@@ -218,6 +222,29 @@ impl Road {
             leg + 1
         )
     }
+}
+
+/// The road along some places, or the index of a leg where no heights keep the rules.
+fn graded(
+    site: &Site,
+    rules: &Rules,
+    mut places_m: Vec<[f32; 2]>,
+    stops_m: &[[f32; 2]],
+) -> Result<Vec<Station>, usize> {
+    let size_m = site.size_m();
+    places_m.iter_mut().for_each(|at_m| *at_m = [0, 1].map(|axis| at_m[axis].clamp(0.0, size_m[axis])));
+    places_m.dedup();
+    if places_m.len() < 2 {
+        return Err(0);
+    }
+    let heights_m = profile::heights_m(site, rules, &places_m).map_err(|worst| {
+        let nearest = |stop_m: &[f32; 2]| {
+            (0..places_m.len()).min_by_key(|&at| ordered(distance(places_m[at], *stop_m)))
+        };
+        stops_m[1..stops_m.len() - 1].iter().filter(|stop_m| nearest(stop_m) < Some(worst)).count()
+    })?;
+    let station = |(at_m, height_m)| Station { at_m, height_m, width_m: rules.width_m, ..Default::default() };
+    Ok(places_m.into_iter().zip(heights_m).map(station).collect())
 }
 
 /// The line itself, with more points where its own are far apart.

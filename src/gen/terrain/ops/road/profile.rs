@@ -10,6 +10,8 @@ const LEVEL_M: f64 = 0.2;
 const MOST_LEVELS: f64 = 6.0;
 /// What it costs to be a metre off another road or a level site, beside a metre of easy road.
 const MISFIT: f32 = 60.0;
+/// The most that an end is raised above the ground, to clear water near it.
+const HIGHEST_END_M: f32 = 4.0;
 
 /// What a road finds at one station.
 struct Ground {
@@ -40,7 +42,7 @@ pub fn end_m(site: &Site, rules: &Rules, at_m: [f32; 2]) -> f32 {
 
 /// The heights at each place of `line`, or the index of one where no height keeps the rules.
 pub fn heights_m(site: &Site, rules: &Rules, line: &[[f32; 2]]) -> Result<Vec<f32>, usize> {
-    let grounds: Vec<_> = line.iter().map(|&at_m| ground(site, rules, at_m)).collect();
+    let mut grounds: Vec<_> = line.iter().map(|&at_m| ground(site, rules, at_m)).collect();
     let runs_m = line.array_windows().scan(0.0, |total_m, &[from_m, to_m]| {
         *total_m += f64::from(distance(from_m, to_m));
         Some(*total_m)
@@ -48,6 +50,13 @@ pub fn heights_m(site: &Site, rules: &Rules, line: &[[f32; 2]]) -> Result<Vec<f3
     let along_m: Vec<_> = [0.0].into_iter().chain(runs_m).collect();
     let grade = 0.995 * f64::from(rules.grade);
     let last = line.len() - 1;
+    // An end that is just short of a bridge is on that bridge's ramp.
+    let mut ramps_m: Vec<_> = grounds.iter().map(|ground| f64::from(ground.deck_m)).collect();
+    spread(&mut ramps_m, &along_m, -grade);
+    for end in [0, last] {
+        let height_m = &mut grounds[end].height_m;
+        *height_m = (ramps_m[end] as f32).next_up().clamp(*height_m, *height_m + HIGHEST_END_M);
+    }
     let bound = |of: &dyn Fn(&Ground) -> f32, side: f64| {
         let own =
             |(index, ground): (usize, &Ground)| if index % last == 0 { ground.height_m } else { of(ground) };
