@@ -14,6 +14,39 @@ use crate::core::random::Random;
 const SEEN: u8 = 1;
 const ON_BORDER: u8 = 2;
 
+/// The cells that are still to be climbed from. Their order does not change the result, so one band of rows is finished
+/// while it is in the cache.
+struct Slopes {
+    near: VecDeque<u32>,
+    far: BinaryHeap<u32>,
+}
+
+impl Slopes {
+    fn band(cell: usize) -> usize {
+        cell >> 17
+    }
+
+    #[inline(always)]
+    fn push(&mut self, cell: usize, from: usize) {
+        if Self::band(cell) == Self::band(from) {
+            self.near.push_back(cell as u32)
+        } else {
+            self.far.push(cell as u32)
+        }
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<usize> {
+        if self.near.is_empty() {
+            let band = Self::band(*self.far.peek()? as usize);
+            while self.far.peek().is_some_and(|&cell| Self::band(cell as usize) == band) {
+                self.near.extend(self.far.pop());
+            }
+        }
+        self.near.pop_front().map(|cell| cell as usize)
+    }
+}
+
 /// Raises every hollow until each cell has a lower neighbour, except the outlets: cells at or below
 /// `sea`, and those on an open edge. A map that wraps must have some sea.
 pub fn fill_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32, random: Random) {
@@ -35,11 +68,11 @@ pub fn fill_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32, rando
         state[cell] == SEEN && three(cell - cells.width) & three(cell) & three(cell + cells.width) & SEEN != 0
     };
     let outlets = (0..state.len()).into_par_iter().filter(|&cell| state[cell] & SEEN != 0 && !is_open(cell));
-    let mut slopes: VecDeque<u32> = outlets.map(|cell| cell as u32).collect();
+    let mut slopes = Slopes { near: VecDeque::new(), far: outlets.map(|cell| cell as u32).collect() };
     let key = |cell: usize, height: f32| Reverse((i64::from(ordered(height)) << 32) | cell as i64);
     let (mut heap, mut rims) = (BinaryHeap::new(), Vec::new());
     loop {
-        while let Some(cell) = slopes.pop_front().map(|cell| cell as usize) {
+        while let Some(cell) = slopes.pop() {
             let (mut unseen, mut higher) = (0u32, 0u32);
             let next = around(cell, state[cell]);
             for (bit, &next) in next.iter().enumerate() {
@@ -53,7 +86,7 @@ pub fn fill_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32, rando
             while climb != 0 {
                 let next = next[climb.trailing_zeros() as usize];
                 state[next] |= SEEN;
-                slopes.push_back(next as u32);
+                slopes.push(next, cell);
                 climb &= climb - 1;
             }
         }
@@ -71,7 +104,7 @@ pub fn fill_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32, rando
             }
             state[next] |= SEEN;
             if heights[next] > heights[cell] {
-                slopes.push_back(next as u32);
+                slopes.push(next, cell);
             } else {
                 // Uneven rises make the way across a filled hollow wander; even ones rule it straight.
                 let rise = just_above(heights[cell]) - heights[cell];

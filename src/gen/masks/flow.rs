@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, log2, to_u8};
+use crate::core::math::{for_rows, from_fn, from_rows, log2, row, to_u8};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};
 use crate::r#gen::terrain::Land;
@@ -31,15 +31,24 @@ fn gathered(land: &Land, unit: f32, drain: impl FnOnce(&Array2<f32>, Cells) -> D
     let [lowest_m, _] = land.range_m();
     let sea_m = land.sea_level_m.unwrap_or(f32::MIN);
     // Counting from the lowest ground leaves the most bits for the tiny slopes across filled depressions.
-    let mut heights_m = from_fn(unique.shape(), |x, y| land.heights_m[[y, x]].max(sea_m) - lowest_m);
+    let mut heights_m = from_rows(unique.shape(), |y, out: &mut [f32]| {
+        out.iter_mut()
+            .zip(row(&land.heights_m, y))
+            .for_each(|(out, own_m)| *out = own_m.max(sea_m) - lowest_m);
+    });
     let cells = Cells::of(&unique);
     fill_depressions(&mut heights_m, cells, (sea_m - lowest_m).max(0.0), Random::new(0));
-    let area = drain(&heights_m, cells).area;
+    let mut area = drain(&heights_m, cells).area;
     drop(heights_m);
-    from_fn(grid.shape(), |x, y| {
-        let cells = area[[unique.y.index(y as isize), unique.x.index(x as isize)]];
-        if land.heights_m[[y, x]] > sea_m { cells * unit } else { 0.0 }
-    })
+    if area.dim() != grid.shape() {
+        area = from_fn(grid.shape(), |x, y| area[[unique.y.index(y as isize), unique.x.index(x as isize)]]);
+    }
+    for_rows(&mut area, |y, out| {
+        for (area, &height_m) in out.iter_mut().zip(row(&land.heights_m, y)) {
+            *area = if height_m > sea_m { *area * unit } else { 0.0 };
+        }
+    });
+    area
 }
 
 /// The logarithm of an [`accumulation`]: 0 is one cell, and 255 the whole map.

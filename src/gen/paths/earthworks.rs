@@ -164,6 +164,11 @@ impl Segment {
         half_m * (1.15 + 0.5 * self.whiteness + 1.5 * inner.max(0.0))
     }
 
+    /// A river's gravel gives way to the shore's own ground at its mouth.
+    pub fn stoniness(&self) -> f32 {
+        (1.5 * self.banked).min(1.0)
+    }
+
     /// How far from its middle it shows in the maps of layers and grass.
     pub fn painted_half_m(&self, offset: Offset, cell_m: f32) -> f32 {
         let half_m = if self.is_road { offset.of(self.half_m) } else { self.gravel_half_m(offset) };
@@ -173,6 +178,6 @@ impl Segment {
     /// 1 on the bed and the bars, with a border `blend_m` wide.
     fn gravel(&self, offset: Offset, blend_m: f32) -> f32 {
         let half_m = self.gravel_half_m(offset);
-        smoothstep(half_m + blend_m, half_m - blend_m, offset.away_m)
+        self.stoniness() * smoothstep(half_m + blend_m, half_m - blend_m, offset.away_m)
     }
 }

@@ -50,7 +50,7 @@ impl Quantity {
             Self::Surfacing => present * share * segment.banked,
             Self::Gravel => {
                 let [present, share] = strip(segment.gravel_half_m(offset));
-                present * share * (0.3 + 0.7 * segment.banked)
+                present * share * segment.stoniness()
             }
             Self::Riverside => smoothstep(half_m + segment.bank_m, half_m, offset.away_m),
             Self::FlowEast => segment.along[0] * flow_m_s(),
