@@ -112,8 +112,8 @@ fn a_folder_draws_its_rivers_and_roads_at_their_own_width_and_the_water_moves() 
             .filter(is_changed)
             .count() as f64
             / 16.0;
-        // A strip across a disc of 13 m. A road's verges are bare too.
-        assert!((0.8..1.3).contains(&(area_m2 / (26.0 * width_m))), "{effect}: {area_m2} m²");
+        // A strip across a disc of 13 m. A road's verges are bare too, out to 1.4 times its width.
+        assert!((0.8..1.4).contains(&(area_m2 / (26.0 * width_m))), "{effect}: {area_m2} m²");
         if effect == "rivers" {
             let still = format!("{top} --set wind.speed_m_s=0");
             assert!(

@@ -67,6 +67,21 @@ impl Network {
         network
     }
 
+    /// Ends each stream where it last reaches an open edge, where it would otherwise run on along that.
+    pub fn ending_at_edges(mut self) -> Self {
+        if self.grid.x.wraps {
+            return self;
+        }
+        let cells = Cells::of(&self.grid);
+        let is_on_edge = |cell: usize| cells.on_border(cell % cells.width, cell / cells.width);
+        let (last_row, width) = (self.receivers.len() - cells.width, cells.width);
+        let sides = (0..=last_row).step_by(width).flat_map(|first| [first, first + width - 1]);
+        let edge = sides.chain(0..width).chain(last_row..last_row + width);
+        let ends: Vec<_> = edge.filter(|&cell| self.way_down(cell).all(is_on_edge)).collect();
+        ends.into_iter().for_each(|cell| self.receivers[cell] = cell as u32);
+        self
+    }
+
     /// For each cell, the sum of `rain` over those that drain through it.
     pub fn gathered(&self, mut rain: Vec<f32>) -> Vec<f32> {
         self.downstream().for_each(|[cell, below]| rain[below] += rain[cell]);

@@ -148,8 +148,6 @@ fn a_river_has_the_width_and_depth_of_its_catchment_and_winds_only_where_it_is_g
     let wide = "{ op = 'rivers', min_area_km2 = 0.5, exaggeration = 3 }";
     let [gentle, steep] = [0.002, 0.1].map(|gradient| valley(gradient, wide));
     let sinuosity = |line: &[Station]| {
-        // Its head comes down the valley's side.
-        let line = &line[line.partition_point(|own| own.at_m[1] < 900.0)..];
         chainage_m(line)[line.len() - 1] / distance(line[0].at_m, line[line.len() - 1].at_m)
     };
     assert!(

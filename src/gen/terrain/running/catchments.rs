@@ -93,7 +93,7 @@ impl Catchments {
                 let is_burnt = burnt[at] > 0.0 || lakes[at] > 0;
                 if is_outlet { OUTLET } else { ground_m[at] - low_m - f32::from(is_burnt) * burn_m }
             });
-            let network = Network::breaching(ways_m, lattice, OUTLET, random);
+            let network = Network::breaching(ways_m, lattice, OUTLET, random).ending_at_edges();
             let closed = closed_lakes(&network, &surface_m, flat(&lakes), is_closed.len());
             if closed.iter().zip(&is_closed).all(|(&now, &before)| before || !now) {
                 let is_lake = lakes.iter().map(|&lake| lake > 0).collect();

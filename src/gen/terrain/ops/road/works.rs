@@ -26,7 +26,7 @@ pub fn build(site: &Site, mut road: Road) -> (Road, Array2<f32>) {
         // How far the samples round it must stay below it, for a river's sake or a lake's.
         let short_m = corners(grid, station.at_m).map(|(sample @ (y, x), weight)| {
             let at_m = [(x, grid.x), (y, grid.y)].map(|(at, axis)| (at as f64 * axis.cell_m()) as f32);
-            let is_held = site.standing.level_near_m(at_m) > site.land.sea_level_m.unwrap_or(f32::MIN);
+            let is_held = site.standing.rim_m(sample).is_some();
             let held_m = if is_held { site.land.heights_m[sample] } else { f32::MAX };
             let most_m = site.index.worked(at_m, 0.0, cell_m).river_cut_m.min(held_m);
             weight * (station.height_m - most_m).max(0.0)
