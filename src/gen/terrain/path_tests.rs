@@ -185,7 +185,7 @@ fn a_river_runs_through_a_lake_at_its_level_and_leaves_it_as_it_was() {
 
 #[test]
 fn the_main_rivers_of_a_preview_are_those_of_the_full_bake() {
-    for seed in 0..3 {
+    for seed in 2..5 {
         let lands = ["257", "641"].map(|size| land_of(&toml(seed, size, LANDS[0], "{ op = 'rivers' }")));
         let [small, full] = lands.map(|land| land.paths.lines().flatten().copied().collect::<Vec<_>>());
         for (own, other) in [(&small, &full), (&full, &small)] {
@@ -196,7 +196,7 @@ fn the_main_rivers_of_a_preview_are_those_of_the_full_bake() {
                 other.iter().any(|other| other.width_m > 3.0 && distance(own.at_m, other.at_m) < 94.0)
             });
             let share = shared.count() as f32 / main.len() as f32;
-            assert!(share > 0.9, "{share} of seed {seed}");
+            assert!(share > 0.95, "{share} of seed {seed}");
         }
     }
 }
