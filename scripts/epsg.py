@@ -33,7 +33,7 @@ def projection(crs: CRS) -> Fact | None:
     operation, ellipsoid = crs.coordinate_operation, crs.ellipsoid
     assert operation is not None and ellipsoid is not None
     method = operation.method_name
-    values = {param.code: param.value * param.unit_conversion_factor for param in operation.params}
+    values = {param.code: float(param.value) * param.unit_conversion_factor for param in operation.params}
     radius_m = ellipsoid.semi_major_metre
     is_sphere = "Spherical" in method or "Pseudo" in method
     eccentricity_squared = 0.0 if is_sphere else 1 - (ellipsoid.semi_minor_metre / radius_m) ** 2
