@@ -98,7 +98,7 @@ impl World {
         self.after(self.scope.grid, self.scope.steps).once("shaped", || {
             let steps: Vec<_> = self.params().steps_as_run().into_iter().take(self.scope.steps).collect();
             let sketch_grid = self.params().terrain.grid().with_cells(SKETCH_CELLS);
-            let last_reader = steps.iter().rposition(|step| step.op.get().reads_sketch());
+            let last_reader = steps.iter().rposition(|step| self.needs_sketch(step));
             let [mut land, mut sketch] =
                 [self.scope.grid, sketch_grid].map(|grid| self.after(grid, 0).start());
             for (index, step) in steps.into_iter().enumerate() {
@@ -139,6 +139,13 @@ impl World {
         .of(Table::Terrain)
     }
 
+    /// A map that is smaller than the sketch finds its paths alone, since the sketch would cost more than it does.
+    fn needs_sketch(&self, step: &Step) -> bool {
+        let grid = self.params().terrain.grid();
+        let is_small = grid.x.cells.max(grid.y.cells) < SKETCH_CELLS;
+        step.op.get().reads_sketch() && !(is_small && matches!(step.op, Op::Rivers(_)))
+    }
+
     /// Applies a step to `land`, which is this world's.
     fn step(&self, step: &Step, land: Node<Land>, sketch: &Node<Land>) -> Node<Land> {
         let random = self.random(Table::Terrain).named(&step.common.name);
@@ -157,7 +164,7 @@ impl World {
                 )),
                 None => weights,
             };
-        let sketch = step.op.get().reads_sketch().then(|| sketch.clone());
+        let sketch = self.needs_sketch(step).then(|| sketch.clone());
         let on_sketch = self.after(self.params().terrain.grid().with_cells(SKETCH_CELLS), self.scope.steps);
         let fields = step.op.get().amounts().into_iter().map(|(_, amount)| {
             amount

@@ -147,7 +147,8 @@ fn every_step_gives_finite_heights_at_the_ends_of_its_ranges_on_any_grid() {
         let places = match op {
             "erode" => &["method = 'carve',", "method = 'uplift',"][..],
             "valley" => &[LINE, OUTLINE],
-            "river" | "road" => &[LINE],
+            "river" => &[LINE],
+            "road" => &["points_m = [[0, 0], [500, 400], [900, 100]],"],
             _ if fields.iter().any(|field| field.name == "shape") => &["at_m = [4000, 900],", LINE, OUTLINE],
             _ => &[""],
         };

@@ -52,13 +52,13 @@ impl Operation for Rivers {
 
     fn run(&self, land: &Land, context: &Context) -> Shaped {
         let random = context.random;
-        let basins = self.basins(context.sketch(), land);
+        let sketch = context.sketch.unwrap_or(land);
+        let basins = self.basins(sketch, land);
         let flooded = |land: &Land| Land { basins: [&land.basins[..], &basins].concat(), ..land.bare() };
         let land = &flooded(land);
         let lattice = at_most(&land.grid, CELLS);
-        let is_finer = lattice.x.cells > context.sketch().grid.x.cells;
-        let guide =
-            || if is_finer { corridors(&flooded(context.sketch()), land, random) } else { Vec::new() };
+        let is_finer = lattice.x.cells > sketch.grid.x.cells;
+        let guide = || if is_finer { corridors(&flooded(sketch), land, random) } else { Vec::new() };
         let (standing, corridors) = rayon::join(|| Standing::on(land), guide);
         let mut catchments = Catchments::of(land, &standing, &lattice, &corridors, random);
 
