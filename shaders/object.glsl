@@ -39,25 +39,15 @@ void main() {
 #endif
 }
 #else
+#include "bump.glsl"
 #include "gbuffer.glsl"
 
 uniform sampler2DArray u_material_colors;
 uniform sampler2DArray u_material_normals;
 uniform vec4 u_layer_looks[16];
 
-// The tilt that the normal map gives. Its axes are found from the derivatives of the texture's coordinates.
-vec3 mapped_bump(vec3 normal) {
-    vec3 first = cross(dFdy(v_own), normal), second = cross(normal, dFdx(v_own));
-    vec2 by_x = dFdx(v_uv), by_y = dFdy(v_uv);
-    float facing = sign(dot(first, dFdx(v_own)));
-    vec3 along_u = first * by_x.x + second * by_y.x, along_v = first * by_x.y + second * by_y.y;
-    vec3 stored = texture(u_object_normals, v_uv).xyz * 2.0 - 256.0 / 255.0;
-    // Green is up the picture, and v runs down it.
-    return facing * (along_u / (length(along_u) + 1e-20) * stored.x - along_v / (length(along_v) + 1e-20) * stored.y) / max(stored.z, 0.2);
-}
-
 void main() {
-    vec3 normal = normalize(gl_FrontFacing ? v_normal : -v_normal), bump = mapped_bump(normal);
+    vec3 normal = normalize(gl_FrontFacing ? v_normal : -v_normal), bump = bump_of(texture(u_object_normals, v_uv).rgb, normal, v_own, v_uv);
     vec4 mapped = texture(u_object_colors, v_uv);
 #if LAYERED
     vec4 look = u_layer_looks[int(u_object_material.z)];

@@ -14,6 +14,7 @@ void main() {
 }
 #else
 #include "pixel.glsl"
+#include "canopy.glsl"
 #include "cascades.glsl"
 #include "ripples.glsl"
 #include "water_light.glsl"
@@ -82,6 +83,19 @@ vec3 reflected(vec3 world, vec3 toward) {
     vec3 normal = land_normal(textureLod(u_normals, place.xy, 1.0).rgb, place);
     vec3 land = textureLod(u_ground_color, place.xy, 1.0).rgb * diffuse_light(normal, u_light_low * land_unshadowed(hit.xz), 0.8);
     light = mix(light, land, 0.92 * hidden);
+#ifdef WITH_CANOPY
+    // The crowns that the ray passes through, before it is above them.
+    float step_m = 0.4 * u_canopy_sizes_m.y, depth = 0.0;
+    for (int i = 1; i < STEPS; i++) {
+        vec3 at = world + step_m * i * toward;
+        vec4 form = canopy_at(at.xz, 1, 0.3 * step_m);
+        float share = (at.y - textureLod(u_heights, map_place(at.xz).xy, 0.0).r) / (u_canopy_sizes_m.x * form.r + 1e-6);
+        depth += 1.6 * MOST_AREA * form.a * smoothstep(1.0, 0.7, share);
+    }
+    vec3 root = canopy_at(world.xz + step_m * toward.xz, 0, step_m).rgb;
+    vec3 crowns = root * root * diffuse_light(normalize(vec3(-toward.x, 0.5, -toward.z)), 0.5 * u_light_low * land_unshadowed(world.xz), 0.7);
+    light = mix(crowns, light, exp(-depth));
+#endif
 #endif
     return light;
 }

@@ -57,6 +57,7 @@ void main() {}
 #include "ground.glsl"
 #include "grass.glsl"
 #include "gbuffer.glsl"
+#include "canopy.glsl"
 
 uniform sampler2D u_tangents;
 #if WORKS
@@ -113,6 +114,10 @@ void main() {
 #endif
     float hidden = thatch(land.a, length(v_offset));
     float leaf = FAR_LEAF * grass_share(land.a) * (1.0 - hidden) * smoothstep(-0.05, 0.5, dot(normal, u_light_direction));
-    emit_gbuffer(v_offset, ground.albedo, normal, vec4(ground.gloss, ground.open * (1.0 - 0.3 * hidden), ground.sunny * (1.0 - 0.35 * hidden), leaf));
+    vec4 finish = vec4(ground.gloss, ground.open * (1.0 - 0.3 * hidden), ground.sunny * (1.0 - 0.35 * hidden), leaf);
+#ifdef WITH_CANOPY
+    if (v_wall <= 0.0) under_canopy(v_offset, ground.albedo, normal, finish);
+#endif
+    emit_gbuffer(v_offset, ground.albedo, normal, finish);
 }
 #endif

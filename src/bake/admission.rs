@@ -80,6 +80,7 @@ fn tile_files(world: &WorldParams, groups: &[&Group]) -> u64 {
                 + engines * (1 + layers)
         }
         "maps" => world.enabled_maps().count() * (1 + engines),
+        "scatter" => world.enabled_scatter().count(),
         _ if group.has_tiles => 2 + engines,
         _ => 0,
     };

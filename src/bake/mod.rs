@@ -2,6 +2,7 @@
 
 pub mod admission;
 pub mod batch;
+pub mod headcount;
 mod inherit;
 mod merge;
 mod plan;

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::report::{Report, Status};
 use super::request::Request;
-use super::{admission, inherit};
+use super::{admission, headcount, inherit};
 use crate::core::error::{Error, Result};
 use crate::core::event::Listener;
 use crate::core::key::Key;
@@ -54,15 +54,23 @@ impl<'a> Plan<'a> {
         let scope = request.scope;
         let world = World::load(preset, |outline| tables(scope, outline), listener)?;
         let params = world.params();
-        if matches!(scope, Scope::Only(group) if (group.assets)(&world).is_empty()) {
-            let example = "[[maps]]\nname = \"steep\"\nchannels = [\"slope_deg > 30\"]";
+        if let Scope::Only(Group { name: list, assets, .. }) = scope
+            && assets(&world).is_empty()
+        {
+            let example = match *list {
+                "scatter" => "name = \"pines\"\nkind = \"conifer\"\nwhere = \"slope_deg < 35\"",
+                _ => "name = \"steep\"\nchannels = [\"slope_deg > 30\"]",
+            };
             return Err(Error::input(format!(
-                "the preset `{}` has no [[maps]] that are enabled. Add one, such as:\n{example}",
+                "the preset `{}` has no [[{list}]] that are enabled. Add one, such as:\n[[{list}]]\n{example}",
                 preset.name()
             )));
         }
         let groups = scope.groups(params);
-        let memory_bytes = admission::check_memory(world.loaded(), &groups, request.check)?;
+        let mut memory_bytes = admission::check_memory(world.loaded(), &groups, request.check)?;
+        if groups.iter().any(|group| group.name == "scatter") {
+            memory_bytes += headcount::admit(&world, memory_bytes, Some(out).filter(|_| !request.check))?;
+        }
         if groups.iter().any(|group| group.is_of_land()) {
             admission::check_tiles(params, listener)?;
         }

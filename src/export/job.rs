@@ -101,7 +101,7 @@ impl Job<'_> {
     }
 
     /// The tiles to write: each one's place in the terrain, and in the job's maps.
-    fn tiles(&self) -> Vec<[Tile; 2]> {
+    pub fn tiles(&self) -> Vec<[Tile; 2]> {
         let crops = self.world.crops().into_iter().flat_map(|count| cut(&self.world.terrain.grid(), count));
         crops.map(|tile| [tile; 2]).chain(self.refining).collect()
     }

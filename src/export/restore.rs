@@ -7,9 +7,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::groups::{ALL, PATHS, depth_name};
+use super::groups::{ALL, PATHS, ScatterFiles, depth_name};
 use crate::core::error::Result;
 use crate::core::math::{flat, to_u16};
+use crate::formats::ply;
 use crate::r#gen::terrain::Land;
 use crate::store::cache;
 use crate::store::folder::Folder;
@@ -74,6 +75,11 @@ pub fn from_files(world: &World, out: &Path, manifest: &Manifest, for_tiles: boo
     restorer.offer(world.splats(), &splats[0].clone(), move |folder, _| {
         splats.par_iter().map(|path| grey(folder, path)).collect()
     });
+    for entry in world.params().enabled_scatter() {
+        restorer.offer(world.instances(entry), &ScatterFiles::of(entry).instances, |folder, path| {
+            folder.read(path, |bytes, _| ply::read(bytes)).ok()?
+        });
+    }
     if for_tiles {
         let grid = world.grid();
         let sea_m = world.params().terrain.sea_level_m;

@@ -18,6 +18,7 @@ pub mod packed;
 mod pam;
 pub mod paths;
 pub mod picture;
+pub mod ply;
 pub mod png;
 mod prj;
 pub mod raw;

@@ -1,6 +1,7 @@
 //! Generators: parameters in, arrays out. Nothing here touches a file or OpenGL, and every result
 //! is the same bits for any thread count and CPU.
 
+pub mod climate;
 pub mod clouds;
 pub mod cones;
 pub mod deband;
@@ -23,10 +24,12 @@ pub mod normals;
 pub mod octave;
 pub mod paths;
 pub mod preview;
+pub mod prototypes;
 pub mod refine;
 pub mod resample;
 pub mod ripples;
 pub mod rock;
+pub mod scatter;
 pub mod shape;
 pub mod sheet;
 pub mod sky;

@@ -1,5 +1,6 @@
 //! Triangle meshes with their materials, in metres, with +Y up.
 
+use glam::{Vec2, Vec3};
 use ndarray::Array2;
 
 use crate::core::color::Rgb;
@@ -79,6 +80,28 @@ impl Part {
             }
         }
         self.normals = sums.into_iter().map(unit).collect();
+    }
+
+    /// Gives each vertex the mean tangent of its triangles. The bitangent points up the picture, where v falls.
+    pub fn find_tangents(&mut self) {
+        let mut sums = vec![[Vec3::ZERO; 2]; self.positions.len()];
+        for triangle in &self.triangles {
+            let corners = triangle.map(|index| index as usize);
+            let [a, b, c] = corners.map(|index| Vec3::from(self.positions[index]));
+            let [first, second] =
+                [1, 2].map(|i| Vec2::from(self.uvs[corners[i]]) - Vec2::from(self.uvs[corners[0]]));
+            let sign = if first.perp_dot(second) < 0.0 { -1.0 } else { 1.0 };
+            for index in corners {
+                sums[index][0] += sign * ((b - a) * second.y - (c - a) * first.y);
+                sums[index][1] += sign * ((b - a) * second.x - (c - a) * first.x);
+            }
+        }
+        let tangent = |(&[right, up], &normal): (&[Vec3; 2], &[f32; 3])| {
+            let normal = Vec3::from(normal);
+            let right = Vec3::from(unit((right - normal * normal.dot(right)).into()));
+            right.extend(if normal.cross(right).dot(up) < 0.0 { -1.0 } else { 1.0 }).into()
+        };
+        self.tangents = sums.iter().zip(&self.normals).map(tangent).collect();
     }
 
     /// Gives each triangle vertices of its own, with its own normal.

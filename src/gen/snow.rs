@@ -22,6 +22,11 @@ params! {
         /// The snow line as a height, in place of `line`. The snow then does not depend on the map's lowest or
         /// highest ground, and `blend` and `shade` are shares of 1000 m.
         line_m: Option<f32> = None, -100_000..=100_000;
+        /// The snow line as the height at which `climate` has this temperature, in place of `line` and `line_m`.
+        below_c: Option<f32> = None, -90..=90;
+        /// The `climate.temperature_c` that `line` or `line_m` is meant for. In a warmer or a colder climate, the snow
+        /// line then moves by the lapse rate.
+        line_at_c: Option<f32> = None, -90..=90;
         /// The depth of the band round the snow line in which cover goes from none to full, in the same share.
         blend: f32 = 0.25, 0..=1;
         /// The depth of that band in metres, in place of `blend`.
@@ -79,8 +84,8 @@ fn hollowness(heights_m: &Array2<f32>, grid: &Grid, reach_m: f32) -> Array2<f32>
     hollows
 }
 
-/// The snow mask at the land's size: 0 is bare, 255 is covered.
-pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
+/// The snow mask at the land's size: 0 is bare, 255 is covered. The snow line is `raised_m` above its keys'.
+pub fn cover(params: &SnowParams, raised_m: f32, land: &Land, random: Random) -> Array2<u8> {
     let grid = &land.grid;
     if params.coverage == 0.0 {
         return Array2::zeros(grid.shape());
@@ -89,6 +94,7 @@ pub fn cover(params: &SnowParams, land: &Land, random: Random) -> Array2<u8> {
     let lattice = grid.with_cells(cells as usize);
     let heights = resample(&land.heights_m, grid, &lattice, Kernel::Tent);
     let [datum_m, per_m, line] = scale(params, land);
+    let line = line + raised_m * per_m;
     let blend = params.blend_m.map_or(params.blend, |blend_m| blend_m * per_m);
     let [shade_east, shade_south] = heading(params.shade_azimuth_deg);
 
@@ -154,7 +160,7 @@ mod tests {
     fn snow_on(params: SnowParams, height_m: impl Fn(f32, f32) -> f32 + Sync) -> Array2<u8> {
         let grid = Grid::terrain([401, 401], 4000.0, false);
         let heights = from_fn(grid.shape(), |x, y| height_m(10.0 * x as f32, 10.0 * y as f32));
-        cover(&params, &Land::new(grid, heights, None), Random::new(1))
+        cover(&params, 0.0, &Land::new(grid, heights, None), Random::new(1))
     }
 
     fn share(mask: ArrayView2<u8>) -> f32 {

@@ -20,6 +20,7 @@ pub mod reference;
 mod references;
 #[cfg(feature = "view")]
 pub mod save;
+mod scatter;
 pub mod scenery;
 pub mod schema;
 mod tree;
@@ -41,6 +42,7 @@ use self::weather::WeatherParams;
 use self::wind::WindParams;
 use crate::core::error::{Error, Result};
 use crate::core::param::{Conflict, InputPath, Seed, params};
+use crate::r#gen::climate::ClimateParams;
 use crate::r#gen::clouds::CloudParams;
 use crate::r#gen::layers::{self, Layer, SoilHorizon};
 use crate::r#gen::masks::MaskParams;
@@ -48,6 +50,7 @@ use crate::r#gen::materials::MaterialParams;
 use crate::r#gen::mesh::MeshParams;
 use crate::r#gen::normals::NormalParams;
 use crate::r#gen::ripples::WaterParams;
+use crate::r#gen::scatter::Scatter;
 use crate::r#gen::sky::SkyParams;
 use crate::r#gen::snow::SnowParams;
 use crate::r#gen::soil::SoilParams;
@@ -69,6 +72,8 @@ params! {
         terrain: TerrainParams = Default::default();
         /// Normal and tangent maps: R east, G north, B up, stored as 0.5·v + 0.5.
         normals: NormalParams = Default::default();
+        /// The climate, which gives the fields `temperature_c` and `rain_mm`.
+        climate: ClimateParams = Default::default();
         /// Snow cover.
         snow: SnowParams = Default::default();
         /// Names for values and paintings, which any expression can use.
@@ -79,6 +84,8 @@ params! {
         /// What digging lays bare, from the surface down. Every preset starts with `topsoil`,
         /// `subsoil`, `weathered` and `bedrock`.
         soil_horizons: Vec<SoilHorizon> = layers::default_horizons();
+        /// Forests, shrubs and rocks. Earlier entries keep later ones away.
+        scatter: Vec<Scatter> = Vec::new();
         /// The maps under `masks/`.
         masks: MaskParams = Default::default();
         /// Your own masks, packed into the channels of the images under `maps/`.
@@ -111,7 +118,7 @@ params! {
         effects: Vec<PostEffect> = Vec::new();
         /// How the viewer draws.
         view: ViewParams = Default::default();
-        /// The wind, which only the viewer reads.
+        /// The wind. It moves what the viewer draws, and its direction brings the rain.
         wind: WindParams = Default::default();
         /// The weather, which only the viewer reads.
         weather: WeatherParams = Default::default();
@@ -138,6 +145,7 @@ impl WorldParams {
         layers::check(&self.layers, &self.soil_horizons)?;
         scenery::check(&self.objects, &self.lights, &self.layers)?;
         fields::check(self)?;
+        scatter::check(self)?;
         references::check(self)?;
         self.terrain.check().map_err(|conflict| conflict.inside("terrain"))
     }

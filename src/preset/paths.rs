@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::WorldParams;
 use super::expression::Term;
-use super::expression::names::{Builtin, LAYER};
+use super::expression::names::{Builtin, LAYER, SCATTER};
 use super::tree::{Node, Value};
 use crate::r#gen::layers::MOST_LAYERS;
 use crate::r#gen::paths::mesh::{ASPHALT, GRAVEL};
@@ -29,7 +29,7 @@ impl WorldParams {
     }
 
     fn reads_paths(&self, step: &Step) -> bool {
-        let is_of_paths = |term: &Term| matches!(term, Term::Name(name, _) if name.starts_with(LAYER) || Builtin::named(name).is_some_and(Builtin::is_of_paths));
+        let is_of_paths = |term: &Term| matches!(term, Term::Name(name, _) if name.starts_with(LAYER) || name.starts_with(SCATTER) || Builtin::named(name).is_some_and(Builtin::is_of_paths));
         self.terms_behind(step.expressions().map(|(_, expression)| expression)).iter().any(is_of_paths)
     }
 }

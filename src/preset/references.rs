@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::WorldParams;
-use super::expression::names::{BED, BUILTINS, LAYER};
+use super::expression::names::{BED, BUILTINS, LAYER, SCATTER};
 use super::expression::{self, Mistake, Term};
 use super::hints::suggest;
 use super::tree::Place;
@@ -20,11 +20,16 @@ impl WorldParams {
         let beds = self.terrain.rock.beds.iter().map(|bed| format!("{BED}{}", bed.name));
         let placed = self.terrain.steps.iter().filter(|step| step.op.get().position().is_some());
         let own = self.fields.iter().map(|field| &field.name).chain(placed.map(|step| &step.common.name));
-        builtins.chain(own.cloned()).chain(layers).chain(beds).collect()
+        let scatter = self.scatter.iter().map(|entry| format!("{SCATTER}{}", entry.name));
+        builtins.chain(own.cloned()).chain(layers).chain(beds).chain(scatter).collect()
     }
 
-    /// The expression behind a field's or a layer's name, with its key.
+    /// The expression behind the name of a field, a layer or an entry of `[[scatter]]`, with its key.
     fn definition(&self, name: &str) -> Option<(String, &Expression)> {
+        if let Some(own) = name.strip_prefix(SCATTER) {
+            let entry = self.enabled_scatter().find(|entry| entry.name == own)?;
+            return Some((format!("{name}.where"), entry.r#where.as_ref()?));
+        }
         match name.strip_prefix(LAYER) {
             Some(name) => {
                 let layer = layers::enabled(&self.layers).find(|layer| layer.name == name)?;
@@ -44,10 +49,12 @@ impl WorldParams {
         let Some((name, span)) = named(&terms).into_iter().find(|(name, _)| !known.contains(name)) else {
             return Ok(terms);
         };
-        let layer = format!("{LAYER}{name}");
+        let prefixed = [LAYER, SCATTER].map(|prefix| format!("{prefix}{name}"));
         let mut remedy = match expression::usage(&name) {
             Some(usage) => format!("it is a function: write it as {usage}"),
-            None if known.contains(&layer) => format!("did you mean `{layer}`?"),
+            None if let Some(meant) = prefixed.iter().find(|own| known.contains(own)) => {
+                format!("did you mean `{meant}`?")
+            }
             None => suggest(&name, known.iter().map(String::as_str)),
         };
         if remedy.strip_prefix("did you mean ").is_some_and(|nearest| nearest.contains(['-', ' '])) {
@@ -60,6 +67,20 @@ impl WorldParams {
     pub fn check_expression(&self, text: &str) -> Result<()> {
         self.resolve(text).map(drop).map_err(|Mistake { span, cause, remedy }| {
             Place::in_expression(text, span).error(&cause, &remedy)
+        })
+    }
+
+    /// The place, among those that are enabled, of the first layer whose `where` leads to a `scatter.NAME`.
+    pub fn first_layer_to_read_scatter(&self) -> Option<usize> {
+        let mut seen = BTreeSet::new();
+        layers::enabled(&self.layers).position(|layer| {
+            let mut waiting = vec![format!("{LAYER}{}", layer.name)];
+            while let Some(name) = waiting.pop().filter(|name| !name.starts_with(SCATTER)) {
+                let terms = self.definition(&name).and_then(|(_, own)| expression::parse(&own.0).ok());
+                let names = named(&terms.unwrap_or_default()).into_iter().map(|(name, _)| name);
+                waiting.extend(names.filter(|name| seen.insert(name.clone())));
+            }
+            seen.iter().any(|name| name.starts_with(SCATTER))
         })
     }
 
@@ -102,9 +123,12 @@ pub(super) fn check(params: &WorldParams) -> Result<(), Conflict> {
             .map(|(channel, number)| (format!("maps.{}.channels.{number}", map.name), channel))
     });
     let shown = params.view.show.iter().map(|show| ("view.show".to_owned(), show));
+    let scales = params
+        .enabled_scatter()
+        .flat_map(|entry| entry.scale.iter().map(|scale| (format!("scatter.{}.scale", entry.name), scale)));
     let names = params.names();
     let definitions = names.iter().filter_map(|name| params.definition(name));
-    for (key, Expression(text)) in definitions.chain(steps).chain(channels).chain(shown) {
+    for (key, Expression(text)) in definitions.chain(steps).chain(channels).chain(shown).chain(scales) {
         params.resolve(text).map_err(|mistake| conflict(key, mistake))?;
     }
     let mut sound = BTreeSet::new();

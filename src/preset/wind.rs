@@ -1,11 +1,11 @@
-//! The one wind that moves clouds, waves, grass, rain and snow.
+//! The one wind that moves clouds, waves, grass, trees, rain and snow.
 
 use crate::core::math::{heading, lerp, smoothstep};
 use crate::core::param::params;
 use crate::core::random::Random;
 
 params! {
-    /// The wind, which only the viewer reads.
+    /// The wind. It moves what the viewer draws, and its direction brings the rain.
     pub struct WindParams {
         /// Its speed near the ground. Clouds go faster.
         speed_m_s: f32 = 4.0, 0..=60;

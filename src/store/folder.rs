@@ -53,6 +53,11 @@ impl Folder {
         decode(&bytes, entry).map(Some).map_err(|error| Error::reading(&path, error))
     }
 
+    /// Whether a file that has been read is not as it was baked.
+    pub fn is_changed(&self, name: &str) -> bool {
+        self.changed.lock().expect("nothing panics with the lock").contains(&self.path.join(name))
+    }
+
     /// The first `N` of red, green, blue and alpha.
     pub fn image<const N: usize>(&self, name: &str) -> Result<Option<Array2<[u8; N]>>> {
         self.read(name, |bytes, _| formats::image::read_texture(bytes))

@@ -9,9 +9,11 @@ use super::cover::{Material, rounded};
 use super::files::{self, Models, Shaders};
 use super::heavens::{CloudVolumes, Night, rgba_levels};
 use super::overlay::{self, Overlay};
+use super::scatter::Species;
 use crate::formats::exr::as_halves;
 use crate::r#gen::layers::Layer;
 use crate::r#gen::normals::Green;
+use crate::r#gen::scatter::Instance;
 use crate::r#gen::sky::Tables;
 use crate::r#gen::sky::tables::Atmosphere;
 use crate::r#gen::terrain::Land;
@@ -44,6 +46,8 @@ pub struct Terrain {
     pub occlusion: Node<Array2<u8>>,
     pub grass: Node<Array2<u8>>,
     pub splats: Node<Vec<Array2<u8>>>,
+    /// For each entry of `[[scatter]]`.
+    pub instances: Vec<Node<Vec<Instance>>>,
     /// No file holds it, so it is not among the [`Terrain::handles`].
     pub overlay: Option<Node<Overlay>>,
 }
@@ -53,6 +57,8 @@ pub struct Terrain {
 pub struct Textures {
     /// For each layer, with its name.
     pub materials: Vec<(String, Node<Material>)>,
+    /// For each entry of `[[scatter]]`. `None` if a folder lacks its files.
+    pub species: Vec<Node<Option<Arc<Species>>>>,
     pub soil: Node<Soil>,
     /// Mip levels.
     pub ripples: Node<Vec<Array3<[u8; 4]>>>,
@@ -80,14 +86,26 @@ impl Terrain {
             occlusion: world.occlusion(),
             grass: world.grass(),
             splats: world.splats(),
+            instances: world.params().enabled_scatter().map(|entry| world.instances(entry)).collect(),
             overlay: overlay::of(world),
         }
     }
 
     pub fn handles(&self) -> Vec<Handle> {
-        let Self { land, dug, water, normals, tangents, color, occlusion, grass, splats, overlay: _ } =
-            self.clone();
-        ((land, dug, water), (normals, tangents), (color, occlusion, grass, splats)).handles()
+        let Self {
+            land,
+            dug,
+            water,
+            normals,
+            tangents,
+            color,
+            occlusion,
+            grass,
+            splats,
+            instances,
+            overlay: _,
+        } = self.clone();
+        ((land, dug, water), (normals, tangents), (color, occlusion, grass, splats), instances).handles()
     }
 }
 
@@ -104,6 +122,12 @@ impl Textures {
             );
             (layer.name.clone(), packed)
         };
+        let species = |entry| {
+            let reads = (world.prototype(entry), world.impostor(entry));
+            world.node("species", (), reads, |(), (prototype, impostor)| {
+                Some(Arc::new(Species::new(&prototype, Arc::unwrap_or_clone(impostor))))
+            })
+        };
         let files_only = |object: &Object| {
             let Object { name, model, texture, normal_map, .. } = object.clone();
             Object { name, model, texture, normal_map, ..Default::default() }
@@ -114,6 +138,7 @@ impl Textures {
             effects::shaders(&params.effects).map(|(name, path)| (name.to_owned(), path.clone())).collect();
         Self {
             materials: world.layers().iter().map(material).collect(),
+            species: params.enabled_scatter().map(species).collect(),
             soil: world.node(
                 "drawn soil",
                 green,
@@ -163,9 +188,9 @@ impl Textures {
 
     /// All but the sky's, which the viewer makes again by itself when its keys change.
     pub fn handles(&self) -> Vec<Handle> {
-        let Self { materials, soil, ripples, sky: _, clouds, night, models, shaders } = self.clone();
+        let Self { materials, species, soil, ripples, sky: _, clouds, night, models, shaders } = self.clone();
         let materials: Vec<_> = materials.into_iter().map(|(_, material)| material).collect();
-        (materials, (soil, ripples), (clouds, night), (models, shaders)).handles()
+        ((materials, species), (soil, ripples), (clouds, night), (models, shaders)).handles()
     }
 }
 

@@ -2,27 +2,32 @@
 //!
 //! A map that the folder lacks is made from those that it has, and anything else gets a plain stand-in.
 
+use std::sync::Arc;
+
 use ndarray::{Array2, Array3};
 
 use super::assets::{Soil, Terrain, Textures};
 use super::cover::{MATERIAL_SIDE, Material, Rgba, fitted, with_alpha};
 use super::files;
 use super::heavens::{CloudVolumes, Night, rgba_levels};
+use super::scatter::Species;
 use crate::core::color::{self, Rgb};
 use crate::core::error::Result;
 use crate::core::event::{Event, Listener};
 use crate::core::param::{InputPath, Size};
 use crate::core::random::Random;
 use crate::core::text;
-use crate::export::groups::{PATHS, depth_name};
-use crate::formats::{exr, gltf};
+use crate::export::groups::{PATHS, ScatterFiles, depth_name};
+use crate::formats::{exr, gltf, ply};
 use crate::r#gen::clouds::{self, CloudKind, CloudParams};
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::layers::Layer;
 use crate::r#gen::materials;
 use crate::r#gen::model::Model;
 use crate::r#gen::normals::Green;
+use crate::r#gen::prototypes::impostor::{self, AZIMUTHS, ELEVATIONS_DEG, Impostor};
 use crate::r#gen::ripples;
+use crate::r#gen::scatter::Scatter;
 use crate::r#gen::sky::tables::Atmosphere;
 use crate::r#gen::sky::{self, SkyModel, gradient};
 use crate::r#gen::terrain::Land;
@@ -113,6 +118,11 @@ fn plain<T: Clone>(texel: T) -> Array2<T> {
     Array2::from_elem((1, 1), texel)
 }
 
+/// A baked model is one file.
+fn none_beside(_: &str) -> std::io::Result<Vec<u8>> {
+    Err(std::io::ErrorKind::NotFound.into())
+}
+
 fn rgb(map: Rgba) -> Array2<[u8; 3]> {
     map.mapv(|[red, green, blue, _]| [red, green, blue])
 }
@@ -168,6 +178,13 @@ impl Reader<'_> {
         self.give(&terrain.color, "masks/color.png", rgb)?;
         self.give(&terrain.occlusion, "masks/occlusion.png", grey)?;
         self.give(&terrain.grass, "masks/grass.png", grey)?;
+        for (entry, node) in self.world.params().enabled_scatter().zip(&terrain.instances) {
+            node.set(
+                self.folder
+                    .read(&ScatterFiles::of(entry).instances, |bytes, _| ply::read(bytes))?
+                    .unwrap_or_default(),
+            );
+        }
         let splat = |layer: &&Layer| Ok(self.map(&format!("masks/splat_{}.png", layer.name))?.map(grey));
         let splats: Result<Option<Vec<_>>> = self.world.layers().iter().map(splat).collect();
         splats.map(|splats| splats.into_iter().for_each(|splats| terrain.splats.set(splats)))
@@ -204,6 +221,9 @@ impl Reader<'_> {
                 material.set(Material::of(layer.appearance(), &made, Green::OpenGl));
             }
         }
+        for (entry, node) in params.enabled_scatter().zip(&textures.species) {
+            node.set(self.species(entry)?.map(Arc::new));
+        }
         textures.soil.set(Soil {
             color: folder
                 .image("soil_color.png")?
@@ -232,16 +252,31 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Impostors that are missing, or that do not fit a model that has been replaced, are drawn again.
+    fn species(&self, entry: &Scatter) -> Result<Option<Species>> {
+        let files = ScatterFiles::of(entry);
+        let found =
+            self.folder.read(&files.models, |bytes, _| gltf::read_prototype(bytes, &mut none_beside))?;
+        let Some(prototype) = found else { return Ok(None) };
+        let is_replaced = self.folder.is_changed(&files.models);
+        let rows = prototype.variants.len() * ELEVATIONS_DEG.len();
+        let fits = |Impostor { color, normal }: &Impostor| {
+            !is_replaced && color.dim() == normal.dim() && color.nrows() * AZIMUTHS == color.ncols() * rows
+        };
+        let maps = self.folder.image(&files.impostor_color)?.zip(self.folder.image(&files.impostor_normal)?);
+        let impostor = maps.map(|(color, normal)| Impostor { color, normal }).filter(fits);
+        Ok(Some(Species::new(&prototype, impostor.unwrap_or_else(|| impostor::render(&prototype, 64)))))
+    }
+
     fn model(&self, object: &Object) -> Result<Model> {
         let name = &object.name;
         if object.model.is_none() {
             let map = |kind: &str| self.folder.image(&format!("objects/{name}_{kind}.png"));
             return Ok(files::textures([map("color")?, map("normal")?]));
         }
-        let none_beside = &mut |_: &str| Err(std::io::ErrorKind::NotFound.into());
         Ok(self
             .folder
-            .read(&format!("objects/{name}.glb"), |bytes, _| gltf::read(bytes, none_beside))?
+            .read(&format!("objects/{name}.glb"), |bytes, _| gltf::read(bytes, &mut none_beside))?
             .unwrap_or_default())
     }
 

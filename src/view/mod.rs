@@ -22,6 +22,7 @@ mod props;
 mod reduce;
 mod relief;
 mod renderer;
+mod scatter;
 mod scene;
 mod settings;
 mod shapes;

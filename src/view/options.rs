@@ -29,6 +29,7 @@ pub enum Effect {
     Shadows,
     Ssao,
     Objects,
+    Scatter,
     Lights,
     Water,
     Rivers,

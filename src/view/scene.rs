@@ -11,6 +11,7 @@ use super::files::{Models, Shaders};
 use super::heavens::{CloudVolumes, Night};
 use super::overlay::Overlay;
 use super::relief::{self, Relief};
+use super::scatter::{Canopy, Stand};
 use super::shared::{Shared, Stamp};
 use super::unpaint::unpaint;
 use crate::core::error::{Error, Result};
@@ -46,6 +47,10 @@ pub struct Scene {
     pub tangents: Array2<[u8; 3]>,
     pub water: Water,
     pub cover: Cover,
+    /// Those entries of `[[scatter]]` that have any instances.
+    pub stands: Vec<Stand>,
+    /// `None` if there are no stands.
+    pub canopy: Option<Shared<Canopy>>,
     pub overlay: Option<Shared<Overlay>>,
     /// Of the land, and all the maps of its size.
     pub stamp: Stamp,
@@ -70,6 +75,34 @@ impl Source {
     pub fn shared<T: Send + Sync + 'static>(&self, node: &Node<T>) -> Shared<T> {
         Shared { value: node.get(), stamp: self.stamp(node.keys()) }
     }
+}
+
+fn stands(
+    world: &WorldParams,
+    terrain: &Terrain,
+    textures: &Textures,
+    source: &Source,
+    ground @ (land, _): (&Land, &Relief),
+) -> (Vec<Stand>, Option<Shared<Canopy>>) {
+    let entries = world.enabled_scatter().zip(terrain.instances.values()).zip(&textures.species);
+    let entries: Vec<_> = entries
+        .filter(|((_, instances), _)| !instances.is_empty())
+        .filter_map(|((entry, instances), node)| {
+            let species = Shared { value: Option::clone(&node.values())?, stamp: source.stamp(node.keys()) };
+            Some((species, instances, entry.placing(&land.grid).spacing_m))
+        })
+        .collect();
+    if entries.is_empty() {
+        return (Vec::new(), None);
+    }
+    let crowns: Vec<_> = entries.iter().map(|(species, instances, _)| (&**species, &instances[..])).collect();
+    let canopy = Canopy::new(&crowns, relief::size_m(&land.grid));
+    let stand = |(species, instances, spacing_m): (_, Arc<Vec<_>>, _)| {
+        Stand::new(species, &instances, spacing_m, ground, &canopy)
+    };
+    let stands = entries.into_iter().map(stand).collect();
+    let stamp = source.stamp([terrain.instances.keys(), textures.species.keys()].concat());
+    (stands, Some(Shared { value: Arc::new(canopy), stamp }))
 }
 
 impl Scene {
@@ -104,7 +137,10 @@ impl Scene {
         };
         let relief = Relief::new(&land);
         relief.paths.iter().for_each(|paths| unpaint(&mut cover, &land.grid, paths));
+        let (stands, canopy) = stands(&world, terrain, textures, &source, (&land, &relief));
         Ok(Self {
+            stands,
+            canopy,
             normals: Arc::unwrap_or_clone(terrain.normals.values()),
             tangents: Arc::unwrap_or_clone(terrain.tangents.values()),
             water: Arc::unwrap_or_clone(terrain.water.values()),

@@ -41,7 +41,7 @@ impl Settings {
         let usual = |effect: Effect| match (effect, options.debug) {
             // These would hide the ground that the workings are of.
             (Effect::Water, Some(workings)) => workings == Workings::Depth,
-            (Effect::Grass | Effect::Rivers | Effect::Roads, Some(_)) => false,
+            (Effect::Grass | Effect::Scatter | Effect::Rivers | Effect::Roads, Some(_)) => false,
             (Effect::Rivers, _) => !options.off.contains(&Effect::Water),
             (Effect::Ssao, _) => quality > Quality::Low,
             (Effect::Border, _) => view.border.unwrap_or(from_top),

@@ -8,7 +8,7 @@ use super::baked;
 use super::overlay;
 use super::scene::{Scene, Source};
 use super::shared::Shared;
-use crate::bake::admission;
+use crate::bake::{admission, headcount};
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::key::Key;
@@ -62,7 +62,12 @@ impl Wanted {
             return Ok(Self { preset: Preset::load(source, overrides)?, baked: None });
         }
         let own = baked_params(&Manifest::read(source)?, source)?;
-        let preset = own.with(overrides)?;
+        let mut preset = own.with(overrides)?;
+        // A folder's forests stay where they are when the viewer's wind or sun is turned.
+        let baked_climate = own.settled_climate();
+        let climate = &mut preset.world.climate;
+        climate.wind_from_deg = climate.wind_from_deg.or(baked_climate.wind_from_deg);
+        climate.sun_azimuth_deg = climate.sun_azimuth_deg.or(baked_climate.sun_azimuth_deg);
         let (key, mut inputs) = drawn(&preset);
         let shown = preset.world.terms_behind(&preset.world.view.show);
         let mut baked = None;
@@ -170,6 +175,8 @@ impl Cache {
         let world = World::load(preset, |_| tables, listener)?;
         let params = world.params();
         let bytes = admission::check_memory(world.loaded(), &Scope::Whole.groups(params), false)?;
+        // The scene holds each instance a second time, which the room that their list has to grow in covers.
+        let bytes = bytes + headcount::admit(&world, bytes, None)?;
         let (rows, columns) = world.grid().shape();
         let kept = KEPT_BYTES * (rows * columns * params.terrain.steps.len()) as u64;
         Ok(self.joined(&world, self.is_for_editing && memory::has_room(bytes + kept)))
@@ -200,7 +207,8 @@ impl Cache {
             )?,
             true,
         );
-        let terrain = Terrain::of(&world);
+        // Placing instances takes as long on a small map as on a large one.
+        let terrain = Terrain { instances: Vec::new(), ..Terrain::of(&world) };
         let mut materials = Textures::of(&world).materials;
         for (name, material) in &mut materials {
             last.materials

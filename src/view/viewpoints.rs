@@ -8,6 +8,7 @@ use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 use super::camera::{Camera, EYE_HEIGHT_M};
 use super::options::Viewpoint;
 use super::relief::Beyond;
+use super::scatter::{above_canopy, hidden_share, in_clearing};
 use super::scene::Scene;
 use crate::core::error::{Error, Result};
 use crate::core::math::{extremes, flat};
@@ -69,12 +70,13 @@ pub fn top(scene: &Scene) -> Camera {
 
 pub fn place(scene: &Scene, viewpoint: Viewpoint) -> Camera {
     match viewpoint {
-        Viewpoint::Overview => {
-            subject(scene).map_or_else(|| whole(scene), |subject| prospect(scene, subject))
-        }
-        Viewpoint::Ground => dug_wall(scene).unwrap_or_else(|| ground(scene)),
-        Viewpoint::Shore => bank(scene).unwrap_or_else(|| shore(scene)),
-        Viewpoint::Sky => sky(scene),
+        Viewpoint::Overview => above_canopy(
+            scene,
+            subject(scene).map_or_else(|| whole(scene), |subject| prospect(scene, subject)),
+        ),
+        Viewpoint::Ground => in_clearing(scene, dug_wall(scene).unwrap_or_else(|| ground(scene))),
+        Viewpoint::Shore => in_clearing(scene, bank(scene).unwrap_or_else(|| shore(scene))),
+        Viewpoint::Sky => above_canopy(scene, sky(scene)),
     }
 }
 
@@ -241,6 +243,7 @@ fn ground(scene: &Scene) -> Camera {
         let water = lake.map_or(0.0, |_| water_seen(scene, eye, target.xz()).min(0.09));
         10.0 * dryness.min(1.0) + 8.0 * clear + underfoot + 16.0 * water
             - 4.0 * scene.steepness(at)
+            - 3.0 * hidden_share(scene, eye, to.normalize_or_zero()).min(2.0)
             - 3.0 * (elevation - 0.25).abs()
             - 2.0 * (to.length() / span_m - 0.25).abs()
             - 0.4 * to.normalize_or_zero().y
@@ -301,6 +304,7 @@ fn bank(scene: &Scene) -> Option<Camera> {
             - 0.5 * sun.dot((target - eye).normalize_or_zero())
             - 2.0 * (eye.y - height_m) / (width_m + 10.0)
             - 4.0 * foreground(scene, eye, eye.xz().lerp(target.xz(), 4.0)).max(0.0)
+            - hidden_share(scene, eye, (target - eye).xz().normalize_or_zero()).min(3.0)
             - 3.0 * (eye.xz() / scene.size_m() - 0.5).length();
         Some((score, Camera { pitch: 0.05, ..Camera::looking_at(eye, target) }))
     };

@@ -50,6 +50,7 @@ pub fn of_expressions<'a>(
             Some(Builtin::Wetness) => [12, 16],
             Some(Builtin::Snow) => [1, 19],
             Some(Builtin::Curvature) => [4, 0],
+            Some(Builtin::Rain) => [4, 4],
             Some(Builtin::WaterDepth | Builtin::WaterSurface) => {
                 [4 + 4 * u64::from(world.terrain.has_rivers()), 0]
             }

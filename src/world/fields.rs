@@ -11,7 +11,6 @@ use crate::core::math::degrees_of;
 use crate::core::param::{Expression, InputPath};
 use crate::core::places::Places;
 use crate::core::random::Random;
-use crate::r#gen::distance;
 use crate::r#gen::formula::{self, Op};
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::masks::fields;
@@ -21,7 +20,8 @@ use crate::r#gen::paths::fields::Quantity;
 use crate::r#gen::resample::{Kernel, stretch};
 use crate::r#gen::shape::Footprint;
 use crate::r#gen::terrain::ops;
-use crate::preset::expression::names::{BED, Builtin, LAYER};
+use crate::r#gen::{climate, distance};
+use crate::preset::expression::names::{BED, Builtin, LAYER, SCATTER};
 use crate::preset::expression::{self, Term};
 use crate::preset::fields::NamedField;
 
@@ -100,6 +100,9 @@ impl World {
         }
         if let Some(bed) = name.strip_prefix(BED) {
             return self.bed(bed);
+        }
+        if let Some(entry) = name.strip_prefix(SCATTER) {
+            return self.scatter_field(entry);
         }
         let own = self.params().enabled_fields().find(|field| field.name == name);
         let is_field = self.params().fields.iter().any(|field| field.name == name);
@@ -185,6 +188,16 @@ impl World {
             Builtin::WaterDepth => self.water_depth(),
             Builtin::WaterSurface => self.water_surface(),
             Builtin::Snow => self.mask(self.snow()),
+            Builtin::Temperature => {
+                let params = self.params().settled_climate().of_temperature();
+                self.node("temperature", params, self.ground(), climate::temperature_c).of(Table::Climate)
+            }
+            Builtin::Rain => self.global_field(|world| {
+                let params = self.params().settled_climate().of_rain();
+                let rain = world
+                    .node("rain", params, world.ground(), |params, land| climate::rain_mm(params, &land));
+                rain.of(Table::Climate)
+            }),
             Builtin::East | Builtin::South => {
                 let grid = self.scope.grid;
                 let (axis, length_m) =

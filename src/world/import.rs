@@ -97,7 +97,8 @@ pub fn load(preset: &Preset, tables: Tables, listener: Listener) -> Result<Loade
     }
 
     let objects = scenery::enabled(&preset.world.objects).filter(|_| tables.has(Table::Objects));
-    for path in objects.flat_map(|object| &object.model) {
+    let scattered = preset.world.enabled_scatter().filter(|_| tables.has(Table::Scatter));
+    for path in objects.flat_map(|object| &object.model).chain(scattered.flat_map(|entry| &entry.model)) {
         let (model, hash) = read_model(&path.0)?;
         inputs.models.insert(path.clone(), model);
         hashes.insert(path.clone(), hash);

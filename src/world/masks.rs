@@ -78,12 +78,12 @@ impl World {
     }
 
     pub(crate) fn snow(&self) -> Node<Array2<u8>> {
-        let params = self.params().snow.clone();
+        let (params, raised_m) = self.params().settled_snow();
         let cover = self.global(|world| {
-            let params = (params.clone(), self.random(Table::Snow));
+            let params = (params.clone(), raised_m, self.random(Table::Snow));
             world
-                .node("snow", params, world.ground(), |(params, random), land| {
-                    snow::cover(params, &land, *random)
+                .node("snow", params, world.ground(), |(params, raised_m, random), land| {
+                    snow::cover(params, *raised_m, &land, *random)
                 })
                 .of(Table::Snow)
         });

@@ -15,6 +15,7 @@ pub mod node;
 mod paths;
 pub mod rasters;
 mod rock;
+mod scatter;
 pub mod schedule;
 mod scope;
 mod shapes;

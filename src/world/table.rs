@@ -26,6 +26,7 @@ tables!(
     Terrain,
     Normals,
     Snow,
+    Climate,
     Fields,
     Maps,
     Layers,
@@ -37,6 +38,7 @@ tables!(
     Sky,
     Stars,
     Water,
+    Scatter,
     Objects,
     Mesh,
     Effects
@@ -85,7 +87,7 @@ impl Table {
     }
 
     pub fn is_random(self) -> bool {
-        ![Self::Normals, Self::Sky, Self::Objects, Self::Effects].contains(&self)
+        ![Self::Normals, Self::Climate, Self::Sky, Self::Objects, Self::Effects].contains(&self)
     }
 
     /// The keys that decide bytes, leaving out those that only drawing reads.
@@ -95,6 +97,8 @@ impl Table {
             Self::Terrain => {
                 to_json(&(&params.terrain, params.output.tiles.filter(|_| params.terrain.refine > 1)))
             }
+            Self::Snow => to_json(&params.settled_snow()),
+            Self::Climate => to_json(&params.settled_climate()),
             Self::Clouds => to_json(&params.clouds.baked()),
             Self::Water => to_json(&params.water.baked()),
             Self::Objects => scenery::enabled(&params.objects)
@@ -123,6 +127,7 @@ impl Table {
             Self::Fields => params.enabled_fields().flat_map(NamedField::inputs).collect(),
             Self::Soil => params.soil.file.iter().collect(),
             Self::Stars => params.stars.catalog.iter().collect(),
+            Self::Scatter => params.enabled_scatter().flat_map(|entry| &entry.model).collect(),
             Self::Objects => scenery::enabled(&params.objects).flat_map(|object| &object.model).collect(),
             Self::Effects => effects::shaders(&params.effects).map(|(_, path)| path).collect(),
             _ => Vec::new(),

@@ -2,7 +2,8 @@
 
 use super::group::Group;
 use super::{
-    clouds, effects, heightmap, maps, masks, materials, mesh, objects, sky, soil, stars, surface, water,
+    clouds, effects, heightmap, maps, masks, materials, mesh, objects, scatter, sky, soil, stars, surface,
+    water,
 };
 use crate::export::asset::Asset;
 use crate::preset::WorldParams;
@@ -16,6 +17,7 @@ pub static ALL: &[Group] = &[
     surface::SNOW,
     masks::GROUP,
     maps::GROUP,
+    scatter::GROUP,
     surface::PREVIEW,
     mesh::GROUP,
     materials::GROUP,

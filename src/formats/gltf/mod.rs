@@ -3,8 +3,8 @@
 mod read;
 mod write;
 
-pub use self::read::read;
-pub use self::write::write;
+pub use self::read::{read, read_prototype};
+pub use self::write::{write, write_prototype};
 
 #[cfg(test)]
 mod tests;

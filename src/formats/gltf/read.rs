@@ -10,6 +10,7 @@ use ndarray::Array2;
 
 use crate::formats::{Error, Result, image};
 use crate::r#gen::model::{Material, Model, Part, cross, unit};
+use crate::r#gen::prototypes::Prototype;
 
 /// Columns.
 type Matrix = [[f32; 4]; 4];
@@ -26,16 +27,33 @@ fn unsupported(what: &str) -> Error {
     Error::Unsupported(format!("{what}. Export it again as plain, uncompressed glTF 2."))
 }
 
+/// Reads what [`write_prototype`](super::write_prototype) wrote. Any other file's scene is one variant.
+pub fn read_prototype(bytes: &[u8], beside: Beside) -> Result<Prototype> {
+    let (document, blob) = parse(bytes)?;
+    let mut reader = Reader::new(&document, blob, beside)?;
+    let mut variants: Vec<Vec<Vec<Part>>> = Vec::new();
+    for (node, mesh) in document.nodes().filter_map(|node| node.mesh().map(|mesh| (node, mesh))) {
+        let Some((_, level)) = node.name().and_then(|name| name.rsplit_once("_LOD")) else { continue };
+        let matrix = node.transform().matrix();
+        let mut parts =
+            mesh.primitives().map(|own| reader.part(&own, &matrix)).collect::<Result<Vec<_>>>()?;
+        parts.retain(|part| !part.triangles.is_empty());
+        match variants.last_mut() {
+            _ if parts.is_empty() => {}
+            Some(levels) if level != "0" => levels.push(parts),
+            _ => variants.push(vec![parts]),
+        }
+    }
+    if variants.is_empty() {
+        return read(bytes, beside)
+            .map(|model| Prototype { variants: vec![vec![model.parts]], images: model.images });
+    }
+    Ok(Prototype { variants, images: reader.model.images })
+}
+
 pub fn read(bytes: &[u8], beside: Beside) -> Result<Model> {
     let (document, blob) = parse(bytes)?;
-    let buffer = |buffer: gltf::Buffer| match buffer.source() {
-        gltf::buffer::Source::Bin => blob.clone().ok_or_else(|| invalid("it has no binary chunk")),
-        gltf::buffer::Source::Uri(uri) => fetch(uri, beside),
-    };
-    let buffers = document.buffers().map(buffer).collect::<Result<_>>()?;
-    let mut reader =
-        Reader { document: &document, buffers, beside, model: Model::default(), images: BTreeMap::new() };
-
+    let mut reader = Reader::new(&document, blob, beside)?;
     let scene = document.default_scene().or_else(|| document.scenes().next());
     let identity = std::array::from_fn(|column| std::array::from_fn(|row| f32::from(row == column)));
     let mut open: Vec<(_, Matrix)> =
@@ -125,7 +143,16 @@ struct Reader<'a> {
     images: BTreeMap<usize, usize>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn new(document: &'a Document, blob: Option<Vec<u8>>, beside: Beside<'a>) -> Result<Self> {
+        let buffer = |buffer: gltf::Buffer| match buffer.source() {
+            gltf::buffer::Source::Bin => blob.clone().ok_or_else(|| invalid("it has no binary chunk")),
+            gltf::buffer::Source::Uri(uri) => fetch(uri, beside),
+        };
+        let buffers = document.buffers().map(buffer).collect::<Result<_>>()?;
+        Ok(Self { document, buffers, beside, model: Model::default(), images: BTreeMap::new() })
+    }
+
     fn part(&mut self, primitive: &Primitive, matrix: &Matrix) -> Result<Part> {
         let material = primitive.material();
         let base = material.pbr_metallic_roughness();

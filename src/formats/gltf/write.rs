@@ -2,11 +2,13 @@
 
 use std::io::Cursor;
 
+use ndarray::Array2;
 use serde_json::{Value, json};
 
 use crate::formats::png::{self, Pixels};
 use crate::formats::{Error, Result, Sink};
 use crate::r#gen::model::{Material, Model, Part, bounds};
+use crate::r#gen::prototypes::Prototype;
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
@@ -94,7 +96,7 @@ pub fn write(sink: &mut dyn Sink, model: &Model) -> Result<()> {
     let nodes = named.iter().zip(1..).map(|(mesh, index)| json!({ "name": mesh["name"], "mesh": index }));
     let nodes: Vec<_> = [json!({ "mesh": 0 })].into_iter().chain(nodes).collect();
     let meshes: Vec<_> = [json!({ "primitives": primitives })].into_iter().chain(named).collect();
-    let mut root = json!({
+    let root = json!({
         "asset": { "version": "2.0", "generator": "terragen" },
         "scene": 0,
         "scenes": [{ "nodes": (0..nodes.len()).collect::<Vec<_>>() }],
@@ -102,17 +104,67 @@ pub fn write(sink: &mut dyn Sink, model: &Model) -> Result<()> {
         "meshes": meshes,
         "materials": model.parts.iter().map(|part| material(&part.material)).collect::<Vec<_>>(),
     });
+    finish(sink, root, buffer, &model.images, if model.clamps { CLAMP_TO_EDGE } else { REPEAT })
+}
+
+/// Each variant is a scene of one node, `NAME_VARIANT_LOD0`. That names its coarser levels through `MSFT_lod`, so a
+/// reader that knows nothing of them shows one whole model.
+pub fn write_prototype(sink: &mut dyn Sink, name: &str, prototype: &Prototype) -> Result<()> {
+    let mut buffer = Buffer::default();
+    let mut materials: Vec<Material> = Vec::new();
+    let [mut scenes, mut nodes, mut meshes] = [const { Vec::new() }; 3];
+    for (variant, levels) in prototype.variants.iter().enumerate() {
+        let first = nodes.len();
+        scenes.push(json!({ "name": format!("{name}_{variant}"), "nodes": [first] }));
+        for (level, parts) in levels.iter().enumerate() {
+            let mut primitive = |part: &Part| {
+                let known = materials.iter().position(|own| *own == part.material);
+                materials.extend(known.is_none().then_some(part.material));
+                buffer.primitive(part, known.unwrap_or(materials.len() - 1))
+            };
+            let name = format!("{name}_{variant}_LOD{level}");
+            nodes.push(json!({ "name": name, "mesh": meshes.len() }));
+            meshes.push(
+                json!({ "name": name, "primitives": parts.iter().map(&mut primitive).collect::<Vec<_>>() }),
+            );
+        }
+        if levels.len() > 1 {
+            nodes[first]["extensions"] =
+                json!({ "MSFT_lod": { "ids": (first + 1..nodes.len()).collect::<Vec<_>>() } });
+        }
+    }
+    let has_levels = nodes.len() > scenes.len();
+    let mut root = json!({
+        "asset": { "version": "2.0", "generator": "terragen" },
+        "scene": 0,
+        "scenes": scenes,
+        "nodes": nodes,
+        "meshes": meshes,
+        "materials": materials.iter().map(material).collect::<Vec<_>>(),
+    });
+    if has_levels {
+        root["extensionsUsed"] = json!(["MSFT_lod"]);
+    }
+    finish(sink, root, buffer, &prototype.images, REPEAT)
+}
+
+/// Adds the images and the buffer to `root`, and writes the file.
+fn finish(
+    sink: &mut dyn Sink,
+    mut root: Value,
+    mut buffer: Buffer,
+    images: &[Array2<[u8; 4]>],
+    wrap: u32,
+) -> Result<()> {
     // An empty list is not allowed.
-    if !model.images.is_empty() {
+    if !images.is_empty() {
         let embed = |image| -> Result<_> {
             let mut file = Cursor::new(Vec::new());
             png::write(&mut file, image, Pixels::Rgba8)?;
             Ok(json!({ "bufferView": buffer.view(file.get_ref()), "mimeType": "image/png" }))
         };
-        root["images"] = model.images.iter().map(embed).collect::<Result<_>>()?;
-        root["textures"] =
-            (0..model.images.len()).map(|index| json!({ "source": index, "sampler": 0 })).collect();
-        let wrap = if model.clamps { CLAMP_TO_EDGE } else { REPEAT };
+        root["images"] = images.iter().map(embed).collect::<Result<_>>()?;
+        root["textures"] = (0..images.len()).map(|index| json!({ "source": index, "sampler": 0 })).collect();
         root["samplers"] = json!([{ "wrapS": wrap, "wrapT": wrap }]);
     }
     root["buffers"] = json!([{ "byteLength": buffer.bytes.len() }]);

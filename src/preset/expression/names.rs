@@ -5,6 +5,8 @@ pub const KEYWORDS: [&str; 3] = ["and", "or", "not"];
 pub const LAYER: &str = "layer.";
 /// Before the name of a bed of rock.
 pub const BED: &str = "bed.";
+/// Before the name of an entry of `[[scatter]]`.
+pub const SCATTER: &str = "scatter.";
 
 macro_rules! builtins {
     ($($name:literal => $variant:ident,)+) => {
@@ -36,6 +38,8 @@ builtins! {
     "flow_east_m_s" => FlowEast,
     "flow_south_m_s" => FlowSouth,
     "snow" => Snow,
+    "temperature_c" => Temperature,
+    "rain_mm" => Rain,
     "east_m" => East,
     "south_m" => South,
     "rivers" => Rivers,

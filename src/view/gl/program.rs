@@ -44,7 +44,7 @@ values! {
 pub struct Uniforms {
     values: HashMap<Cow<'static, str>, Value>,
     /// What each texture that may outlive its renderer was made from.
-    stamps: HashMap<&'static str, Stamp>,
+    stamps: HashMap<Cow<'static, str>, Stamp>,
 }
 
 impl Uniforms {
@@ -63,11 +63,26 @@ impl Uniforms {
         stamp: Stamp,
         make: impl FnOnce() -> Result<Texture>,
     ) -> Result<()> {
-        if self.stamps.get(name) != Some(&stamp) {
-            self.set(name, make()?);
-            self.stamps.insert(name, stamp);
+        self.kept_texture(name, stamp, make).map(drop)
+    }
+
+    /// As [`Self::keep`], for a texture that a pass binds by itself.
+    pub fn kept_texture(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        stamp: Stamp,
+        make: impl FnOnce() -> Result<Texture>,
+    ) -> Result<Texture> {
+        let name = name.into();
+        if let Some(Value::Texture(known)) =
+            self.get(&name).filter(|_| self.stamps.get(&name) == Some(&stamp))
+        {
+            return Ok(known.clone());
         }
-        Ok(())
+        let texture = make()?;
+        self.set(name.clone(), texture.clone());
+        self.stamps.insert(name, stamp);
+        Ok(texture)
     }
 
     /// Only what [`Self::keep`] set.

@@ -21,6 +21,8 @@ pub(crate) use shader;
 
 const INCLUDES: &[Shader] = &[
     shader!("include/air.glsl"),
+    shader!("include/bump.glsl"),
+    shader!("include/canopy.glsl"),
     shader!("include/cascades.glsl"),
     shader!("include/cloud_layer.glsl"),
     shader!("include/flakes.glsl"),
@@ -28,6 +30,7 @@ const INCLUDES: &[Shader] = &[
     shader!("include/grass.glsl"),
     shader!("include/ground.glsl"),
     shader!("include/horizons.glsl"),
+    shader!("include/instance.glsl"),
     shader!("include/land.glsl"),
     shader!("include/light.glsl"),
     shader!("include/moon.glsl"),

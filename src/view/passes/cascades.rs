@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3, Mat4, Vec3, Vec4};
 use super::chain::Chain;
 use super::chain::{Declaration, Resource};
 use super::pass::{Frame, Made, Pass, Setup};
-use super::{objects, roads, terrain};
+use super::{objects, roads, scatter, terrain};
 use crate::core::error::Result;
 use crate::view::frustum::View;
 use crate::view::gl::{Format, Target, Texture, Wrap};
@@ -13,7 +13,13 @@ use crate::view::options::Effect;
 
 pub const PASS: Declaration = Declaration {
     name: "cascades",
-    reads: &[Resource::TerrainMaps, Resource::GroundMaps],
+    reads: &[
+        Resource::Light,
+        Resource::Wind,
+        Resource::TerrainMaps,
+        Resource::GroundMaps,
+        Resource::CanopyMap,
+    ],
     writes: &[Resource::ShadowCascades],
     make: new,
 };
@@ -36,7 +42,9 @@ fn new(setup: &mut Setup) -> Made {
         Texture::empty(setup.gl, Format::DEPTH, [side * reaches_m.len(), side], Wrap::Clamp)?.comparing();
     let target = Target::new(setup.gl, &[], Some(&map))?;
     setup.uniforms.set("u_cascade_map", map);
-    let casters = Chain::new(setup, &[terrain::CASTER, objects::CASTER, roads::CASTER], PASS.reads)?;
+    setup.uniforms.set("u_cascades_end_m", reaches_m[reaches_m.len() - 1]);
+    let casters =
+        Chain::new(setup, &[terrain::CASTER, objects::CASTER, roads::CASTER, scatter::CASTER], PASS.reads)?;
     Ok(Some(Box::new(Cascades { reaches_m, target, casters })))
 }
 

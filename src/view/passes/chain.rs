@@ -18,6 +18,8 @@ pub enum Resource {
     TerrainMaps,
     /// The splat maps, the materials and the soil.
     GroundMaps,
+    /// The crowns of scattered plants, seen from above.
+    CanopyMap,
     /// What bends the grass.
     GrassPushers,
     LandShadow,

@@ -21,6 +21,7 @@ mod rain;
 mod ribbons;
 mod rivers;
 mod roads;
+mod scatter;
 mod screens;
 mod snowfall;
 mod ssao;

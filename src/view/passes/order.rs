@@ -3,7 +3,7 @@
 use super::chain::Declaration;
 use super::{
     border, cascades, clouds, drops, fog, grass, ground, horizon, land, light, lights, objects, rain, roads,
-    screens, snowfall, ssao, stars, terrain, water, wind,
+    scatter, screens, snowfall, ssao, stars, terrain, water, wind,
 };
 
 pub const FRAME: &[Declaration] = &[
@@ -11,12 +11,14 @@ pub const FRAME: &[Declaration] = &[
     wind::PASS,
     land::PASS,
     ground::PASS,
+    scatter::canopy::PASS,
     grass::PASS,
     horizon::PASS,
     cascades::PASS,
     // Solids, the near ones first so that less is shaded in vain.
     screens::CLEAR,
     objects::PASS,
+    scatter::PASS,
     roads::PASS,
     grass::blades::PASS,
     grass::tufts::PASS,

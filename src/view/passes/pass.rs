@@ -50,8 +50,14 @@ impl Setup<'_> {
     }
 
     pub(super) fn program_with(&self, shader: Shader, defines: &[String]) -> Result<Program> {
-        let paths: Vec<_> = self.scene.relief.paths.iter().map(|_| "WITH_PATHS".into()).collect();
-        Program::new(self.gl, shader, &[&self.settings.defines(), defines, &paths].concat())
+        let own = [("WITH_PATHS", self.scene.relief.paths.is_some()), ("WITH_CANOPY", self.shows_scatter())];
+        let own: Vec<_> =
+            own.into_iter().filter_map(|(define, holds)| holds.then(|| define.into())).collect();
+        Program::new(self.gl, shader, &[&self.settings.defines(), defines, &own].concat())
+    }
+
+    pub(super) fn shows_scatter(&self) -> bool {
+        self.settings.shows(Effect::Scatter) && self.scene.canopy.is_some()
     }
 
     /// The define that picks the model of highlights in `surface.glsl`.

@@ -14,7 +14,13 @@ use crate::view::options::Effect;
 
 pub const PASS: Declaration = Declaration {
     name: "terrain",
-    reads: &[Resource::ClearedTargets, Resource::Light, Resource::TerrainMaps, Resource::GroundMaps],
+    reads: &[
+        Resource::ClearedTargets,
+        Resource::Light,
+        Resource::TerrainMaps,
+        Resource::GroundMaps,
+        Resource::CanopyMap,
+    ],
     writes: &[Resource::GBuffer],
     make: new,
 };

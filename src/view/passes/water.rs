@@ -7,7 +7,7 @@ use super::chain::{Declaration, Resource};
 use super::land::MOST_LAKES;
 use super::pass::{Frame, Made, Pass, Setup};
 use super::rivers::Rivers;
-use super::{clouds, fog, lights, objects, roads, screens, stars, terrain};
+use super::{clouds, fog, lights, objects, roads, scatter, screens, stars, terrain};
 use crate::core::error::Result;
 use crate::view::camera::Camera;
 use crate::view::frustum::View;
@@ -22,6 +22,7 @@ pub const PASS: Declaration = Declaration {
         Resource::Wind,
         Resource::TerrainMaps,
         Resource::GroundMaps,
+        Resource::CanopyMap,
         Resource::LandShadow,
         Resource::ShadowCascades,
         Resource::GBuffer,
@@ -34,7 +35,9 @@ pub const PASS: Declaration = Declaration {
 /// What water mirrors.
 const MIRRORED: &[Declaration] = &[
     screens::CLEAR,
+    scatter::canopy::PASS,
     objects::PASS,
+    scatter::PASS,
     roads::PASS,
     terrain::PASS,
     screens::SHADE,
@@ -52,6 +55,7 @@ const GIVEN: &[Resource] = &[
     Resource::Wind,
     Resource::TerrainMaps,
     Resource::GroundMaps,
+    Resource::CanopyMap,
     Resource::LandShadow,
     Resource::ShadowCascades,
     Resource::AmbientOcclusion,

@@ -1,0 +1,178 @@
+//! `scatter/*`: each entry's instances, its models and their impostors.
+
+use rayon::prelude::*;
+
+use super::group::Group;
+use crate::core::error::Result;
+use crate::core::grid::Grid;
+use crate::export::asset::Asset;
+use crate::export::job::Job;
+use crate::formats::png::{self, Pixels};
+use crate::formats::{gltf, ply};
+use crate::r#gen::prototypes::Prototype;
+use crate::r#gen::prototypes::impostor::{AZIMUTHS, ELEVATIONS_DEG, Impostor};
+use crate::r#gen::scatter::{Bins, Instance, Scatter, height_at, is_under_water};
+use crate::r#gen::tiles::Tile;
+use crate::store::manifest::FileEntry;
+use crate::store::{names, tiles};
+use crate::world::World;
+use crate::world::cost::{Cost, of_expressions, of_land};
+use crate::world::table::Table;
+
+pub const GROUP: Group = Group {
+    name: "scatter",
+    about: Some("Bake the preset's [[scatter]]: where its plants and rocks stand, and their models"),
+    table: Table::Terrain,
+    has_tiles: true,
+    // The instances themselves are counted in `bake/headcount.rs`.
+    costs: |world| {
+        let entries = world.enabled_scatter().count() as u64;
+        let at_once = entries.min(rayon::current_num_threads() as u64);
+        let expressions = world.enabled_scatter().flat_map(Scatter::expressions).map(|(_, own)| own);
+        vec![
+            of_land(world, 4 * entries + 12 * entries.min(1), 0),
+            of_expressions(world, expressions),
+            Cost::new(at_once * 48 * (world.materials.size.min(2048) as u64).pow(2), "`materials.size`"),
+        ]
+    },
+    assets: |world| {
+        let of_entry = |entry| match world.window() {
+            Some(_) => vec![refined(world, entry)],
+            None => vec![instances(world, entry), models(world, entry)],
+        };
+        world.params().enabled_scatter().flat_map(of_entry).collect()
+    },
+};
+
+/// The files of an entry.
+pub struct ScatterFiles {
+    pub instances: String,
+    pub models: String,
+    pub impostor_color: String,
+    pub impostor_normal: String,
+}
+
+impl ScatterFiles {
+    pub fn of(entry: &Scatter) -> Self {
+        // No entry's name has a dot, so these cannot be another entry's files.
+        let [instances, models, impostor_color, impostor_normal] =
+            ["ply", "glb", "impostor_color.png", "impostor_normal.png"]
+                .map(|end| names::portable(&format!("scatter/{}.{end}", entry.name)));
+        Self { instances, models, impostor_color, impostor_normal }
+    }
+}
+
+fn write(job: &Job, entry: &Scatter, tile: Option<&Tile>, instances: &[Instance]) -> Result<()> {
+    let grid = job.world.terrain.grid();
+    let placing = entry.placing(&grid);
+    let content = "instances, in metres east (x), up (y) and south (z) of the map's north-west corner";
+    let file = FileEntry::new(&ScatterFiles::of(entry).instances, content, "ply, binary", grid.shape())
+        .with("count", instances.len())
+        .with("spacing_m", placing.spacing_m)
+        .with("properties", ply::properties(placing.tilts()));
+    let file = match tile {
+        Some(tile) => file.tiled(tile),
+        None if job.world.terrain.refine > 1 => file.with(tiles::REFINED, true),
+        None => file,
+    };
+    job.write(file, |sink| ply::write(sink, instances, placing.tilts()))
+}
+
+/// A place in the cells of `grid`.
+fn in_cells(grid: &Grid, [east_m, south_m]: [f32; 2]) -> [f64; 2] {
+    [f64::from(east_m) / grid.x.cell_m(), f64::from(south_m) / grid.y.cell_m()]
+}
+
+/// Those that stand on a tile of `grid`, in their order. Each is on just one tile.
+fn on_tile(instances: &[Instance], bins: &Bins, grid: &Grid, tile: &Tile) -> Vec<Instance> {
+    let axes = [grid.x, grid.y];
+    let cells =
+        [tile.first[0]..tile.first[0] + tile.shape.1 - 1, tile.first[1]..tile.first[1] + tile.shape.0 - 1];
+    let corner_m =
+        |at: [usize; 2], more: f64| [0, 1].map(|i| ((at[i] as f64 + more) * axes[i].cell_m()) as f32);
+    let is_on = |&index: &usize| {
+        let at = in_cells(grid, instances[index].at_m);
+        (0..2).all(|i| cells[i].contains(&(at[i] as usize).min(axes[i].cells - 1)))
+    };
+    let near = bins.around(corner_m(tile.first, -1.0), corner_m([cells[0].end, cells[1].end], 1.0));
+    let mut indices: Vec<_> = near.filter(is_on).collect();
+    indices.sort_unstable();
+    indices.into_iter().map(|index| instances[index]).collect()
+}
+
+fn instances(world: &World, entry: &Scatter) -> Asset {
+    let own = entry.clone();
+    let grid = world.grid();
+    let reads = (world.instances(entry), world.params().crops().map(|_| world.bins(entry)));
+    let asset = Asset::new(&format!("scatter/{}", entry.name), reads, move |job, (instances, bins)| {
+        if own.widening(&grid) > 1.0 && !instances.is_empty() {
+            job.note(&format!(
+                "the map is wider than `scatter.{}.max_extent_m`, so that entry's spacing is {:.1} m",
+                own.name,
+                own.placing(&grid).spacing_m
+            ));
+        }
+        if let Some(bins) = bins {
+            job.tiles().par_iter().try_for_each(|[tile, _]| {
+                write(job, &own, Some(tile), &on_tile(&instances, &bins, &grid, tile))
+            })?;
+        }
+        write(job, &own, None, &instances)
+    });
+    asset.tiled(world)
+}
+
+/// A refined tile has the base map's instances, stood on its own ground, less any that this puts under water.
+fn refined(world: &World, entry: &Scatter) -> Asset {
+    let own = entry.clone();
+    let window = world.window().expect("only a refined tile asks");
+    let reads = (world.instances(entry), world.bins(entry), world.ground(), world.water());
+    Asset::new(&format!("scatter/{}", entry.name), reads, move |job, (instances, bins, land, water)| {
+        let [tile, _] = job.tiles()[0];
+        let stood = |instance: Instance| {
+            let in_world = in_cells(&window.world(), instance.at_m);
+            let at = [0, 1].map(|axis| in_world[axis] - window.first[axis] as f64);
+            let is_wet = is_under_water(&land.grid, &water.depth_m, at);
+            (own.in_water || !is_wet).then(|| Instance { height_m: height_at(&land, at), ..instance })
+        };
+        let on_ground: Vec<_> =
+            on_tile(&instances, &bins, &window.world(), &tile).into_iter().filter_map(stood).collect();
+        write(job, &own, Some(&tile), &on_ground)
+    })
+}
+
+fn models(world: &World, entry: &Scatter) -> Asset {
+    let files = ScatterFiles::of(entry);
+    let name = entry.name.clone();
+    let reads = (world.prototype(entry), world.impostor(entry));
+    Asset::new(&format!("scatter/{name}.models"), reads, move |job, (prototype, impostor)| {
+        let levels = 0..prototype.variants[0].len();
+        let content = "a scene for each variant, with its levels of detail";
+        let file = FileEntry::new(&files.models, content, "glTF 2, binary", (0, 0))
+            .with("variants", prototype.variants.len())
+            .with("triangles", levels.map(|level| prototype.triangles(level)).collect::<Vec<_>>());
+        job.write(file, |sink| gltf::write_prototype(sink, &name, &prototype))?;
+        write_impostor(job, &files, &prototype, &impostor)
+    })
+}
+
+fn write_impostor(job: &Job, files: &ScatterFiles, prototype: &Prototype, impostor: &Impostor) -> Result<()> {
+    let bounds = prototype.bounds();
+    let maps = [
+        (&files.impostor_color, "the impostors' colour and coverage", &impostor.color, Pixels::Srgba8),
+        (
+            &files.impostor_normal,
+            "the impostors' normals in the model's axes, and depth",
+            &impostor.normal,
+            Pixels::Rgba8,
+        ),
+    ];
+    maps.into_iter().try_for_each(|(path, content, image, pixels)| {
+        let file = FileEntry::png(path, content, image.dim(), pixels)
+            .with("azimuths", AZIMUTHS)
+            .with("elevations_deg", ELEVATIONS_DEG)
+            .with("radius_m", bounds.radius_m)
+            .with("heights_m", [bounds.low_m, bounds.high_m]);
+        job.write(file, |sink| png::write(sink, image, pixels))
+    })
+}
