@@ -27,6 +27,8 @@ void main() {
 #ifdef CASTING
     vec3 toward = u_light_direction;
 #else
+    // The ground's mesh may be a pixel too low, and on a skyline the gap would show.
+    middle.y -= 0.6 * u_pixel_angle * length(middle) * float(!is_orthographic());
     vec3 toward = is_orthographic() ? vec3(0.0, 1.0, 0.0) : -normalize(middle);
 #endif
     vec3 own = rotated(vec4(-turn.xyz, turn.w), toward) + vec3(1e-5, 0.0, 0.0);
@@ -84,7 +86,7 @@ flat in vec3 v_depth;
 void main() {
     vec2 uv = atlas_uv();
     vec4 color = textureLod(u_species_maps, vec3(uv, 0.0), v_frame.w);
-    if (color.a < 0.48 - 0.03 * v_frame.w || is_faded(vec2(v_tint.a, 0.0))) discard;
+    if (color.a < 0.5 || is_faded(vec2(v_tint.a, 0.0))) discard;
     vec4 form = 2.0 * textureLod(u_species_maps, vec3(uv, 1.0), v_frame.w) - 1.0;
     emit_instance(v_offset + form.a * v_depth, from_srgb(color.rgb) * v_tint.rgb, rotated(v_turn, form.xyz), v_light, u_species.w);
 }

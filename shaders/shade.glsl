@@ -41,6 +41,11 @@ void main() {
     // What hides the sky is ground much like this, and about half of it is sunlit. So shade on sand is warm.
     float hemmed = 1.0 - 0.85 * open * (0.7 + 0.3 * surface.normal.y);
     light += hemmed * near_open * surface.albedo * surface.albedo * (sun * 0.5 * saturate(u_light_direction.y + 0.15) / PI + u_ambient);
+#ifdef WITH_CANOPY
+    // Sunlight that has passed through leaves, or come off them, keeps the shade of a wood from being black and blue.
+    float scattered = texelFetch(u_scene_normal, ivec2(gl_FragCoord.xy), 0).w * near_open;
+    light += scattered * surface.albedo * (vec3(0.036, 0.034, 0.018) * sun * land_unshadowed(u_eye.xz + offset.xz) + 0.5 * luminance(u_ambient));
+#endif
 
     vec3 mirrored = reflect(surface.ray, surface.normal), sky = ambient_light(mirrored);
 #if QUALITY > 0

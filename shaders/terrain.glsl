@@ -115,9 +115,11 @@ void main() {
     float hidden = thatch(land.a, length(v_offset));
     float leaf = FAR_LEAF * grass_share(land.a) * (1.0 - hidden) * smoothstep(-0.05, 0.5, dot(normal, u_light_direction));
     vec4 finish = vec4(ground.gloss, ground.open * (1.0 - 0.3 * hidden), ground.sunny * (1.0 - 0.35 * hidden), leaf);
+    float scattered = 0.0;
 #ifdef WITH_CANOPY
-    if (v_wall <= 0.0) under_canopy(v_offset, ground.albedo, normal, finish);
+    if (v_wall <= 0.0) scattered = under_canopy(v_offset, ground.albedo, normal, finish);
 #endif
     emit_gbuffer(v_offset, ground.albedo, normal, finish);
+    o_normal.w = scattered;
 }
 #endif

@@ -35,16 +35,17 @@ float past_cascades(vec3 offset) {
 
 // Stands differ in shade and hue, as soil and age make them.
 vec3 stand_tint(vec2 world_xz) {
-    return mix(vec3(0.78, 0.86, 0.95), vec3(1.25, 1.14, 0.95), value_noise(world_xz / (9.0 * u_canopy_sizes_m.y)).x);
+    return mix(vec3(0.76, 0.8, 0.9), vec3(1.2, 1.12, 1.0), value_noise(world_xz / (9.0 * u_canopy_sizes_m.y)).x);
 }
 
 // Shades the ground under crowns, and gives it their look where they are not drawn. `finish` is the G-buffer's.
-void under_canopy(vec3 offset, inout vec3 albedo, inout vec3 normal, inout vec4 finish) {
+// Returns how much it is lit by the sunlight that they scatter.
+float under_canopy(vec3 offset, inout vec3 albedo, inout vec3 normal, inout vec4 finish) {
     vec2 world_xz = u_eye.xz + offset.xz;
     float distance_m = ray_length_m(offset), pixel_m = distance_m * u_pixel_angle;
     vec4 form = canopy_at(world_xz, 1, pixel_m);
     float area = MOST_AREA * form.a, slenderness = MOST_SLENDERNESS * form.g;
-    finish.y *= mix(0.4, 1.0, exp(-1.5 * area));
+    finish.y *= mix(0.55, 1.0, exp(-1.5 * area));
 
     // A shadow comes from the crowns toward the light, and a low one passes through more of them.
     vec2 run = u_light_direction.xz / max(u_light_direction.y, 0.3);
@@ -61,4 +62,5 @@ void under_canopy(vec3 offset, inout vec3 albedo, inout vec3 normal, inout vec4 
     // The side of a crown that shows is the one toward the eye.
     normal = normalize(mix(normal, normalize(toward_eye + vec3(0.0, 0.9, 0.0) + 0.5 * u_light_direction + 0.7 * normal), hidden));
     finish = mix(finish, vec4(0.0, 0.8, 0.62 * SELF_SHADOW, 0.6), hidden);
+    return mix(0.6 * min(2.0 * area, 1.0), 0.8, hidden);
 }

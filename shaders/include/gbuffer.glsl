@@ -3,6 +3,7 @@
 
 layout(location = 0) out vec4 o_distance_m;
 layout(location = 1) out vec4 o_albedo;
+// With how much it is lit by the sunlight that crowns scatter.
 layout(location = 2) out vec4 o_normal;
 layout(location = 3) out vec4 o_finish;
 

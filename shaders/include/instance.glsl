@@ -38,7 +38,7 @@ vec2 instance_fades() {
 }
 
 vec3 instance_tint() {
-    vec3 own = mix(vec3(0.88, 0.97, 1.05), vec3(1.16, 1.04, 0.9), instance_random(1.0)) * stand_tint(u_eye.xz + a_place.xz);
+    vec3 own = mix(vec3(0.85, 0.94, 1.05), vec3(1.3, 1.08, 0.9), instance_random(1.0)) * stand_tint(u_eye.xz + a_place.xz);
     return mix(vec3(1.0), own, u_species.w) * (0.82 + 0.36 * instance_random(2.0));
 }
 
@@ -46,7 +46,7 @@ vec3 instance_tint() {
 vec2 instance_light(float share) {
     float below = fract(a_turn.w) * (1.0 - saturate(share));
     float shade = mix(1.0, SELF_SHADOW, u_species.w) * saturate(1.0 - below * (2.6 - 1.6 * u_light_direction.y));
-    return vec2(1.0 - 0.7 * below, mix(1.0, shade, past_cascades(a_place.xyz)));
+    return vec2(1.0 - 0.4 * below, mix(1.0, shade, past_cascades(a_place.xyz)));
 }
 #else
 // Two levels that fade into each other take complementary pixels. The pattern is Jimenez's (2014).
@@ -68,6 +68,7 @@ void emit_instance(vec3 offset, vec3 albedo, vec3 normal, vec2 light, float leaf
     // Leaves lie every way, so some face the light on any side of a crown.
     normal = normalize(normalize(normal + vec3(0.0, 1e-6, 0.0)) + 0.25 * leaf * u_light_direction);
     emit_gbuffer(offset, min(albedo, 0.95), normal, vec4(0.08, light, 0.8 * leaf));
+    o_normal.w = light.x * (0.5 + 0.5 * leaf);
 }
 #endif
 #endif

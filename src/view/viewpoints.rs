@@ -8,13 +8,14 @@ use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 use super::camera::{Camera, EYE_HEIGHT_M};
 use super::options::Viewpoint;
 use super::relief::Beyond;
-use super::scatter::{above_canopy, hidden_share, in_clearing};
+use super::scatter::{Canopy, above_canopy, hidden_share, in_clearing};
 use super::scene::Scene;
 use crate::core::error::{Error, Result};
 use crate::core::math::{extremes, flat};
 use crate::core::path::distance;
 use crate::r#gen::layers::{self, Ground};
 use crate::r#gen::paths::{River, Station, aside_m};
+use crate::r#gen::terrain::water::Lake;
 
 /// Places tried along each side of the map.
 const CANDIDATES: usize = 96;
@@ -108,13 +109,22 @@ fn foreground(scene: &Scene, eye: Vec3, target: Vec2) -> f32 {
     (0..20).map(rise).fold(f32::MIN, f32::max)
 }
 
-/// The north-west and south-east corners of the first lake.
+/// The north-west and south-east corners of the first lake, or if its shores are bare, of the widest with woods.
 fn lake(scene: &Scene) -> Option<[Vec2; 2]> {
-    let lake = scene.water.lakes.first()?;
-    Some(
+    let corners = |lake: &Lake| {
         [0, 1]
-            .map(|end| Vec2::new(lake.columns[end] as f32, lake.rows[end] as f32) * scene.land.grid.cell_m()),
-    )
+            .map(|end| Vec2::new(lake.columns[end] as f32, lake.rows[end] as f32) * scene.land.grid.cell_m())
+    };
+    let is_wooded = |&[first, last]: &[Vec2; 2]| {
+        let cover = |canopy: &Canopy, share: f32| {
+            canopy.cover_around(first.midpoint(last), share * first.distance(last))
+        };
+        scene.canopy.iter().any(|canopy| (4..12).any(|tenths| cover(canopy, 0.1 * tenths as f32) > 0.05))
+    };
+    let first = corners(scene.water.lakes.first()?);
+    let wooded = scene.water.lakes.iter().map(corners).filter(is_wooded);
+    let widest = wooded.max_by(|a, b| a[0].distance(a[1]).total_cmp(&b[0].distance(b[1])));
+    Some(widest.filter(|_| !is_wooded(&first)).unwrap_or(first))
 }
 
 /// What an inland overview is of.
@@ -125,7 +135,7 @@ struct Subject {
     dip: f32,
 }
 
-/// The deepest digging, or else the first lake.
+/// The deepest digging, or else a lake.
 fn subject(scene: &Scene) -> Option<Subject> {
     let (span_m, cell_m) = (scene.size_m().max_element(), scene.land.grid.cell_m());
     let dug = scene.land.dug_m.as_ref().and_then(|dug_m| {

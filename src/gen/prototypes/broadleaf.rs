@@ -24,11 +24,11 @@ pub struct Habit {
 }
 
 pub const TREE: Habit = Habit {
-    bole: 0.2,
-    middle: 0.54,
+    bole: 0.24,
+    middle: 0.58,
     radius: 0.36,
-    lowest: -0.72,
-    trunk_radius: 0.024,
+    lowest: -0.66,
+    trunk_radius: 0.02,
     clusters: 30,
     card: 0.17,
 };
@@ -171,8 +171,11 @@ impl<'a> Tree<'a> {
                 let in_crown = self.within_crown(at);
                 let in_cluster = (at - cluster) / self.habit.card;
                 let depth = in_crown.length() + 0.2 * in_crown.y + 0.25 * in_cluster.y;
-                let open = shade * lerp(0.35, 1.0, smoothstep(0.5, 1.3, depth));
-                (0.6 * in_crown + 0.7 * in_cluster + 0.3 * Vec3::Y + tilt, [light * open, open, light * open])
+                let open = shade * lerp(0.45, 1.0, smoothstep(0.5, 1.3, depth));
+                (
+                    0.6 * in_crown + 0.7 * in_cluster + 0.3 * Vec3::Y + tilt,
+                    [light * open, light.sqrt() * open, light * open],
+                )
             };
             for index in 0..CARDS[level] {
                 let sine = 1.0 - (2 * index + 1) as f32 / CARDS[level] as f32;

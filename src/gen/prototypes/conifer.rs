@@ -32,7 +32,7 @@ impl Crown {
     fn shading(&self, at: Vec3, light: f32) -> (Vec3, [f32; 3]) {
         let share = ((at.y - self.base) / (1.0 - self.base)).clamp(0.0, 1.0);
         let out = at.with_y(0.0) / self.reach(share);
-        let open = lerp(0.4, 1.0, smoothstep(0.1, 0.95, out.length() + 0.5 * share * share));
+        let open = lerp(0.5, 1.0, smoothstep(0.1, 0.95, out.length() + 0.5 * share * share));
         (out + 0.55 * Vec3::Y, [open * light; 3])
     }
 
@@ -45,13 +45,13 @@ impl Crown {
             let root = Vec3::Y * lerp(self.base, 0.965, share);
             let azimuth_deg = GOLDEN_ANGLE_DEG * index as f32 + dice.between(-20.0, 20.0);
             let pitch_deg = lerp(-self.droop_deg, 22.0, share * share * share) + dice.between(-8.0, 8.0);
-            let length = self.reach(share) * dice.between(0.8, 1.2);
+            let length = self.reach(share) * dice.between(0.62, 1.25);
             let middle = root + 0.5 * length * direction(azimuth_deg, pitch_deg - 8.0);
             let tip = middle + 0.5 * length * direction(azimuth_deg, pitch_deg + 14.0);
             let side = direction(azimuth_deg + 90.0, dice.between(-16.0, 16.0));
             let down = normalized(side.cross(root - tip));
-            let half = 0.3 * length + 0.004;
-            let light = dice.between(0.8, 1.0);
+            let half = 0.25 * length + 0.004;
+            let light = dice.between(0.7, 1.0);
             let shading = |at| self.shading(at, light);
             if is_fine {
                 let spine = &[root, middle, tip];
@@ -59,7 +59,7 @@ impl Crown {
                     .add_to(&mut part, shading);
                 // Branchlets hang under the bough, and keep it from vanishing when seen edge on.
                 let hanging = &[root, middle + 0.3 * half * down, tip + 0.2 * half * down];
-                Card { spine: hanging, side: 0.85 * half * down, fold: Vec3::ZERO, foot: 0.4 }
+                Card { spine: hanging, side: 0.75 * half * down, fold: Vec3::ZERO, foot: 0.4 }
                     .add_to(&mut part, shading);
             } else {
                 Card { spine: &[root, tip], side: 1.35 * half * side, fold: 1.25 * half * down, foot: 1.0 }
@@ -78,7 +78,7 @@ impl Crown {
         let ring = |&height: &f32| Ring {
             at: height * Vec3::Y,
             radius: TRUNK_RADIUS * (1.0 - height) * (1.0 + 0.6 * smoothstep(0.04, -0.015, height)),
-            open: lerp(1.0, 0.4, smoothstep(0.3 * self.base, self.base + 0.1, height)),
+            open: lerp(1.0, 0.6, smoothstep(0.3 * self.base, self.base + 0.1, height)),
         };
         let mut part = Part::default();
         tube(&mut part, &heights.iter().map(ring).collect::<Vec<_>>(), sides, 2.0, BARK_TILE);
@@ -88,8 +88,8 @@ impl Crown {
 
 pub fn levels(spread: f32, dice: &Dice) -> [Level; 2] {
     let crown = Crown {
-        base: dice.between(0.13, 0.3),
-        radius: spread * dice.between(0.19, 0.24),
+        base: dice.between(0.12, 0.4),
+        radius: spread * dice.between(0.17, 0.23),
         taper: dice.between(0.72, 1.0),
         droop_deg: dice.between(14.0, 28.0),
     };

@@ -24,10 +24,10 @@ const FOLIAGE: Material =
 /// Its height, its colour and its bark's.
 fn usual(kind: Kind) -> (f32, Srgb, Srgb) {
     match kind {
-        Kind::Conifer => (22.0, Srgb(0x384b2f), Srgb(0x5c5145)),
-        Kind::Broadleaf => (16.0, Srgb(0x4b6030), Srgb(0x5f584c)),
+        Kind::Conifer => (22.0, Srgb(0x3f4f35), Srgb(0x5c5145)),
+        Kind::Broadleaf => (16.0, Srgb(0x505f36), Srgb(0x5f584c)),
         Kind::Palm => (13.0, Srgb(0x526234), Srgb(0x766c5c)),
-        Kind::Shrub => (2.0, Srgb(0x4f5e37), Srgb(0x5f5141)),
+        Kind::Shrub => (2.0, Srgb(0x545f3c), Srgb(0x5f5141)),
         Kind::Cactus => (6.0, Srgb(0x6b7654), Srgb(0)),
         Kind::Rock => (1.6, Srgb(0x858078), Srgb(0)),
     }
@@ -41,7 +41,7 @@ fn images(kind: Kind, look: &Look, side: usize, random: Random) -> Vec<Array2<[u
     let dice = &Dice::new(random.named("foliage"));
     let (solid, leaves) = match kind {
         Kind::Conifer => (wood(Bark::Scaly), Some(foliage::bough(side, dice))),
-        Kind::Broadleaf => (wood(Bark::Furrowed), Some(foliage::spray(side, 0.068, dice))),
+        Kind::Broadleaf => (wood(Bark::Furrowed), Some(foliage::spray(side, 0.056, dice))),
         Kind::Shrub => (wood(Bark::Furrowed), Some(foliage::spray(side, 0.085, dice))),
         Kind::Palm => (wood(Bark::Ringed), Some(foliage::frond(side, dice))),
         Kind::Cactus => (bark::maps(Bark::Ribbed, side / 2, color.linear(), random), None),

@@ -10,6 +10,7 @@ use crate::r#gen::sky::air::extinction;
 use crate::r#gen::sky::{SkyModel, SkyParams};
 use crate::view::gl::{Format, Texture, Wrap};
 use crate::view::lighting::Lighting;
+use crate::view::scatter::cover_overhead;
 
 pub const PASS: Declaration =
     Declaration { name: "light", reads: &[], writes: &[Resource::Light], make: new };
@@ -17,8 +18,12 @@ pub const PASS: Declaration =
 /// The wavelengths that stand for red, green and blue in the haze.
 const PRIMARIES_NM: [f32; 3] = [615.0, 545.0, 460.0];
 
+/// How much more light the camera lets in under a closed canopy.
+const UNDER_CROWNS: f32 = 1.5;
+
 struct Light {
     cover: f32,
+    shows_scatter: bool,
     set_for: Option<(SkyParams, Lighting)>,
 }
 
@@ -29,7 +34,11 @@ fn new(setup: &mut Setup) -> Made {
     setup.uniforms.set("u_rayleigh", rayleigh);
     setup.uniforms.set("u_mie", mie);
     setup.uniforms.set("u_haze", world.weather.haze);
-    Ok(Some(Box::new(Light { cover: setup.cloud_cover(), set_for: None })))
+    Ok(Some(Box::new(Light {
+        cover: setup.cloud_cover(),
+        shows_scatter: setup.shows_scatter(),
+        set_for: None,
+    })))
 }
 
 impl Pass for Light {
@@ -39,7 +48,10 @@ impl Pass for Light {
             Some(current) if current.0 == *params => self.set_for.insert(current),
             _ => self.set_for.insert((params.clone(), self.relight(frame)?)),
         };
-        frame.uniforms.set("u_film_gain", lighting.white_balance * lighting.stop_down(frame.camera));
+        let under_crowns =
+            if self.shows_scatter { cover_overhead(frame.scene, frame.camera.position) } else { 0.0 };
+        let opened = 1.0 + UNDER_CROWNS * under_crowns * (1.0 - lighting.night);
+        frame.uniforms.set("u_film_gain", lighting.white_balance * lighting.stop_down(frame.camera) * opened);
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3};
 use ndarray::Array2;
 
 use super::species::Species;
-use crate::core::math::{from_fn, to_u8};
+use crate::core::math::{from_fn, lerp, to_u8};
 use crate::r#gen::scatter::Instance;
 use crate::view::cover::Rgba;
 
@@ -66,10 +66,12 @@ impl Canopy {
     pub fn cover_around(&self, at: Vec2, radius_m: f32) -> f32 {
         let (rows, columns) = self.maps[0].dim();
         let area = |way: Vec2| {
-            let texel = (at + way * radius_m) * self.per_m;
-            f32::from(
-                self.maps[0][[(texel.y as usize).min(rows - 1), (texel.x as usize).min(columns - 1)]][3],
-            )
+            let at = ((at + way * radius_m) * self.per_m - 0.5).max(Vec2::ZERO);
+            let [x, y] = [at.x as usize, at.y as usize];
+            let texel =
+                |x: usize, y: usize| f32::from(self.maps[0][[y.min(rows - 1), x.min(columns - 1)]][3]);
+            let row = |y| lerp(texel(x, y), texel(x + 1, y), at.x - x as f32);
+            lerp(row(y), row(y + 1), at.y - y as f32)
         };
         let sum: f32 = [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(area).iter().sum();
         1.0 - (-sum * MOST_AREA / (4.0 * 255.0)).exp()

@@ -1,7 +1,8 @@
-//! Keeps the built-in cameras out of trees, and from behind them.
+//! What crowns hide from a camera, and how the built-in cameras keep out of trees and from behind them.
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
+use crate::core::math::smoothstep;
 use crate::view::camera::Camera;
 use crate::view::scene::Scene;
 
@@ -40,6 +41,17 @@ pub fn hidden_share(scene: &Scene, eye: Vec3, toward: Vec2) -> f32 {
         }
     }
     share
+}
+
+/// From 0 in the open or above the trees, to 1 inside a wood. It changes smoothly as the eye moves.
+pub fn cover_overhead(scene: &Scene, eye: Vec3) -> f32 {
+    let Some(canopy) = &scene.canopy else { return 0.0 };
+    let altitude_m = eye.y - scene.ground_m(eye.xz());
+    let at = scene.relief.on_map(&scene.land.grid, eye.xz());
+    let cover =
+        (1..=8).map(|ring| canopy.cover_around(at, 0.1 * ring as f32 * canopy.mean_size_m)).sum::<f32>()
+            / 8.0;
+    smoothstep(0.05, 0.5, cover) * smoothstep(canopy.mean_size_m, 0.3 * canopy.mean_size_m, altitude_m)
 }
 
 fn hidden_from(scene: &Scene, camera: &Camera) -> f32 {
