@@ -57,7 +57,7 @@ void main() {
     v_depth = toward * half_frame_m.z;
 #endif
     float column = atan(own.x, -own.z) * FRAMES.x / (2.0 * PI) + FRAMES.x;
-    v_frame = vec4(column, asin(sine) / ROW_ANGLE, floor(a_turn.w) * FRAMES.y, clamp(floor(level + 0.3), 0.0, log2(texels) - 3.0));
+    v_frame = vec4(column, asin(sine) / ROW_ANGLE, mod(floor(a_turn.w), 8.0) * FRAMES.y, clamp(floor(level + 0.3), 0.0, log2(texels) - 3.0));
 }
 #else
 in vec2 v_uv;
@@ -85,9 +85,9 @@ flat in vec3 v_depth;
 
 void main() {
     vec2 uv = atlas_uv();
-    vec4 color = textureLod(u_species_maps, vec3(uv, 0.0), v_frame.w);
+    vec4 color = species_texel(uv, 0.0, v_frame.w);
     if (color.a < 0.5 || is_faded(vec2(v_tint.a, 0.0))) discard;
-    vec4 form = 2.0 * textureLod(u_species_maps, vec3(uv, 1.0), v_frame.w) - 1.0;
+    vec4 form = 2.0 * species_texel(uv, 1.0, v_frame.w) - 1.0;
     emit_instance(v_offset + form.a * v_depth, from_srgb(color.rgb) * v_tint.rgb, rotated(v_turn, form.xyz), v_light, u_species.w);
 }
 #endif

@@ -43,7 +43,7 @@ flat in vec3 v_maps;
 vec4 color_texel() {
     vec2 size = vec2(textureSize(u_species_maps, 0).xy), by_x = dFdx(v_uv) * size, by_y = dFdy(v_uv) * size;
     float level = clamp(floor(0.25 * log2(dot(by_x, by_x) * dot(by_y, by_y) + 1e-20) + 0.3), 0.0, log2(size.x) - 3.0);
-    vec4 texel = textureLod(u_species_maps, vec3(v_uv, v_maps.x), level);
+    vec4 texel = species_texel(v_uv, v_maps.x, level);
     float blurred = saturate(level / 3.0 - 0.3) * float(v_maps.z > 0.0), chance = hash(ivec2(v_uv * size * exp2(-level - 0.5)));
     return vec4(texel.rgb * (1.0 + blurred * (0.3 * fract(64.0 * chance) - 0.15)), texel.a + blurred * (0.7 * chance - 0.33));
 }

@@ -33,19 +33,14 @@ float past_cascades(vec3 offset) {
 #endif
 }
 
-// Stands differ in shade and hue, as soil and age make them.
-vec3 stand_tint(vec2 world_xz) {
-    return mix(vec3(0.76, 0.8, 0.9), vec3(1.2, 1.12, 1.0), value_noise(world_xz / (9.0 * u_canopy_sizes_m.y)).x);
-}
-
 // Shades the ground under crowns, and gives it their look where they are not drawn. `finish` is the G-buffer's.
 // Returns how much it is lit by the sunlight that they scatter.
 float under_canopy(vec3 offset, inout vec3 albedo, inout vec3 normal, inout vec4 finish) {
     vec2 world_xz = u_eye.xz + offset.xz;
     float distance_m = ray_length_m(offset), pixel_m = distance_m * u_pixel_angle;
     vec4 form = canopy_at(world_xz, 1, pixel_m);
-    float area = MOST_AREA * form.a, slenderness = MOST_SLENDERNESS * form.g;
-    finish.y *= mix(0.55, 1.0, exp(-1.5 * area));
+    float area = MOST_AREA * form.a, slenderness = MOST_SLENDERNESS * form.g, scattered = 0.6 * min(2.0 * area, 1.0);
+    finish.y *= 0.55 + 0.45 / (1.0 + 2.5 * area);
 
     // A shadow comes from the crowns toward the light, and a low one passes through more of them.
     vec2 run = u_light_direction.xz / max(u_light_direction.y, 0.3);
@@ -53,14 +48,21 @@ float under_canopy(vec3 offset, inout vec3 albedo, inout vec3 normal, inout vec4
     float shading = QUALITY == 0 ? form.a : canopy_at(world_xz + cast_m, 1, max(pixel_m, 0.3 * length(cast_m))).a;
     finish.z *= exp(-past_cascades(offset) * MOST_AREA * shading * (1.0 + slenderness * length(run)));
 
-    vec3 toward_eye = is_orthographic() ? vec3(0.0, 1.0, 0.0) : -offset / distance_m;
-    float depth = area * (abs(toward_eye.y) + slenderness * length(toward_eye.xz)) * normal.y / max(dot(normal, toward_eye), 0.2);
     float gone = smoothstep(0.9 * THINNING, 0.9, pixel_m * u_least_instance_px / (u_canopy_sizes_m.x * form.r + 1e-6));
-    float hidden = 1.0 - exp(-gone * depth);
-    vec3 root = canopy_at(world_xz, 0, pixel_m).rgb;
-    albedo = mix(albedo, root * root * stand_tint(world_xz), hidden);
-    // The side of a crown that shows is the one toward the eye.
-    normal = normalize(mix(normal, normalize(toward_eye + vec3(0.0, 0.9, 0.0) + 0.5 * u_light_direction + 0.7 * normal), hidden));
-    finish = mix(finish, vec4(0.0, 0.8, 0.62 * SELF_SHADOW, 0.6), hidden);
-    return mix(0.6 * min(2.0 * area, 1.0), 0.8, hidden);
+    // A software renderer runs both sides of a branch, but does skip a loop that no pixel enters.
+    for (int once = 0; once < int(ceil(gone * form.a)); once++) {
+        vec3 toward_eye = is_orthographic() ? vec3(0.0, 1.0, 0.0) : -offset / distance_m;
+        float slant = normal.y / max(dot(normal, toward_eye), 0.12);
+        float hidden = 1.0 - exp(-gone * area * (abs(toward_eye.y) + slenderness * length(toward_eye.xz)) * slant);
+        vec3 root = canopy_at(world_xz, 0, pixel_m).rgb;
+        albedo = mix(albedo, root * root, hidden);
+        // The side of a crown that shows is the one toward the eye.
+        normal = normalize(mix(normal, normalize(toward_eye + vec3(0.0, 0.6, 0.0) + 0.4 * u_light_direction + 0.4 * normal), hidden));
+        // Sunlit crowns and dark gaps, for as long as the pixels can show them.
+        float grain_m = 0.7 * u_canopy_sizes_m.y;
+        float grain = 1.0 + (2.0 * value_noise((world_xz + offset.y + u_eye.y) / grain_m).x - 1.0) * smoothstep(1.5, 0.4, pixel_m / u_canopy_sizes_m.y);
+        finish = mix(finish, vec4(0.0, 0.55 + 0.22 * grain, 0.6 * SELF_SHADOW * grain, 0.6), hidden);
+        scattered = mix(scattered, 0.8, hidden);
+    }
+    return scattered;
 }

@@ -5,12 +5,16 @@
 uniform vec4 u_species;
 uniform sampler2DArray u_species_maps;
 
+// `canopy.rs` has the same.
+const vec3 DARK_STAND = vec3(0.76, 0.8, 0.9);
+const vec3 LIGHT_STAND = vec3(1.2, 1.12, 1.0);
+
 vec3 rotated(vec4 turn, vec3 vector) { return vector + 2.0 * cross(turn.xyz, cross(turn.xyz, vector) + turn.w * vector); }
 
 #ifdef VERTEX
 // The origin from the eye, and the scale.
 layout(location = 0) in vec4 a_place;
-// The vector part of its rotation; and its variant, plus how closely others stand round it.
+// The vector part of its rotation; and its variant, plus 8 times its stand's shade, plus how closely others stand round it.
 layout(location = 1) in vec4 a_turn;
 // The distances, over the scale, between which this level fades in, and between which it fades out.
 uniform vec4 u_level_fades_m;
@@ -38,7 +42,7 @@ vec2 instance_fades() {
 }
 
 vec3 instance_tint() {
-    vec3 own = mix(vec3(0.85, 0.94, 1.05), vec3(1.3, 1.08, 0.9), instance_random(1.0)) * stand_tint(u_eye.xz + a_place.xz);
+    vec3 own = mix(vec3(0.85, 0.94, 1.05), vec3(1.3, 1.08, 0.9), instance_random(1.0)) * mix(DARK_STAND, LIGHT_STAND, floor(a_turn.w / 8.0) / 255.0);
     return mix(vec3(1.0), own, u_species.w) * (0.82 + 0.36 * instance_random(2.0));
 }
 
@@ -53,6 +57,15 @@ vec2 instance_light(float share) {
 bool is_faded(vec2 fades) {
     float pattern = fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715))));
     return pattern >= fades.x || pattern < fades.y;
+}
+
+// Foliage is drawn many layers deep, and in software a filtered read costs several times a plain one.
+vec4 species_texel(vec2 uv, float layer, float level) {
+#if QUALITY == 0
+    return texelFetch(u_species_maps, ivec3(fract(uv) * 0.99999 * vec2(textureSize(u_species_maps, 0).xy >> int(level)), layer), int(level));
+#else
+    return textureLod(u_species_maps, vec3(uv, layer), level);
+#endif
 }
 
 // The maps are not in an sRGB format, since normal maps share their array.

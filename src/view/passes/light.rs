@@ -10,7 +10,7 @@ use crate::r#gen::sky::air::extinction;
 use crate::r#gen::sky::{SkyModel, SkyParams};
 use crate::view::gl::{Format, Texture, Wrap};
 use crate::view::lighting::Lighting;
-use crate::view::scatter::cover_overhead;
+use crate::view::scatter::enclosure;
 
 pub const PASS: Declaration =
     Declaration { name: "light", reads: &[], writes: &[Resource::Light], make: new };
@@ -19,7 +19,7 @@ pub const PASS: Declaration =
 const PRIMARIES_NM: [f32; 3] = [615.0, 545.0, 460.0];
 
 /// How much more light the camera lets in under a closed canopy.
-const UNDER_CROWNS: f32 = 1.5;
+const UNDER_CROWNS: f32 = 1.2;
 
 struct Light {
     cover: f32,
@@ -49,7 +49,7 @@ impl Pass for Light {
             _ => self.set_for.insert((params.clone(), self.relight(frame)?)),
         };
         let under_crowns =
-            if self.shows_scatter { cover_overhead(frame.scene, frame.camera.position) } else { 0.0 };
+            if self.shows_scatter { enclosure(frame.scene, frame.camera.position, 0.7) } else { 0.0 };
         let opened = 1.0 + UNDER_CROWNS * under_crowns * (1.0 - lighting.night);
         frame.uniforms.set("u_film_gain", lighting.white_balance * lighting.stop_down(frame.camera) * opened);
         Ok(())

@@ -5,6 +5,7 @@ use ndarray::Array2;
 
 use super::species::Species;
 use crate::core::math::{from_fn, lerp, to_u8};
+use crate::core::random::Random;
 use crate::r#gen::scatter::Instance;
 use crate::view::cover::Rgba;
 
@@ -14,6 +15,18 @@ const LEAST_TEXEL_M: f32 = 2.0;
 /// What 255 stands for. `canopy.glsl` has the same numbers.
 const MOST_AREA: f32 = 2.5;
 const MOST_SLENDERNESS: f32 = 6.0;
+/// What foliage's colour is multiplied by, from one stand to the next. `instance.glsl` has the same.
+const DARK_STAND: Vec3 = Vec3::new(0.76, 0.8, 0.9);
+const LIGHT_STAND: Vec3 = Vec3::new(1.2, 1.12, 1.0);
+
+/// From 0 to 1. Stands differ in shade and hue, as soil and age make them.
+pub fn stand_shade(species: &Species, at: Vec2) -> f32 {
+    let at = at.abs() / (9.0 * species.size_m());
+    let [x, y] = [at.x as u32, at.y as u32];
+    let random = Random::new(0);
+    let row = |y| lerp(random.unit(x, y), random.unit(x.wrapping_add(1), y), at.x - x as f32);
+    lerp(row(y), row(y.wrapping_add(1)), at.y - y as f32)
+}
 
 pub struct Canopy {
     /// The root of the colour, and then the size and the slenderness. Alpha is the crowns' area over the ground's.
@@ -38,7 +51,8 @@ impl Canopy {
             for instance in *instances {
                 let area = top_m2 * instance.scale * instance.scale * per_m.element_product();
                 // Crowns differ in shade, which gives a far forest its grain.
-                let color = species.mean_color * (0.75 + instance.yaw_deg.fract() * 0.5);
+                let tint = DARK_STAND.lerp(LIGHT_STAND, stand_shade(species, instance.at_m.into()));
+                let color = species.mean_color * tint * (0.75 + instance.yaw_deg.fract() * 0.5);
                 let own = [1.0, color.x, color.y, color.z, species.size_m(), side_m2 / top_m2]
                     .map(|own| own * area);
                 let reach = (species.bounds.radius_m * instance.scale * per_m.x).clamp(1.0, 32.0);

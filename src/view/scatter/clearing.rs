@@ -43,15 +43,16 @@ pub fn hidden_share(scene: &Scene, eye: Vec3, toward: Vec2) -> f32 {
     share
 }
 
-/// From 0 in the open or above the trees, to 1 inside a wood. It changes smoothly as the eye moves.
-pub fn cover_overhead(scene: &Scene, eye: Vec3) -> f32 {
+/// From 0 in the open or above the trees, to 1 inside a wood, judged within so many trees' sizes of the eye. It
+/// changes smoothly as the eye moves.
+pub fn enclosure(scene: &Scene, eye: Vec3, sizes: f32) -> f32 {
+    const RINGS: usize = 8;
     let Some(canopy) = &scene.canopy else { return 0.0 };
-    let altitude_m = eye.y - scene.ground_m(eye.xz());
+    let size_m = canopy.mean_size_m;
     let at = scene.relief.on_map(&scene.land.grid, eye.xz());
-    let cover =
-        (1..=8).map(|ring| canopy.cover_around(at, 0.1 * ring as f32 * canopy.mean_size_m)).sum::<f32>()
-            / 8.0;
-    smoothstep(0.05, 0.5, cover) * smoothstep(canopy.mean_size_m, 0.3 * canopy.mean_size_m, altitude_m)
+    let ring = |ring: usize| canopy.cover_around(at, sizes * size_m * ring as f32 / RINGS as f32);
+    let cover = (1..=RINGS).map(ring).sum::<f32>() / RINGS as f32;
+    smoothstep(0.04, 0.36, cover) * smoothstep(1.2 * size_m, 0.4 * size_m, eye.y - scene.ground_m(eye.xz()))
 }
 
 fn hidden_from(scene: &Scene, camera: &Camera) -> f32 {

@@ -6,6 +6,6 @@ mod species;
 mod stand;
 
 pub use self::canopy::Canopy;
-pub use self::clearing::{above_canopy, cover_overhead, hidden_share, in_clearing};
+pub use self::clearing::{above_canopy, enclosure, hidden_share, in_clearing};
 pub use self::species::{Geometry, Species};
 pub use self::stand::{Chunk, Placed, Stand};

@@ -3,7 +3,7 @@
 use glam::{Quat, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::canopy::Canopy;
+use super::canopy::{Canopy, stand_shade};
 use super::species::Species;
 use crate::r#gen::scatter::{Bins, Instance};
 use crate::r#gen::terrain::Land;
@@ -22,6 +22,8 @@ pub struct Placed {
     pub variant: u8,
     /// How closely other crowns stand round it, from 0 to 255.
     pub crowding: u8,
+    /// That of its stand, from 0 to 255.
+    pub shade: u8,
     /// Random. The lower, the sooner it gives way to the canopy's colour.
     pub rank: u8,
 }
@@ -64,6 +66,7 @@ impl Stand {
                 variant: (instance.variant as usize % species.meshes.len()) as u8,
                 crowding: (255.0 * canopy.cover_around(at, 2.0 * instance.scale * species.bounds.radius_m))
                     as u8,
+                shade: (255.0 * stand_shade(&species, at)) as u8,
                 rank: (instance.yaw_deg * 977.0) as u32 as u8,
             }
         };

@@ -3,9 +3,11 @@
 use glam::Vec2;
 
 use crate::core::error::Result;
+use crate::core::math::lerp;
 use crate::view::gl::{Format, Texture};
 use crate::view::passes::chain::{Declaration, Resource};
 use crate::view::passes::pass::{Frame, Made, Pass, Setup};
+use crate::view::scatter::enclosure;
 use crate::view::scene::Scene;
 use crate::view::settings::Settings;
 
@@ -18,6 +20,8 @@ pub struct Horizon {
     least_px: f32,
     /// Over the whole map, the instances to a square metre times their size squared, over the most to draw.
     load: f32,
+    /// How much larger an instance must be for each level of detail, when the eye is inside a wood.
+    in_woods: f32,
 }
 
 impl Horizon {
@@ -26,6 +30,7 @@ impl Horizon {
             scene.stands.iter().map(|own| own.count as f32 * own.species.size_m().powi(2)).sum();
         let most = settings.pick([9_000.0, 50_000.0, 90_000.0]);
         Self {
+            in_woods: settings.pick([2.4, 1.9, 1.7]),
             least_px: settings.pick([4.5, 3.5, 3.0]),
             load: squares_m2 / scene.size_m().element_product() / most,
         }
@@ -34,7 +39,12 @@ impl Horizon {
     /// The size in pixels of the smallest that are drawn. The number in view goes by the pixels over its square.
     pub fn least_px(self, frame: &Frame) -> f32 {
         let [width, height] = frame.targets.color.size();
-        self.least_px.max((self.load * (width * height) as f32).sqrt())
+        self.least_px.max((self.load * (width * height) as f32).sqrt()) * self.coarseness(frame)
+    }
+
+    /// Inside a wood, the nearest trees hide most of the rest, which can then be plainer.
+    pub fn coarseness(self, frame: &Frame) -> f32 {
+        lerp(1.0, self.in_woods, enclosure(frame.scene, frame.view.eye, 2.0))
     }
 }
 

@@ -26,8 +26,6 @@ pub const CASTER: Declaration = Declaration {
     make: |setup| made(setup, "CASTING"),
 };
 
-/// The least size in a shadow map's texels for each mesh level, and for an impostor.
-const CASTING_TEXELS: [f32; 3] = [700.0, 170.0, 3.0];
 /// The area that a picture takes in, over the square of its reach.
 const WEDGE: f32 = 0.7;
 
@@ -46,6 +44,8 @@ struct Scatter {
     uploaded: Vec<Uploaded>,
     /// The least size in pixels for each mesh level. A mirror has none.
     least_px: Vec<f32>,
+    /// The least size in a shadow map's texels for each mesh level, and for an impostor.
+    least_texels: [f32; 3],
     /// For each level of each stand.
     most_triangles: f32,
     horizon: Horizon,
@@ -77,13 +77,14 @@ fn made(setup: &mut Setup, role: &str) -> Made {
     }
     let settings = setup.settings;
     let stands = setup.scene.stands.iter().enumerate();
-    let least_px = settings.pick([[200.0, 85.0], [230.0, 85.0], [190.0, 70.0]]);
+    let least_px = settings.pick([[260.0, 85.0], [250.0, 85.0], [210.0, 75.0]]);
     Ok(Some(Box::new(Scatter {
         uploaded: stands.map(|(index, stand)| upload(setup, index, stand)).collect::<Result<_>>()?,
         meshes: setup.program_with(shader!("scatter.glsl"), &[role.into()])?,
         impostors: setup.program_with(shader!("impostor.glsl"), &[role.into()])?,
         quad: Mesh::new(setup.gl, &[[0, 1, 3], [0, 3, 2]], &[])?,
         least_px: if settings.mirrored { Vec::new() } else { least_px.into() },
+        least_texels: settings.pick([[4000.0, 1000.0, 3.0], [1200.0, 230.0, 3.0], [800.0, 230.0, 3.0]]),
         most_triangles: settings.pick([30_000.0, 90_000.0, 150_000.0]),
         horizon: Horizon::new(setup.scene, settings),
         is_cut_off: !settings.shows(Effect::Beyond),
@@ -95,6 +96,7 @@ impl Scatter {
         let species = &stand.species;
         let reach_m = |least_px: f32| species.size_m() / (least_px * frame.view.pixel_angle);
         let levels = species.meshes.iter().map(Vec::len).min().unwrap_or(0).min(self.least_px.len());
+        let coarseness = self.horizon.coarseness(frame);
         let mut nearer_m = 0.0;
         let of_level = |(level, &least_px): (usize, &f32)| {
             let triangles = species.meshes.iter().map(|own| own[level].triangles.len()).max().unwrap_or(1);
@@ -106,7 +108,7 @@ impl Scatter {
             } else {
                 reach_m(least_px).min(affordable_m)
             };
-            nearer_m = own_m.max(1.2 * nearer_m);
+            nearer_m = (own_m / coarseness).max(1.2 * nearer_m);
             nearer_m
         };
         Reaches {
@@ -121,15 +123,19 @@ impl Scatter {
         }
     }
 
-    /// All of a shadow map has one level. `None` if the instances are too small to show in it.
+    /// Those that stand in a shadow map have one level, and those toward the light are impostors. `None` if the instances are too small to show in it.
     fn casting(&self, frame: &Frame, stand: &Stand, side: usize) -> Option<Reaches> {
         let species = &stand.species;
         let texel_m = 0.5 * frame.view.grain_m;
-        let level =
-            CASTING_TEXELS.iter().position(|&least| stand.mean_scale * species.size_m() > least * texel_m)?;
+        let level = self
+            .least_texels
+            .iter()
+            .position(|&least| stand.mean_scale * species.size_m() > least * texel_m)?;
         // Across the map, and as far again toward the light as a low sun's shadow is long.
-        let reach_m = 0.75 * texel_m * side as f32 + 4.0 * stand.mean_scale * species.size_m();
-        let count = FULL_DENSITY * (reach_m / stand.spacing_m).powi(2);
+        let across_m = 0.75 * texel_m * side as f32;
+        let reach_m = across_m + 4.0 * stand.mean_scale * species.size_m();
+        let near_m = across_m + 0.5 * stand.mean_scale * species.size_m();
+        let count = 3.0 * FULL_DENSITY * (near_m / stand.spacing_m).powi(2);
         let is_affordable = |level: &usize| {
             let triangles = |own: &Vec<Geometry>| own.get(*level).map(|own| own.triangles.len());
             species
@@ -140,8 +146,9 @@ impl Scatter {
                 .flatten()
                 .is_some_and(|own| own as f32 * count < 4.0 * self.most_triangles)
         };
-        let mesh = (level..CASTING_TEXELS.len() - 1).find(is_affordable);
-        let meshes_m = mesh.map_or(Vec::new(), |level| [vec![0.0; level], vec![1e20]].concat());
+        let mesh = (level..self.least_texels.len() - 1).find(is_affordable);
+        let meshes_m =
+            mesh.map_or(Vec::new(), |level| [vec![0.0; level], vec![near_m / stand.mean_scale]].concat());
         let seen_m = self.seen(frame, stand).impostors_m;
         Some(Reaches {
             meshes_m,

@@ -95,7 +95,9 @@ impl MapCopy {
 
     fn drawn(self, placed: &Placed, offset: Vec3, shrunk: f32) -> Drawn {
         let turn = placed.turn * self.signs * self.signs.element_product();
-        let packed = f32::from(placed.variant) + f32::from(placed.crowding) / 256.0;
+        let packed = f32::from(placed.variant % 8)
+            + 8.0 * f32::from(placed.shade)
+            + f32::from(placed.crowding) / 256.0;
         [offset.extend(placed.scale * shrunk).into(), turn.extend(packed).into()]
     }
 }
