@@ -21,6 +21,7 @@ import scipy.fft
 import tifffile
 import topotoolbox
 from numpy.typing import NDArray
+from orographic_precipitation import compute_orographic_precip
 from PIL import Image
 
 THREADS = 2
@@ -213,6 +214,49 @@ def rivers() -> list[str]:
     ]
 
 
+def rain() -> list[str]:
+    """At this width the drift is the model's own. The peer pads the map with zeros, which are sea here."""
+    words = "maps island --size 129 --extent 180000 --set wind.from_deg=250 --set climate.rain_mm=1000"
+    ours(f"{words} --set maps.m.bits=32 --set maps.m.channels=[\"rain_mm\",\"max(height_m,0)\",0]")()
+    subprocess.run("oiiotool out/maps/m.exr -d float -o m.tif".split(), check=True)
+    rain_mm, height, _ = tifffile.imread("m.tif").transpose(2, 0, 1)
+    air = {"latitude": 0, "wind_speed": 15, "wind_dir": 250, "nm": 0.005, "hw": 2500, "cw": 0.0083}
+    delays = {"conv_time": 1000, "fall_time": 1000, "precip_base": 5}
+    peer_mm = 200 * compute_orographic_precip(height, 180000 / 128, 180000 / 128, **air, **delays)
+    peer_mm = np.maximum(peer_mm, 100)
+    agreement = np.corrcoef(rain_mm.ravel(), peer_mm.ravel())[0, 1]
+    figures = f"correlation {agreement:.3f}; {rain_mm.std() / peer_mm.std():.2f}× its spread"
+    return [f"| `rain_mm` on `island`, 180 km wide, beside `orographic-precipitation` | {figures} | about 1 |"]
+
+
+def scatter() -> list[str]:
+    def placing(side_m: int) -> Timer:
+        entry = "--set scatter.a.kind=conifer --set scatter.a.spacing_m=1"
+        return ours(f"scatter --size 257 --extent {side_m} {entry}")
+
+    def count() -> int:
+        files = json.loads((OUT / "manifest.json").read_text())["files"]
+        return int(next(file["count"] for file in files if file["path"] == "scatter/a.ply"))
+
+    def them() -> float:
+        points, seconds = subprocess.check_output([TARGET / "peers/release/poisson", "1275"]).split()
+        assert abs(int(points) / count() - 1) < 0.03, "the two must place about as many"
+        return float(seconds)
+
+    million, ten = placing(1360), placing(4300)
+    work = "A million instances, with their models, impostors and PLY"
+    compare(work, "the `fast_poisson` crate", million, them, 5, rounds=3)
+    fewer = count()
+    ratio = statistics.median(1 / million() * ten() for _ in range(5))
+    rows = [f"| {count():,} instances beside {fewer:,} | {ratio:.1f}× the time | at most 12× |"]
+    sizes = {}
+    for world in ("alpine", "canyon", "desert", "fjord", "island", "meadow", "volcano"):
+        ours(f"bake {world}")()
+        sizes[world] = sum(path.stat().st_size for path in OUT.rglob("*") if path.is_file()) / 1e6
+    largest = max(sizes, key=lambda world: sizes[world])
+    return [*rows, f"| The largest default bake, with its cache | {sizes[largest]:.0f} MB: `{largest}` | 120 MB |"]
+
+
 def memory() -> list[str]:
     rows = []
     for side in (4097, 16385):
@@ -325,9 +369,9 @@ def large() -> list[str]:
     return [*rows, f"| The larger's time a sample beside the smaller's | {ratio:.2f}× | at most 1.3× |"]
 
 
-def frame_cost(camera: str, quality: str, window: str) -> tuple[float, float, int, int]:
+def frame_cost(camera: str, quality: str, window: str, count: int = 15) -> tuple[float, float, int, int]:
     """Milliseconds of a frame and of a plain pass, triangles, and draw calls."""
-    words = f"view out --camera {camera} --quality {quality} --window {window} --frames 15 --json --quiet"
+    words = f"view out --camera {camera} --quality {quality} --window {window} --frames {count} --json --quiet"
     cost = json.loads(
         subprocess.check_output([str(TARGET / "release/terragen"), *words.split()], env=SOFTWARE)
     )
@@ -350,6 +394,36 @@ def frames() -> list[str]:
     ours("bake island")()
     ratio = large / frame_cost("ground", "high", "1280x720")[2]
     return [*rows, f"| Triangles of a 4097² `island` beside a 1025² one | {ratio:.2f}× | at most 1.5× |"]
+
+
+def placed_camera(*values: float) -> str:
+    keys = ("east_m", "south_m", "above_m", "azimuth_deg", "pitch_deg")
+    return "c " + " ".join(f"--set cameras.c.{key}={value}" for key, value in zip(keys, values, strict=True))
+
+
+FOREST_VIEWS = {
+    "alpine": {
+        "`shore`": "shore",
+        "a wood's edge": placed_camera(13797, 16004, 1.7, 0, 12),
+        "inside a wood": placed_camera(2639.5, 2861.2, 1.7, 0, 6),
+    },
+    "meadow": {"`ground`": "ground", "a copse's edge": placed_camera(397.3, 772.8, 1.7, 0, 12)},
+}
+
+
+def forests() -> list[str]:
+    rows = []
+    for world, views in FOREST_VIEWS.items():
+        ours(f"bake {world}")()
+        for quality, window, count, rounds in (("low", "640x360", 15, 3), ("high", "1280x720", 5, 1)):
+            for name, camera in views.items():
+                sides = (camera, f"{camera} --off scatter")
+                pairs = [[frame_cost(own, quality, window, count) for own in sides] for _ in range(rounds)]
+                wooded, bare = (statistics.median(cost[0] for cost in side) for side in zip(*pairs, strict=True))
+                _, _, triangles, calls = pairs[0][0]
+                figures = f"{wooded / bare:.2f}× a bare one; {triangles:,} triangles; {calls} draw calls"
+                rows.append(f"| A `{quality}` frame of `{world}` from {name} | {figures} | 1.5×; 2,000,000; 200 |")
+    return rows
 
 
 def reload_s(display: str, quality: str, window: str) -> tuple[float, float, float]:
@@ -397,8 +471,8 @@ def main() -> None:
     SCRATCH.mkdir(exist_ok=True)
     os.chdir(SCRATCH)
     print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
-    benches = [heightmap, clouds, soil, expression, erosion, geology, rivers, memory]
-    benches += [frames, reload, rebake, recolour, whole]
+    benches = [heightmap, clouds, soil, expression, erosion, geology, rivers, rain, scatter, memory]
+    benches += [frames, forests, reload, rebake, recolour, whole]
     benches += [large] * ("large" in sys.argv)
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
     rows = [row for bench in chosen for row in bench()]

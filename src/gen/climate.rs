@@ -157,7 +157,12 @@ fn inverse(map: &Array2<Complex32>) -> Array2<Complex32> {
                 }
             });
             for (y, stripe) in stripes.enumerate() {
-                (0..count).for_each(|x| turned[[first + x, y]] = Complex32::new(stripe.re[x], stripe.im[x]));
+                // `columns` drops the middle one of an even number of values, which adds itself with alternate signs.
+                let sign = f32::from(map.nrows().is_multiple_of(2)) * if y % 2 == 0 { 1.0 } else { -1.0 };
+                for x in 0..count {
+                    let dropped = sign * map[[map.nrows() / 2, first + x]];
+                    turned[[first + x, y]] = Complex32::new(stripe.re[x], stripe.im[x]) + dropped;
+                }
             }
         }
         turned

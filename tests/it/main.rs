@@ -34,6 +34,7 @@ mod refining;
 #[cfg(target_os = "linux")]
 mod safety;
 mod same_bytes;
+mod scatter;
 #[cfg(feature = "view")]
 mod scenery;
 mod scratch;

@@ -77,6 +77,7 @@ fn the_terrains_maps_take_what_is_estimated_for_every_target() {
         "maps --size 1026 --set maps.a.channels=[1,2,3] --set maps.a.bits=16 --target unity",
         "maps --size 1500 --set maps.a.channels=wetness*flow_m2*distance(blur(curvature,9))",
         "maps --size 1025 --set maps.a.channels=layer.cliff",
+        "scatter --size 1025 --set scatter.a.kind=rock --set scatter.a.spacing_m=4 --set scatter.a.where=rain_mm",
         "heightmap --size 1500 --set terrain.steps.smooth.op=smooth --set terrain.steps.smooth.where=wetness",
     ];
     let layers: String = (0..11).map(|index| format!(" --set layers.{index}.cover=0.5")).collect();

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::mesher::{direction, normalized};
 use super::prototype::{Bounds, Prototype};
 use crate::core::color::{self, Rgb};
-use crate::core::math::{split, to_u8, wrapped};
+use crate::core::math::{lerp, split, to_u8, wrapped};
 use crate::r#gen::mips;
 use crate::r#gen::model::Part;
 
@@ -123,7 +123,9 @@ impl Frame {
             };
             texture[[texel(1, texture.nrows()), texel(0, texture.ncols())]]
         });
-        if part.material.cutoff.is_some_and(|cutoff| alpha < cutoff) {
+        // The small texture blurs leaves and gaps together, so a pixel is one or the other by chance.
+        let chance = split(977.0 * weights.x + 613.0 * weights.y).1;
+        if part.material.cutoff.is_some_and(|cutoff| alpha < lerp(cutoff, chance, 0.8)) {
             return None;
         }
         let mixed = |values: &[[f32; 3]]| {

@@ -14,12 +14,30 @@ pub const FULL_DENSITY: f32 = 0.6;
 const ROUNDS: usize = 4;
 /// A dart can be too near only to the cells within this many of its own.
 const REACH: usize = 2;
+/// Those cells. The corners of the square are a whole spacing away.
+#[rustfmt::skip]
+const NEIGHBOURS: [[isize; 2]; 20] = [
+              [-1, -2], [0, -2], [1, -2],
+    [-2, -1], [-1, -1], [0, -1], [1, -1], [2, -1],
+    [-2,  0], [-1,  0],          [1,  0], [2,  0],
+    [-2,  1], [-1,  1], [0,  1], [1,  1], [2,  1],
+              [-1,  2], [0,  2], [1,  2],
+];
 /// Each round looks that far twice.
 const MARGIN: usize = 2 * REACH * ROUNDS;
 /// Cells along the side of a block, which stays in the processor's cache.
-const BLOCK: usize = 160;
+const BLOCK: usize = 132;
+const LANES: usize = 32;
+/// A spacing in the units that darts are placed in. Sixteen bits let the processor test twice as many at once.
+const SPACING: i16 = 4096;
 /// The place within its cell of a point that is not there.
-const NOWHERE: f32 = 1e6;
+const NOWHERE: i16 = 20_000;
+
+/// Rounded down, so that no pair seems farther apart than it is.
+#[inline(always)]
+fn squared(length: i16) -> i16 {
+    (i32::from(length).wrapping_mul(length.into()) >> 16) as i16
+}
 
 /// Closer than this, positions in single precision would show their rounding.
 pub fn least_spacing_m(grid: &Grid) -> f32 {
@@ -30,36 +48,63 @@ pub struct Pattern {
     /// Columns and rows.
     cells: [usize; 2],
     cell_m: [f64; 2],
-    /// A cell's sides in spacings.
-    step: [f32; 2],
+    /// A cell's sides, in the darts' units and rounded down.
+    step: [i16; 2],
     size_m: [f32; 2],
     wraps: bool,
     random: Random,
 }
 
-/// A place within each cell of a block and its margin, in spacings, row by row.
+/// A place within each cell of a block and its margin, row by row.
 struct Darts {
-    east: Vec<f32>,
-    south: Vec<f32>,
-    ranks: Vec<i32>,
+    east: Vec<i16>,
+    south: Vec<i16>,
+    ranks: Vec<i16>,
+}
+
+/// The same for a few cells of a row, which the processor works on side by side.
+struct Run {
+    east: [i16; LANES],
+    south: [i16; LANES],
+    ranks: [i16; LANES],
 }
 
 impl Darts {
+    #[inline(always)]
+    fn run(&self, start: usize) -> Run {
+        #[inline(always)]
+        fn lanes<T: Copy>(all: &[T], start: usize) -> [T; LANES] {
+            *all[start..].first_chunk().expect("a run is within its row")
+        }
+        Run {
+            east: lanes(&self.east, start),
+            south: lanes(&self.south, start),
+            ranks: lanes(&self.ranks, start),
+        }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, start: usize, run: &Run) {
+        self.east[start..][..LANES].copy_from_slice(&run.east);
+        self.south[start..][..LANES].copy_from_slice(&run.south);
+        self.ranks[start..][..LANES].copy_from_slice(&run.ranks);
+    }
+
     fn none(cells: usize) -> Self {
-        Self { east: vec![NOWHERE; cells], south: vec![0.0; cells], ranks: vec![0; cells] }
+        Self { east: vec![NOWHERE; cells], south: vec![0; cells], ranks: vec![0; cells] }
     }
 }
 
 impl Pattern {
     pub fn new(grid: &Grid, spacing_m: f32, random: Random) -> Self {
-        // With room for the rounding of the tests and of the positions.
-        let spacing_m = 1.00001 * f64::from(spacing_m) + 1.5 * f64::from(f32::EPSILON) * grid.longer_m();
+        // With room for the rounding of positions.
+        let spacing_m = f64::from(spacing_m) + 1.5 * f64::from(f32::EPSILON) * grid.longer_m();
         let side_m = spacing_m * std::f64::consts::FRAC_1_SQRT_2;
         let wraps = grid.x.wraps;
         let lengths_m = [grid.x.length_m, grid.y.length_m];
         let cells = lengths_m.map(|length_m| ((length_m / side_m) as usize + usize::from(!wraps)).max(1));
         let cell_m = [0, 1].map(|axis| if wraps { lengths_m[axis] / cells[axis] as f64 } else { side_m });
-        let step = cell_m.map(|cell_m| (cell_m / spacing_m) as f32);
+        let step = cell_m.map(|cell_m| (cell_m / spacing_m * f64::from(SPACING)) as i16);
         Self { cells, cell_m, step, size_m: lengths_m.map(|length_m| length_m as f32), wraps, random }
     }
 
@@ -76,23 +121,26 @@ impl Pattern {
 
     /// Calls `visit` with the cell and the position of each of a block's points that is on the map.
     pub fn points(&self, first: [usize; 2], mut visit: impl FnMut([u32; 2], [f32; 2])) {
+        let counts = [0, 1].map(|axis| BLOCK.min(self.cells[axis] - first[axis]));
+        let spans =
+            [(counts[0] + 2 * (MARGIN - REACH)).next_multiple_of(LANES) + 2 * REACH, counts[1] + 2 * MARGIN];
         let [columns, rows] = [0, 1].map(|axis| {
-            let cells = self.cells[axis] as i32;
-            let start = first[axis] as i32;
-            let around = start - MARGIN as i32..cells.min(start + BLOCK as i32) + MARGIN as i32;
-            around.map(|at| if self.wraps { at.rem_euclid(cells) } else { at } as u32).collect::<Vec<_>>()
+            let around = (first[axis] as i32 - MARGIN as i32..).take(spans[axis]);
+            let cell = |at: i32| if self.wraps { at.rem_euclid(self.cells[axis] as i32) } else { at } as u32;
+            around.map(cell).collect::<Vec<_>>()
         });
         let points = self.thrown(&columns, &rows);
-        for y in MARGIN..rows.len() - MARGIN {
-            for x in MARGIN..columns.len() - MARGIN {
+        for (y, &row) in rows.iter().enumerate().skip(MARGIN).take(counts[1]) {
+            for (x, &column) in columns.iter().enumerate().skip(MARGIN).take(counts[0]) {
                 let index = y * columns.len() + x;
                 if points.east[index] == NOWHERE {
                     continue;
                 }
-                let cell = [columns[x], rows[y]];
-                let within = [points.east[index] / self.step[0], points.south[index] / self.step[1]];
+                let cell = [column, row];
+                let within = [points.east[index], points.south[index]];
                 let at_m = [0, 1].map(|axis| {
-                    ((f64::from(cell[axis]) + f64::from(within[axis])) * self.cell_m[axis]) as f32
+                    ((f64::from(cell[axis]) + f64::from(within[axis]) / f64::from(self.step[axis]))
+                        * self.cell_m[axis]) as f32
                 });
                 if at_m[0] < self.size_m[0] && at_m[1] < self.size_m[1] {
                     visit(cell, at_m);
@@ -106,79 +154,114 @@ impl Pattern {
         let width = columns.len();
         let mut points = Darts::none(width * rows.len());
         let mut darts = Darts::none(width * rows.len());
-        let mut refused = vec![0; width - 2 * REACH];
         vectorized!(for round in 0..ROUNDS {
             let [places, ranks] = [0, 1].map(|which| self.random.numbered(2 * round + which));
             let inset = (2 * round + 1) * REACH;
-            for (y, &row) in rows.iter().enumerate().take(rows.len() - inset).skip(inset) {
-                let start = y * width + REACH;
-                let count = refused.len();
-                let east = &mut darts.east[start..][..count];
-                let south = &mut darts.south[start..][..count];
-                let rank = &mut darts.ranks[start..][..count];
-                let taken = &points.east[start..][..count];
-                for (x, &column) in columns[REACH..][..count].iter().enumerate() {
-                    let bits = places.bits(column, row);
-                    east[x] = (bits >> 16) as i32 as f32 * (self.step[0] / 65536.0);
-                    south[x] = (bits & 0xffff) as i32 as f32 * (self.step[1] / 65536.0);
-                    rank[x] = ranks.bits(column, row) as i32;
-                    refused[x] = u32::from(taken[x] != NOWHERE);
-                }
-                if round > 0 {
-                    self.refuse::<false>(&darts, &points, start, width, &mut refused);
-                }
-                for (east, &refused) in darts.east[start..].iter_mut().zip(&refused) {
-                    *east = if refused == 0 { *east } else { NOWHERE };
+            for (y, &row) in rows[..rows.len() - inset].iter().enumerate().skip(inset) {
+                for (run, columns) in columns[REACH..].as_chunks::<LANES>().0.iter().enumerate() {
+                    let start = y * width + REACH + run * LANES;
+                    let mut thrown = Run { east: [0; LANES], south: [0; LANES], ranks: [0; LANES] };
+                    for (lane, &column) in columns.iter().enumerate() {
+                        let bits = places.bits(column, row);
+                        thrown.east[lane] = ((bits >> 16).wrapping_mul(self.step[0] as u32) >> 16) as i16;
+                        thrown.south[lane] = ((bits & 0xffff).wrapping_mul(self.step[1] as u32) >> 16) as i16;
+                        thrown.ranks[lane] = ranks.bits(column, row) as i16;
+                    }
+                    if round > 0 {
+                        let nearest = self.nearest::<false>(&thrown, &points, start, width);
+                        let taken = points.run(start).east;
+                        for lane in 0..LANES {
+                            let is_live = (nearest[lane] >= squared(SPACING)) & (taken[lane] == NOWHERE);
+                            thrown.east[lane] = if is_live { thrown.east[lane] } else { NOWHERE };
+                        }
+                    }
+                    darts.set(start, &thrown);
                 }
             }
             for y in inset + REACH..rows.len() - inset - REACH {
-                let start = y * width + REACH;
-                let count = refused.len();
-                let [east, south] = [&darts.east[start..][..count], &darts.south[start..][..count]];
-                refused
-                    .iter_mut()
-                    .zip(east)
-                    .for_each(|(refused, &east)| *refused = u32::from(east == NOWHERE));
-                self.refuse::<true>(&darts, &darts, start, width, &mut refused);
-                for (points, darts) in [(&mut points.east, east), (&mut points.south, south)] {
-                    for ((point, &dart), &refused) in points[start..].iter_mut().zip(darts).zip(&refused) {
-                        *point = if refused == 0 { dart } else { *point };
+                for run in 0..(width - REACH) / LANES {
+                    let start = y * width + REACH + run * LANES;
+                    let thrown = darts.run(start);
+                    let nearest = self.nearest::<true>(&thrown, &darts, start, width);
+                    let mut kept = points.run(start);
+                    for (lane, &nearest) in nearest.iter().enumerate() {
+                        // All ones if it stays. A choice between two values here would not vectorise.
+                        let mask = -i16::from((nearest >= squared(SPACING)) & (thrown.east[lane] != NOWHERE));
+                        kept.east[lane] = thrown.east[lane] & mask | kept.east[lane] & !mask;
+                        kept.south[lane] = thrown.south[lane] & mask | kept.south[lane] & !mask;
                     }
+                    points.set(start, &kept);
                 }
             }
         });
         points
     }
 
-    /// Marks those of a row of `darts` that are within a spacing of one of `others`, or `BY_RANK` of one that ranks as high.
+    /// For each of a run of darts, the squared distance to the nearest of `others`, or `BY_RANK` of those that rank as high.
     #[inline(always)]
-    fn refuse<const BY_RANK: bool>(
+    fn nearest<const BY_RANK: bool>(
         &self,
-        darts: &Darts,
+        own: &Run,
         others: &Darts,
         start: usize,
         width: usize,
-        refused: &mut [u32],
-    ) {
-        let count = refused.len();
-        let [east, south] = [&darts.east[start..][..count], &darts.south[start..][..count]];
-        let rank = &darts.ranks[start..][..count];
-        let reach = REACH as isize;
-        for down in -reach..reach + 1 {
-            // The corners of the square are a whole spacing away.
-            let aside = if down.abs() == reach { reach - 1 } else { reach };
-            for across in (-aside..aside + 1).filter(|&across| (across, down) != (0, 0)) {
-                let from = start.wrapping_add_signed(down * width as isize + across);
-                let [other_east, other_south] =
-                    [&others.east[from..][..count], &others.south[from..][..count]];
-                let other_rank = &others.ranks[from..][..count];
-                let shift = [across as f32 * self.step[0], down as f32 * self.step[1]];
-                for x in 0..count {
-                    let apart = [other_east[x] - east[x] + shift[0], other_south[x] - south[x] + shift[1]];
-                    let is_near = apart[0] * apart[0] + apart[1] * apart[1] < 1.0;
-                    refused[x] |= u32::from(is_near & (!BY_RANK | (other_rank[x] >= rank[x])));
-                }
+    ) -> [i16; LANES] {
+        let mut nearest = [NOWHERE; LANES];
+        for [across, down] in NEIGHBOURS {
+            let other = others.run(start.wrapping_add_signed(down * width as isize + across));
+            let shift =
+                [(across as i16).wrapping_mul(self.step[0]), (down as i16).wrapping_mul(self.step[1])];
+            for (lane, nearest) in nearest.iter_mut().enumerate() {
+                let east = other.east[lane].wrapping_sub(own.east[lane]).wrapping_add(shift[0]);
+                let south = other.south[lane].wrapping_sub(own.south[lane]).wrapping_add(shift[1]);
+                let is_ignored = BY_RANK & (other.ranks[lane] < own.ranks[lane]);
+                *nearest =
+                    (*nearest).min(squared(east).wrapping_add(squared(south)) | i16::from(is_ignored) << 12);
             }
         }
+        nearest
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blocks_give_the_points_that_throwing_darts_one_by_one_over_the_whole_map_does() {
+        let pattern = Pattern::new(&Grid::terrain([33, 5], 130.0, true), 1.0, Random::new(5));
+        let [columns, rows] = pattern.cells.map(|cells| cells as u32);
+        let step = pattern.step.map(i64::from);
+        let is_near = |a: [i64; 2], b: [i64; 2]| {
+            let apart = [0, 1].map(|axis| {
+                let units = (a[axis] - b[axis]).abs();
+                units.min(pattern.cells[axis] as i64 * step[axis] - units)
+            });
+            apart[0] * apart[0] / 65536 + apart[1] * apart[1] / 65536 < 256
+        };
+        let mut points: Vec<([u32; 2], [i64; 2])> = Vec::new();
+        for round in 0..ROUNDS {
+            let [places, ranks] = [0, 1].map(|which| pattern.random.numbered(2 * round + which));
+            let dart = |cell @ [column, row]: [u32; 2]| {
+                let bits = i64::from(places.bits(column, row));
+                let within = [bits / 65536, bits % 65536];
+                (cell, [0, 1].map(|i| i64::from(cell[i]) * step[i] + within[i] * step[i] / 65536))
+            };
+            let mut live: Vec<_> =
+                (0..rows * columns).map(|cell| dart([cell % columns, cell / columns])).collect();
+            live.retain(|dart| points.iter().all(|point| point.0 != dart.0 && !is_near(point.1, dart.1)));
+            let rank = |[column, row]: [u32; 2]| ranks.bits(column, row) as i16;
+            let wins = |own: &&([u32; 2], [i64; 2])| {
+                live.iter()
+                    .all(|other| other.0 == own.0 || !is_near(other.1, own.1) || rank(other.0) < rank(own.0))
+            };
+            points.extend(live.iter().filter(wins));
+        }
+        let mut found = Vec::new();
+        pattern.blocks().into_iter().for_each(|first| pattern.points(first, |cell, _| found.push(cell)));
+        let mut expected: Vec<_> = points.into_iter().map(|(cell, _)| cell).collect();
+        found.sort_unstable();
+        expected.sort_unstable();
+        assert!(pattern.blocks().len() > 1 && found == expected, "{} {}", found.len(), expected.len());
     }
 }

@@ -52,7 +52,7 @@ impl Setup<'_> {
     pub(super) fn program_with(&self, shader: Shader, defines: &[String]) -> Result<Program> {
         let own = [("WITH_PATHS", self.scene.relief.paths.is_some()), ("WITH_CANOPY", self.shows_scatter())];
         let own: Vec<_> =
-            own.into_iter().filter_map(|(define, holds)| holds.then(|| define.into())).collect();
+            own.into_iter().filter(|&(_, holds)| holds).map(|(define, _)| define.into()).collect();
         Program::new(self.gl, shader, &[&self.settings.defines(), defines, &own].concat())
     }
 

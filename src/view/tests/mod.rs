@@ -1,6 +1,8 @@
 //! Tests that need a camera or a land of their own, or the light before the tone curve.
 
+mod conditions;
 mod effects;
+mod scatter;
 mod scenery;
 mod shaders;
 mod sky;

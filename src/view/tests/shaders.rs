@@ -6,6 +6,7 @@ use std::process::Command;
 
 use rayon::prelude::*;
 
+use super::conditions::{Conditions, words};
 use super::*;
 use crate::view::gl::{Expanded, Program, Shader, Uniforms, Value};
 
@@ -24,6 +25,7 @@ const CHOICES: &[&[&str]] = &[
     &["", "OVERLAY"],
     &["", "WITH_REFLECTIONS"],
     &["", "WITH_PATHS"],
+    &["", "WITH_CANOPY"],
     &["", "BRIDGE"],
     &["WORKS 0", "WORKS 1"],
     &["", "CASTING"],
@@ -55,10 +57,10 @@ fn files(folder: &str) -> Vec<(String, String)> {
         .collect()
 }
 
-/// Each different text that the shaders can expand to, and a file name for it that ends in its stage.
+/// A text for each different program that the shaders can come to, and a file name for it that ends in its stage.
 fn variants(shaders: &[Shader]) -> BTreeMap<String, String> {
     let bare = Expanded::new(shaders, &[]).unwrap().text;
-    let words: BTreeSet<_> = bare.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+    let words: BTreeSet<_> = words(&bare).collect();
     let conditions =
         bare.lines().filter(|line| ["#if", "#elif"].iter().any(|start| line.trim().starts_with(start)));
     for name in conditions.flat_map(|line| line.split(|c: char| !c.is_ascii_uppercase() && c != '_')) {
@@ -81,10 +83,16 @@ fn variants(shaders: &[Shader]) -> BTreeMap<String, String> {
     for (stage, extension) in
         &STAGES[..if is_feedback { 1 } else { 2 + usize::from(words.contains("GEOMETRY")) }]
     {
+        let own = if *stage == "FRAGMENT" { shaders } else { &shaders[..1] };
+        let text = Expanded::new(own, &[]).unwrap().text;
+        let conditions = Conditions::of(&text);
+        let mut seen = BTreeSet::new();
         for set in &sets {
             let defines: Vec<_> =
                 set.iter().filter(|own| !own.is_empty()).cloned().chain([stage.to_string()]).collect();
-            let own = if *stage == "FRAGMENT" { shaders } else { &shaders[..1] };
+            if !seen.insert(conditions.kept(&defines.iter().map(String::as_str).collect::<Vec<_>>())) {
+                continue;
+            }
             let names: Vec<_> =
                 defines.iter().filter(|own| !own.contains('(')).map(|own| own.replace(' ', "")).collect();
             let name = format!("{}-{}.{extension}", shaders[shaders.len() - 1].name, names.join("-"));
