@@ -53,7 +53,7 @@ void main() {
     v_offset = offset;
     v_light = instance_light(mix(1.0 - v_uv.y, 0.6, sine * sine));
     v_turn = turn;
-    v_tint = vec4(instance_tint(), instance_fades().x);
+    v_tint = vec4(instance_tint(u_species.w), instance_fades().x);
     v_depth = toward * half_frame_m.z;
 #endif
     float column = atan(own.x, -own.z) * FRAMES.x / (2.0 * PI) + FRAMES.x;

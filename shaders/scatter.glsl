@@ -29,7 +29,7 @@ void main() {
 #ifndef CASTING
     v_offset = offset;
     v_normal = rotated(turn, a_normal.xyz);
-    v_color = a_color.rgb * instance_tint();
+    v_color = a_color.rgb * instance_tint(float(v_maps.z > 0.0));
     v_light = instance_light(share);
     v_fades = instance_fades();
 #endif

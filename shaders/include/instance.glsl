@@ -41,9 +41,10 @@ vec2 instance_fades() {
     return clamp((distance_m - u_level_fades_m.xz) / (u_level_fades_m.yw - u_level_fades_m.xz), 0.0, 1.0);
 }
 
-vec3 instance_tint() {
-    vec3 own = mix(vec3(0.85, 0.94, 1.05), vec3(1.3, 1.08, 0.9), instance_random(1.0)) * mix(DARK_STAND, LIGHT_STAND, floor(a_turn.w / 8.0) / 255.0);
-    return mix(vec3(1.0), own, u_species.w) * (0.82 + 0.36 * instance_random(2.0));
+// Only leaves differ in hue.
+vec3 instance_tint(float leaf) {
+    vec3 own = mix(vec3(0.88, 0.92, 0.98), vec3(1.25, 1.06, 0.9), instance_random(1.0)) * mix(DARK_STAND, LIGHT_STAND, floor(a_turn.w / 8.0) / 255.0);
+    return mix(vec3(1.0), own, leaf) * (0.82 + 0.36 * instance_random(2.0));
 }
 
 // The share of the sky in view at a share of its height, and the share of the sun that no shadow map speaks for.

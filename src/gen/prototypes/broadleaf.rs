@@ -5,7 +5,7 @@
 
 use glam::Vec3;
 
-use super::mesher::{Card, Dice, GOLDEN_ANGLE_DEG, Level, Ring, direction, normalized, tube};
+use super::mesher::{Card, Dice, GOLDEN_ANGLE_DEG, Level, Ring, buttress, direction, normalized, tube};
 use crate::core::math::{lerp, pow, smoothstep};
 use crate::r#gen::model::Part;
 
@@ -24,10 +24,10 @@ pub struct Habit {
 }
 
 pub const TREE: Habit = Habit {
-    bole: 0.24,
-    middle: 0.58,
+    bole: 0.2,
+    middle: 0.55,
     radius: 0.36,
-    lowest: -0.66,
+    lowest: -0.75,
     trunk_radius: 0.02,
     clusters: 30,
     card: 0.17,
@@ -35,7 +35,7 @@ pub const TREE: Habit = Habit {
 pub const SHRUB: Habit = Habit {
     bole: 0.02,
     middle: 0.3,
-    radius: 0.55,
+    radius: 0.68,
     lowest: -0.2,
     trunk_radius: 0.025,
     clusters: 26,
@@ -74,7 +74,7 @@ impl<'a> Tree<'a> {
         let cluster = |index: usize| {
             let sine = lerp(0.97, habit.lowest, index as f32 / (habit.clusters - 1) as f32);
             let way = direction(GOLDEN_ANGLE_DEG * index as f32, libm::asinf(sine).to_degrees());
-            habit.middle * Vec3::Y + radii * (way * dice.between(0.62, 1.05) + 0.13 * dice.offset())
+            habit.middle * Vec3::Y + radii * (way * dice.between(0.55, 1.1) + 0.16 * dice.offset())
         };
         let clusters = (0..habit.clusters).map(cluster).collect();
         let root = Joint { at: -0.06 * Vec3::Y, parent: None, distance: 0.0, load: 0.0 };
@@ -137,7 +137,7 @@ impl<'a> Tree<'a> {
         let ring = |(place, &index): (usize, &usize)| {
             let at = self.joints[index].at;
             let share = self.joints[limb[place.max(1)]].load / self.habit.clusters as f32;
-            let flare = 1.0 + 0.5 * smoothstep(0.04, -0.01, at.y);
+            let flare = 1.0 + 0.35 * smoothstep(0.04, -0.01, at.y);
             let tip = if place + 1 == limb.len() { 0.3 } else { 1.0 };
             let radius = self.habit.trunk_radius * pow(share, 1.0 / PIPE_EXPONENT) * flare * tip;
             Ring { at, radius, open: lerp(1.0, 0.55, smoothstep(0.1, 0.5, at.y)) }
@@ -151,7 +151,10 @@ impl<'a> Tree<'a> {
         limbs.sort_by(|a, b| b[0].radius.total_cmp(&a[0].radius));
         for (rank, rings) in limbs.iter().enumerate() {
             match rank {
-                0 if is_fine => tube(&mut part, rings, 8, 2.0, 0.07),
+                0 if is_fine => {
+                    tube(&mut part, rings, 10, 2.0, 0.07);
+                    buttress(&mut part, 10, 0.15 * self.habit.bole);
+                }
                 _ if is_fine => tube(&mut part, rings, if rank < 6 { 5 } else { 3 }, 1.0, 0.07),
                 0 => tube(&mut part, &[rings[0], rings[3], rings[rings.len() - 1]], 4, 2.0, 0.07),
                 1..=3 => tube(&mut part, &[rings[0], rings[rings.len() - 1]], 3, 1.0, 0.07),
@@ -170,8 +173,8 @@ impl<'a> Tree<'a> {
             let shading = |at: Vec3, tilt: Vec3, shade: f32| {
                 let in_crown = self.within_crown(at);
                 let in_cluster = (at - cluster) / self.habit.card;
-                let depth = in_crown.length() + 0.2 * in_crown.y + 0.25 * in_cluster.y;
-                let open = shade * lerp(0.45, 1.0, smoothstep(0.5, 1.3, depth));
+                let depth = in_crown.length() + 0.2 * in_crown.y + 0.35 * in_cluster.y;
+                let open = shade * lerp(0.33, 1.0, smoothstep(0.5, 1.3, depth));
                 (
                     0.6 * in_crown + 0.7 * in_cluster + 0.3 * Vec3::Y + tilt,
                     [light * open, light.sqrt() * open, light * open],

@@ -2,12 +2,12 @@
 
 use glam::Vec3;
 
-use super::mesher::{Card, Dice, GOLDEN_ANGLE_DEG, Level, Ring, direction, normalized, tube};
+use super::mesher::{Card, Dice, GOLDEN_ANGLE_DEG, Level, Ring, buttress, direction, normalized, tube};
 use crate::core::math::{lerp, pow, smoothstep};
 use crate::r#gen::model::Part;
 
 const BOUGHS: usize = 110;
-const COARSE_BOUGHS: usize = 46;
+const COARSE_BOUGHS: usize = 50;
 const TRUNK_RADIUS: f32 = 0.0125;
 const BARK_TILE: f32 = 0.04;
 
@@ -32,7 +32,7 @@ impl Crown {
     fn shading(&self, at: Vec3, light: f32) -> (Vec3, [f32; 3]) {
         let share = ((at.y - self.base) / (1.0 - self.base)).clamp(0.0, 1.0);
         let out = at.with_y(0.0) / self.reach(share);
-        let open = lerp(0.5, 1.0, smoothstep(0.1, 0.95, out.length() + 0.5 * share * share));
+        let open = lerp(0.42, 1.0, smoothstep(0.1, 0.95, out.length() + 0.5 * share * share));
         (out + 0.55 * Vec3::Y, [open * light; 3])
     }
 
@@ -44,7 +44,7 @@ impl Crown {
             let share = rank * (1.3 - 0.3 * rank);
             let root = Vec3::Y * lerp(self.base, 0.965, share);
             let azimuth_deg = GOLDEN_ANGLE_DEG * index as f32 + dice.between(-20.0, 20.0);
-            let pitch_deg = lerp(-self.droop_deg, 22.0, share * share * share) + dice.between(-8.0, 8.0);
+            let pitch_deg = lerp(-self.droop_deg, 8.0, share * share * share) + dice.between(-9.0, 9.0);
             let length = self.reach(share) * dice.between(0.62, 1.25);
             let middle = root + 0.5 * length * direction(azimuth_deg, pitch_deg - 8.0);
             let tip = middle + 0.5 * length * direction(azimuth_deg, pitch_deg + 14.0);
@@ -53,16 +53,25 @@ impl Crown {
             let half = 0.25 * length + 0.004;
             let light = dice.between(0.7, 1.0);
             let shading = |at| self.shading(at, light);
+            // Steeper sprays lie over the stem like shingles, and hide it between the boughs.
+            let skirt = [root, root + 1.1 * length * direction(azimuth_deg + 40.0, pitch_deg - 28.0)];
+            let across = direction(azimuth_deg + 130.0, 0.0);
             if is_fine {
                 let spine = &[root, middle, tip];
-                Card { spine, side: 0.95 * half * side, fold: 0.4 * half * down, foot: 0.4 }
+                Card { spine, side: half * side, fold: 0.6 * half * down, foot: 0.4 }
                     .add_to(&mut part, shading);
                 // Branchlets hang under the bough, and keep it from vanishing when seen edge on.
-                let hanging = &[root, middle + 0.3 * half * down, tip + 0.2 * half * down];
-                Card { spine: hanging, side: 0.75 * half * down, fold: Vec3::ZERO, foot: 0.4 }
+                let hanging = &[root, tip + 0.4 * half * down];
+                Card { spine: hanging, side: 0.75 * half * down, fold: Vec3::ZERO, foot: 0.8 }
+                    .add_to(&mut part, shading);
+                let spine = &[root, root.lerp(skirt[1], 0.8)];
+                Card { spine, side: 0.85 * half * across, fold: Vec3::ZERO, foot: 0.8 }
                     .add_to(&mut part, shading);
             } else {
-                Card { spine: &[root, tip], side: 1.35 * half * side, fold: 1.25 * half * down, foot: 1.0 }
+                let spine = &[root, root + 1.08 * (tip - root)];
+                Card { spine, side: 1.9 * half * (down + 0.5 * side), fold: Vec3::ZERO, foot: 1.0 }
+                    .add_to(&mut part, shading);
+                Card { spine: &skirt, side: 2.1 * half * across, fold: Vec3::ZERO, foot: 1.0 }
                     .add_to(&mut part, shading);
             }
         }
@@ -77,28 +86,29 @@ impl Crown {
     fn trunk(&self, heights: &[f32], sides: usize) -> Part {
         let ring = |&height: &f32| Ring {
             at: height * Vec3::Y,
-            radius: TRUNK_RADIUS * (1.0 - height) * (1.0 + 0.6 * smoothstep(0.04, -0.015, height)),
+            radius: TRUNK_RADIUS * (1.0 - height) * (1.0 + 0.35 * smoothstep(0.04, -0.015, height)),
             open: lerp(1.0, 0.6, smoothstep(0.3 * self.base, self.base + 0.1, height)),
         };
         let mut part = Part::default();
         tube(&mut part, &heights.iter().map(ring).collect::<Vec<_>>(), sides, 2.0, BARK_TILE);
+        buttress(&mut part, sides, 0.02);
         part
     }
 }
 
 pub fn levels(spread: f32, dice: &Dice) -> [Level; 2] {
     let crown = Crown {
-        base: dice.between(0.12, 0.4),
+        base: dice.between(0.17, 0.42),
         radius: spread * dice.between(0.17, 0.23),
         taper: dice.between(0.72, 1.0),
-        droop_deg: dice.between(14.0, 28.0),
+        droop_deg: dice.between(12.0, 30.0),
     };
-    let mut wood = crown.trunk(&[-0.05, 0.0, 0.015, 0.045, crown.base + 0.1, 0.95], 8);
+    let mut wood = crown.trunk(&[-0.05, 0.0, 0.015, 0.045, crown.base + 0.1, 0.95], 10);
     // The dead branches under the crown.
     for index in 0..10 {
         let root = Vec3::Y * crown.base * dice.between(0.4, 1.1);
         let along = direction(GOLDEN_ANGLE_DEG * index as f32, dice.between(-25.0, 5.0));
-        let rings = [(root, 0.0013), (root + along * dice.between(0.03, 0.08), 0.0003)];
+        let rings = [(root, 0.0013), (root + along * dice.between(0.015, 0.05), 0.0003)];
         tube(&mut wood, &rings.map(|(at, radius)| Ring { at, radius, open: 0.7 }), 3, 1.0, BARK_TILE);
     }
     [

@@ -79,22 +79,22 @@ impl Picture {
     /// A twig that bristles with needles.
     fn shoot(&mut self, from: Vec2, angle_deg: f32, length: f32, light: f32, dice: &Dice) {
         let along = toward(angle_deg);
-        self.stroke([from, from + along * length], 0.0022, even, [0.6 * light; 3], 0.0);
-        let needles = [-42.0, 42.0].map(|aside_deg| 0.0105 * toward(angle_deg + aside_deg));
-        let count = (length / 0.0028) as usize + 1;
+        self.stroke([from, from + along * length], 0.0016, even, [0.6 * light; 3], 0.0);
+        let needles = [-42.0, 42.0].map(|aside_deg| 0.0088 * toward(angle_deg + aside_deg));
+        let count = (length / 0.0019) as usize + 1;
         for needle in 0..count {
             let share = (needle + 1) as f32 / count as f32;
             let at = from + along * length * share;
             let age = smoothstep(0.03, 0.0, length * (1.0 - share));
             let color = color::scaled(color::mix([1.0; 3], FRESH, 0.7 * age), light * dice.between(0.7, 1.3));
-            self.stroke([at, at + needles[needle % 2] * dice.between(0.7, 1.1)], 0.0013, even, color, 0.0);
+            self.stroke([at, at + needles[needle % 2] * dice.between(0.7, 1.1)], 0.0008, even, color, 0.0);
         }
     }
 }
 
 /// Half as wide as it is tall.
 pub fn bough(rows: usize, dice: &Dice) -> Picture {
-    const BRANCHLETS: usize = 40;
+    const BRANCHLETS: usize = 46;
     let mut picture = Picture::new(rows, rows / 2);
     for branchlet in 0..BRANCHLETS {
         let share = (branchlet as f32 + dice.between(0.0, 0.9)) / BRANCHLETS as f32;
@@ -104,11 +104,11 @@ pub fn bough(rows: usize, dice: &Dice) -> Picture {
         let outline = (0.35 + 2.2 * share).min(1.0).min(1.62 * (1.07 - share));
         let length = 0.255 * outline * dice.between(0.68, 1.0);
         let light = lerp(0.75, 1.15, share) * dice.between(0.8, 1.2);
-        let twigs = (length / 0.02) as usize;
+        let twigs = (length / 0.0135) as usize;
         for twig in 1..twigs {
             let along = twig as f32 / twigs as f32;
             let aside_deg = if twig % 2 == 0 { 40.0 } else { -40.0 } + dice.between(-9.0, 9.0);
-            let own = (0.018 + 0.3 * length * (1.0 - along)).min(0.062) * dice.between(0.7, 1.1);
+            let own = (0.018 + 0.3 * length * (1.0 - along)).min(0.055) * dice.between(0.7, 1.1);
             picture.shoot(root + toward(angle_deg) * length * along, angle_deg + aside_deg, own, light, dice);
         }
         picture.shoot(root, angle_deg, length, light, dice);

@@ -24,7 +24,7 @@ const FOLIAGE: Material =
 /// Its height, its colour and its bark's.
 fn usual(kind: Kind) -> (f32, Srgb, Srgb) {
     match kind {
-        Kind::Conifer => (22.0, Srgb(0x3f4f35), Srgb(0x5c5145)),
+        Kind::Conifer => (22.0, Srgb(0x3d4c31), Srgb(0x524c43)),
         Kind::Broadleaf => (16.0, Srgb(0x505f36), Srgb(0x5f584c)),
         Kind::Palm => (13.0, Srgb(0x526234), Srgb(0x766c5c)),
         Kind::Shrub => (2.0, Srgb(0x545f3c), Srgb(0x5f5141)),
@@ -40,7 +40,7 @@ fn images(kind: Kind, look: &Look, side: usize, random: Random) -> Vec<Array2<[u
     let wood = |bark| bark::maps(bark, side / 2, look.bark_color.unwrap_or(bark_color).linear(), random);
     let dice = &Dice::new(random.named("foliage"));
     let (solid, leaves) = match kind {
-        Kind::Conifer => (wood(Bark::Scaly), Some(foliage::bough(side, dice))),
+        Kind::Conifer => (wood(Bark::Scaly), Some(foliage::bough(2 * side, dice))),
         Kind::Broadleaf => (wood(Bark::Furrowed), Some(foliage::spray(side, 0.056, dice))),
         Kind::Shrub => (wood(Bark::Furrowed), Some(foliage::spray(side, 0.085, dice))),
         Kind::Palm => (wood(Bark::Ringed), Some(foliage::frond(side, dice))),
@@ -79,7 +79,7 @@ fn variant(kind: Kind, look: &Look, dice: &Dice) -> Vec<Vec<Part>> {
     levels.map(dressed).into()
 }
 
-/// `side` is the texels along the longer side of its textures.
+/// `side` is the texels across its leaves, and twice those across its bark.
 pub fn generate(kind: Kind, look: &Look, side: usize, random: Random) -> Prototype {
     let variants = (0..look.variants).map(|index| variant(kind, look, &Dice::new(random.numbered(index))));
     Prototype { variants: variants.collect(), images: images(kind, look, side, random) }

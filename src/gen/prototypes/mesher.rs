@@ -5,7 +5,7 @@ use std::cell::Cell;
 use glam::Vec3;
 
 use crate::core::color::Rgb;
-use crate::core::math::{heading, lerp};
+use crate::core::math::{heading, lerp, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::model::{Part, unit};
 
@@ -100,6 +100,18 @@ pub fn tube(part: &mut Part, rings: &[Ring], sides: usize, repeats: f32, tile: f
         }));
     }
     sheet(part, sides + 1, vertices.into_iter());
+}
+
+/// Draws roots out of the foot of a trunk, below `height`, and darkens it there. The trunk must be all that the
+/// part has so far.
+pub fn buttress(part: &mut Part, sides: usize, height: f32) {
+    const ROOTS: [f32; 10] = [0.75, -0.1, 0.4, 0.0, -0.1, 0.9, 0.0, 0.3, 0.55, -0.1];
+    for (index, (at, color)) in part.positions.iter_mut().zip(&mut part.colors).enumerate() {
+        let share = smoothstep(height, -0.3 * height, at[1]);
+        let swell = 1.0 + share * ROOTS[index % (sides + 1) % sides % ROOTS.len()];
+        *at = [at[0] * swell, at[1], at[2] * swell];
+        *color = color.map(|channel| channel * (1.0 - 0.55 * share));
+    }
 }
 
 /// A strip that carries a picture of foliage, with the picture's foot at the start of its spine.

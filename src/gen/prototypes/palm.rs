@@ -10,7 +10,7 @@ use crate::r#gen::model::Part;
 const FRONDS: usize = 34;
 const TRUNK_HEIGHT: f32 = 0.78;
 /// What the oldest fronds multiply the colour by.
-const WITHERED: [f32; 3] = [1.0, 0.5, 0.55];
+const WITHERED: [f32; 3] = [0.9, 0.56, 1.0];
 
 struct Frond {
     /// 0 for the youngest, and 1 for the oldest.
@@ -37,7 +37,7 @@ impl Frond {
         // Young leaflets stand up from the rib, and old ones hang.
         let fold =
             half * lerp(0.3, -0.75, self.age.sqrt()) * direction(self.azimuth_deg, 75.0 + self.pitch_deg);
-        let tint = color::mix([0.85, 1.0, 0.9], WITHERED, smoothstep(0.7, 0.95, self.age));
+        let tint = color::mix([0.85, 1.0, 0.9], WITHERED, smoothstep(0.82, 0.97, self.age));
         Card { spine: &spine, side, fold, foot: 0.8 }.add_to(part, |at| {
             let out = (at - head) / self.length;
             let open = lerp(0.55, 1.0, smoothstep(0.0, 0.7, out.length() + 0.3 * out.y));
@@ -47,7 +47,7 @@ impl Frond {
 }
 
 pub fn levels(spread: f32, dice: &Dice) -> [Level; 2] {
-    let bow = dice.between(0.02, 0.16) * direction(dice.between(0.0, 360.0), 0.0);
+    let bow = dice.between(0.02, 0.22) * direction(dice.between(0.0, 360.0), 0.0);
     let ring = |share: f32| Ring {
         at: share * TRUNK_HEIGHT * Vec3::Y + bow * share * (2.0 - share),
         radius: lerp(0.016, 0.012, share)
@@ -55,13 +55,15 @@ pub fn levels(spread: f32, dice: &Dice) -> [Level; 2] {
             + 0.012 * smoothstep(0.88, 0.96, share) * smoothstep(1.03, 0.96, share),
         open: lerp(1.0, 0.5, smoothstep(0.75, 0.97, share)),
     };
+    let lowest_deg = dice.between(-45.0, -10.0);
+    let arch_deg = dice.between(55.0, 105.0);
     let frond = |index: usize| {
         let age = index as f32 / (FRONDS - 1) as f32;
         Frond {
             age,
             azimuth_deg: GOLDEN_ANGLE_DEG * index as f32 + dice.between(-14.0, 14.0),
-            pitch_deg: lerp(82.0, -32.0, age) + dice.between(-7.0, 7.0),
-            arch_deg: lerp(85.0, 60.0, age) * dice.between(0.75, 1.2),
+            pitch_deg: lerp(80.0, lowest_deg, age) + dice.between(-7.0, 7.0),
+            arch_deg: arch_deg * lerp(1.0, 0.7, age) * dice.between(0.75, 1.2),
             roll_deg: dice.between(-25.0, 25.0),
             length: spread * 0.36 * lerp(0.75, 1.0, smoothstep(0.0, 0.25, age)) * dice.between(0.85, 1.05),
         }

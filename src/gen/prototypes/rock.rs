@@ -6,16 +6,16 @@ use super::mesher::{Dice, Level, normalized, sheet};
 use crate::core::math::{lerp, pow, smoothstep};
 
 /// The higher, the sharper the edges between the faces.
-const SHARPNESS: f32 = 36.0;
+const SHARPNESS: f32 = 56.0;
 /// Cells along each edge of the cube that is blown up into it, at each level of detail.
 const CELLS: [usize; 2] = [11, 4];
 
 pub fn levels(spread: f32, dice: &Dice) -> [Level; 2] {
     // Each plane's normal over its distance. A few cut deep, and the rest chip the corners.
     let cut = |index: usize| {
-        normalized(dice.offset()) / if index < 11 { dice.between(0.5, 0.72) } else { dice.between(0.7, 0.9) }
+        normalized(dice.offset()) / if index < 12 { dice.between(0.42, 0.66) } else { dice.between(0.7, 0.9) }
     };
-    let cuts: Vec<_> = (0..30).map(cut).collect();
+    let cuts: Vec<_> = (0..26).map(cut).collect();
     let radii = Vec3::new(spread * dice.between(1.2, 1.7), 1.0, spread * dice.between(0.95, 1.3));
     let surface = |toward: Vec3| {
         let way = normalized(toward);

@@ -19,7 +19,7 @@ pub const PASS: Declaration =
 const PRIMARIES_NM: [f32; 3] = [615.0, 545.0, 460.0];
 
 /// How much more light the camera lets in under a closed canopy.
-const UNDER_CROWNS: f32 = 1.2;
+const UNDER_CROWNS: f32 = 1.0;
 
 struct Light {
     cover: f32,
