@@ -86,7 +86,7 @@ flat in vec3 v_depth;
 void main() {
     vec2 uv = atlas_uv();
     vec4 color = species_texel(uv, 0.0, v_frame.w);
-    if (color.a < 0.5 || is_faded(vec2(v_tint.a, 0.0))) discard;
+    if (color.a < 0.42 || is_faded(vec2(v_tint.a, 0.0))) discard;
     vec4 form = 2.0 * species_texel(uv, 1.0, v_frame.w) - 1.0;
     emit_instance(v_offset + form.a * v_depth, from_srgb(color.rgb) * v_tint.rgb, rotated(v_turn, form.xyz), v_light, u_species.w);
 }

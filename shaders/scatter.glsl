@@ -67,6 +67,11 @@ void main() {
 #if defined(WITH_BUMP) && QUALITY > 0
     if (v_maps.y > 0.0) normal += bump_of(texture(u_species_maps, vec3(v_uv, v_maps.y)).rgb, normal, v_offset, v_uv);
 #endif
+#if QUALITY > 0
+    // A card that is seen edge on is only a smear.
+    float facing = abs(dot(normalize(cross(dFdx(v_offset), dFdy(v_offset))), normalize(v_offset)));
+    texel.a *= mix(1.0, smoothstep(0.04, 0.26, facing), leaf * float(!is_orthographic()));
+#endif
     if (texel.a < v_maps.z || is_faded(v_fades)) discard;
     emit_instance(v_offset, from_srgb(texel.rgb) * v_color, normal, v_light, leaf);
 }

@@ -76,6 +76,9 @@ pub fn admit(world: &World, other_bytes: u64, out: Option<&Path>) -> Result<u64>
     let params = world.params();
     let grid = world.grid();
     let entries: Vec<&Scatter> = params.enabled_scatter().collect();
+    if entries.is_empty() {
+        return Ok(0);
+    }
     let at_density = |entry: &Scatter, density: f64| {
         let placing = entry.placing(&grid);
         let squares = grid.x.length_m * grid.y.length_m / f64::from(placing.spacing_m * placing.spacing_m);
@@ -84,7 +87,7 @@ pub fn admit(world: &World, other_bytes: u64, out: Option<&Path>) -> Result<u64>
     let is_tiled = params.output.tiles.is_some() || params.terrain.refine > 1;
     let room = Room {
         other_bytes,
-        disk: out.filter(|_| !entries.is_empty()).and_then(|out| Some((out, free_bytes(out)?))),
+        disk: out.and_then(|out| Some((out, free_bytes(out)?))),
         copies: if is_tiled { 2.0 } else { 1.0 },
     };
     let mut counts: Vec<_> = entries.iter().map(|entry| at_density(entry, 1.0)).collect();

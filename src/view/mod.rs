@@ -6,6 +6,7 @@
 mod assets;
 mod baked;
 mod camera;
+mod clearing;
 mod cover;
 mod files;
 mod flight;

@@ -6,9 +6,10 @@ use clap::ValueEnum;
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 
 use super::camera::{Camera, EYE_HEIGHT_M};
+use super::clearing::{above_canopy, hidden_share, in_clearing};
 use super::options::Viewpoint;
 use super::relief::Beyond;
-use super::scatter::{Canopy, above_canopy, hidden_share, in_clearing};
+use super::scatter::Canopy;
 use super::scene::Scene;
 use crate::core::error::{Error, Result};
 use crate::core::math::{extremes, flat};

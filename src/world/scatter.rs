@@ -66,8 +66,9 @@ impl World {
     fn placed(&self, entry: &Scatter) -> Node<Vec<Instance>> {
         let earlier = self.params().enabled_scatter().take_while(|other| other.name != entry.name);
         let (clearances_m, earlier): (Vec<_>, Vec<_>) = earlier
-            .filter(|other| other.clearance_m(entry) > 0.0)
-            .map(|other| (other.clearance_m(entry), (self.instances(other), self.bins(other))))
+            .map(|other| (other.clearance_m(entry, &self.grid()), other))
+            .filter(|&(clearance_m, _)| clearance_m > 0.0)
+            .map(|(clearance_m, other)| (clearance_m, (self.instances(other), self.bins(other))))
             .unzip();
         let scales = entry.scale.as_ref().map(|scale| self.before_scatter().expression(scale));
         let land = (self.ground(), (!entry.in_water).then(|| self.water()), self.path_index());

@@ -21,8 +21,7 @@ output = { targets = ['unity', 'dds', 'gltf'] }
 fields = [{ name = 'x', value = 'slope_deg / 40' }, { name = 'painted', image = 'a.png' }]
 layers = [{ name = 'x', where = 'x', height_m = [100, 500], slope_deg = [2, 30], cover = 0.8 }, { name = 'cliff', claims = 'bedrock' }]
 soil_horizons = [{ name = 'x', before = 'subsoil' }]
-scatter = [{ name = 'x', kind = 'cactus', spacing_m = 150, variants = 1, where = 'rain_mm / 999' }]
-maps = [{ name = 'x', channels = ['x + temperature_c / 20', 'painted * wetness', 'layer.x * scatter.x'] }]
+maps = [{ name = 'x', channels = ['x', 'painted * wetness', 'layer.x'] }]
 objects = [{ name = 'x', texture = 'a.png' }]
 lights = [{ name = 'x' }]
 cameras = [{ name = 'x' }]
@@ -98,12 +97,15 @@ fn keys(path: &str, schema: &Value, setting: &[String], all: &mut Vec<Key>) {
             ("objects.x.model", "objects.x.texture=none", true),
             ("fields.x.name", "fields.x.value=slope_deg", true),
             ("terrain.rock.beds.x.name", "terrain.rock.beds.x.hardness=0.8", true),
-            ("scatter.x.name", "scatter.x.kind=cactus", true),
-            (
-                "scatter.x.clearance_m",
-                "scatter.later={ kind = 'cactus', spacing_m = 99, variants = 1 }",
-                true,
-            ),
+            ("scatter.x.", "scatter.x.kind=cactus", true),
+            ("scatter.x.", "scatter.x.spacing_m=150", true),
+            ("scatter.x.", "scatter.later.kind=rock", true),
+            ("scatter.x.", "scatter.later.spacing_m=99", true),
+            ("scatter.x.", "maps.x.channels=scatter.x", true),
+            ("climate.", "maps.x.channels=rain_mm / 3000 + temperature_c / 40", true),
+            ("climate.", "snow.line_at_c=12", true),
+            ("wind.", "maps.x.channels=rain_mm / 3000", true),
+            ("sky.latitude_deg", "maps.x.channels=temperature_c / 20", true),
             ("maps.x.name", "maps.x.channels=slope_deg", true),
             ("terrain.steps.x.raw_size", "terrain.steps.x.path=a.r16", true),
             ("terrain.steps.x.byte_order", "terrain.steps.x.path=a.r16", true),

@@ -34,10 +34,7 @@ fn every_map_is_the_same_however_it_is_cut() {
                 format!("one/{}_x0_y0.{}", path.rsplit_once("_x").unwrap().0, &path[path.len() - 3..]);
             let [left, top, width, height] =
                 ["column", "row", "width", "height"].map(|key| number(&tile[key]) as u32);
-            if path.ends_with("ply") {
-                // `scatter.rs` compares these.
-                continue;
-            } else if !path.ends_with("png") {
+            if !path.ends_with("png") {
                 let (all, own) = (scratch.floats(&whole), scratch.floats(&format!("six/{path}")));
                 let at = |i: u32| all[((top + i / width) * 257 + left + i % width) as usize];
                 assert!((0..width * height).map(at).eq(own.iter().copied()), "{world}: {path}");

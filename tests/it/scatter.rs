@@ -190,6 +190,22 @@ fn every_kind_and_a_users_model_pass_the_validator_and_have_impostors() {
     assert!(instances(&scratch, "w/scatter/own.ply").iter().all(|own| own[5] == 0.0));
 }
 
+#[cfg(feature = "view")]
+#[test]
+fn a_folder_draws_its_forest_as_its_preset_does_and_follows_an_edit_to_its_files() {
+    use crate::viewer::{changed, shot};
+    let scratch = with(COAST);
+    scratch.run(&format!("bake p.toml {SMALL} -o w"));
+    let view = |source: &str| shot(&scratch, &format!("{source} --quality low --off clouds,grass"));
+    let baked = view("w");
+    assert!(baked == view(&format!("p.toml {SMALL}")));
+    let mut header = scratch.read("w/scatter/pines.ply");
+    let count = header.windows(7).position(|own| own == b"vertex ").unwrap() + 7;
+    header[count..count + 4].fill(b'0');
+    scratch.write("w/scatter/pines.ply", header);
+    assert!(changed(&baked, &view("w"), 0..108) > 0.2);
+}
+
 #[test]
 fn mistakes_in_scatter_are_refused_by_their_key() {
     let scratch = with(COAST);
@@ -259,7 +275,7 @@ fn the_built_ins_have_their_plants_and_the_climate_changes_them() {
     let [palms, conifers] = counts("island", ["palms", "conifers"]);
     assert!(palms > 2000.0 && conifers == 0.0);
     let [palms, conifers] = counts("island --set climate.temperature_c=7", ["palms", "conifers"]);
-    assert!(palms == 0.0 && conifers > 10_000.0);
+    assert!(palms == 0.0 && conifers > 10_000.0, "{palms} {conifers}");
     assert!(counts("desert", ["palms", "cacti"]).iter().all(|&count| count > 300.0));
     // On a map of any width, there are not many more.
     assert!(counts("meadow --extent 900000", ["trees", "bushes"]).iter().all(|&count| count < 1e6));

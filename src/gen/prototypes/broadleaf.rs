@@ -93,7 +93,7 @@ impl<'a> Tree<'a> {
     fn curve(start: Vec3, heading: Vec3, end: Vec3, dice: &Dice) -> Vec<Vec3> {
         let length = start.distance(end);
         let bend = start.midpoint(end).lerp(start + 0.45 * length * heading, 0.4);
-        let count = ((length / 0.12) as usize).clamp(2, 4);
+        let count = ((length / 0.1) as usize).clamp(2, 3);
         let point = |step: usize| {
             let share = step as f32 / count as f32;
             start.lerp(bend, share).lerp(bend.lerp(end, share), share) + 0.04 * length * dice.offset()

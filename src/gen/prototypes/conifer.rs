@@ -51,7 +51,8 @@ impl Crown {
             let side = direction(azimuth_deg + 90.0, dice.between(-16.0, 16.0));
             let down = normalized(side.cross(root - tip));
             let half = 0.25 * length + 0.004;
-            let light = dice.between(0.7, 1.0);
+            // The coarse boughs have no small gaps to hold shadows.
+            let light = dice.between(0.7, 1.0) * if is_fine { 1.0 } else { 0.82 };
             let shading = |at| self.shading(at, light);
             // Steeper sprays lie over the stem like shingles, and hide it between the boughs.
             let skirt = [root, root + 1.1 * length * direction(azimuth_deg + 40.0, pitch_deg - 28.0)];

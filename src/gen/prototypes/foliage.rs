@@ -129,9 +129,9 @@ pub fn spray(rows: usize, leaf: f32, dice: &Dice) -> Picture {
         let angle_deg = side * dice.between(36.0, 52.0);
         let length = lerp(0.6, 0.24, share * share) * dice.between(0.8, 1.0);
         twigs.push((root, angle_deg, length));
-        for (along, aside_deg) in [(0.35, 38.0), (0.6, -40.0)] {
+        for (along, aside_deg) in [(0.25, 40.0), (0.42, -42.0), (0.58, 36.0), (0.74, -38.0)] {
             let start = root + toward(angle_deg) * length * along;
-            twigs.push((start, angle_deg + side * aside_deg, length * dice.between(0.25, 0.42)));
+            twigs.push((start, angle_deg + side * aside_deg, length * dice.between(0.22, 0.4)));
         }
     }
     let mut picture = Picture::new(rows, rows);

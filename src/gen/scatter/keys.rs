@@ -124,8 +124,8 @@ impl Scatter {
     }
 
     /// How far the instances of a `later` entry keep from these.
-    pub fn clearance_m(&self, later: &Self) -> f32 {
-        self.clearance_m.unwrap_or(0.5 * self.spacing_m.min(later.spacing_m))
+    pub fn clearance_m(&self, later: &Self, grid: &Grid) -> f32 {
+        self.clearance_m.unwrap_or(0.5 * self.placing(grid).spacing_m.min(later.placing(grid).spacing_m))
     }
 
     /// Each with its key.

@@ -8,9 +8,9 @@ use crate::core::error::Result;
 use crate::core::math::smoothstep;
 use crate::r#gen::sky::air::extinction;
 use crate::r#gen::sky::{SkyModel, SkyParams};
+use crate::view::clearing::enclosure;
 use crate::view::gl::{Format, Texture, Wrap};
 use crate::view::lighting::Lighting;
-use crate::view::scatter::enclosure;
 
 pub const PASS: Declaration =
     Declaration { name: "light", reads: &[], writes: &[Resource::Light], make: new };

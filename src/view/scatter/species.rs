@@ -60,7 +60,7 @@ impl Species {
     pub fn new(prototype: &Prototype, impostor: Impostor) -> Self {
         let bounds = prototype.bounds();
         let longest = prototype.images.iter().map(|image| image.nrows().max(image.ncols())).max();
-        let side = longest.unwrap_or(1).min(MOST_TEXELS);
+        let side = longest.unwrap_or(0).clamp(8, MOST_TEXELS);
         let own = prototype.images.iter().take(MOST_IMAGES).map(|image| fitted(image.clone(), (side, side)));
         let rows = impostor.color.nrows() / (prototype.variants.len() * ELEVATIONS_DEG.len());
         let decoded = color::decoded_bytes();

@@ -4,10 +4,10 @@ use glam::Vec2;
 
 use crate::core::error::Result;
 use crate::core::math::lerp;
+use crate::view::clearing::enclosure;
 use crate::view::gl::{Format, Texture};
 use crate::view::passes::chain::{Declaration, Resource};
 use crate::view::passes::pass::{Frame, Made, Pass, Setup};
-use crate::view::scatter::enclosure;
 use crate::view::scene::Scene;
 use crate::view::settings::Settings;
 

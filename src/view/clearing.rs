@@ -2,9 +2,9 @@
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
+use super::camera::Camera;
+use super::scene::Scene;
 use crate::core::math::smoothstep;
-use crate::view::camera::Camera;
-use crate::view::scene::Scene;
 
 /// Half the width and half the height of the middle of the picture, as rise over run.
 const MIDDLE: Vec2 = Vec2::new(0.33, 0.22);
