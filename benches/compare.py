@@ -217,7 +217,7 @@ def rivers() -> list[str]:
 def rain() -> list[str]:
     """At this width the drift is the model's own. The peer pads the map with zeros, which are sea here."""
     words = "maps island --size 129 --extent 180000 --set wind.from_deg=250 --set climate.rain_mm=1000"
-    ours(f"{words} --set maps.m.bits=32 --set maps.m.channels=[\"rain_mm\",\"max(height_m,0)\",0]")()
+    ours(f'{words} --set maps.m.bits=32 --set maps.m.channels=["rain_mm","max(height_m,0)",0]')()
     subprocess.run("oiiotool out/maps/m.exr -d float -o m.tif".split(), check=True)
     rain_mm, height, _ = tifffile.imread("m.tif").transpose(2, 0, 1)
     air = {"latitude": 0, "wind_speed": 15, "wind_dir": 250, "nm": 0.005, "hw": 2500, "cw": 0.0083}
@@ -226,7 +226,9 @@ def rain() -> list[str]:
     peer_mm = np.maximum(peer_mm, 100)
     agreement = np.corrcoef(rain_mm.ravel(), peer_mm.ravel())[0, 1]
     figures = f"correlation {agreement:.3f}; {rain_mm.std() / peer_mm.std():.2f}× its spread"
-    return [f"| `rain_mm` on `island`, 180 km wide, beside `orographic-precipitation` | {figures} | about 1 |"]
+    return [
+        f"| `rain_mm` on `island`, 180 km wide, beside `orographic-precipitation` | {figures} | about 1 |"
+    ]
 
 
 def scatter() -> list[str]:
@@ -239,7 +241,7 @@ def scatter() -> list[str]:
         return int(next(file["count"] for file in files if file["path"] == "scatter/a.ply"))
 
     def them() -> float:
-        points, seconds = subprocess.check_output([TARGET / "peers/release/poisson", "1275"]).split()
+        points, seconds = subprocess.check_output([TARGET / "peers/release/poisson", "1296"]).split()
         assert abs(int(points) / count() - 1) < 0.03, "the two must place about as many"
         return float(seconds)
 
@@ -254,7 +256,10 @@ def scatter() -> list[str]:
         ours(f"bake {world}")()
         sizes[world] = sum(path.stat().st_size for path in OUT.rglob("*") if path.is_file()) / 1e6
     largest = max(sizes, key=lambda world: sizes[world])
-    return [*rows, f"| The largest default bake, with its cache | {sizes[largest]:.0f} MB: `{largest}` | 120 MB |"]
+    return [
+        *rows,
+        f"| The largest default bake, with its cache | {sizes[largest]:.0f} MB: `{largest}` | 120 MB |",
+    ]
 
 
 def memory() -> list[str]:
@@ -371,7 +376,9 @@ def large() -> list[str]:
 
 def frame_cost(camera: str, quality: str, window: str, count: int = 15) -> tuple[float, float, int, int]:
     """Milliseconds of a frame and of a plain pass, triangles, and draw calls."""
-    words = f"view out --camera {camera} --quality {quality} --window {window} --frames {count} --json --quiet"
+    words = (
+        f"view out --camera {camera} --quality {quality} --window {window} --frames {count} --json --quiet"
+    )
     cost = json.loads(
         subprocess.check_output([str(TARGET / "release/terragen"), *words.split()], env=SOFTWARE)
     )
@@ -404,8 +411,8 @@ def placed_camera(*values: float) -> str:
 FOREST_VIEWS = {
     "alpine": {
         "`shore`": "shore",
-        "a wood's edge": placed_camera(13797, 16004, 1.7, 0, 12),
-        "inside a wood": placed_camera(2639.5, 2861.2, 1.7, 0, 6),
+        "a wood's edge": placed_camera(887, 1773.3, 1.7, 0, 12),
+        "inside a wood": placed_camera(14413.2, 1754.6, 1.7, 0, 6),
     },
     "meadow": {"`ground`": "ground", "a copse's edge": placed_camera(397.3, 772.8, 1.7, 0, 12)},
 }
@@ -419,10 +426,14 @@ def forests() -> list[str]:
             for name, camera in views.items():
                 sides = (camera, f"{camera} --off scatter")
                 pairs = [[frame_cost(own, quality, window, count) for own in sides] for _ in range(rounds)]
-                wooded, bare = (statistics.median(cost[0] for cost in side) for side in zip(*pairs, strict=True))
+                wooded, bare = (
+                    statistics.median(cost[0] for cost in side) for side in zip(*pairs, strict=True)
+                )
                 _, _, triangles, calls = pairs[0][0]
                 figures = f"{wooded / bare:.2f}× a bare one; {triangles:,} triangles; {calls} draw calls"
-                rows.append(f"| A `{quality}` frame of `{world}` from {name} | {figures} | 1.5×; 2,000,000; 200 |")
+                rows.append(
+                    f"| A `{quality}` frame of `{world}` from {name} | {figures} | 1.5×; 2,000,000; 200 |"
+                )
     return rows
 
 

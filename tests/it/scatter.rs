@@ -196,14 +196,15 @@ fn a_folder_draws_its_forest_as_its_preset_does_and_follows_an_edit_to_its_files
     use crate::viewer::{changed, shot};
     let scratch = with(COAST);
     scratch.run(&format!("bake p.toml {SMALL} -o w"));
-    let view = |source: &str| shot(&scratch, &format!("{source} --quality low --off clouds,grass"));
+    let view = |source: &str| shot(&scratch, &format!("{source} --camera top --quality low"));
     let baked = view("w");
     assert!(baked == view(&format!("p.toml {SMALL}")));
     let mut header = scratch.read("w/scatter/pines.ply");
     let count = header.windows(7).position(|own| own == b"vertex ").unwrap() + 7;
     header[count..count + 4].fill(b'0');
     scratch.write("w/scatter/pines.ply", header);
-    assert!(changed(&baked, &view("w"), 0..108) > 0.2);
+    let share = changed(&baked, &view("w"), 0..108);
+    assert!(share > 0.2, "{share}");
 }
 
 #[test]

@@ -99,7 +99,7 @@ impl Crown {
 
 pub fn levels(spread: f32, dice: &Dice) -> [Level; 2] {
     let crown = Crown {
-        base: dice.between(0.17, 0.42),
+        base: dice.between(0.16, 0.36),
         radius: spread * dice.between(0.17, 0.23),
         taper: dice.between(0.72, 1.0),
         droop_deg: dice.between(12.0, 30.0),

@@ -129,7 +129,11 @@ pub fn spray(rows: usize, leaf: f32, dice: &Dice) -> Picture {
         let angle_deg = side * dice.between(36.0, 52.0);
         let length = lerp(0.6, 0.24, share * share) * dice.between(0.8, 1.0);
         twigs.push((root, angle_deg, length));
-        for (along, aside_deg) in [(0.25, 40.0), (0.42, -42.0), (0.58, 36.0), (0.74, -38.0)] {
+        // Large leaves need fewer twigs to fill the picture.
+        for (along, aside_deg) in [(0.42, -42.0), (0.58, 36.0), (0.25, 40.0), (0.74, -38.0)]
+            .into_iter()
+            .take((0.19 / leaf) as usize)
+        {
             let start = root + toward(angle_deg) * length * along;
             twigs.push((start, angle_deg + side * aside_deg, length * dice.between(0.22, 0.4)));
         }

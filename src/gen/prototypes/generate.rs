@@ -42,7 +42,7 @@ fn images(kind: Kind, look: &Look, side: usize, random: Random) -> Vec<Array2<[u
     let (solid, leaves) = match kind {
         Kind::Conifer => (wood(Bark::Scaly), Some(foliage::bough(2 * side, dice))),
         Kind::Broadleaf => (wood(Bark::Furrowed), Some(foliage::spray(side, 0.046, dice))),
-        Kind::Shrub => (wood(Bark::Furrowed), Some(foliage::spray(side, 0.085, dice))),
+        Kind::Shrub => (wood(Bark::Furrowed), Some(foliage::spray(side, 0.11, dice))),
         Kind::Palm => (wood(Bark::Ringed), Some(foliage::frond(side, dice))),
         Kind::Cactus => (bark::maps(Bark::Ribbed, side / 2, color.linear(), random), None),
         Kind::Rock => {

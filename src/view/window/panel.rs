@@ -49,7 +49,8 @@ pub fn show(ui: &mut Ui, document: &mut Document, stage: &mut Stage, maps: &mut 
                 stage.scene.overlay.iter().for_each(|overlay| _ = ui.weak(&overlay.legend));
             });
             section(ui, "Climate and scatter", false, |ui| {
-                ["climate", "scatter"].iter().for_each(|table| widgets::key(ui, document, table, ""));
+                widgets::key(ui, document, "climate", "climate");
+                widgets::key(ui, document, "scatter", "");
             });
             section(ui, "Fields, objects and lights", false, |ui| {
                 ["fields", "objects", "lights"].iter().for_each(|list| widgets::key(ui, document, list, ""));
