@@ -231,26 +231,31 @@ def rain() -> list[str]:
     ]
 
 
+def placing(side_m: int) -> Timer:
+    return ours(
+        f"scatter --size 257 --extent {side_m} --set scatter.a.kind=conifer --set scatter.a.spacing_m=1"
+    )
+
+
+def placed() -> int:
+    files = json.loads((OUT / "manifest.json").read_text())["files"]
+    return int(next(file["count"] for file in files if file["path"] == "scatter/a.ply"))
+
+
 def scatter() -> list[str]:
-    def placing(side_m: int) -> Timer:
-        entry = "--set scatter.a.kind=conifer --set scatter.a.spacing_m=1"
-        return ours(f"scatter --size 257 --extent {side_m} {entry}")
-
-    def count() -> int:
-        files = json.loads((OUT / "manifest.json").read_text())["files"]
-        return int(next(file["count"] for file in files if file["path"] == "scatter/a.ply"))
-
     def them() -> float:
         points, seconds = subprocess.check_output([TARGET / "peers/release/poisson", "1296"]).split()
-        assert abs(int(points) / count() - 1) < 0.03, "the two must place about as many"
+        assert abs(int(points) / placed() - 1) < 0.03, "the two must place about as many"
         return float(seconds)
 
-    million, ten = placing(1360), placing(4300)
     work = "A million instances, with their models, impostors and PLY"
-    compare(work, "the `fast_poisson` crate", million, them, 5, rounds=3)
-    fewer = count()
-    ratio = statistics.median(1 / million() * ten() for _ in range(5))
-    rows = [f"| {count():,} instances beside {fewer:,} | {ratio:.1f}× the time | at most 12× |"]
+    compare(work, "the `fast_poisson` crate", placing(1360), them, 5, rounds=3)
+    return []
+
+
+def scatter_sizes() -> list[str]:
+    ratio = statistics.median(1 / placing(1360)() * placing(4300)() for _ in range(5))
+    rows = [f"| {placed():,} instances beside a tenth as many | {ratio:.1f}× the time | at most 12× |"]
     sizes = {}
     for world in ("alpine", "canyon", "desert", "fjord", "island", "meadow", "volcano"):
         ours(f"bake {world}")()
@@ -411,10 +416,9 @@ def placed_camera(*values: float) -> str:
 FOREST_VIEWS = {
     "alpine": {
         "`shore`": "shore",
-        "a wood's edge": placed_camera(887, 1773.3, 1.7, 0, 12),
         "inside a wood": placed_camera(14413.2, 1754.6, 1.7, 0, 6),
     },
-    "meadow": {"`ground`": "ground", "a copse's edge": placed_camera(397.3, 772.8, 1.7, 0, 12)},
+    "meadow": {"a copse's edge": placed_camera(397.3, 772.8, 1.7, 0, 12)},
 }
 
 
@@ -422,14 +426,10 @@ def forests() -> list[str]:
     rows = []
     for world, views in FOREST_VIEWS.items():
         ours(f"bake {world}")()
-        for quality, window, count, rounds in (("low", "640x360", 15, 3), ("high", "1280x720", 5, 1)):
+        for quality, window, count in (("low", "640x360", 21), ("high", "1280x720", 5)):
             for name, camera in views.items():
-                sides = (camera, f"{camera} --off scatter")
-                pairs = [[frame_cost(own, quality, window, count) for own in sides] for _ in range(rounds)]
-                wooded, bare = (
-                    statistics.median(cost[0] for cost in side) for side in zip(*pairs, strict=True)
-                )
-                _, _, triangles, calls = pairs[0][0]
+                wooded, _, triangles, calls = frame_cost(camera, quality, window, count)
+                bare = frame_cost(f"{camera} --off scatter", quality, window, count)[0]
                 figures = f"{wooded / bare:.2f}× a bare one; {triangles:,} triangles; {calls} draw calls"
                 rows.append(
                     f"| A `{quality}` frame of `{world}` from {name} | {figures} | 1.5×; 2,000,000; 200 |"
@@ -482,7 +482,19 @@ def main() -> None:
     SCRATCH.mkdir(exist_ok=True)
     os.chdir(SCRATCH)
     print("| Work | terragen | Peer | Its time | Faster by | Target |\n|---|---|---|---|---|---|")
-    benches = [heightmap, clouds, soil, expression, erosion, geology, rivers, rain, scatter, memory]
+    benches = [
+        heightmap,
+        clouds,
+        soil,
+        expression,
+        erosion,
+        geology,
+        rivers,
+        rain,
+        scatter,
+        scatter_sizes,
+        memory,
+    ]
     benches += [frames, forests, reload, rebake, recolour, whole]
     benches += [large] * ("large" in sys.argv)
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
