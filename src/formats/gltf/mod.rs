@@ -3,7 +3,9 @@
 mod read;
 mod write;
 
-pub use self::read::{read, read_prototype};
+pub use self::read::read;
+#[cfg(feature = "view")]
+pub use self::read::read_prototype;
 pub use self::write::{write, write_prototype};
 
 #[cfg(test)]

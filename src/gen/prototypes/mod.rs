@@ -13,7 +13,9 @@ mod prototype;
 mod rock;
 
 pub use self::generate::generate;
-pub use self::prototype::{Bounds, Prototype};
+#[cfg(feature = "view")]
+pub use self::prototype::Bounds;
+pub use self::prototype::Prototype;
 
 #[cfg(test)]
 mod tests;
