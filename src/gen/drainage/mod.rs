@@ -36,7 +36,7 @@ pub struct Cells {
 
 impl Cells {
     pub fn of(grid: &Grid) -> Self {
-        debug_assert!(!grid.x.wraps || grid.shape() == (grid.y.cells, grid.x.cells));
+        assert!(!grid.x.wraps || grid.shape() == (grid.y.cells, grid.x.cells));
         let (height, width) = grid.shape();
         Self { width, height, wraps: grid.x.wraps, offsets: NEIGHBOURS.map(|[x, y]| x + y * width as isize) }
     }
