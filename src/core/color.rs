@@ -53,8 +53,19 @@ pub fn encode(color: Rgb) -> [u8; 3] {
 
 #[inline(always)]
 fn byte_of(value: f32) -> u8 {
+    to_u8(curved(value))
+}
+
+/// A linear value as an sRGB byte, rounded up or down by `noise`, which is from 0 to 1.
+#[inline(always)]
+pub fn dithered(value: f32, noise: f32) -> u8 {
+    to_u8(curved(value) + (noise - 0.5) / 255.0)
+}
+
+#[inline(always)]
+fn curved(value: f32) -> f32 {
     let curved = 1.055 * exp2(log2(value) * (1.0 / 2.4)) - 0.055;
-    to_u8(if value > 0.003_130_8 { curved } else { value * 12.92 })
+    if value > 0.003_130_8 { curved } else { value * 12.92 }
 }
 
 /// An sRGB image of `shape` (rows, columns) with the linear `color(x, y)` at each sample, in parallel.

@@ -16,7 +16,7 @@ use super::heights::metadata::Metadata;
 use super::heights::source::Source;
 use super::{Error, Result, Sink, admit, admit_packed, in_order};
 use crate::core::color::Rgb;
-use crate::core::math::{from_fn, row};
+use crate::core::math::{flat, from_fn, row};
 use crate::r#gen::inputs::Raster;
 
 impl From<exr::error::Error> for Error {
@@ -54,14 +54,34 @@ pub fn write_greys(sink: &mut dyn Sink, map: &Array2<f32>) -> Result<()> {
     })
 }
 
-/// The sun's disc, and the glow round it in thick haze, are past the largest half float.
-fn is_wide(image: &Array2<Rgb>) -> bool {
-    image.iter().flatten().any(|&light| light > 65504.0)
+/// How colour is stored.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Precision {
+    /// Values past the largest half float are held at it.
+    Half,
+    /// The range of a full float with the digits of a half, which compresses far better than all of them.
+    Short,
+    Full,
+}
+
+impl Precision {
+    /// The sun's disc, and the glow round it in thick haze, are past the largest half float.
+    pub fn of(values: &[f32]) -> Self {
+        if values.iter().any(|&light| light > 65504.0) { Self::Full } else { Self::Half }
+    }
+
+    pub fn shortened(self) -> Self {
+        if self == Self::Full { Self::Short } else { self }
+    }
+
+    pub fn encoding(self) -> &'static str {
+        if self == Self::Half { "exr, 16-bit float RGB" } else { "exr, 32-bit float RGB" }
+    }
 }
 
 /// What [`write_light`] will write.
 pub fn colors_encoding(image: &Array2<Rgb>) -> &'static str {
-    if is_wide(image) { "exr, 32-bit float RGB" } else { "exr, 16-bit float RGB" }
+    Precision::of(flat(image).as_flattened()).encoding()
 }
 
 /// What [`write_colors`] keeps of an image.
@@ -75,24 +95,34 @@ fn half(light: f32) -> f16 {
 
 /// Half-float colour. Values past the largest half are held at it.
 pub fn write_colors(sink: &mut dyn Sink, image: &Array2<Rgb>) -> Result<()> {
-    write(sink, image.dim(), &["B", "G", "R"], SampleType::F16, &|y, out| {
-        for channel in [2, 1, 0] {
-            out.extend(row(image, y).iter().flat_map(|color| half(color[channel]).to_ne_bytes()));
-        }
-    })
+    write_rows(sink, image.dim(), Precision::Half, &|y| row(image, y).to_vec())
 }
 
 /// Colour in half floats, or in full ones if it needs them.
 pub fn write_light(sink: &mut dyn Sink, image: &Array2<Rgb>) -> Result<()> {
-    if !is_wide(image) {
-        return write_colors(sink, image);
-    }
-    write(sink, image.dim(), &["B", "G", "R"], SampleType::F32, &|y, out| {
-        out.extend(
-            [2, 1, 0]
-                .into_iter()
-                .flat_map(|channel| row(image, y).iter().flat_map(move |color| color[channel].to_ne_bytes())),
-        );
+    write_rows(sink, image.dim(), Precision::of(flat(image).as_flattened()), &|y| row(image, y).to_vec())
+}
+
+/// RGB or RGBA, from rows that are made on demand.
+pub fn write_rows<const N: usize>(
+    sink: &mut dyn Sink,
+    shape: (usize, usize),
+    precision: Precision,
+    row: &(dyn Fn(usize) -> Vec<[f32; N]> + Sync),
+) -> Result<()> {
+    let sample = if precision == Precision::Half { SampleType::F16 } else { SampleType::F32 };
+    write(sink, shape, &["A", "B", "G", "R"][4 - N..], sample, &|y, out| {
+        let texels = row(y);
+        for channel in (0..N).rev() {
+            let values = texels.iter().map(|texel| texel[channel]);
+            match precision {
+                Precision::Half => out.extend(values.flat_map(|value| half(value).to_ne_bytes())),
+                Precision::Short => {
+                    out.extend(values.flat_map(|value| ((value.to_bits() + 0x1000) & !0x1fff).to_ne_bytes()))
+                }
+                Precision::Full => out.extend(values.flat_map(f32::to_ne_bytes)),
+            }
+        }
     })
 }
 

@@ -8,6 +8,7 @@ pub mod dds;
 pub mod exr;
 pub mod gltf;
 pub mod godot_import;
+pub mod hdr;
 pub mod heights;
 mod hgt;
 pub mod image;

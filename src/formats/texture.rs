@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use bytemuck::Pod;
 use exr::prelude::f16;
-use ndarray::{Array2, Array3};
+use ndarray::{Array2, Array3, Axis};
 
 use crate::core::color::Rgb;
 use crate::core::math::flat;
@@ -84,20 +84,28 @@ impl<'a> Texture<'a> {
         Self { texel, width, height, shape: Shape::Volume(depth), levels }
     }
 
-    /// From levels indexed `[face, y, x]`, with an alpha of 1.
+    /// From levels indexed `[face, y, x]`.
     pub fn cube(levels: &[Array3<Rgb>]) -> Self {
+        Self::cube_of(|face| levels.iter().map(|level| level.index_axis(Axis(0), face).to_owned()).collect())
+    }
+
+    /// From the levels of each face in turn, so that only one is held in full floats. Alpha is 1.
+    pub fn cube_of(face: impl Fn(usize) -> Vec<Array2<Rgb>>) -> Self {
         let halves = |&[red, green, blue]: &Rgb| {
             [red, green, blue, 1.0].map(|value| f16::from_f32(value.min(65504.0)).to_le_bytes())
         };
-        let bytes = |level| flat(level).iter().flat_map(halves).flatten().collect();
-        let side = levels[0].dim().1;
-        Self {
-            texel: Texel::Rgba16Float,
-            width: side,
-            height: side,
-            shape: Shape::Cube,
-            levels: levels.iter().map(bytes).collect(),
+        let mut levels = Vec::new();
+        let mut side = 0;
+        for own in (0..6).map(face) {
+            side = own[0].nrows();
+            levels.resize(own.len(), Vec::new());
+            for (bytes, level) in levels.iter_mut().zip(&own) {
+                bytes.reserve_exact(6 * 8 * level.len() - bytes.len());
+                flat(level).iter().for_each(|texel| bytes.extend_from_slice(halves(texel).as_flattened()));
+            }
         }
+        let levels = levels.into_iter().map(Cow::Owned).collect();
+        Self { texel: Texel::Rgba16Float, width: side, height: side, shape: Shape::Cube, levels }
     }
 
     /// 0 unless it is a volume.
