@@ -1,5 +1,6 @@
 //! A 3D cloud density that tiles on all three axes, indexed `[z, y, x]`.
 
+pub mod layer;
 mod perlin_worley;
 mod spectral;
 mod value;
@@ -17,6 +18,15 @@ choice! {
         Value = "value",
         Spectral = "spectral",
         PerlinWorley = "perlin-worley",
+    }
+}
+
+choice! {
+    pub enum CloudForm {
+        Cumulus = "cumulus",
+        Towering = "towering",
+        Stratocumulus = "stratocumulus",
+        Cirrus = "cirrus",
     }
 }
 
@@ -44,8 +54,13 @@ params! {
         detail_size: usize = 32, 4..=256;
         /// `value` and `spectral`: the standard deviation of a Gaussian blur, in voxels.
         blur: f32 = 0.0, 0..=32;
-        /// The share of the sky that is cloud: 0 is clear, 1 overcast.
+        /// When drawn: `cumulus` is fair-weather heaps with flat bases, `towering` is cumulus congestus,
+        /// `stratocumulus` is a lumpy deck, and `cirrus` is high wisps with nothing under them.
+        form: CloudForm = CloudForm::Cumulus;
+        /// The share of the sky that is cloud: 0 is wholly clear, with no cirrus either, and 1 overcast.
         cover: f32 = 0.4, 0..=1;
+        /// When drawn: how much of the sky a second, high layer of cirrus spreads over.
+        cirrus: f32 = 0.0, 0..=1;
         /// How fast density rises inside a cloud's edge: 0 is haze, 1 is a hard rim.
         sharpness: f32 = 0.6, 0..=1;
         /// Applies `cover` and `sharpness` to the baked volume. Otherwise they are applied when drawing.
@@ -54,7 +69,8 @@ params! {
         spacing_m: f32 = 2200.0, 10..=100_000;
         /// When drawn: the height of the clouds' base above the highest ground.
         clearance_m: f32 = 1100.0, 1..=20_000;
-        /// When drawn: the height of the tallest clouds, from base to top.
+        /// When drawn: the height of the tallest clouds, from base to top. `towering` clouds are four times this,
+        /// and `stratocumulus` 0.4 times.
         thickness_m: f32 = 1100.0, 10..=10_000;
     }
 }
@@ -80,8 +96,8 @@ impl CloudParams {
     /// These parameters with those that only drawing reads put back to their defaults.
     pub fn baked(&self) -> Self {
         let Self { cover, sharpness, .. } = if self.bake_cover { self.clone() } else { Self::default() };
-        let Self { spacing_m, clearance_m, thickness_m, .. } = Self::default();
-        Self { cover, sharpness, spacing_m, clearance_m, thickness_m, ..self.clone() }
+        let Self { form, cirrus, spacing_m, clearance_m, thickness_m, .. } = Self::default();
+        Self { form, cover, cirrus, sharpness, spacing_m, clearance_m, thickness_m, ..self.clone() }
     }
 }
 

@@ -7,7 +7,7 @@ use super::CloudParams;
 use crate::core::math::{extremes, flat, flat_mut, lerp, to_u8, vectorized};
 use crate::core::random::Random;
 
-type Shape = (usize, usize, usize);
+pub(super) type Shape = (usize, usize, usize);
 
 /// Red is Perlin noise billowed by Worley noise. Green, blue and alpha are Worley noise, each twice as fine.
 pub fn shape_channels(params: &CloudParams, random: Random) -> Vec<Array3<u8>> {
@@ -79,7 +79,7 @@ fn for_rows(volume: &mut Array3<f32>, [nz, ny, _]: [usize; 3], work: impl Fn(f32
 }
 
 /// The distance to the nearest point, in cells, up to 1.
-fn worley(shape: Shape, cells: usize, random: Random) -> Array3<f32> {
+pub(super) fn worley(shape: Shape, cells: usize, random: Random) -> Array3<f32> {
     let lattice @ [nz, ny, nx] = lattice(shape, cells);
     let (mut volume, voxels_a_cell) = (Array3::ones(shape), shape.2 as f32 / nx as f32);
     let places: Vec<f32> = (0..shape.2).map(|x| x as f32 / voxels_a_cell).collect();
