@@ -1,57 +1,69 @@
-// Lights the clouds. The result is their light, and in alpha the share of the sky that shows through.
+// Lights the low clouds. The result is their light, and in alpha the share of the sky that shows through.
 // Low quality looks at one sheet of the layer; the others march through it.
 #include "screen.glsl"
 #include "air.glsl"
 
 #ifdef FRAGMENT
-uniform sampler3D u_cloud_detail;
+uniform sampler3D u_billows;
+// How far they have risen, in voxels.
+uniform float u_billows_risen;
+// The extinction of a voxel; the voxels that density rises over in a crisp edge and in a frayed one; and the height
+// up to which edges are frayed.
+uniform vec4 u_cloud_look;
 uniform vec3 u_cloud_light;
 uniform vec3 u_cloud_ambient;
+uniform float u_cloud_haze;
 uniform float u_gloom;
 
-const float EXTINCTION_PER_M = 0.022;
-const float FARTHEST_M = 1e5;
-const int STEPS = QUALITY == 2 ? 56 : 32;
+const vec2 FADING_M = vec2(5e4, 1.2e5);
+// The billows reach no farther than this out of the smooth outline.
+const float REACH = 1.0;
+const int STEPS = QUALITY == 2 ? 48 : 24;
+const float STEP = QUALITY == 2 ? 0.3 : 0.55;
 
-// It starts slowly, so that scraps which barely pass the cut are wisps and not crumbs.
-float density_of(float depth) { return (1.0 - exp(-u_cloud_cut.w * max(depth, 0.0))) * smoothstep(-0.05, 0.5, depth); }
+float frayed(float y) { return smoothstep(u_cloud_look.w, 0.0, y); }
 
-// Billows eat into a cloud's edge. They drift faster than it does, so the edge churns.
-float eaten(vec2 world_xz, float height, float level) {
-    vec3 at = vec3(world_xz - 1.4 * ALOFT * u_wind_travel, height * u_cloud_layer.y - 1.5 * u_clock_s);
-    at /= u_cloud_layer.z;
-    float billows = textureLod(u_cloud_detail, 13.0 * at, level).r;
-#if QUALITY > 0
-    billows += 0.4 * (textureLod(u_cloud_detail, 43.0 * at.yzx, level + 1.0).r - 0.5);
-#endif
-    return 1.5 * (0.6 - billows);
-}
-
-// The optical depth toward the light, from a few looks at growing distances.
-float shading_depth(vec2 world_xz, float height, float depth, float banks, float level) {
-    float total = 30.0 * density_of(depth), reach_m = QUALITY == 2 ? 60.0 : 110.0;
-    for (int i = 0; i < 1 + QUALITY + QUALITY / 2; i++, reach_m *= QUALITY == 2 ? 2.5 : 4.0) {
-        vec3 step_m = u_light_direction * reach_m;
-        float there = cloud_depth(world_xz + step_m.xz, height + step_m.y / u_cloud_layer.y, banks, level + i / 2);
-        total += reach_m * (QUALITY == 2 ? 1.0 : 1.4) * smoothstep(-0.1, 0.7, there);
+// How far inside a cloud a point is, in voxels, as in `skybox/medium.rs`. Octaves narrower than `width` fade out.
+float cloud_depth(vec3 at, float outline, float width, bool is_fine) {
+    vec3 uv = vec3(at.x, at.z, at.y - u_billows_risen) / 12.0;
+    const float HALF_TEXEL = 0.5 / 64.0;
+    float large = textureLod(u_billows, uv + HALF_TEXEL, 0.0).r;
+    float swell = 1.9 * saturate(1.5 - 0.75 * width) * (large - 0.5);
+    if (is_fine) {
+        float medium = textureLod(u_billows, 4.0 * uv.yzx + vec3(22.0, -22.0, 0.0) / 64.0 * large + HALF_TEXEL, 0.0).r;
+        swell += 0.62 * saturate(1.5 - 3.0 * width) * (1.0 + 1.6 * frayed(at.y)) * (medium - 0.5);
     }
-    return EXTINCTION_PER_M * total;
+    return min(min(min(swell, 0.55 * swell + 0.04) + 0.36 * frayed(at.y), REACH) - outline, 2.2 * at.y + 0.4 * swell + 0.3);
 }
 
-vec3 cloud_color(vec3 ray, float height, float depth, float shading) {
-    float cosine = dot(ray, u_light_direction);
-    // Light scattered once makes the silver lining. What is scattered many times goes far deeper,
-    // and in all directions (after Wrenninge 2013).
-    float lit = 0.7 * phase(0.75, cosine) * exp(-shading) + (0.17 + 0.5 * phase(0.4, cosine)) / (1.0 + shading * (0.12 + 0.035 * shading));
-    vec3 ambient = mix(0.5 * u_cloud_ambient + 0.7 * ambient_light(vec3(0.0, -1.0, 0.0)), 1.1 * u_cloud_ambient, saturate(1.5 * height));
-    return u_cloud_light * lit + ambient * (0.55 + 0.45 * exp(-max(depth, 0.0)));
+// The optical depth toward the light: through the nearest billows, and through the rest, by looks at growing distances.
+vec2 shading_depth(vec3 at, vec3 toward, float width) {
+    vec3 close = at + 0.55 * toward;
+    float near = saturate(0.3 + 1.4 * cloud_depth(close, cloud_distance(close), width, QUALITY == 2));
+    float far = 0.0, reach = QUALITY == 2 ? 1.8 : 2.4;
+    for (int i = 0; i < 1 + QUALITY; i++, reach *= QUALITY == 2 ? 2.4 : 3.2) {
+        vec3 there = at + reach * toward;
+        far += 0.85 * reach * saturate(0.35 - max(cloud_distance(there), -there.y) / (0.6 + 0.3 * reach));
+    }
+    return u_cloud_look.x * vec2(near, far);
+}
+
+// A fit to the skybox's multiple scattering.
+vec3 cloud_color(float cosine, vec3 at, float outline, vec2 shading) {
+    float depth = shading.x + shading.y;
+    float low_orders = 0.45 * phase(0.85, cosine) * exp(-0.55 * depth) + (0.7 * phase(0.55, cosine) + 0.07) * exp(-0.225 * depth);
+    float diffuse = 0.18 * (0.4 + 0.75 * exp(-0.5 * shading.x)) / (1.0 + shading.y * (0.09 + 0.003 * shading.y));
+    float sky = 0.15 + 0.6 * smoothstep(0.0, 3.5, at.y + outline);
+    vec3 under = ambient_light(vec3(0.0, -1.0, 0.0)) + 0.15 * u_cloud_ambient;
+    return u_cloud_light * (low_orders + diffuse) + mix(under, u_cloud_ambient, sky);
 }
 
 // Under a closed deck, the light has come through the whole of it, and thin places glow.
-vec3 deck_color(vec3 sky, vec2 world_xz, float level) {
-    float banks = cloud_banks(world_xz);
-    float depth = 0.5 * (cloud_depth(world_xz, 0.1, banks, level) + cloud_depth(world_xz, 0.4, banks, level + 1.0));
-    return sky * (0.22 + 1.9 * exp(-0.36 * max(depth - 0.5 * eaten(world_xz, 0.0, level + 1.0), 0.0)));
+vec3 deck_color(vec3 sky, vec3 at, float width) {
+    vec3 within = vec3(at.x, u_cloud_voxels.z, at.z);
+    float outline = 0.5 * (cloud_distance(within) + cloud_distance(within * vec3(1.0, 2.2, 1.0)));
+    float depth = mix(-outline, cloud_depth(within, outline, width, QUALITY > 0), 0.3);
+    return sky * (0.25 + 1.15 * exp(-0.5 * max(depth + 0.8, 0.0)));
 }
 
 void main() {
@@ -62,56 +74,63 @@ void main() {
     vec2 margin = 8.0 / vec2(textureSize(u_scene_distance, 0));
     float open_m = 0.0;
     for (int i = 0; i < 4; i++) open_m = max(open_m, textureLod(u_scene_distance, 0.5 * v_clip + 0.5 + margin * (vec2(i & 1, i >> 1) - 0.5), 0.0).r);
-    if (span_m.x > min(open_m, FARTHEST_M)) return;
-    // A whole level takes half the reads of one that lies between two.
-    float level = round(max(log2(span_m.x * u_pixel_angle * 2.0 / (u_cloud_layer.w * sqrt(abs(ray.y) + 0.02))), 0.0));
-    float through = 1.0, seen_m = span_m.x;
+    if (span_m.x > min(open_m, FADING_M.y)) return;
+    vec3 voxels_a_metre = 1.0 / u_cloud_layer.zwz, per_m = ray * voxels_a_metre;
+    vec3 eye = vec3(layer_xz(u_eye.xz), (u_eye.y - u_cloud_layer.x) / u_cloud_layer.w).xzy;
+    vec3 toward = normalize(u_light_direction * voxels_a_metre);
+    vec3 bend = vec3(0.0, CURVATURE * (1.0 - ray.y * ray.y) / u_cloud_layer.w, 0.0);
+    float cosine = dot(ray, u_light_direction), through = 1.0, seen_m = span_m.x;
+    float width_a_metre = (QUALITY == 2 ? 1.0 : 2.0) * u_pixel_angle / u_cloud_layer.z;
 #if QUALITY == 0
-    vec2 world_xz = u_eye.xz + ray.xz * span_m.x;
-    float banks = cloud_banks(world_xz), depth = cloud_depth(world_xz, 0.15, banks, level) - 0.6 * eaten(world_xz, 0.15, level);
-    through = exp(-5.0 * density_of(depth) * saturate(depth + 0.2));
-    light = (1.0 - through) * cloud_color(ray, 0.3, depth, shading_depth(world_xz, 0.15, depth, banks, level) + 3.0 * max(depth, 0.0));
+    vec3 at = eye + per_m * seen_m;
+    at.y = min(u_cloud_voxels.z, 1.5);
+    float width = width_a_metre * seen_m / sqrt(abs(ray.y) + 0.02), outline = cloud_distance(at);
+    float depth = cloud_depth(at, outline, width, false);
+    through = smoothstep(0.7 + width, -0.4, depth);
+    light = (1.0 - through) * cloud_color(cosine, at, outline, u_cloud_look.x * max(depth, 0.0) * vec2(0.4, 1.6));
 #else
-    // Straight through the layer, fewer steps see all that there is.
-    float length_m = min(span_m.y - span_m.x, 14.0 * u_cloud_layer.y), step_m = max(length_m, 2.5 * u_cloud_layer.y) / STEPS, weighted_m = 0.0;
+    float voxel_m = 1.0 / length(per_m + 2.0 * bend * span_m.x), weighted_m = 0.0;
     // Each pixel of a square of four starts its steps elsewhere. Blurring the four together hides the steps.
     ivec2 odd = ivec2(gl_FragCoord.xy) & 1;
-    float along_m = span_m.x + step_m * (0.125 + 0.5 * (odd.x ^ odd.y) + 0.25 * odd.y);
-    float end_m = span_m.x + length_m;
-    for (; along_m < end_m && through > 0.02; along_m += step_m) {
+    float jitter = 0.125 + 0.5 * (odd.x ^ odd.y) + 0.25 * odd.y;
+    float along_m = span_m.x + jitter * STEP * voxel_m, end_m = min(span_m.y, FADING_M.y);
+    for (int i = 0; i < STEPS && along_m < end_m && through > 0.03; i++) {
+        // Steps lengthen as they run out, and as pixels widen.
+        float width = width_a_metre * along_m, stride = clamp(width, STEP, 1.5) * (1.0 + 3.0 * float(i * i) / float(STEPS * STEPS));
         // Clear air is crossed in a loop of its own, which is cheap even where both sides of a branch are run.
-        vec3 world;
-        float height, depth, banks = cloud_banks(u_eye.xz + ray.xz * along_m);
-        for (int i = 0; i < 12; i++) {
-            world = u_eye + ray * along_m;
-            height = (world.y + CURVATURE * along_m * along_m - u_cloud_layer.x) / u_cloud_layer.y;
-            depth = cloud_depth(world.xz, height, banks, level);
-            if (depth > -0.4 || along_m + step_m >= end_m || i == 11) break;
-            along_m += step_m;
+        vec3 at;
+        float outline;
+        for (int leap = 0; leap < 10; leap++) {
+            at = eye + (per_m + bend * along_m) * along_m;
+            outline = cloud_distance(at);
+            if (outline < 0.6 * REACH || along_m >= end_m || leap == 9) break;
+            along_m += stride * ceil((outline - 0.6 * REACH) / stride) * voxel_m;
         }
-        depth -= eaten(world.xz, height, level) * smoothstep(-0.4, -0.1, depth);
-        if (depth <= 0.0) continue;
-        float stopped = through * (1.0 - exp(-EXTINCTION_PER_M * density_of(depth) * step_m));
-        light += stopped * cloud_color(ray, height, depth, shading_depth(world.xz, height, depth, banks, level));
-        weighted_m += stopped * along_m;
+        // A long step blurs the edge, outward as much as inward.
+        float blur = min(0.5 * stride, 0.6), depth = cloud_depth(at, outline, width, true) + 0.4 * blur, here_m = along_m;
+        along_m += stride * voxel_m;
+        if (depth <= 0.0 || here_m >= end_m) continue;
+        float density = saturate(depth / (mix(u_cloud_look.y, u_cloud_look.z, frayed(at.y)) + blur));
+        float stopped = through * (1.0 - exp(-u_cloud_look.x * density * density * stride));
+        light += stopped * cloud_color(cosine, at, outline, shading_depth(at, toward, width));
+        weighted_m += stopped * here_m;
         through -= stopped;
     }
     if (through == 1.0) return;
     seen_m = weighted_m / (1.0 - through);
     // What the march left off at is as good as nothing, even of the sun.
-    float rest = saturate((through - 0.02) / 0.98);
+    float rest = saturate((through - 0.03) / 0.97);
     light *= (1.0 - rest) / (1.0 - through);
     through = rest;
 #endif
     if (u_gloom > 0.0 && u_eye.y < u_cloud_layer.x + u_cloud_layer.y) {
-        light = mix(light, (1.0 - through) * deck_color(sky_light(ray), u_eye.xz + ray.xz * seen_m, level), u_gloom);
+        light = mix(light, (1.0 - through) * deck_color(sky_light(ray), eye + per_m * seen_m, width_a_metre * seen_m), u_gloom);
     }
 #ifdef WITH_HAZE
     vec3 air, clear;
-    // The damp air that clouds stand in is hazier than the mean.
-    air_between(ray, 1.7 * seen_m, air, clear);
+    air_with_haze(ray, seen_m, u_cloud_haze, air, clear);
     light = light * clear + air * (1.0 - through);
 #endif
-    o_light = mix(vec4(light, through), o_light, smoothstep(3e4, FARTHEST_M, seen_m));
+    o_light = mix(vec4(light, through), o_light, smoothstep(FADING_M.x, FADING_M.y, seen_m));
 }
 #endif

@@ -5,20 +5,21 @@
 uniform sampler2D u_color;
 uniform float u_night;
 uniform vec3 u_film_gain;
-uniform float u_keep_hue;
+// As in `sky/tone.rs`: the contrast, the toe, the shoulder, and how far colours past white keep their hue.
+uniform vec4 u_tone_curve;
 
 // A toe, a straight middle and a long shoulder, with 0.18 kept at 0.18.
 vec3 curve(vec3 light) {
-    vec3 lifted = pow(light, vec3(1.3));
-    return lifted / (lifted + 0.49);
+    vec3 lifted = light * pow(light + u_tone_curve.y, vec3(u_tone_curve.x - 1.0));
+    return lifted / (lifted + u_tone_curve.z);
 }
 
 // On each channel alone, the curve would turn a bright orange sky yellow. So past white it mostly
 // keeps the hue, and the very brightest things still burn out, as film's overlapping layers make them.
 vec3 filmic(vec3 light) {
-    light = max(light, 0.0) + 0.04 * u_keep_hue * max(luminance(light) - 1.5, 0.0);
+    light = max(light, 0.0) + 0.04 * u_tone_curve.w * max(luminance(light) - 1.5, 0.0);
     float peak = max(light.r, max(light.g, light.b)) + 1e-6;
-    return mix(curve(light), light / peak * curve(vec3(peak)), u_keep_hue * smoothstep(0.3, 1.6, peak));
+    return mix(curve(light), light / peak * curve(vec3(peak)), u_tone_curve.w * smoothstep(0.3, 1.6, peak));
 }
 
 vec3 srgb_from_linear(vec3 color) {

@@ -39,10 +39,10 @@ float through_fog(vec3 ray, float distance_m) {
     return exp(-u_fog.x * column_m(path_m.x, ray.y, path_m.y, u_fog.y) - u_fog.z * murk_m);
 }
 
-void air_between(vec3 ray, float distance_m, out vec3 light, out vec3 through) {
+void air_with_haze(vec3 ray, float distance_m, float haze, out vec3 light, out vec3 through) {
     vec2 path_m = in_air_m(ray, distance_m);
     float molecules_m = column_m(path_m.x, ray.y, path_m.y, RAYLEIGH_SCALE_M);
-    through = exp(-u_haze * (u_rayleigh * molecules_m + u_mie * column_m(path_m.x, ray.y, path_m.y, MIE_SCALE_M)));
+    through = exp(-haze * (u_rayleigh * molecules_m + u_mie * column_m(path_m.x, ray.y, path_m.y, MIE_SCALE_M)));
     // A little air glows with the light that falls on it here, which at dusk is far less than the horizon's.
     float cosine = dot(ray, u_light_direction);
     vec3 scattered = mix(vec3(0.06 + 0.06 * cosine * cosine), vec3(phase(0.6, cosine)), u_mie / (u_mie + u_rayleigh));
@@ -51,3 +51,5 @@ void air_between(vec3 ray, float distance_m, out vec3 light, out vec3 through) {
     vec3 far = sky_light(ray) * min((1.0 - through) / (1.0 - through_all_air(ray.y)), 1.0);
     light = mix(near, far, smoothstep(0.9, 0.3, through.g));
 }
+
+void air_between(vec3 ray, float distance_m, out vec3 light, out vec3 through) { air_with_haze(ray, distance_m, u_haze, light, through); }

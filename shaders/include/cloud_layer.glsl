@@ -1,37 +1,34 @@
-// The layer of cloud, cut from the baked volume.
+// The low clouds' smooth outline, in layer space: voxels east, up from the base, and south.
 #include "frame.glsl"
 
 uniform sampler3D u_clouds;
-// The level that the field is cut at, one over its standard deviation, the weight of the banks,
-// and how fast density rises inside an edge.
-uniform vec4 u_cloud_cut;
-// The base's height, the thickness, and the width of a tile and of a voxel, in metres.
+// In metres: the base's height, the height from there to the last slice, and a voxel's width and height.
 uniform vec4 u_cloud_layer;
+// Where in the world the tile begins, before it drifts.
+uniform vec2 u_cloud_origin;
+// The tile's side and its slices; and the height at which a deck is widest.
+uniform vec3 u_cloud_voxels;
 
 // Wind aloft is this much faster than on the ground.
 const float ALOFT = 3.0;
 
-// A far larger copy of the volume, turned so that the two never line up, hides the repeat.
-float cloud_banks(vec2 world_xz) {
-    vec2 turned = mat2(0.788, 0.616, -0.616, 0.788) * (world_xz - 0.8 * ALOFT * u_wind_travel);
-    return u_cloud_cut.z * textureLod(u_clouds, vec3(turned / (4.37 * u_cloud_layer.z), 0.4 + 1e-4 * u_clock_s), 1.0).r;
-}
+vec2 cloud_drift_m() { return u_cloud_origin + ALOFT * u_wind_travel; }
 
-// How deep inside a cloud a point is, in standard deviations. `height` is 0 at the base and 1 at
-// the top. The volume rises slowly through the layer, so clouds change shape as they drift.
-float cloud_depth(vec2 world_xz, float height, float banks, float level) {
-    vec3 at = vec3(world_xz - ALOFT * u_wind_travel, 1.3 * height * u_cloud_layer.y - 2.5 * u_clock_s) / u_cloud_layer.z;
-    float depth = (textureLod(u_clouds, at, level).r + banks - u_cloud_cut.x) * u_cloud_cut.y;
-    // Flat bases, and tops that only the strongest clouds reach.
-    return depth - (1.3 + 1.5 * height) * height - 1.5 * smoothstep(0.05, -0.01, height);
+vec2 layer_xz(vec2 world_xz) { return (world_xz - cloud_drift_m()) / u_cloud_layer.z; }
+
+// The distance to the outline, which is negative inside. `decode` in `layer/distance.rs` says how it is stored.
+float cloud_distance(vec3 at) {
+    float share = textureLod(u_clouds, (at.xzy + vec3(0.5, 0.5, 1.5)) / u_cloud_voxels.xxy, 0.0).r;
+    return max(10.0 * share - 3.0, 80.0 * share - 52.0);
 }
 
 // The share of light from a direction that gets through the layer to a place.
 float cloud_shadow(vec3 world, vec3 toward) {
-    float below_m = u_cloud_layer.x + 0.2 * u_cloud_layer.y - world.y;
-    vec2 crossing = world.xz + toward.xz * below_m / max(toward.y, 0.1);
+    vec2 slant = toward.xz / max(toward.y, 0.1), base = layer_xz(world.xz + slant * (u_cloud_layer.x - world.y));
+    vec3 foot = vec3(base.x, 0.0, base.y), rise = vec3(slant * u_cloud_layer.w / u_cloud_layer.z, 1.0).xzy;
+    float distance = min(cloud_distance(foot + 0.8 * rise), cloud_distance(foot + u_cloud_voxels.z * rise));
     // Light that has been scattered on the way through keeps shadows from going black.
-    return 1.0 - 0.82 * smoothstep(0.0, 0.6, cloud_depth(crossing, 0.2, cloud_banks(crossing), 0.0));
+    return 1.0 - 0.82 * smoothstep(0.5, -0.9, distance);
 }
 
 // Height above the curved Earth's level, as a quadratic in the distance along a ray.
@@ -39,7 +36,7 @@ const float CURVATURE = 0.5 / 6.36e6;
 
 // Where a ray from the eye first enters the layer and where it then leaves. If it never does, both are NOTHING_M.
 vec2 cloud_span_m(vec3 ray) {
-    vec2 above_m = u_eye.y - u_cloud_layer.x - vec2(0.0, u_cloud_layer.y);
+    vec2 above_m = u_eye.y - u_cloud_layer.x - vec2(-0.6 * u_cloud_layer.w, u_cloud_layer.y);
     vec2 squares = ray.y * ray.y - 4.0 * CURVATURE * above_m, roots = sqrt(max(squares, 0.0));
     // Each is written so that it loses no digits: crossings of the base and the top, going up and going down.
     vec2 rising_m = ray.y > 0.0 ? -2.0 * above_m / (ray.y + roots) : (roots - ray.y) / (2.0 * CURVATURE);

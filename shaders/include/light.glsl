@@ -10,6 +10,9 @@ uniform vec3 u_light_high;
 uniform sampler2D u_sky;
 uniform vec3 u_ambient;
 uniform mat3 u_ambient_lean;
+uniform mat3 u_ambient_squares;
+uniform mat3 u_ambient_crosses;
+uniform vec3 u_ambient_level;
 uniform sampler2D u_land_shadow;
 
 // Below the horizon, the horizon.
@@ -55,7 +58,12 @@ vec3 direct_light(vec3 world) {
 }
 
 // The luminance of a white matt surface under the sky alone.
-vec3 ambient_light(vec3 normal) { return max(u_ambient + u_ambient_lean * normal, 0.2 * u_ambient); }
+vec3 ambient_light(vec3 normal) {
+    vec3 curved = u_ambient_squares * (normal * normal) + u_ambient_crosses * (normal * normal.yzx);
+    float level = max(normal.y, 0.0) * normal.y;
+    level *= level;
+    return max(u_ambient + u_ambient_lean * normal + curved + level * level * u_ambient_level, 0.1 * u_ambient);
+}
 
 // The same, with `direct` light too, and only `open` of the sky in view.
 vec3 diffuse_light(vec3 normal, vec3 direct, float open) {

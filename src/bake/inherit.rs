@@ -26,7 +26,7 @@ pub fn add(manifest: &mut Manifest, previous: &Manifest, bake: &Bake) {
     let mut tables = previous.tables.clone();
     tables.extend(manifest.tables.clone());
     if bake.is_whole {
-        tables.insert(Table::Mesh.name(), bake.world.key_of(Table::Mesh));
+        tables.extend([Table::Mesh, Table::Skybox].map(|table| (table.name(), bake.world.key_of(table))));
     }
     let is_outdated = |old: &FileEntry| old.tables.iter().any(|(table, key)| tables.get(table) != Some(key));
     let is_rebaked = |old: &FileEntry| bake.groups.contains(&&*old.group);
@@ -36,8 +36,9 @@ pub fn add(manifest: &mut Manifest, previous: &Manifest, bake: &Bake) {
             return true;
         }
         if bake.is_whole {
-            // Only `terragen mesh` makes these, so a whole bake has nothing to put in their place.
-            return old.group == "mesh" && folder(old).is_none() && !is_outdated(old);
+            // Their own commands made these, and this bake has nothing to put in their place.
+            let is_unasked = old.group == "mesh" || old.group == "skybox" && !is_rebaked(old);
+            return is_unasked && folder(old).is_none() && !is_outdated(old);
         }
         let is_recut =
             folder(old) == Some("tiles") && bake.world.params().terrain.refine > 1 && is_rebaked(old);

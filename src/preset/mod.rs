@@ -26,7 +26,6 @@ pub mod schema;
 mod tree;
 mod validate;
 pub mod viewing;
-pub mod weather;
 pub mod wind;
 
 use std::path::{Path, PathBuf};
@@ -38,12 +37,13 @@ use self::output::OutputParams;
 pub use self::overrides::Overrides;
 use self::scenery::{GrassParams, Light, Object};
 use self::viewing::{CameraParams, ViewParams};
-use self::weather::WeatherParams;
-use self::wind::WindParams;
+use self::wind::{Wind, WindParams};
 use crate::core::error::{Error, Result};
 use crate::core::param::{Conflict, InputPath, Seed, params};
+use crate::core::random::Random;
 use crate::r#gen::climate::ClimateParams;
 use crate::r#gen::clouds::CloudParams;
+use crate::r#gen::clouds::layer::ALOFT;
 use crate::r#gen::layers::{self, Layer, SoilHorizon};
 use crate::r#gen::masks::MaskParams;
 use crate::r#gen::materials::MaterialParams;
@@ -52,10 +52,12 @@ use crate::r#gen::normals::NormalParams;
 use crate::r#gen::ripples::WaterParams;
 use crate::r#gen::scatter::Scatter;
 use crate::r#gen::sky::SkyParams;
+use crate::r#gen::skybox::{self, SkyboxParams};
 use crate::r#gen::snow::SnowParams;
 use crate::r#gen::soil::SoilParams;
 use crate::r#gen::stars::StarParams;
 use crate::r#gen::terrain::TerrainParams;
+use crate::r#gen::weather::WeatherParams;
 
 params! {
     /// A terragen preset.
@@ -98,6 +100,8 @@ params! {
         soil: SoilParams = Default::default();
         /// The atmosphere, and the time and place of the light.
         sky: SkyParams = Default::default();
+        /// The skybox: an HDRI of the sky with its clouds, moon and stars.
+        skybox: SkyboxParams = Default::default();
         /// The star map.
         stars: StarParams = Default::default();
         /// The ripple map, and how the sea and lakes are drawn.
@@ -120,7 +124,7 @@ params! {
         view: ViewParams = Default::default();
         /// The wind. It moves what the viewer draws, and its direction brings the rain.
         wind: WindParams = Default::default();
-        /// The weather, which only the viewer reads.
+        /// The weather, which the viewer and the skybox show.
         weather: WeatherParams = Default::default();
         /// Which files to write.
         output: OutputParams = Default::default();
@@ -133,6 +137,23 @@ impl WorldParams {
         self.output.tiles.filter(|_| self.terrain.refine == 1).map(|count| count.square())
     }
 
+    pub(crate) fn wind(&self) -> Wind {
+        Wind::new(&self.wind, Random::new(self.seed.0).named("wind"))
+    }
+
+    /// All the keys that decide a skybox.
+    pub(crate) fn skybox_settings(&self) -> skybox::Settings {
+        let travel_m = self.wind().at(self.skybox.clock_s.into()).travel_m;
+        skybox::Settings {
+            skybox: SkyboxParams { enabled: None, ..self.skybox.clone() },
+            sky: self.sky.clone(),
+            clouds: self.weather.clouds(&self.clouds),
+            weather: self.weather.clone(),
+            drift_m: travel_m.map(|along_m| f64::from(ALOFT) * along_m),
+            wind_toward_deg: self.wind.from_deg + 180.0,
+        }
+    }
+
     pub fn check(&self) -> Result<(), Conflict> {
         if let Some(wanted) = &self.requires {
             format::check_pin(wanted, self.format)?;
@@ -140,6 +161,7 @@ impl WorldParams {
         Conflict::unless(!self.output.formats.is_empty(), "output.formats", "name at least one format")?;
         Conflict::unless(!self.mesh.formats.is_empty(), "mesh.formats", "name at least one format")?;
         self.sky.check().map_err(|conflict| conflict.inside("sky"))?;
+        self.skybox.check().map_err(|conflict| conflict.inside("skybox"))?;
         self.stars.check().map_err(|conflict| conflict.inside("stars"))?;
         effects::check(&self.effects)?;
         layers::check(&self.layers, &self.soil_horizons)?;

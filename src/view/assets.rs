@@ -7,10 +7,11 @@ use ndarray::{Array2, Array3};
 
 use super::cover::{Material, rounded};
 use super::files::{self, Models, Shaders};
-use super::heavens::{CloudVolumes, Night, rgba_levels};
 use super::overlay::{self, Overlay};
 use super::scatter::Species;
+use crate::core::color::Rgb;
 use crate::formats::exr::as_halves;
+use crate::r#gen::clouds::layer::volumes::CloudVolumes;
 use crate::r#gen::layers::Layer;
 use crate::r#gen::normals::Green;
 use crate::r#gen::scatter::Instance;
@@ -109,6 +110,11 @@ impl Terrain {
     }
 }
 
+pub struct Night {
+    pub stars: Option<Array2<Rgb>>,
+    pub milky_way: Option<Array2<Rgb>>,
+}
+
 impl Textures {
     pub fn of(world: &World) -> Self {
         let params = world.params();
@@ -154,17 +160,7 @@ impl Textures {
                 rgba_levels(Arc::unwrap_or_clone(frames))
             }),
             sky: sky(world),
-            clouds: world.node(
-                "drawn clouds",
-                params.clouds.baked(),
-                (world.clouds(), world.cloud_detail()),
-                |params, (shape, detail)| {
-                    let Some(detail) = detail else { return CloudVolumes::plain(&shape[0]) };
-                    let [shape, detail] = [shape, detail]
-                        .map(|channels| rgba_levels(volume::joined([0, 1, 2, 3].map(|i| &channels[i]))));
-                    CloudVolumes::mixed(params, &shape, Some(&detail))
-                },
-            ),
+            clouds: world.cloud_volumes(),
             night: world.node(
                 "night",
                 (),
@@ -192,6 +188,12 @@ impl Textures {
         let materials: Vec<_> = materials.into_iter().map(|(_, material)| material).collect();
         ((materials, species), (soil, ripples), (clouds, night), (models, shaders)).handles()
     }
+}
+
+/// A volume followed by its mips.
+pub fn rgba_levels(base: Array3<[u8; 4]>) -> Vec<Array3<[u8; 4]>> {
+    let mips = volume::rgba_mips(&base);
+    [base].into_iter().chain(mips).collect()
 }
 
 pub fn sky(world: &World) -> Node<Tables> {

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use ndarray::{Array2, Array3};
 
+use super::assets::{Night, rgba_levels};
 use super::assets::{Soil, Terrain, Textures};
 use super::cover::{MATERIAL_SIDE, Material, Rgba, fitted, with_alpha};
 use super::files;
-use super::heavens::{CloudVolumes, Night, rgba_levels};
 use super::scatter::Species;
 use crate::core::color::{self, Rgb};
 use crate::core::error::Result;
@@ -19,6 +19,7 @@ use crate::core::random::Random;
 use crate::core::text;
 use crate::export::groups::{PATHS, ScatterFiles, depth_name};
 use crate::formats::{exr, gltf, ply};
+use crate::r#gen::clouds::layer::volumes::CloudVolumes;
 use crate::r#gen::clouds::{self, CloudKind, CloudParams};
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::layers::Layer;
@@ -283,12 +284,15 @@ impl Reader<'_> {
     fn clouds(&self) -> Result<CloudVolumes> {
         let params = self.world.params();
         let found = if params.clouds.kind == CloudKind::PerlinWorley {
-            let detail = self.folder.volume("clouds_detail.ktx2")?;
-            self.folder
-                .volume("clouds.ktx2")?
-                .map(|shape| CloudVolumes::mixed(&params.clouds, &shape, detail.as_deref()))
+            let channels = |name: &str| -> Result<_> {
+                let levels = self.folder.volume::<[u8; 4]>(name)?;
+                Ok(levels.map(|levels| [0, 1, 2, 3].map(|i| levels[0].mapv(|texel| texel[i]))))
+            };
+            let detail = channels("clouds_detail.ktx2")?;
+            channels("clouds.ktx2")?
+                .map(|shape| CloudVolumes::of(&shape, detail.as_ref().map(|own| &own[..])))
         } else {
-            self.folder.volume("clouds.ktx2")?.map(|shape| CloudVolumes { shape, detail: None })
+            self.folder.volume("clouds.ktx2")?.map(|levels| CloudVolumes::of(&levels[..1], None))
         };
         Ok(found.unwrap_or_else(|| {
             let small = CloudParams {
@@ -297,7 +301,7 @@ impl Reader<'_> {
                 depth: None,
                 ..params.clouds.clone()
             };
-            CloudVolumes::plain(&clouds::channels(&small, Random::new(params.seed.0))[0])
+            CloudVolumes::of(&clouds::channels(&small, Random::new(params.seed.0)), None)
         }))
     }
 

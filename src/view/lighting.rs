@@ -1,4 +1,4 @@
-//! The light of one moment under the cloud there is, and the exposure that suits it.
+//! The light of one moment under the cloud there is, as the shaders take it.
 
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
@@ -9,8 +9,12 @@ use super::camera::Camera;
 use super::scene::Scene;
 use crate::core::color::{Rgb, luminance};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{from_fn, lerp, smoothstep};
-use crate::r#gen::sky::{Daylight, SkyModel, direction, gradient};
+use crate::core::math::{from_fn, from_rows, lerp, smoothstep};
+use crate::r#gen::clouds::layer::{Scale, cirrus};
+use crate::r#gen::sky::illumination::Illumination;
+use crate::r#gen::sky::panorama::{Panorama, Projection};
+use crate::r#gen::sky::tone::before_curve;
+use crate::r#gen::sky::{Daylight, SkyModel, direction, harmonics};
 
 /// Rows, from the horizon up by the square root of elevation; and columns, clockwise from north.
 const SKY_SHAPE: (usize, usize) = (96, 256);
@@ -19,26 +23,16 @@ const SKY_GRID: Grid = Grid {
     x: Axis { samples: SKY_SHAPE.1, cells: SKY_SHAPE.1, length_m: 1.0, wraps: true },
     y: Axis { samples: SKY_SHAPE.0, cells: SKY_SHAPE.0 - 1, length_m: 1.0, wraps: false },
 };
-/// Daylight film is balanced for about 5600 K, and Rec. 709's white is 6500 K.
-const WHITE_BALANCE: Vec3 = Vec3::new(0.92, 1.0, 1.15);
 
-/// Everything here but `exposure` has been multiplied by it.
+/// All but `illumination` has been multiplied by its exposure.
 pub struct Lighting {
-    /// From cd/m² to the values that the tone curve takes.
-    pub exposure: f32,
-    pub white_balance: Vec3,
-    /// 0 under broken cloud, and 1 under a closed deck.
-    pub gloom: f32,
-    /// 0 by day, and 1 where the eye has lost its sense of colour.
-    pub night: f32,
+    pub illumination: Illumination,
     pub sky: Array2<Rgb>,
-    /// Its luminance, or none of it if it is painted.
+    /// Its luminance.
     metered: Array2<f32>,
-    /// The sun's or the moon's light on the lowest ground, on the highest, and on the clouds.
-    pub direct: [Vec3; 3],
-    /// A white surface with normal n has the luminance `ambient + lean · n`, without the direct light.
-    pub ambient: Vec3,
-    pub lean: Mat3,
+    /// The sun's or the moon's light on the lowest ground, on the highest, on the low clouds and on the cirrus.
+    pub direct: [Vec3; 4],
+    pub ambient: Ambient,
     /// The clear sky's mean luminance, which is what lights the clouds from above.
     pub above_clouds: Vec3,
     pub sunlight: Vec3,
@@ -46,103 +40,109 @@ pub struct Lighting {
     pub moon_through: Vec3,
 }
 
+/// A white surface with normal n has the luminance `mean + lean·n + squares·(n n) + crosses·(n n.yzx)`, without the
+/// direct light. These are three bands of spherical harmonics, convolved with the cosine.
+pub struct Ambient {
+    pub mean: Vec3,
+    pub lean: Mat3,
+    pub squares: Mat3,
+    pub crosses: Mat3,
+    /// Three bands overstate a bright horizon's light on level ground by up to a tenth. That normal matters most, so
+    /// this is added there, times (n.y)⁸, to make it exact.
+    pub level: Vec3,
+}
+
+impl Ambient {
+    fn of(panorama: &Panorama, projection: &Projection) -> Self {
+        let radiance = harmonics::project(panorama, projection).map(Vec3::from);
+        // Each harmonic at the point that picks out its constant, times its band's share of the cosine lobe.
+        let scales = harmonics::basis([1.0; 3]);
+        let term = |index: usize, band: f32| radiance[index] * scales[index] * band;
+        let zonal = term(6, 0.25) / 2.0;
+        let sectoral = radiance[8] * harmonics::basis([1.0, 0.0, 0.0])[8] * 0.25;
+        let ambient = Self {
+            mean: term(0, 1.0),
+            lean: Mat3::from_cols(term(3, 2.0 / 3.0), term(1, 2.0 / 3.0), term(2, 2.0 / 3.0)),
+            squares: Mat3::from_cols(sectoral - zonal, -sectoral - zonal, 2.0 * zonal),
+            crosses: Mat3::from_cols(term(4, 0.25), term(5, 0.25), term(7, 0.25)),
+            level: Vec3::ZERO,
+        };
+        let on_level = ambient.mean + ambient.lean.y_axis + ambient.squares.y_axis;
+        Self { level: Vec3::from(projection.on_level_ground(&panorama.sky)) / PI - on_level, ..ambient }
+    }
+}
+
 impl Lighting {
-    pub fn new(scene: &Scene, cover: f32) -> Self {
-        let (params, weather) = (&scene.world.sky, &scene.world.weather);
+    /// `covers` are those of the low clouds and of the cirrus.
+    pub fn new(scene: &Scene, covers: [f32; 2]) -> Self {
+        let (params, clouds) = (&scene.world.sky, &scene.world.clouds);
         let daylight = Daylight::new(&scene.sky, params);
-        let direct = |height_m| {
-            Vec3::from(if params.is_night() {
-                daylight.moonlight(height_m)
-            } else {
-                daylight.sunlight(height_m)
-            })
-        };
-        let (clear_lux, gloom) = (Vec3::from(daylight.on_ground()), smoothstep(0.62, 0.97, cover));
-        // A deck of cloud mixes the sun's colour with the sky's, and a raining one is thicker.
-        let deck_lux = clear_lux.lerp(luminance(clear_lux.into()) * Vec3::new(0.9, 1.0, 1.17), 0.75)
-            * lerp(0.3, 0.1, weather.rain);
-        let (ground_lux, [low_m, high_m]) = (clear_lux.lerp(deck_lux, gloom), scene.range_m);
-
-        let painted = params.model == SkyModel::Gradient;
-        let metered_lux = luminance((ground_lux + 0.22 * (1.0 - gloom) * direct(high_m)).into()).max(1e-6);
-        let exposure = if painted {
-            1.0 / gradient::WHITE_SKY
-        } else {
-            adapted(metered_lux) * lerp(1.0, 0.6 - 0.22 * weather.rain, gloom)
-        };
-
-        let toward = |x: usize, y: usize| {
-            let root = (y as f32 + 0.5) / SKY_SHAPE.0 as f32;
-            Vec3::from(direction(FRAC_PI_2 * root * root, TAU * (x as f32 + 0.5) / SKY_SHAPE.1 as f32))
+        let [low_m, high_m] = scene.range_m;
+        let illumination = Illumination::new(&daylight, covers[0], scene.world.weather.rain, high_m);
+        let Illumination { exposure, gloom, .. } = illumination;
+        let direct = |height_m| exposure * Vec3::from(daylight.light(height_m));
+        let open_sky = |ray: Vec3| {
+            exposure * Vec3::from(daylight.luminance(ray.into())).lerp(illumination.deck(ray.y), gloom)
         };
         let mut sky = from_fn(SKY_SHAPE, |x, y| {
-            let ray = toward(x, y);
-            // An overcast sky is brightest overhead. This one's integral is `deck_lux`.
-            let deck = deck_lux * (0.7 + 0.45 * ray.y) / PI;
-            (exposure * Vec3::from(daylight.luminance(ray.into())).lerp(deck, gloom)).to_array()
+            let root = (y as f32 + 0.5) / SKY_SHAPE.0 as f32;
+            open_sky(direction(FRAC_PI_2 * root * root, TAU * (x as f32 + 0.5) / SKY_SHAPE.1 as f32).into())
+                .to_array()
         });
+        let is_painted = params.model == SkyModel::Gradient;
+        if is_painted {
+            sky.mapv_inplace(|color| color.map(before_curve));
+        }
 
-        // The first two bands of spherical harmonics, of the sky above and the lit land below.
-        let bounce = exposure * ground_lux * Vec3::from(params.ground_color.linear()) / PI;
-        let (mut ambient, mut lean) = (0.5 * bounce, Mat3::from_cols(Vec3::ZERO, -0.5 * bounce, Vec3::ZERO));
-        for ((y, x), &light) in sky.indexed_iter() {
-            let (ray, root) = (toward(x, y), (y as f32 + 0.5) / SKY_SHAPE.0 as f32);
-            let share =
-                Vec3::from(light) * (FRAC_PI_2 * root * (1.0 - ray.y * ray.y).sqrt() / sky.len() as f32);
-            ambient += share;
-            lean += Mat3::from_cols(share * ray.x, share * ray.y, share * ray.z) * 2.0;
-        }
-        if painted {
-            sky.mapv_inplace(|color| color.map(before_tone_curve));
-        }
+        let scale = Scale::of(clouds);
+        let light_up = params.light_direction()[1] as f32;
         // A low light has come through other clouds, which the march does not look far enough to see.
-        let unshaded = lerp(0.4, 1.0, smoothstep(0.0, 0.3, params.light_direction()[1] as f32));
-        let on_clouds =
-            exposure * unshaded * direct(scene.cloud_base_m() + 0.5 * scene.world.clouds.thickness_m);
-        let open = exposure * (1.0 - gloom);
+        let unshaded = lerp(0.55, 1.0, smoothstep(0.0, 0.3, light_up));
+        let on_clouds = unshaded * direct(scene.cloud_base_m() + 0.4 * scale.height * scale.up_m);
+        let on_cirrus = cirrus::unshaded(light_up) * direct(scene.top_m() + cirrus::height_m(clouds));
+        let above_clouds = exposure * Vec3::from(daylight.skylight()) / PI;
+
+        // Sunlit clouds are far brighter than the blue that they hide, and light the shade. Their mean luminance is a
+        // fit to the skybox's.
+        let cloud =
+            0.5 * above_clouds + (0.018 + (0.075 + 0.14 * covers[0]) * light_up.max(0.0)) * direct(high_m);
+        let wisps = 0.025 * covers[1] * on_cirrus;
+        let projection = Projection::new((64, 128));
+        let whole = from_rows(projection.sky_shape(), |y, out: &mut [Rgb]| {
+            for (out, ray) in out.iter_mut().zip(projection.directions(y)) {
+                // Toward the horizon, clouds hide the gaps between them.
+                let hidden = 1.0 - (1.0 - covers[0]).powf(1.0 + 0.6 * (1.0 - ray[1]));
+                *out =
+                    (open_sky(ray.into()) + (1.0 - gloom) * wisps).lerp(cloud, hidden * (1.0 - gloom)).into();
+            }
+        });
+        let ground = exposure * illumination.ground_lux * Vec3::from(params.ground_color.linear()) / PI;
         Self {
-            direct: [open * direct(low_m), open * direct(high_m), on_clouds],
-            night: if painted { 0.0 } else { smoothstep(1.3, -0.7, metered_lux.log10()) },
-            above_clouds: exposure * Vec3::from(daylight.skylight()) / PI,
-            sunlight: open * Vec3::from(daylight.sunlight(high_m)),
-            moon_through: if painted {
+            direct: [(1.0 - gloom) * direct(low_m), (1.0 - gloom) * direct(high_m), on_clouds, on_cirrus],
+            ambient: Ambient::of(&Panorama::new(whole, &projection, ground.into(), 1.0), &projection),
+            sunlight: exposure * (1.0 - gloom) * Vec3::from(daylight.sunlight(high_m)),
+            moon_through: if is_painted {
                 Vec3::ONE
             } else {
                 Vec3::from(daylight.moonlight(high_m)) / (1.3e5 * params.moonlight())
             },
-            metered: sky.mapv(|color| if painted { 0.0 } else { luminance(color) }),
-            white_balance: if painted { Vec3::ONE } else { WHITE_BALANCE },
-            exposure,
-            gloom,
+            metered: sky.mapv(luminance),
+            above_clouds,
+            illumination,
             sky,
-            ambient,
-            lean,
         }
     }
 
-    /// How far to stop down for the sky that a camera faces, as one does toward a sunset.
+    /// How far to stop down for the sky that a camera faces.
     pub fn stop_down(&self, camera: &Camera) -> f32 {
         let look = |(down, across): (usize, usize)| {
-            let (elevation, azimuth) =
-                (camera.pitch + 0.05 * (down as f32 - 7.0), camera.azimuth + 0.09 * (across as f32 - 7.0));
+            let elevation = camera.pitch + 0.05 * (down as f32 - 7.0);
+            let azimuth = camera.azimuth + 0.09 * (across as f32 - 7.0);
             let row = (elevation.clamp(0.03, FRAC_PI_2) / FRAC_PI_2).sqrt() * (SKY_SHAPE.0 - 1) as f32;
             let sky = SKY_GRID.bilinear(&self.metered, azimuth / TAU * SKY_SHAPE.1 as f32, row);
             // The land is darker than the horizon, but water mirrors it.
             sky * lerp(0.3, 1.0, smoothstep(-0.1, 0.0, elevation))
         };
-        let mean = ndarray::indices((15, 15)).into_iter().map(look).sum::<f32>() / 225.0;
-        (1.0 + (mean / lerp(0.5, 0.11, self.night)).powi(3)).powf(-0.29)
+        self.illumination.stop_down(ndarray::indices((15, 15)).into_iter().map(look).sum::<f32>() / 225.0)
     }
-}
-
-/// The eye adapts only part of the way, so that dusk still looks dim and night dark.
-fn adapted(lux: f32) -> f32 {
-    let white = 1.65 * (lux / 80_000.0).powf(0.135).min(1.0);
-    (white * PI / lux).min(110.0)
-}
-
-/// The inverse of the curve in `tonemap.glsl`, so that a painted sky is shown as it was painted.
-fn before_tone_curve(shown: f32) -> f32 {
-    let shown = shown.clamp(0.0, 0.97);
-    (0.49 * shown / (1.0 - shown)).powf(1.0 / 1.3)
 }

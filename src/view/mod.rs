@@ -12,7 +12,6 @@ mod files;
 mod flight;
 mod frustum;
 mod gl;
-mod heavens;
 mod lighting;
 mod options;
 mod overlay;

@@ -5,10 +5,9 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 use ndarray::{Array2, Array3};
 
-use super::assets::{Soil, Terrain, Textures};
+use super::assets::{Night, Soil, Terrain, Textures};
 use super::cover::{self, Cover, with_alpha};
 use super::files::{Models, Shaders};
-use super::heavens::{CloudVolumes, Night};
 use super::overlay::Overlay;
 use super::relief::{self, Relief};
 use super::scatter::{Canopy, Stand};
@@ -18,13 +17,12 @@ use crate::core::error::{Error, Result};
 use crate::core::event::Listener;
 use crate::core::grid::Axis;
 use crate::core::key::Key;
-use crate::core::random::Random;
+use crate::r#gen::clouds::layer::volumes::CloudVolumes;
 use crate::r#gen::layers::{self, Claim, Ground};
 use crate::r#gen::sky::Tables;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::water::Water;
 use crate::preset::WorldParams;
-use crate::preset::wind::Wind;
 use crate::store::folder::Folder;
 use crate::world::node::{Node, Reads};
 use crate::world::{World, schedule};
@@ -160,10 +158,6 @@ impl Scene {
             land,
             world,
         })
-    }
-
-    pub fn wind(&self) -> Wind {
-        Wind::new(&self.world.wind, Random::new(self.world.seed.0).named("wind"))
     }
 
     /// The highest ground, or the sea if that covers it all.

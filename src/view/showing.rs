@@ -23,10 +23,7 @@ impl Scene {
                 *amount = 0.6;
             }
         }
-        let falling = weather.rain.max(weather.snowfall);
-        if weather.overcast && falling > 0.0 {
-            self.world.clouds.cover = self.world.clouds.cover.max((0.8 + 0.5 * falling).min(1.0));
-        }
+        self.world.clouds = weather.clouds(&self.world.clouds);
         if effects.contains(&Effect::Haze) && weather.haze < 0.2 {
             weather.haze = 1.0;
         }

@@ -99,6 +99,7 @@ impl Wanted {
     fn plain(&self) -> Preset {
         let mut preset = self.preset.clone();
         preset.world.output = Default::default();
+        preset.world.skybox.enabled = None;
         preset.world.terrain.refine = 1;
         preset
     }

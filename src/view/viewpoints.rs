@@ -350,9 +350,10 @@ fn shore(scene: &Scene) -> Camera {
     Camera { pitch: (camera.pitch - 0.25).max(0.0), ..camera }
 }
 
-/// Looking up from above the summit, toward the sun's or the moon's side of the sky, with the horizon low in the picture.
+/// Looking up from just over where the skybox is seen from, toward the sun's or the moon's side of the sky.
 fn sky(scene: &Scene) -> Camera {
     let sun = scene.world.sky.light_direction();
-    let position = summit(scene).with_y(scene.top_m() + EYE_HEIGHT_M + 0.01 * relief_m(scene));
+    let middle = 0.5 * scene.size_m();
+    let position = Vec3::new(middle.x, scene.top_m() + EYE_HEIGHT_M + 0.01 * relief_m(scene), middle.y);
     Camera { position, azimuth: sun[0].atan2(-sun[2]) as f32 + 0.3, pitch: 0.37, ortho: None }
 }

@@ -36,6 +36,7 @@ tables!(
     Clouds,
     Soil,
     Sky,
+    Skybox,
     Stars,
     Water,
     Scatter,
@@ -100,6 +101,7 @@ impl Table {
             Self::Snow => to_json(&params.settled_snow()),
             Self::Climate => to_json(&params.settled_climate()),
             Self::Clouds => to_json(&params.clouds.baked()),
+            Self::Skybox => to_json(&params.skybox_settings()),
             Self::Water => to_json(&params.water.baked()),
             Self::Objects => scenery::enabled(&params.objects)
                 .filter(|object| object.has_files())

@@ -6,10 +6,12 @@ use super::node::Node;
 use super::scope::World;
 use super::table::Table;
 use crate::core::color::Rgb;
+use crate::r#gen::clouds::layer::volumes::CloudVolumes;
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::layers::Layer;
 use crate::r#gen::materials::{Material, material};
 use crate::r#gen::sky::Tables;
+use crate::r#gen::skybox::{Cloudscape, Settings};
 use crate::r#gen::soil::{self, Soil};
 use crate::r#gen::stars::{self, Star};
 use crate::r#gen::{clouds, ripples};
@@ -62,6 +64,23 @@ impl World {
             })
             .of(Table::Clouds)
         })
+    }
+
+    /// What the drawn clouds take from those volumes.
+    pub(crate) fn cloud_volumes(&self) -> Node<CloudVolumes> {
+        self.node("cloud volumes", (), (self.clouds(), self.cloud_detail()), |(), (shape, detail)| {
+            CloudVolumes::of(&shape, detail.as_ref().map(|channels| &channels[..]))
+        })
+    }
+
+    /// The clouds as the skybox marches them.
+    pub(crate) fn cloudscape(&self) -> Node<Cloudscape> {
+        let Settings { clouds, skybox, .. } = self.params().skybox_settings();
+        let params = (clouds, skybox.clock_s, self.random(Table::Clouds));
+        self.node("cloudscape", params, self.cloud_volumes(), |(clouds, clock_s, random), volumes| {
+            Cloudscape::new(clouds, *clock_s, &volumes, *random)
+        })
+        .of(Table::Skybox)
     }
 
     pub(crate) fn ripples(&self) -> Node<Array3<[u8; 4]>> {

@@ -192,7 +192,8 @@ pub struct Bake {
     /// Samples of the terrain, or of this command's own asset
     #[arg(long, value_name = "N|WxH", allow_negative_numbers = true)]
     size: Option<String>,
-    /// Height files to write, from png,exr,r16,r32,tif [default: png,exr]; for `mesh`, from glb,obj
+    /// Height files to write, from png,exr,r16,r32,tif [default: png,exr]; for `mesh`, from glb,obj;
+    /// for `skybox`, from exr,hdr,png,faces,exr-faces,ktx2,dds,clouds
     #[arg(long, value_name = "LIST")]
     format: Option<String>,
     /// The terrain's width from west to east, in metres
@@ -296,8 +297,10 @@ impl Bake {
                  or for a preset's own file step use --set {key}=VALUE."
             ));
         }
+        let [land_format, skybox_format] =
+            [false, true].map(|own| self.format.clone().filter(|_| own == (table == "skybox")));
         let of_terrain = [
-            ("--format", if meshes { "mesh.formats" } else { "output.formats" }, self.format.clone()),
+            ("--format", if meshes { "mesh.formats" } else { "output.formats" }, land_format),
             ("--tiles", "output.tiles", self.tiles.clone()),
             ("--max-error", "mesh.error_m", self.max_error.clone()),
             ("--triangles", "mesh.triangles", self.triangles.clone()),
@@ -331,6 +334,7 @@ impl Bake {
         }
         let of_any = [
             ("--size", &*format!("{table}.size"), self.size.clone()),
+            ("--format", "skybox.formats", skybox_format),
             ("--target", "output.targets", self.target.clone()),
             ("--compress", "output.compress", on(self.compress)),
         ];

@@ -2,8 +2,8 @@
 
 use super::group::Group;
 use super::{
-    clouds, effects, heightmap, maps, masks, materials, mesh, objects, scatter, sky, soil, stars, surface,
-    water,
+    clouds, effects, heightmap, maps, masks, materials, mesh, objects, scatter, sky, skybox, soil, stars,
+    surface, water,
 };
 use crate::export::asset::Asset;
 use crate::preset::WorldParams;
@@ -24,6 +24,7 @@ pub static ALL: &[Group] = &[
     clouds::GROUP,
     soil::GROUP,
     sky::GROUP,
+    skybox::GROUP,
     stars::GROUP,
     water::GROUP,
     objects::GROUP,
@@ -50,6 +51,9 @@ impl Scope {
             _ if group.name == heightmap::TERRAIN.name => has_land,
             // The mesh is slow and large, so it is made only when asked for.
             _ if group.name == mesh::GROUP.name => has_land && world.output.targets.contains(&Engine::Gltf),
+            Self::Whole if group.name == skybox::GROUP.name => {
+                world.skybox.enabled.unwrap_or(!world.output.targets.is_empty())
+            }
             Self::Whole => true,
             // Refined tiles are made from the files of the heights, and masks from those of the snow too.
             Self::Only(only) => {

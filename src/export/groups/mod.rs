@@ -13,6 +13,7 @@ mod objects;
 mod paths;
 mod scatter;
 mod sky;
+mod skybox;
 mod soil;
 mod stars;
 mod surface;

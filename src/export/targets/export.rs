@@ -254,9 +254,15 @@ impl<'a> Export<'a> {
             .unwrap_or(texture)
     }
 
+    /// That of the engine's textures.
+    pub fn extension(&self) -> &'static str {
+        if target(self.engine).container == Container::Dds { "dds" } else { "ktx2" }
+    }
+
     pub fn texture(&self, name: &str, content: &str, texture: &Texture) -> Result<()> {
         let is_dds = target(self.engine).container == Container::Dds;
-        let (extension, packing) = if is_dds { ("dds", "") } else { ("ktx2", ", Zstandard") };
+        let extension = self.extension();
+        let packing = if is_dds { "" } else { ", Zstandard" };
         let encoding = format!("{extension}, {}{packing}", texture.texel.name());
         let mut entry = FileEntry::new(
             &format!("{name}.{extension}"),

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use super::skybox::Form;
 use super::{Container, Export, Layout, Offer, Target};
 use crate::core::error::Result;
 use crate::core::math::from_fn;
@@ -15,6 +16,8 @@ pub const TARGET: Target = Target {
     container: Container::Png,
     green: Some(Green::OpenGl),
     layout: |cells, _| Layout::whole(cells, "Terrain3D cuts one image into regions itself, and Godot loads"),
+    light_rotation: |sun| [-sun.elevation_deg, 180.0 - sun.azimuth_deg],
+    skybox: Form::Exr,
     take,
 };
 
@@ -65,10 +68,10 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
             export.write(entry, |sink| Ok(sink.write_all(text.as_bytes())?))
         }
         Offer::Sky(map, daylight) => {
-            let sun = export.sun(daylight);
-            export.tell(json!({ "sun_rotation_x_deg": -sun.elevation_deg, "sun_rotation_y_deg": 180.0 - sun.azimuth_deg }));
+            let [pitch_deg, yaw_deg] = (TARGET.light_rotation)(&export.sun(daylight));
+            export.tell(json!({ "sun_rotation_x_deg": pitch_deg, "sun_rotation_y_deg": yaw_deg }));
             export.panoramas(map, daylight)
         }
-        Offer::Soil(..) => Ok(()),
+        Offer::Soil(..) | Offer::Skybox { .. } => Ok(()),
     }
 }

@@ -3,6 +3,7 @@
 use ndarray::Array2;
 use serde_json::json;
 
+use super::skybox::Form;
 use super::{Container, Export, Layout, Offer, Target, WIDEST};
 use crate::core::error::Result;
 use crate::formats::picture::Picture;
@@ -17,6 +18,8 @@ pub const BEVY: Target = Target {
     green: Some(Green::OpenGl),
     // WebGPU promises no more.
     layout: |cells, asked| Ok(Layout::tiled(cells, asked, 8191)),
+    light_rotation: |sun| [sun.elevation_deg, sun.azimuth_deg],
+    skybox: Form::Cube,
     take: |export, offer| match offer {
         Offer::Material(layer, made) => {
             export.material(layer, "color", Picture::Color(made.color.clone()))?;
@@ -43,6 +46,8 @@ pub const DDS: Target = Target {
     container: Container::Dds,
     green: None,
     layout: |cells, asked| Ok(Layout::tiled(cells, asked, WIDEST - 1)),
+    light_rotation: |sun| [sun.elevation_deg, sun.azimuth_deg],
+    skybox: Form::Cube,
     take,
 };
 
@@ -89,8 +94,9 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
             export.texture(
                 "sky",
                 "the clear sky in cd/m², as a cube map with +Z north",
-                &Texture::cube(&cube::levels(map)),
+                &Texture::cube_of(|index| cube::with_mips(cube::face(index, map.dim(), |x, y| map[[y, x]]))),
             )
         }
+        Offer::Skybox { .. } => Ok(()),
     }
 }

@@ -5,6 +5,7 @@ mod export;
 mod godot;
 mod gpu;
 pub mod guide;
+mod skybox;
 mod unity;
 mod unreal;
 
@@ -25,12 +26,14 @@ use crate::r#gen::layers::Layer;
 use crate::r#gen::materials::Material;
 use crate::r#gen::normals::Green;
 use crate::r#gen::sky::{Daylight, cube};
+use crate::r#gen::skybox::Skybox;
 use crate::r#gen::soil::Soil;
 use crate::r#gen::terrain::Land;
 use crate::r#gen::tiles::Fit;
 use crate::preset::WorldParams;
 use crate::preset::fields::Map;
 use crate::preset::output::{Engine, each};
+use crate::store::manifest::Sun;
 use crate::world::World;
 use crate::world::cost::Cost;
 use crate::world::node::Reads;
@@ -62,6 +65,12 @@ pub enum Offer<'a> {
     /// A name and a description.
     Volume(&'a str, &'a str, &'a Texture<'a>),
     Sky(&'a Array2<Rgb>, &'a Daylight<'a>),
+    /// With the name of its files, and whether it is the first of a day cycle.
+    Skybox {
+        name: &'a str,
+        skybox: &'a Skybox,
+        is_first: bool,
+    },
 }
 
 struct Target {
@@ -71,6 +80,9 @@ struct Target {
     green: Option<Green>,
     /// From the terrain's cells and the tiles asked for. `Err` says why there can be none.
     layout: fn([usize; 2], [usize; 2]) -> Result<Layout, String>,
+    /// The pitch and the yaw, in degrees, that the engine turns a directional light by.
+    light_rotation: fn(&Sun) -> [f32; 2],
+    skybox: skybox::Form,
     take: fn(&Export, Offer) -> Result<()>,
 }
 
@@ -91,6 +103,8 @@ const GLTF: Target = Target {
     container: Container::Png,
     green: Some(Green::OpenGl),
     layout: |cells, _| Layout::whole(cells, "a glTF mesh has one texture, and GPUs take"),
+    light_rotation: |sun| [sun.elevation_deg, sun.azimuth_deg],
+    skybox: skybox::Form::Exr,
     take: |export, offer| match offer {
         Offer::Sky(map, daylight) => {
             export.tell(json!({ "sky_strength": export.sunlight(daylight) }));
@@ -179,8 +193,16 @@ pub fn asset<R: Reads>(
 
 impl Job<'_> {
     pub fn export(&self, offer: Offer) -> Result<()> {
-        each(&self.world.output.targets)
-            .try_for_each(|engine| (target(engine).take)(&Export::new(self, engine), offer))
+        each(&self.world.output.targets).try_for_each(|engine| {
+            let export = Export::new(self, engine);
+            let Target { take, skybox: form, light_rotation, .. } = *target(engine);
+            match offer {
+                Offer::Skybox { name, skybox, is_first } => {
+                    skybox::take(&export, name, skybox, is_first, form, light_rotation)
+                }
+                _ => take(&export, offer),
+            }
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use super::skybox::Form;
 use super::{Container, Export, Layout, Offer, Target};
 use crate::core::error::Result;
 use crate::core::math::{from_fn, row};
@@ -19,6 +20,8 @@ pub const TARGET: Target = Target {
         let layout = Layout::tiled(cells, asked, 4096);
         Ok(layout.with_cells(|_| layout.cells[0].max(layout.cells[1]).max(32).next_power_of_two()))
     },
+    light_rotation: |sun| [sun.elevation_deg, (sun.azimuth_deg + 180.0) % 360.0],
+    skybox: Form::Exr,
     take,
 };
 
@@ -68,10 +71,10 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
         }
         Offer::Volume(name, _, volume) => export.atlas(name, volume).map(drop),
         Offer::Sky(map, daylight) => {
-            let sun = export.sun(daylight);
-            export.tell(json!({ "sun_rotation_x_deg": sun.elevation_deg, "sun_rotation_y_deg": (sun.azimuth_deg + 180.0) % 360.0 }));
+            let [pitch_deg, yaw_deg] = (TARGET.light_rotation)(&export.sun(daylight));
+            export.tell(json!({ "sun_rotation_x_deg": pitch_deg, "sun_rotation_y_deg": yaw_deg }));
             export.panoramas(map, daylight)
         }
-        Offer::Soil(..) => Ok(()),
+        Offer::Soil(..) | Offer::Skybox { .. } => Ok(()),
     }
 }

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use super::skybox::Form;
 use super::{Container, Export, Layout, Offer, Target};
 use crate::core::error::Result;
 use crate::core::math::row;
@@ -27,6 +28,8 @@ pub const TARGET: Target = Target {
         // Both sides must be whole components of one size.
         Ok(layout.with_cells(|cells| if layout.cells.contains(&LARGEST) { LARGEST } else { cells }))
     },
+    light_rotation: |sun| [-sun.elevation_deg, (sun.azimuth_deg + 90.0) % 360.0],
+    skybox: Form::Hdr,
     take,
 };
 
@@ -81,11 +84,11 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
         }
         Offer::Volume(name, _, volume) => export.atlas(name, volume).map(drop),
         Offer::Sky(map, daylight) => {
-            let sun = export.sun(daylight);
-            export.tell(json!({ "sun_pitch_deg": -sun.elevation_deg, "sun_yaw_deg": (sun.azimuth_deg + 90.0) % 360.0 }));
+            let [pitch_deg, yaw_deg] = (TARGET.light_rotation)(&export.sun(daylight));
+            export.tell(json!({ "sun_pitch_deg": pitch_deg, "sun_yaw_deg": yaw_deg }));
             export.sunlight(daylight);
             export.panorama("sky", map, 1.0)
         }
-        Offer::Soil(..) => Ok(()),
+        Offer::Soil(..) | Offer::Skybox { .. } => Ok(()),
     }
 }

@@ -46,7 +46,7 @@ pub struct Medium {
 }
 
 /// The extinction by molecules and by aerosols at sea level, per metre.
-pub fn extinction(params: &SkyParams, wavelength_nm: f32) -> [f32; 2] {
+fn extinction(params: &SkyParams, wavelength_nm: f32) -> [f32; 2] {
     let microns = wavelength_nm / 1000.0;
     let inverse = 1.0 / (microns * microns);
     // The whole atmosphere's Rayleigh depth, by Hansen and Travis 1974.
@@ -55,6 +55,11 @@ pub fn extinction(params: &SkyParams, wavelength_nm: f32) -> [f32; 2] {
         rayleigh_depth / RAYLEIGH_SCALE_M,
         params.aerosol_depth * pow(microns, -params.aerosol_exponent) / MIE_SCALE_M,
     ]
+}
+
+/// The same for red, green and blue, which is enough for the haze in front of land and clouds.
+pub fn haze_extinction(params: &SkyParams) -> [Rgb; 2] {
+    [0, 1].map(|which| [615.0, 545.0, 460.0].map(|wavelength_nm| extinction(params, wavelength_nm)[which]))
 }
 
 impl Medium {

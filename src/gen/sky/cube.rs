@@ -1,10 +1,11 @@
-//! A panorama as a cube map.
+//! A panorama as a cube map, which is left-handed: +X east, +Y up, +Z north.
 
-use ndarray::{Array2, Array3};
+use std::f32::consts::{PI, TAU};
 
-use crate::core::color::Rgb;
-use crate::core::grid::{Axis, Grid};
-use crate::core::math::{flat, from_fn};
+use ndarray::Array2;
+
+use crate::core::color::{self, Rgb};
+use crate::core::math::{from_fn, split, wrapped};
 use crate::r#gen::mips;
 use crate::r#gen::stars::cube::direction;
 
@@ -13,25 +14,32 @@ pub fn side(columns: usize) -> usize {
     (columns / 4).max(1).next_power_of_two()
 }
 
-/// Every level of a panorama as a cube map, which is left-handed: +X east, +Y up, +Z north.
-pub fn levels(map: &Array2<Rgb>) -> Vec<Array3<Rgb>> {
-    let (rows, columns) = map.dim();
-    let side = side(columns);
-    let grid = Grid { x: Axis::periodic(columns, 1.0), y: Axis::terrain(rows, 1.0, false) };
-    let channels = [0, 1, 2].map(|i| map.mapv(|light| light[i]));
-    let faces = [0, 1, 2, 3, 4, 5].map(|face| {
-        let base = from_fn((side, side), |x, y| {
-            let [east, up, north] = direction(face, x, y, side);
-            let [across, down] = [libm::atan2(east, north) / 2.0, libm::atan2(libm::hypot(east, north), up)]
-                .map(|angle| (angle / std::f64::consts::PI) as f32);
-            [0, 1, 2]
-                .map(|i| grid.bilinear(&channels[i], across * columns as f32 - 0.5, down * rows as f32 - 0.5))
-        });
-        mips::chain(base, |light| light, |light| light)
+/// One face, from the `texel(x, y)` of a panorama. They are in the order +X, −X, +Y, −Y, +Z, −Z.
+pub fn face(index: usize, shape: (usize, usize), texel: impl Fn(usize, usize) -> Rgb + Sync) -> Array2<Rgb> {
+    let side = side(shape.1);
+    from_fn((side, side), |x, y| {
+        let [east, up, north] = direction(index, x, y, side).map(|along| along as f32);
+        let from_zenith = libm::atan2f((east * east + north * north).sqrt(), up);
+        filtered(shape, [libm::atan2f(east, north) / TAU, from_zenith / PI], &texel)
+    })
+}
+
+/// A bilinear read of a panorama, at shares of its width and height.
+pub fn filtered(
+    (rows, columns): (usize, usize),
+    [x, y]: [f32; 2],
+    texel: impl Fn(usize, usize) -> Rgb,
+) -> Rgb {
+    let (left, across) = split(x * columns as f32 - 0.5);
+    let (top, down) = split(y * rows as f32 - 0.5);
+    let [upper, lower] = [top, top + 1].map(|y| {
+        let y = y.clamp(0, rows as isize - 1) as usize;
+        color::mix(texel(wrapped(left, columns), y), texel(wrapped(left + 1, columns), y), across)
     });
-    let level = |level: usize| {
-        let texels = faces.iter().flat_map(|face| flat(&face[level])).copied().collect();
-        Array3::from_shape_vec((6, side >> level, side >> level), texels).expect("the faces are alike")
-    };
-    (0..faces[0].len()).map(level).collect()
+    color::mix(upper, lower, down)
+}
+
+/// A face followed by its mips.
+pub fn with_mips(face: Array2<Rgb>) -> Vec<Array2<Rgb>> {
+    mips::chain(face, |light| light, |light| light)
 }

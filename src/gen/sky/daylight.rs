@@ -5,10 +5,11 @@ use std::f32::consts::{PI, TAU};
 use ndarray::Array2;
 
 use super::air::{Air, Medium};
+use super::panorama::{Panorama, Projection};
 use super::tables::{Atmosphere, Dome};
 use super::{SkyModel, SkyParams, direction, gradient};
 use crate::core::color::{self, Rgb};
-use crate::core::math::{exp, from_rows, smoothstep};
+use crate::core::math::{from_rows, smoothstep};
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::stars::{Star, spot};
 
@@ -31,20 +32,32 @@ impl Tables {
 
 pub struct Daylight<'a> {
     tables: &'a Tables,
-    params: &'a SkyParams,
+    pub params: &'a SkyParams,
     domes: Vec<Dome>,
+    /// The sine of the elevation of the sun and of the moon, and the strength of each.
+    lights: [[f32; 2]; 2],
+    is_night: bool,
 }
 
 impl<'a> Daylight<'a> {
     pub fn new(tables: &'a Tables, params: &'a SkyParams) -> Self {
         let lights = [(params.sun_direction(), 1.0), (params.moon_direction(), params.moonlight())];
-        let domes = match tables {
+        let domes: Vec<_> = match tables {
             Tables::Physical(air) => lights
                 .map(|(toward, gain)| air.dome(toward.map(|v| v as f32), gain, params.aerosol_anisotropy))
                 .into(),
             Tables::Gradient(_) => Vec::new(),
         };
-        Self { tables, params, domes }
+        let [sun_up, moon_up] = lights.map(|(toward, _)| toward[1] as f32);
+        // A gradient's keyframes give the night's light its strength, as the sun leaves.
+        let moon_gain = if domes.is_empty() { smoothstep(-0.07, -0.2, sun_up) } else { params.moonlight() };
+        Self {
+            tables,
+            params,
+            domes,
+            lights: [[sun_up, 1.0], [moon_up, moon_gain]],
+            is_night: params.is_night(),
+        }
     }
 
     /// The sky in cd/m², for a unit direction that is not below the horizon.
@@ -60,18 +73,25 @@ impl<'a> Daylight<'a> {
 
     /// The light of the sun's disc on a surface that faces it, in lux.
     pub fn sunlight(&self, height_m: f32) -> Rgb {
-        self.direct(self.params.sun_direction(), 1.0, height_m)
+        self.direct(self.lights[0], height_m)
     }
 
     pub fn moonlight(&self, height_m: f32) -> Rgb {
-        // A gradient's keyframes give the night's light its strength, as the sun leaves.
-        let keyed = smoothstep(-0.07, -0.2, self.params.sun_direction()[1] as f32);
-        let gain = if self.domes.is_empty() { keyed } else { self.params.moonlight() };
-        self.direct(self.params.moon_direction(), gain, height_m)
+        self.direct(self.lights[1], height_m)
     }
 
-    fn direct(&self, toward: [f64; 3], gain: f32, height_m: f32) -> Rgb {
-        let up = toward[1] as f32;
+    /// That of the sun, or at night of the moon.
+    pub fn light(&self, height_m: f32) -> Rgb {
+        self.light_raised(height_m, 0.0)
+    }
+
+    /// The same at a distant place, where the sine of its elevation is greater by `raised`.
+    pub fn light_raised(&self, height_m: f32, raised: f32) -> Rgb {
+        let [up, gain] = self.lights[usize::from(self.is_night)];
+        self.direct([up + raised, gain], height_m)
+    }
+
+    fn direct(&self, [up, gain]: [f32; 2], height_m: f32) -> Rgb {
         match self.tables {
             Tables::Physical(air) => color::scaled(air.sunlight(height_m, up), gain),
             Tables::Gradient(_) => {
@@ -106,22 +126,16 @@ impl<'a> Daylight<'a> {
     }
 
     /// The equirectangular environment map. Below the horizon is lit ground, fading into the haze.
-    pub fn map(&self, shape @ (rows, columns): (usize, usize)) -> Array2<Rgb> {
+    pub fn map(&self, shape @ (_, columns): (usize, usize)) -> Array2<Rgb> {
         let (lit, albedo) = (self.on_ground(), self.params.ground_color.linear());
         let ground = [0, 1, 2].map(|i| lit[i] * albedo[i] / PI);
-        let turns: Vec<_> =
-            (0..columns).map(|x| direction(0.0, TAU * (x as f32 + 0.5) / columns as f32)).collect();
-        let horizon: Vec<_> = turns.iter().map(|&toward| self.luminance(toward)).collect();
-        let mut map = from_rows(shape, |y, out: &mut [Rgb]| {
-            let (level, up) = libm::sincosf(PI * (y as f32 + 0.5) / rows as f32);
-            for (out, (&[east, _, south], &horizon)) in out.iter_mut().zip(turns.iter().zip(&horizon)) {
-                *out = if up >= 0.0 {
-                    self.luminance([level * east, up, level * south])
-                } else {
-                    color::mix(horizon, ground, exp(0.03 / up))
-                };
-            }
+        let projection = Projection::new(shape);
+        let sky = from_rows(projection.sky_shape(), |y, out: &mut [Rgb]| {
+            out.iter_mut()
+                .zip(projection.directions(y))
+                .for_each(|(out, toward)| *out = self.luminance(toward))
         });
+        let mut map = Panorama::new(sky, &projection, ground, 1.0).to_array();
         let ([east, up, south], sunlight) = (self.params.sun_direction(), self.sunlight(0.0));
         if self.params.sun_disc {
             let place = Star::at(libm::acos(up), libm::atan2(east, -south));

@@ -8,7 +8,11 @@ mod almanac;
 pub mod cube;
 mod daylight;
 pub mod gradient;
+pub mod harmonics;
+pub mod illumination;
+pub mod panorama;
 pub mod tables;
+pub mod tone;
 
 pub use self::daylight::{Daylight, Tables};
 use self::gradient::Keyframe;
@@ -39,7 +43,8 @@ params! {
         sun_elevation_deg: Option<f32> = None, -90..=90;
         /// Fixes the sun's bearing, clockwise from north.
         sun_azimuth_deg: Option<f32> = None, 0..=360;
-        /// Draws the sun into `sky.exr`, which is then 32-bit. Engines add their own sun.
+        /// Draws the sun with all of its light into `sky.exr` and `skybox.exr`, which are then 32-bit. Engines add
+        /// their own sun.
         sun_disc: bool = false;
         /// Days since the new moon: 7.4 is the first quarter, and 14.8 full.
         moon_age_days: f32 = 11.0, 0..=29.53;

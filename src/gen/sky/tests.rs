@@ -184,3 +184,14 @@ fn a_measured_day_is_matched_to_within_14_milliwatts() {
     );
     assert!(score < 14.0);
 }
+
+#[test]
+fn under_a_low_sun_the_ground_is_the_same_in_every_direction() {
+    let params =
+        SkyParams { sun_elevation_deg: Some(2.0), sun_azimuth_deg: Some(270.0), ..Default::default() };
+    let map = Daylight::new(&Tables::new(&params, &Default::default()), &params).map((90, 180));
+    let sunward = |row: usize| map[[row, 135]][0] / map[[row, 45]][0];
+    assert!(sunward(44) > 5.0, "the horizon glows: {}", sunward(44));
+    // From 13° down to the nadir.
+    assert!((51..90).all(|row| sunward(row) < 1.02), "{:?}", (45..90).map(sunward).collect::<Vec<_>>());
+}

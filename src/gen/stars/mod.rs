@@ -143,23 +143,30 @@ impl Palette {
 
 /// The equirectangular map of `stars`, in linear Rec. 709 and cd/m².
 pub fn map(stars: &[Star], shape: (usize, usize)) -> Array2<Rgb> {
+    let mut map = from_rows(shape, |_, _| ());
+    draw(stars, shape, &mut map);
+    map
+}
+
+/// Adds `stars` to the first rows of a map of `shape`, as many as `rows` has.
+pub fn draw(stars: &[Star], shape: (usize, usize), rows: &mut Array2<Rgb>) {
     let palette = Palette::new();
-    let mut map: Array2<Rgb> = from_rows(shape, |_, _| ());
-    let texels = flat_mut(&mut map);
+    let texels = flat_mut(rows);
     for batch in stars.chunks(1 << 14) {
         // Found in parallel but summed in order, which keeps the bits the same.
         let spots: Vec<_> = batch.par_iter().map(|star| spot(star, shape, 0.0)).collect();
         for (star, spot) in batch.iter().zip(spots) {
             let (color, lux) = (palette.of(star), star.illuminance_lux());
             for (index, per_lux) in spot {
-                texels[index]
-                    .iter_mut()
+                texels
+                    .get_mut(index)
+                    .into_iter()
+                    .flatten()
                     .zip(color)
                     .for_each(|(sum, share)| *sum += share * (per_lux * lux) as f32);
             }
         }
     }
-    map
 }
 
 #[cfg(test)]

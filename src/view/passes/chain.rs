@@ -33,6 +33,8 @@ pub enum Resource {
     WithWater,
     WithSky,
     WithStars,
+    WithCirrus,
+    Misted,
     Hazed,
     Clouded,
     Fogged,

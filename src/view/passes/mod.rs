@@ -3,6 +3,7 @@
 mod border;
 mod cascades;
 mod chain;
+mod cirrus;
 mod clouds;
 mod drops;
 pub mod effects;
@@ -13,6 +14,7 @@ mod horizon;
 mod land;
 mod light;
 mod lights;
+mod mist;
 mod objects;
 mod order;
 mod pass;

@@ -2,8 +2,8 @@
 
 use super::chain::Declaration;
 use super::{
-    border, cascades, clouds, drops, fog, grass, ground, horizon, land, light, lights, objects, rain, roads,
-    scatter, screens, snowfall, ssao, stars, terrain, water, wind,
+    border, cascades, cirrus, clouds, drops, fog, grass, ground, horizon, land, light, lights, mist, objects,
+    rain, roads, scatter, screens, snowfall, ssao, stars, terrain, water, wind,
 };
 
 pub const FRAME: &[Declaration] = &[
@@ -31,6 +31,8 @@ pub const FRAME: &[Declaration] = &[
     // What is behind them, and in front.
     screens::SKY,
     stars::PASS,
+    cirrus::PASS,
+    mist::PASS,
     screens::HAZE,
     clouds::PASS,
     fog::PASS,

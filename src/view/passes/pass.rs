@@ -75,8 +75,9 @@ impl Setup<'_> {
         if self.settings.shows(effect) { amount } else { 0.0 }
     }
 
+    /// That of the low clouds.
     pub(super) fn cloud_cover(&self) -> f32 {
-        self.amount(Effect::Clouds, self.scene.world.clouds.cover)
+        self.amount(Effect::Clouds, self.scene.world.clouds.covers()[0])
     }
 
     /// A pass that lays `effect` over the HDR picture, if that effect is on. It lies at the far plane.

@@ -37,7 +37,7 @@ fn new(setup: &mut Setup) -> Made {
     let program = setup.program(shader!("rain.glsl"))?;
     Ok(Some(Box::new(Rain {
         program,
-        wind: setup.scene.wind(),
+        wind: setup.scene.world.wind(),
         fall_m_s,
         last: None,
         camera_m_s: Vec3::ZERO,

@@ -40,7 +40,7 @@ pub const SKY: Declaration = Declaration {
 
 pub const HAZE: Declaration = Declaration {
     name: "haze",
-    reads: &[Resource::Light, Resource::WithStars],
+    reads: &[Resource::Light, Resource::Misted],
     writes: &[Resource::Hazed],
     make: |setup| setup.layer(Effect::Haze, Depth::Behind(false), shader!("haze.glsl")),
 };

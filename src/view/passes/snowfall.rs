@@ -40,7 +40,7 @@ fn new(setup: &mut Setup) -> Made {
         motion: Program::feedback(setup.gl, shader!("snow_motion.glsl"), &["o_place", "o_velocity"])?,
         look: setup.program(shader!("snowfall.glsl"))?,
         flakes: Particles::new(setup.gl, (most * amount * amount.sqrt()).ceil() as usize)?,
-        wind: setup.scene.wind(),
+        wind: setup.scene.world.wind(),
         clock_s: None,
     })))
 }

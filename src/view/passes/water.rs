@@ -7,7 +7,7 @@ use super::chain::{Declaration, Resource};
 use super::land::MOST_LAKES;
 use super::pass::{Frame, Made, Pass, Setup};
 use super::rivers::Rivers;
-use super::{clouds, fog, lights, objects, roads, scatter, screens, stars, terrain};
+use super::{cirrus, clouds, fog, lights, mist, objects, roads, scatter, screens, stars, terrain};
 use crate::core::error::Result;
 use crate::view::camera::Camera;
 use crate::view::frustum::View;
@@ -44,6 +44,8 @@ const MIRRORED: &[Declaration] = &[
     lights::SHADING,
     screens::SKY,
     stars::PASS,
+    cirrus::PASS,
+    mist::PASS,
     screens::HAZE,
     clouds::PASS,
     fog::PASS,

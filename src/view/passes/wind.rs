@@ -12,7 +12,7 @@ pub const PASS: Declaration = Declaration { name: "wind", reads: &[], writes: &[
 
 fn new(setup: &mut Setup) -> Made {
     setup.uniforms.set("u_wind_prevailing", Vec2::from(heading(setup.scene.world.wind.from_deg + 180.0)));
-    Ok(Some(Box::new(setup.scene.wind())))
+    Ok(Some(Box::new(setup.scene.world.wind())))
 }
 
 impl Pass for Wind {

@@ -6,6 +6,7 @@ mod scatter;
 mod scenery;
 mod shaders;
 mod sky;
+mod skybox;
 mod terrain;
 mod top;
 

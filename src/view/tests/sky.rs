@@ -16,7 +16,8 @@ fn the_shaders_sky_agrees_with_a_fine_march_on_the_cpu() {
     // None of the directions is in the glare round the sun.
     for (hours, tolerance) in [(9.0, 0.03), (18.8, 0.05), (19.5, 0.12)] {
         let scene = scene(&[&format!("sky.time_hours={hours}"), "sky.moon_age_days=0"]);
-        let (air, exposure) = (Air::new(Medium::of(&scene.world.sky)), Lighting::new(&scene, 0.0).exposure);
+        let (air, exposure) =
+            (Air::new(Medium::of(&scene.world.sky)), Lighting::new(&scene, [0.0; 2]).illumination.exposure);
         let sun = DVec3::from(scene.world.sky.sun_direction()).as_vec3();
         drawing(&scene, "--off clouds,stars", 33, |draw| {
             for camera in [0.03, 0.25, 0.6, 1.4]
@@ -43,7 +44,7 @@ fn the_shaders_sky_agrees_with_a_fine_march_on_the_cpu() {
 #[test]
 fn cloud_cover_is_about_the_share_of_the_sky_overhead_that_is_hidden() {
     for (cover, baked, shares) in [
-        (0.0, false, 0.0..0.001),
+        (0.0, false, -0.001..0.001),
         (0.25, false, 0.12..0.4),
         (0.25, true, 0.12..0.4),
         (0.55, false, 0.42..0.72),
@@ -56,13 +57,10 @@ fn cloud_cover_is_about_the_share_of_the_sky_overhead_that_is_hidden() {
             "clouds.thickness_m=500",
             "clouds.clearance_m=6000",
         ]);
-        // With no sky and no haze, whatever is lit is cloud.
-        let lit = drawing(&scene, "--off sky,haze", 96, |draw| {
-            [0.0, 2000.0, 4000.0].map(|clock_s| {
-                draw(facing(0.0, 1.55), clock_s).iter().filter(|&&light| luminance(light) > 0.15).count()
-            })
+        let [whole, clouds, clear] = ["haze", "haze,sky", "haze,clouds"].map(|off| {
+            drawing(&scene, &format!("--off {off}"), 96, |draw| draw(facing(0.0, 1.55), 0.0).mapv(luminance))
         });
-        let share = lit.iter().sum::<usize>() as f32 / (3.0 * 96.0 * 96.0);
+        let share = 1.0 - ((whole - clouds) / clear).mean().unwrap();
         assert!(shares.contains(&share), "{cover}: {share}");
     }
 }

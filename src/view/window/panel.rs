@@ -16,10 +16,12 @@ use crate::view::stack;
 
 pub const WIDTH: f32 = 300.0;
 
-const WEATHER: [(&str, &str); 7] = [
+const WEATHER: [(&str, &str); 9] = [
     ("sky.time_hours", "Time of day"),
     ("clouds.cover", "Cloud cover"),
+    ("clouds.cirrus", "Cirrus"),
     ("weather.haze", "Haze"),
+    ("weather.mist", "Mist"),
     ("wind.speed_m_s", "Wind, m/s"),
     ("wind.from_deg", "Wind from"),
     ("weather.rain", "Rain"),
