@@ -1,5 +1,4 @@
 // Lights the low clouds. The result is their light, and in alpha the share of the sky that shows through.
-// Low quality looks at one sheet of the layer; the others march through it.
 #include "screen.glsl"
 #include "air.glsl"
 
@@ -18,8 +17,9 @@ uniform float u_gloom;
 const vec2 FADING_M = vec2(5e4, 1.2e5);
 // The billows reach no farther than this out of the smooth outline.
 const float REACH = 1.0;
-const int STEPS = QUALITY == 2 ? 48 : 24;
-const float STEP = QUALITY == 2 ? 0.3 : 0.55;
+const int STEPS = QUALITY == 2 ? 48 : QUALITY == 1 ? 24 : 6;
+const float STEP = QUALITY == 2 ? 0.3 : QUALITY == 1 ? 0.55 : 1.0;
+const int LEAPS = QUALITY == 0 ? 7 : 10;
 
 float frayed(float y) { return smoothstep(u_cloud_look.w, 0.0, y); }
 
@@ -38,6 +38,10 @@ float cloud_depth(vec3 at, float outline, float width, bool is_fine) {
 
 // The optical depth toward the light: through the nearest billows, and through the rest, by looks at growing distances.
 vec2 shading_depth(vec3 at, vec3 toward, float width) {
+#if QUALITY == 0
+    float outline = max(cloud_distance(at + 2.0 * toward), -at.y - 2.0 * toward.y);
+    return u_cloud_look.x * vec2(saturate(0.6 - 0.5 * outline), 2.5 * max(0.4 - outline, 0.0));
+#else
     vec3 close = at + 0.55 * toward;
     float near = saturate(0.3 + 1.4 * cloud_depth(close, cloud_distance(close), width, QUALITY == 2));
     float far = 0.0, reach = QUALITY == 2 ? 1.8 : 2.4;
@@ -46,6 +50,7 @@ vec2 shading_depth(vec3 at, vec3 toward, float width) {
         far += 0.85 * reach * saturate(0.35 - max(cloud_distance(there), -there.y) / (0.6 + 0.3 * reach));
     }
     return u_cloud_look.x * vec2(near, far);
+#endif
 }
 
 // A fit to the skybox's multiple scattering.
@@ -81,14 +86,6 @@ void main() {
     vec3 bend = vec3(0.0, CURVATURE * (1.0 - ray.y * ray.y) / u_cloud_layer.w, 0.0);
     float cosine = dot(ray, u_light_direction), through = 1.0, seen_m = span_m.x;
     float width_a_metre = (QUALITY == 2 ? 1.0 : 2.0) * u_pixel_angle / u_cloud_layer.z;
-#if QUALITY == 0
-    vec3 at = eye + per_m * seen_m;
-    at.y = min(u_cloud_voxels.z, 1.5);
-    float width = width_a_metre * seen_m / sqrt(abs(ray.y) + 0.02), outline = cloud_distance(at);
-    float depth = cloud_depth(at, outline, width, false);
-    through = smoothstep(0.7 + width, -0.4, depth);
-    light = (1.0 - through) * cloud_color(cosine, at, outline, u_cloud_look.x * max(depth, 0.0) * vec2(0.4, 1.6));
-#else
     float voxel_m = 1.0 / length(per_m + 2.0 * bend * span_m.x), weighted_m = 0.0;
     // Each pixel of a square of four starts its steps elsewhere. Blurring the four together hides the steps.
     ivec2 odd = ivec2(gl_FragCoord.xy) & 1;
@@ -100,14 +97,14 @@ void main() {
         // Clear air is crossed in a loop of its own, which is cheap even where both sides of a branch are run.
         vec3 at;
         float outline;
-        for (int leap = 0; leap < 10; leap++) {
+        for (int leap = 0; leap < LEAPS; leap++) {
             at = eye + (per_m + bend * along_m) * along_m;
             outline = cloud_distance(at);
-            if (outline < 0.6 * REACH || along_m >= end_m || leap == 9) break;
+            if (outline < 0.6 * REACH || along_m >= end_m || leap == LEAPS - 1) break;
             along_m += stride * ceil((outline - 0.6 * REACH) / stride) * voxel_m;
         }
         // A long step blurs the edge, outward as much as inward.
-        float blur = min(0.5 * stride, 0.6), depth = cloud_depth(at, outline, width, true) + 0.4 * blur, here_m = along_m;
+        float blur = min(0.5 * stride, 0.6), depth = cloud_depth(at, outline, width, QUALITY > 0) + 0.4 * blur, here_m = along_m;
         along_m += stride * voxel_m;
         if (depth <= 0.0 || here_m >= end_m) continue;
         float density = saturate(depth / (mix(u_cloud_look.y, u_cloud_look.z, frayed(at.y)) + blur));
@@ -122,7 +119,6 @@ void main() {
     float rest = saturate((through - 0.03) / 0.97);
     light *= (1.0 - rest) / (1.0 - through);
     through = rest;
-#endif
     if (u_gloom > 0.0 && u_eye.y < u_cloud_layer.x + u_cloud_layer.y) {
         light = mix(light, (1.0 - through) * deck_color(sky_light(ray), eye + per_m * seen_m, width_a_metre * seen_m), u_gloom);
     }

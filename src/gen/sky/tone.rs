@@ -29,7 +29,7 @@ impl Tone {
         Self {
             // Daylight film is balanced for about 5600 K, and Rec. 709's white is 6500 K.
             white_balance: [0.92, 1.0, 1.15],
-            contrast: lerp(1.38, 1.5, high_sun),
+            contrast: lerp(1.38, 1.55, high_sun),
             toe: lerp(0.14, 0.03, high_sun) * (1.0 - 0.8 * night),
             keep_hue: 0.5,
             night,

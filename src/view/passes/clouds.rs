@@ -8,7 +8,6 @@ use super::pass::{Frame, Made, Offscreen, Pass, Setup};
 use crate::core::error::Result;
 use crate::r#gen::clouds::layer::{self, BELOW, Scale};
 use crate::view::gl::{Blend, Depth, Format, Program, Texture, Wrap, shader};
-use crate::view::options::Quality;
 use crate::view::shared::Stamp;
 use crate::world::table::Table;
 
@@ -57,7 +56,7 @@ fn new(setup: &mut Setup) -> Made {
     Ok(Some(Box::new(Clouds {
         march: setup.program(shader!("cloud_march.glsl"))?,
         lay: setup.program(shader!("clouds.glsl"))?,
-        picture: Offscreen::new(if setup.settings.quality == Quality::High { 1 } else { 2 }),
+        picture: Offscreen::new(setup.settings.pick([3, 2, 1])),
         scale,
     })))
 }
