@@ -37,7 +37,8 @@ pub fn add(manifest: &mut Manifest, previous: &Manifest, bake: &Bake) {
         }
         if bake.is_whole {
             // Their own commands made these, and this bake has nothing to put in their place.
-            let is_unasked = old.group == "mesh" || old.group == "skybox" && !is_rebaked(old);
+            let leaves_skybox = bake.world.params().skybox.enabled.is_none() && !is_rebaked(old);
+            let is_unasked = old.group == "mesh" || old.group == "skybox" && leaves_skybox;
             return is_unasked && folder(old).is_none() && !is_outdated(old);
         }
         let is_recut =

@@ -77,7 +77,8 @@ pub fn take(
 
 fn settings(file: &str, skybox: &Skybox, rotation: fn(&Sun) -> [f32; 2]) -> Value {
     let light = Sun::new(skybox.toward, skybox.clear_lux);
-    let lux = light.illuminance_lux * skybox.transmittance;
+    // One cloud before the sun must not put out the light of a whole landscape.
+    let lux = light.illuminance_lux * skybox.mean_transmittance;
     let [red, green, blue] = color::encode(light.color);
     let [pitch_deg, yaw_deg] = rotation(&light);
     // Four figures are plenty, and keep the guide readable.

@@ -24,7 +24,7 @@ pub struct Air {
 }
 
 #[inline(always)]
-pub fn exp3(x: Vec3) -> Vec3 {
+fn exp3(x: Vec3) -> Vec3 {
     Vec3::new(exp(x.x), exp(x.y), exp(x.z))
 }
 

@@ -30,9 +30,11 @@ impl Settings {
     /// The most memory that modelling and lighting the clouds takes.
     pub fn cloud_bytes(&self) -> u64 {
         let [low, high] = self.clouds.covers();
-        let voxels = layer::side(self.clouds.shape().2).pow(2) * self.scale().slices();
-        // Every voxel has its distance and an index, and those in cloud an equation too.
-        let of_low = if low > 0.0 { (11.0 + 60.0 * low) * voxels as f32 } else { 0.0 };
+        let columns = layer::side(self.clouds.shape().2).pow(2) as f32;
+        let slices = self.scale().slices() as f32;
+        // Every voxel has its distance and an index. Those in cloud have an equation too, and few clouds are tall.
+        let a_column = 11.0 * slices + 60.0 * low * (7.0 + 0.2 * slices);
+        let of_low = if low > 0.0 { columns * a_column } else { 0.0 };
         of_low as u64 + if high > 0.0 { 64 << 20 } else { 0 }
     }
 

@@ -33,6 +33,8 @@ pub struct Skybox {
     /// Its light under a clear sky, and the share of that which reaches the eye.
     pub clear_lux: Rgb,
     pub transmittance: f32,
+    /// That share on average over the land round about.
+    pub mean_transmittance: f32,
     /// Of all but the sun and the moon.
     pub harmonics: [Rgb; 9],
     /// What that gives level ground.
@@ -101,6 +103,7 @@ impl Skybox {
         Self {
             clouds: has_clouds.then_some(clouds),
             toward: daylight.params.light_direction(),
+            mean_transmittance: shadow.mean() * scene.air.through_fog(scene.lights.toward.y.max(0.0)),
             transmittance: disc_transmittance(&scene),
             skylight_lux: skylight_lux.into(),
             tone,

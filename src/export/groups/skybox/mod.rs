@@ -100,6 +100,7 @@ fn description(settings: &Settings, name: &str, sky: &SkyParams, skybox: &Skybox
         to_json(&Sun { illuminance_lux: clear.illuminance_lux * skybox.transmittance, ..clear.clone() });
     light["body"] = if sky.is_night() { "moon" } else { "sun" }.into();
     light["clear_illuminance_lux"] = to_json(&clear.illuminance_lux);
+    light["mean_illuminance_lux"] = to_json(&(clear.illuminance_lux * skybox.mean_transmittance));
     light["transmittance"] = to_json(&skybox.transmittance);
     json!({
         "name": name,

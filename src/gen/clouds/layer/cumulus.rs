@@ -22,7 +22,7 @@ pub struct Puff {
     pub radius: f32,
 }
 
-/// Clouds are added in one order until they hide `cover` of the tile, so a higher cover moves none of them.
+/// Clouds are added in one order until they hide `cover` of the tile, so a higher cover keeps nearly all of them.
 pub fn puffs(weather: &Weather, cover: f32, tallest: f32, towers: bool, random: Random) -> Vec<Puff> {
     let side = weather.nrows();
     let mut covered = Array2::from_elem((side, side), false);
