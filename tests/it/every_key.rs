@@ -14,6 +14,7 @@ clouds.size = 8
 soil.size = 8
 materials.size = 16
 sky = { size = 8, model = 'gradient' }
+skybox = { size = 8, enabled = false, formats = ['exr'] }
 stars = { size = 16, count = 10 }
 water = { size = 16, frames = 4 }
 snow = { patch_size_m = 300, line = 0.4 }
@@ -89,11 +90,15 @@ fn keys(path: &str, schema: &Value, setting: &[String], all: &mut Vec<Key>) {
         let is_placing = ["at_m", "points_m", "closed", "smooth", "shape", "radius_m"]
             .iter()
             .any(|key| path.ends_with(key));
+        let is_of_skybox = ["sky", "clouds.", "stars.", "weather.", "wind.", "seed", "output."]
+            .iter()
+            .any(|start| path.starts_with(start));
         let needs = [
             ("sky.", "sky.model=physical", !path.contains("image")),
             ("clouds.", "clouds.kind=perlin-worley", path.contains("detail")),
             ("clouds.", "clouds.detail_size=8", true),
             ("clouds.", "clouds.bake_cover=true", true),
+            ("", "skybox.enabled=true", is_of_skybox),
             ("objects.x.model", "objects.x.texture=none", true),
             ("fields.x.name", "fields.x.value=slope_deg", true),
             ("terrain.rock.beds.x.name", "terrain.rock.beds.x.hardness=0.8", true),

@@ -21,6 +21,7 @@ mod importing;
 mod incremental;
 mod layout;
 mod library;
+mod light;
 #[cfg(feature = "view")]
 mod manual;
 mod maps;
@@ -40,6 +41,7 @@ mod scenery;
 mod scratch;
 #[cfg(feature = "view")]
 mod sky;
+mod skybox;
 #[cfg(target_os = "linux")]
 mod slurm;
 #[cfg(feature = "view")]

@@ -30,8 +30,11 @@ fn readers_folder() -> Scratch {
 
 /// The same command, made quick and given no need of a display.
 fn quick(words: &str) -> String {
-    let words =
-        words.replace("1..16", "1..2").replace("--frames 240", "--frames 2").replace(" --size 257", "");
+    let words = words
+        .replace("1..16", "1..2")
+        .replace("--frames 240", "--frames 2")
+        .replace(" --size 257", "")
+        .replace(" --size 8192", "");
     match words.split(' ').next().unwrap() {
         "init" | "merge" | "info" => words,
         "view" if words.contains("--screenshot") => format!("{words} {SMALL} --window 32x18 --quality low"),

@@ -104,6 +104,8 @@ fn every_other_group_takes_what_is_estimated_for_every_target() {
     let plain = [
         "soil --size 512 --set soil.depth=200 --check",
         "sky --size 3000",
+        "skybox --size 2100 --set clouds.cover=0 --set clouds.size=8 --format ktx2,clouds",
+        "skybox --size 64 --set clouds.form=towering --set clouds.size=96 --set clouds.cover=1 --set clouds.cirrus=1",
         "stars --size 4096",
         "stars --size 16 --set stars.cube_size=1024",
         "stars --size 16 --set stars.count=1000000",
@@ -141,6 +143,7 @@ fn a_bake_past_the_memory_at_hand_is_refused_at_once_by_the_key_to_blame() {
         ("bake island --set stars.cube_size=4096", "`stars.cube_size`"),
         ("clouds --set clouds.kind=perlin-worley --set clouds.detail_size=256", "`clouds.detail_size`"),
         ("sky --size 8192 --target bevy", "`sky.size`"),
+        ("skybox --size 16384", "`skybox.size`"),
         ("soil --size 2048 --set soil.depth=256", "`soil.depth`"),
         ("mesh --size 1500 --max-error 0", "`mesh.triangles`"),
         ("bake island --size 257 --tiles 256", "`output.tiles`"),

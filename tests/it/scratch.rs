@@ -12,7 +12,7 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_terragen");
 pub const CACHE: &str = ".terragen-cache";
 
 /// Flags that make a whole bake small. They leave out the built-ins' scatter, which a small map has as much of.
-pub const SMALL: &str = "--set terrain.size=65 --set clouds.size=16 --set soil.size=32 --set materials.size=32 --set sky.size=32 --set stars.size=64 --set stars.count=300 \
+pub const SMALL: &str = "--set terrain.size=65 --set clouds.size=16 --set soil.size=32 --set materials.size=32 --set sky.size=32 --set skybox.size=32 --set stars.size=64 --set stars.count=300 \
     --set scatter.boulders.enabled=false --set scatter.conifers.enabled=false --set scatter.broadleaves.enabled=false \
     --set scatter.trees.enabled=false --set scatter.palms.enabled=false --set scatter.cacti.enabled=false \
     --set scatter.shrubs.enabled=false --set scatter.bushes.enabled=false";

@@ -1,23 +1,9 @@
 //! The baked sky and stars.
 
-use ndarray::Array2;
-
+use crate::light::{brightest, luminance};
 use crate::real_data::data;
 use crate::scratch::*;
 use crate::viewer::shot;
-
-/// An EXR's luminance, as OpenImageIO reads it.
-fn luminance(scratch: &Scratch, name: &str) -> Array2<f32> {
-    scratch.tool("oiiotool", &format!("{name} --chsum:weight=0.2126,0.7152,0.0722 -d float -o light.tif"));
-    let mut decoder = tiff::decoder::Decoder::new(std::io::Cursor::new(scratch.read("light.tif"))).unwrap();
-    let (width, height) = decoder.dimensions().unwrap();
-    let tiff::decoder::DecodingResult::F32(values) = decoder.read_image().unwrap() else { panic!("{name}") };
-    Array2::from_shape_vec((height as usize, width as usize), values).unwrap()
-}
-
-fn brightest(map: ndarray::ArrayView2<f32>) -> (usize, usize) {
-    map.indexed_iter().max_by(|a, b| a.1.total_cmp(b.1)).unwrap().0
-}
 
 #[test]
 fn the_manifests_sun_is_where_the_map_is_brightest_and_has_the_discs_light() {

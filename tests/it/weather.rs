@@ -45,12 +45,14 @@ fn clouds_fill_the_sky_cast_moving_shadows_and_hide_the_stars() {
     let [clear, cloudy, later] = ["--off clouds", "", "--at 300"]
         .map(|flags| shot(&scratch, &format!("w --off water,antialias,glow --set clouds.cover=0.5 {flags}")));
     assert!(changed(&clear, &cloudy, SKY) > 0.4 && changed(&cloudy, &later, SKY) > 0.3);
-    assert!((0.05..0.9).contains(&changed(&clear, &cloudy, LAND)) && changed(&cloudy, &later, LAND) > 0.05);
-    assert!(
-        LAND.flat_map(|y| (0..192).map(move |x| (x, y)))
-            .all(|at| cloudy[at][1] <= clear[at][1].saturating_add(1)),
-        "shadows only darken"
-    );
+    assert!(changed(&cloudy, &later, LAND) > 0.05);
+    // White clouds add a little light to all the land, and their shadows take much from a part of it.
+    let land = LAND.flat_map(|y| (0..192).map(move |x| (x, y)));
+    let gains: Vec<_> = land.map(|at| i32::from(cloudy[at][1]) - i32::from(clear[at][1])).collect();
+    let shaded = gains.iter().filter(|&&gain| gain < -4).count() as f32 / gains.len() as f32;
+    assert!((0.05..0.9).contains(&shaded), "{shaded}");
+    let [darkest, lightest] = [gains.iter().min(), gains.iter().max()].map(|gain| *gain.unwrap());
+    assert!((1..-darkest).contains(&lightest), "from {darkest} to {lightest}");
     let overcast = "w --camera sky --time 0 --set clouds.cover=1";
     assert!(shot(&scratch, overcast) == shot(&scratch, &format!("{overcast} --off stars")));
     // With no wind they stay put, and still change shape.

@@ -194,7 +194,7 @@ fn an_effect_ticked_in_the_panel_is_drawn_and_saved_with_the_camera() {
     desktop.open("my.toml --window 480x560 --camera shore");
     let click = |place: &str| desktop.xdotool(&format!("mousemove {place} sleep 0.5 click 1"));
     let edges = desktop.picture("my.toml --window 480x560 --camera shore --set effects.edges.enabled=true");
-    click("33 493");
+    click("33 535");
     desktop.xdotool("sleep 0.5 key Tab");
     desktop.shows("edges", &edges);
 
@@ -217,7 +217,7 @@ fn an_expression_typed_into_the_panel_tints_the_land_and_a_wrong_one_is_shown_as
     let view = "my.toml --window 480x640 --camera fixed";
     desktop.open(view);
     let enter = |text: &str| {
-        desktop.xdotool(&format!("mousemove 200 563 sleep 0.5 click 1 sleep 0.5 key ctrl+a type {text}"))
+        desktop.xdotool(&format!("mousemove 200 605 sleep 0.5 click 1 sleep 0.5 key ctrl+a type {text}"))
     };
     enter("wetnes");
     desktop.xdotool("key Return");
