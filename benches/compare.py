@@ -408,6 +408,28 @@ def frames() -> list[str]:
     return [*rows, f"| Triangles of a 4097² `island` beside a 1025² one | {ratio:.2f}× | at most 1.5× |"]
 
 
+def skybox() -> list[str]:
+    ours("bake island")()
+    OUT.rename("seen")
+    words = "view seen --camera sky --quality high --window 2048x1024 --frames 3 --json --quiet"
+
+    def viewer() -> float:
+        """The passes that draw the clouds, for as many pixels, from where the skybox is seen."""
+        cost = subprocess.check_output([str(TARGET / "release/terragen"), *words.split()], env=SOFTWARE)
+        return sum(float(json.loads(cost)["passes"][name]) for name in ("clouds", "cirrus")) / 1000
+
+    us = ours("skybox island --format exr")
+    compare("2048×1024 skybox of `island`, exr", "the viewer's cloud passes at `high`", us, viewer, 1, 5)
+    shutil.rmtree("seen")
+    small_s, _ = peak("skybox island", 2048)
+    large_s, bytes_a_sample = peak("skybox island", 8192)
+    large = f"{large_s:.0f} s, {large_s / small_s:.1f}× the time; {bytes_a_sample * 8192**2 / 2**20:.0f} MiB"
+    return [
+        f"| `skybox island` in its five default formats | {small_s:.1f} s | about 5 s |",
+        f"| The same at 8192, with 16× the pixels | {large} | about 16×; 1 GiB |",
+    ]
+
+
 def placed_camera(*values: float) -> str:
     keys = ("east_m", "south_m", "above_m", "azimuth_deg", "pitch_deg")
     return "c " + " ".join(f"--set cameras.c.{key}={value}" for key, value in zip(keys, values, strict=True))
@@ -495,7 +517,7 @@ def main() -> None:
         scatter_sizes,
         memory,
     ]
-    benches += [frames, forests, reload, rebake, recolour, whole]
+    benches += [frames, skybox, forests, reload, rebake, recolour, whole]
     benches += [large] * ("large" in sys.argv)
     chosen = [bench for bench in benches if any(word in bench.__name__ for word in sys.argv[1:] or [""])]
     rows = [row for bench in chosen for row in bench()]

@@ -30,39 +30,47 @@ def add_terrain() -> None:
 
 
 def add_sea() -> None:
+    # The model's own sea ends with the map, and would fight with this one.
+    if "sea" in bpy.data.objects:
+        bpy.data.objects.remove(bpy.data.objects["sea"])
     bpy.ops.mesh.primitive_plane_add(size=1e6, location=(0, 0, SETTINGS["sea_level_m"]))
     water = bpy.data.materials.new("water")
-    water.diffuse_color, water.roughness = (0.005, 0.03, 0.06, 1), 0.2
+    water.use_nodes = True
+    surface = water.node_tree.nodes["Principled BSDF"].inputs
+    surface["Base Color"].default_value = (0.005, 0.03, 0.06, 1)
+    surface["Roughness"].default_value = 0.2
     bpy.context.object.data.materials.append(water)
 
 
-def add_sky() -> None:
+def add_sky(file: str, strength: float) -> None:
     world = bpy.context.scene.world = bpy.data.worlds.new("sky")
     world.use_nodes = True
     nodes, link = world.node_tree.nodes, world.node_tree.links.new
     place, turn, sky = (nodes.new(f"ShaderNode{kind}") for kind in ("TexCoord", "Mapping", "TexEnvironment"))
-    sky.image = bpy.data.images.load(str(FOLDER / "gltf/sky.exr"))
+    sky.image = bpy.data.images.load(str(FOLDER / "gltf" / file))
     turn.inputs["Rotation"].default_value[2] = math.radians(SKY_TURN_DEG)
     link(place.outputs["Generated"], turn.inputs["Vector"])
     link(turn.outputs["Vector"], sky.inputs["Vector"])
     link(sky.outputs["Color"], nodes["Background"].inputs["Color"])
-    nodes["Background"].inputs["Strength"].default_value = SETTINGS["sky_strength"]
+    nodes["Background"].inputs["Strength"].default_value = strength
 
 
-def toward_sun() -> Vector:
-    east, up, south = SETTINGS["sun_direction"]
+def toward(key: str) -> Vector:
+    east, up, south = SETTINGS[key]
     return Vector((east, -south, up))
 
 
 def add_sun() -> None:
-    bpy.ops.object.light_add(type="SUN", rotation=toward_sun().to_track_quat("Z", "Y").to_euler())
+    bpy.ops.object.light_add(
+        type="SUN", rotation=toward("skybox_light_direction").to_track_quat("Z", "Y").to_euler()
+    )
     sun = bpy.context.object.data
-    sun.energy = math.pi * SETTINGS["sun_share"]
-    sun.color = [(byte / 255) ** 2.2 for byte in bytes.fromhex(SETTINGS["sun_color"][1:])]
+    sun.energy = SETTINGS["skybox_light_strength"]
+    sun.color = [(byte / 255) ** 2.2 for byte in bytes.fromhex(SETTINGS["skybox_light_color"][1:])]
 
 
-def render(name: str, eye: Vector, toward: Vector, size: tuple[int, int]) -> numpy.ndarray[Any, Any]:
-    bpy.ops.object.camera_add(location=eye, rotation=toward.to_track_quat("-Z", "Y").to_euler())
+def render(name: str, eye: Vector, ahead: Vector, size: tuple[int, int]) -> numpy.ndarray[Any, Any]:
+    bpy.ops.object.camera_add(location=eye, rotation=ahead.to_track_quat("-Z", "Y").to_euler())
     scene = bpy.context.scene
     scene.camera = bpy.context.object
     scene.camera.data.lens, scene.camera.data.clip_end = 35, 1e6
@@ -75,21 +83,22 @@ def render(name: str, eye: Vector, toward: Vector, size: tuple[int, int]) -> num
 
 
 def check_the_sky_glows_round_the_sun() -> None:
-    green = render("sun.exr", Vector((0, 0, 0)), toward_sun(), (33, 33))[16, :, 1]
+    green = render("sun.exr", Vector((0, 0, 0)), toward("sun_direction"), (33, 33))[16, :, 1]
     assert abs(int(green.argmax()) - 16) <= 1, f"the sky is brightest in column {green.argmax()} of 33"
 
 
 def main() -> None:
     bpy.ops.wm.read_factory_settings(use_empty=True)
-    add_sky()
+    add_sky("sky.exr", SETTINGS["sky_strength"])
     check_the_sky_glows_round_the_sun()
+    add_sky(SETTINGS["skybox_file"], 1)
     add_terrain()
     if SETTINGS["sea_level_m"] is not None:
         add_sea()
     add_sun()
     width_m, length_m = SETTINGS["east_west_m"], SETTINGS["north_south_m"]
-    eye = Vector((0.5 * width_m, -1.25 * length_m, SETTINGS["highest_m"] + 0.1 * width_m))
-    render("render.png", eye, Vector((0, 1, -0.2)), (1280, 720))
+    eye = Vector((0.5 * width_m, -1.45 * length_m, 0.5 * SETTINGS["highest_m"]))
+    render("render.png", eye, Vector((0, 1, 0.08)), (1280, 720))
 
 
 main()
