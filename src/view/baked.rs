@@ -283,6 +283,7 @@ impl Reader<'_> {
 
     fn clouds(&self) -> Result<CloudVolumes> {
         let params = self.world.params();
+        let random = Table::Clouds.random(params);
         let found = if params.clouds.kind == CloudKind::PerlinWorley {
             let channels = |name: &str| -> Result<_> {
                 let levels = self.folder.volume::<[u8; 4]>(name)?;
@@ -290,9 +291,9 @@ impl Reader<'_> {
             };
             let detail = channels("clouds_detail.ktx2")?;
             channels("clouds.ktx2")?
-                .map(|shape| CloudVolumes::of(&shape, detail.as_ref().map(|own| &own[..])))
+                .map(|shape| CloudVolumes::of(&shape, detail.as_ref().map(|own| &own[..]), random))
         } else {
-            self.folder.volume("clouds.ktx2")?.map(|levels| CloudVolumes::of(&levels[..1], None))
+            self.folder.volume("clouds.ktx2")?.map(|levels| CloudVolumes::of(&levels[..1], None, random))
         };
         Ok(found.unwrap_or_else(|| {
             let small = CloudParams {
@@ -301,7 +302,7 @@ impl Reader<'_> {
                 depth: None,
                 ..params.clouds.clone()
             };
-            CloudVolumes::of(&clouds::channels(&small, Random::new(params.seed.0)), None)
+            CloudVolumes::of(&clouds::channels(&small, Random::new(params.seed.0)), None, random)
         }))
     }
 

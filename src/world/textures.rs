@@ -68,17 +68,18 @@ impl World {
 
     /// What the drawn clouds take from those volumes.
     pub(crate) fn cloud_volumes(&self) -> Node<CloudVolumes> {
-        self.node("cloud volumes", (), (self.clouds(), self.cloud_detail()), |(), (shape, detail)| {
-            CloudVolumes::of(&shape, detail.as_ref().map(|channels| &channels[..]))
+        let random = self.random(Table::Clouds);
+        self.node("cloud volumes", random, (self.clouds(), self.cloud_detail()), |random, (shape, detail)| {
+            CloudVolumes::of(&shape, detail.as_ref().map(|channels| &channels[..]), *random)
         })
     }
 
     /// The clouds as the skybox marches them.
     pub(crate) fn cloudscape(&self) -> Node<Cloudscape> {
         let Settings { clouds, skybox, .. } = self.params().skybox_settings();
-        let params = (clouds, skybox.clock_s, self.random(Table::Clouds));
-        self.node("cloudscape", params, self.cloud_volumes(), |(clouds, clock_s, random), volumes| {
-            Cloudscape::new(clouds, *clock_s, &volumes, *random)
+        let params = (clouds, skybox.clock_s);
+        self.node("cloudscape", params, self.cloud_volumes(), |(clouds, clock_s), volumes| {
+            Cloudscape::new(clouds, *clock_s, &volumes)
         })
         .of(Table::Skybox)
     }

@@ -6,7 +6,6 @@ use serde::Serialize;
 use super::keys::SkyboxParams;
 use super::medium::Medium;
 use crate::core::math::to_u8;
-use crate::core::random::Random;
 use crate::r#gen::clouds::CloudParams;
 use crate::r#gen::clouds::layer::volumes::CloudVolumes;
 use crate::r#gen::clouds::layer::{self, Scale, cirrus};
@@ -50,7 +49,8 @@ pub struct Cloudscape {
 }
 
 impl Cloudscape {
-    pub fn new(clouds: &CloudParams, clock_s: f32, volumes: &CloudVolumes, random: Random) -> Self {
+    pub fn new(clouds: &CloudParams, clock_s: f32, volumes: &CloudVolumes) -> Self {
+        let random = volumes.random;
         let [low, high] = clouds.covers();
         let scale = Scale::of(clouds);
         let medium = || {

@@ -8,7 +8,6 @@ use crate::r#gen::clouds::layer::cirrus;
 use crate::view::gl::{Depth, Format, Texture, Wrap, shader};
 use crate::view::options::Effect;
 use crate::view::shared::Stamp;
-use crate::world::table::Table;
 
 pub const PASS: Declaration = Declaration {
     name: "cirrus",
@@ -23,9 +22,10 @@ fn new(setup: &mut Setup) -> Made {
     if cover == 0.0 {
         return Ok(None);
     }
-    let side = cirrus::side(setup.scene.clouds.shape.dim().2);
-    setup.uniforms.keep("u_cirrus", Stamp::of(&(world.seed.0, cover.to_bits(), side)), || {
-        let map = cirrus::map(cover, side, Table::Clouds.random(world));
+    let volumes = &setup.scene.clouds;
+    let side = cirrus::side(volumes.shape.dim().2);
+    setup.uniforms.keep("u_cirrus", Stamp::of(&(volumes.stamp, cover.to_bits())), || {
+        let map = cirrus::map(cover, side, volumes.random);
         Ok(Texture::image(setup.gl, Format::R8, &map, Wrap::Repeat)?.with_mips())
     })?;
     let height_m = setup.scene.top_m() + cirrus::height_m(&world.clouds);

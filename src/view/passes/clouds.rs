@@ -9,7 +9,6 @@ use crate::core::error::Result;
 use crate::r#gen::clouds::layer::{self, BELOW, Scale};
 use crate::view::gl::{Blend, Depth, Format, Program, Texture, Wrap, shader};
 use crate::view::shared::Stamp;
-use crate::world::table::Table;
 
 pub const PASS: Declaration = Declaration {
     name: "clouds",
@@ -28,10 +27,10 @@ struct Clouds {
 fn new(setup: &mut Setup) -> Made {
     let (gl, scene, cover) = (setup.gl, setup.scene, setup.cloud_cover());
     let (params, volumes) = (&scene.world.clouds, &scene.clouds);
-    let random = Table::Clouds.random(&scene.world);
+    let random = volumes.random;
     let scale = Scale::of(params);
     let shapes = [cover, scale.height].map(f32::to_bits);
-    let stamp = Stamp::of(&(volumes.stamp, scene.world.seed.0, params.form.to_string(), shapes));
+    let stamp = Stamp::of(&(volumes.stamp, params.form.to_string(), shapes));
     setup.uniforms.keep("u_clouds", stamp, || {
         let clear = Array3::from_elem((1, 1, 1), u8::MAX);
         let outline = if cover == 0.0 { clear } else { layer::outline(params, volumes, random) };
@@ -46,7 +45,7 @@ fn new(setup: &mut Setup) -> Made {
     if cover == 0.0 {
         return Ok(None);
     }
-    setup.uniforms.keep("u_billows", Stamp::of(&(volumes.stamp, scene.world.seed.0)), || {
+    setup.uniforms.keep("u_billows", volumes.stamp, || {
         Texture::volume(gl, Format::R8, &[layer::billows(volumes, random)])
     })?;
     setup

@@ -8,6 +8,7 @@ pub fn volumes(side: usize) -> CloudVolumes {
     CloudVolumes::of(
         &channels(&CloudParams { size: Size::Side(side), ..Default::default() }, Random::new(2)),
         None,
+        Random::new(2),
     )
 }
 

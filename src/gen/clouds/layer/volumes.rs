@@ -4,6 +4,7 @@ use ndarray::{Array2, Array3};
 
 use crate::core::grid::Grid;
 use crate::core::math::{flat, lerp, normalized, split, wrapped};
+use crate::core::random::Random;
 use crate::r#gen::resample::{Kernel, blur, resample};
 
 /// From 0 where the sky is clearest to 1 where clouds gather, over the tile.
@@ -14,12 +15,15 @@ pub struct CloudVolumes {
     pub shape: Array3<u8>,
     /// It roughens their billows.
     pub detail: Option<Array3<u8>>,
+    /// What the clouds are modelled from. It goes with the volumes, so that a preview, which keeps the last world's,
+    /// need not model its clouds again.
+    pub random: Random,
 }
 
 impl CloudVolumes {
     /// From one channel of density, or from the four of a Perlin-Worley shape and of its detail.
-    pub fn of(shape: &[Array3<u8>], detail: Option<&[Array3<u8>]>) -> Self {
-        Self { shape: shape[0].clone(), detail: detail.map(|channels| channels[3].clone()) }
+    pub fn of(shape: &[Array3<u8>], detail: Option<&[Array3<u8>]>, random: Random) -> Self {
+        Self { shape: shape[0].clone(), detail: detail.map(|channels| channels[3].clone()), random }
     }
 
     /// The first slice, stretched over a tile of `side` voxels.
