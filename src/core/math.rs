@@ -3,15 +3,29 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-/// Compiles a block once for each SIMD level and runs the best one that the CPU has. Rust never
-/// fuses or reorders float operations, so every level gives the same bits. Only code inlined into
-/// the block is affected.
+use super::memory::pages;
+
+/// Compiles a block for the CPU that the build is for and, on x86, again for AVX2, and runs the better. Rust never
+/// fuses or reorders float operations, so both give the same bits. Only code inlined into the block is affected.
 macro_rules! vectorized {
     ($body:expr) => {
-        fearless_simd::dispatch!(fearless_simd::Level::new(), _ => $body)
+        $crate::core::math::with_widest_vectors(
+            #[inline(always)]
+            || $body,
+        )
     };
 }
 pub(crate) use vectorized;
+
+/// `fearless_simd::dispatch!` has four levels on x86, and each is one more copy to compile.
+#[inline(always)]
+pub fn with_widest_vectors<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if let Some(avx2) = fearless_simd::Level::new().as_avx2() {
+        return fearless_simd::Simd::vectorize(avx2, work);
+    }
+    work()
+}
 
 #[inline(always)]
 pub fn lerp(a: f32, b: f32, t: f32) -> f32 {
@@ -207,18 +221,24 @@ pub fn for_rows<T: Send>(map: &mut Array2<T>, work: impl Fn(usize, &mut [T]) + S
     shared(map, &work);
 }
 
-/// A map of `shape` (rows, columns) whose rows `fill(y, row)` writes, in parallel.
+/// A map of `shape` (rows, columns) that is cleared in parallel.
+pub fn zeros<T: bytemuck::Zeroable + Send>(shape: (usize, usize)) -> Array2<T> {
+    Array2::from_shape_vec(shape, pages::zeroed(shape.0 * shape.1))
+        .expect("the length is the shape's product")
+}
+
+/// A clone that is made in parallel.
+pub fn copied(map: &Array2<f32>) -> Array2<f32> {
+    from_rows(map.dim(), |y, out| out.copy_from_slice(row(map, y)))
+}
+
+/// A map of `shape` (rows, columns) whose rows `fill(y, row)` writes, in parallel. They start as zeros.
 pub fn from_rows<T: bytemuck::Zeroable + Send>(
     shape: (usize, usize),
     fill: impl Fn(usize, &mut [T]) + Sync,
 ) -> Array2<T> {
-    let zeros = bytemuck::zeroed_vec(shape.0 * shape.1);
-    let mut map = Array2::from_shape_vec(shape, zeros).expect("the length is the shape's product");
-    for_rows(&mut map, |y, row| {
-        // A new page that is read before it is written faults twice, and the second stops every core.
-        bytemuck::fill_zeroes(row);
-        fill(y, row);
-    });
+    let mut map = zeros(shape);
+    for_rows(&mut map, fill);
     map
 }
 

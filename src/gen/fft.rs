@@ -13,7 +13,7 @@ use rustfft::num_traits::{FromPrimitive, Num, One, Signed, Zero};
 use rustfft::{Fft, FftPlannerScalar};
 
 use crate::core::grid::Grid;
-use crate::core::math::flat_mut;
+use crate::core::math::{flat_mut, zeros};
 
 const LANES: usize = 4;
 /// Columns transformed by one task: 16 complex numbers fill two cache lines of each row.
@@ -228,7 +228,7 @@ pub fn real_field(
     let (nx, ny) = (grid.x.cells, grid.y.cells);
     // An odd period has (n + 1)/2 complex coefficients: one float more than it has samples.
     let width = grid.x.samples.max(nx.next_multiple_of(2));
-    let mut field = Array2::zeros((grid.y.samples, width));
+    let mut field = zeros((grid.y.samples, width));
 
     let down = Inverse::new(ny);
     let mut spectrum = field.slice_mut(s![..ny, ..nx.next_multiple_of(2)]);

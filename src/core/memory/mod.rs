@@ -1,6 +1,7 @@
 //! Refuses work that cannot fit in this machine's memory, before any of it is allocated.
 
 mod cgroup;
+pub mod pages;
 
 use std::hint::black_box;
 use std::path::Path;

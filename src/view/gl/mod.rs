@@ -1,4 +1,4 @@
-//! A thin, safe layer over OpenGL 4.1 core, and the only `unsafe` in the crate.
+//! A thin, safe layer over OpenGL 4.1 core. All of the viewer's `unsafe` is here.
 //!
 //! Safety: a [`Gl`] is made from a context that is current on this thread, cannot leave the thread,
 //! and keeps that context alive. Every object holds a `Gl`, so each call has its context; and the
