@@ -148,11 +148,17 @@ impl Grid {
             b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
         };
         let ((left, east), (top, south)) = (split(x), split(y));
-        let at = |step: isize| self.x.index(left + step);
-        let (columns, mut across) = ([at(-1), at(0), at(1), at(2)], [0.0; 4]);
-        for (out, y) in across.iter_mut().zip(top - 1..) {
-            let line = row(map, self.y.index(y));
-            *out = spline([line[columns[0]], line[columns[1]], line[columns[2]], line[columns[3]]], east);
+        let mut across = [0.0; 4];
+        if (1..self.x.cells as isize - 2).contains(&left) && (1..self.y.cells as isize - 2).contains(&top) {
+            for (step, out) in across.iter_mut().enumerate() {
+                let line = &row(map, top as usize - 1 + step)[left as usize - 1..][..4];
+                *out = spline([line[0], line[1], line[2], line[3]], east);
+            }
+        } else {
+            let columns = [-1, 0, 1, 2].map(|step| self.x.index(left + step));
+            for (out, y) in across.iter_mut().zip(top - 1..) {
+                *out = spline(columns.map(|x| row(map, self.y.index(y))[x]), east);
+            }
         }
         spline(across, south)
     }

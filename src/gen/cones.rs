@@ -5,11 +5,13 @@
 //! surface is taken to be straight, which keeps the cones round.
 
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::ops::Neg;
 
-use ndarray::{Array2, Zip};
+use ndarray::Array2;
+use rayon::prelude::*;
 
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{flat, flat_mut, from_rows, row, vectorized};
+use crate::core::math::{flat_mut, row, vectorized, zeros};
 
 /// Stands for a sample that has no cone, in [`lowered`]. Its negative does in [`raised`].
 pub const NONE: f32 = 1e18;
@@ -31,21 +33,41 @@ pub fn lowered(mut map: Array2<f32>, grid: &Grid, limit: Limit) -> Array2<f32> {
         || sweep(&mut turned, [grid.y, grid.x], turned_limit),
     );
     drop(turned_limits);
-    Zip::from(&mut map).and(&transposed(&turned)).par_for_each(|own, other| *own = own.min(*other));
+    merge_transposed(&mut map, &turned, f32::min);
     grid.seal(&mut map);
     map
 }
 
 /// The lowest surface that is nowhere below `map`, and nowhere steeper than `limit`.
-pub fn raised(map: Array2<f32>, grid: &Grid, limit: Limit) -> Array2<f32> {
-    -lowered(-map, grid, limit)
+pub fn raised(mut map: Array2<f32>, grid: &Grid, limit: Limit) -> Array2<f32> {
+    map.par_mapv_inplace(f32::neg);
+    map = lowered(map, grid, limit);
+    map.par_mapv_inplace(f32::neg);
+    map
 }
 
 fn transposed(map: &Array2<f32>) -> Array2<f32> {
-    let (values, width) = (flat(map), map.ncols());
-    from_rows((width, map.nrows()), |x, out| {
-        out.iter_mut().zip(values[x..].iter().step_by(width)).for_each(|(out, value)| *out = *value)
-    })
+    let mut turned = zeros((map.ncols(), map.nrows()));
+    merge_transposed(&mut turned, map, |_, other| other);
+    turned
+}
+
+/// Sets each value of `map` to `merge(it, the value of `turned` across the diagonal)`, in squares that stay in the cache.
+fn merge_transposed(map: &mut Array2<f32>, turned: &Array2<f32>, merge: impl Fn(f32, f32) -> f32 + Sync) {
+    const SIDE: usize = 32;
+    let width = map.ncols();
+    flat_mut(map).par_chunks_mut(SIDE * width).enumerate().for_each(|(band, rows)| {
+        let height = rows.len() / width;
+        let mut square = [[0.0; SIDE]; SIDE];
+        for left in (0..width).step_by(SIDE) {
+            for (x, line) in (left..width).zip(&mut square) {
+                line[..height].copy_from_slice(&row(turned, x)[band * SIDE..][..height]);
+            }
+            for (y, out) in (0..SIDE).zip(rows.chunks_exact_mut(width)) {
+                out[left..].iter_mut().zip(&square).for_each(|(out, line)| *out = merge(*out, line[y]));
+            }
+        }
+    });
 }
 
 /// Down the rows and up again.

@@ -1,9 +1,12 @@
 //! Separable filtering from one grid to another that starts at the same corner.
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{exp, extremes, flat, from_rows, row, vectorized};
+use crate::core::math::{exp, extremes, flat, flat_mut, from_rows, row, vectorized, zeros};
+
+const LANES: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kernel {
@@ -123,14 +126,33 @@ impl Taps {
         }
     }
 
+    /// Takes [`LANES`] rows at a time and lays them side by side, so that each tap is one vector operation.
     pub fn along_x(&self, source: &Array2<f32>) -> Array2<f32> {
-        from_rows((source.nrows(), self.starts.len() - 1), |y, out| {
-            let line = row(source, y);
-            for (x, out) in out.iter_mut().enumerate() {
-                *out =
-                    self.of(x).iter().fold(0.0, |sum, &(index, weight)| sum + line[index as usize] * weight);
-            }
-        })
+        let width = self.starts.len() - 1;
+        let mut filtered = zeros((source.nrows(), width));
+        let bands = flat_mut(&mut filtered).par_chunks_mut(LANES * width).enumerate();
+        let buffers = || (vec![[0.0f32; LANES]; source.ncols()], vec![[0.0f32; LANES]; width]);
+        bands.with_min_len(4).for_each_init(buffers, |(columns, sums), (band, out)| {
+            let lines: [&[f32]; LANES] =
+                std::array::from_fn(|lane| row(source, (band * LANES + lane).min(source.nrows() - 1)));
+            vectorized!({
+                for (x, column) in columns.iter_mut().enumerate() {
+                    (0..LANES).for_each(|lane| column[lane] = lines[lane][x]);
+                }
+                for (x, out) in sums.iter_mut().enumerate() {
+                    let mut sum = [0.0; LANES];
+                    for &(index, weight) in self.of(x) {
+                        let column = columns[index as usize];
+                        (0..LANES).for_each(|lane| sum[lane] += column[lane] * weight);
+                    }
+                    *out = sum;
+                }
+                for (lane, line) in (0..LANES).zip(out.chunks_exact_mut(width)) {
+                    line.iter_mut().zip(&*sums).for_each(|(out, sum)| *out = sum[lane]);
+                }
+            });
+        });
+        filtered
     }
 
     pub fn along_y(&self, source: &Array2<f32>) -> Array2<f32> {
@@ -138,7 +160,7 @@ impl Taps {
         from_rows(shape, |y, out| vectorized!(self.add_rows(y, flat(source), out)))
     }
 
-    /// Filtering along a row cannot vectorise, so it gets whichever side has fewer rows.
+    /// Filtering along a row is the slower, so it gets whichever side has fewer rows.
     pub fn along_both([across, down]: &[Self; 2], source: &Array2<f32>, gains_rows: bool) -> Array2<f32> {
         if gains_rows { down.along_y(&across.along_x(source)) } else { across.along_x(&down.along_y(source)) }
     }
