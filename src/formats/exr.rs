@@ -1,7 +1,7 @@
 //! OpenEXR: scan lines, ZIP-compressed in parallel and stored in order.
 
+use exr::block::chunk::{Chunk, CompressedBlock, CompressedScanLineBlock};
 use exr::block::writer::ChunksWriter;
-use exr::block::{BlockIndex, UncompressedBlock};
 use exr::meta::BlockDescription;
 use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
 use exr::meta::header::Header;
@@ -9,14 +9,16 @@ use exr::prelude::{
     AnyChannel, AnyChannels, Compression, FlatSamples, Layer, ReadChannels, ReadLayers, Vec2, f16,
 };
 use ndarray::Array2;
+use zlib_rs::adler32::adler32;
 
+use super::deflate::{ZLIB_HEADER, deflate};
 use super::heights::bands::Bands;
 use super::heights::interpretation::Interpretation;
 use super::heights::metadata::Metadata;
 use super::heights::source::Source;
 use super::{Error, Result, Rows, Sink, admit, admit_packed, in_order};
 use crate::core::color::Rgb;
-use crate::core::math::{flat, from_fn, row};
+use crate::core::math::{flat, from_fn, row, vectorized};
 use crate::r#gen::inputs::Raster;
 
 impl From<exr::error::Error> for Error {
@@ -35,7 +37,9 @@ impl From<exr::error::Error> for Error {
 
 /// One 32-bit float channel, named `R` because Godot loads no other single channel but `Y`.
 pub fn write_floats(sink: &mut dyn Sink, map: &Array2<f32>) -> Result<()> {
-    write(sink, map.dim(), &["R"], SampleType::F32, &|y, out| out.extend(bytemuck::cast_slice(row(map, y))))
+    write(sink, map.dim(), &["R"], SampleType::F32, &|y, out| {
+        out.extend(row(map, y).iter().flat_map(|value| value.to_le_bytes()))
+    })
 }
 
 /// The first `count` of R, G, B and A, from rows in which each pixel's 32-bit floats follow one another.
@@ -118,17 +122,17 @@ pub fn write_rows<const N: usize>(
         for channel in (0..N).rev() {
             let values = texels.iter().map(|texel| texel[channel]);
             match precision {
-                Precision::Half => out.extend(values.flat_map(|value| half(value).to_ne_bytes())),
+                Precision::Half => out.extend(values.flat_map(|value| half(value).to_le_bytes())),
                 Precision::Short => {
-                    out.extend(values.flat_map(|value| ((value.to_bits() + 0x1000) & !0x1fff).to_ne_bytes()))
+                    out.extend(values.flat_map(|value| ((value.to_bits() + 0x1000) & !0x1fff).to_le_bytes()))
                 }
-                Precision::Full => out.extend(values.flat_map(f32::to_ne_bytes)),
+                Precision::Full => out.extend(values.flat_map(f32::to_le_bytes)),
             }
         }
     })
 }
 
-/// `append(y, bytes)` adds a row of each channel in turn; `channels` are in alphabetical order.
+/// `append(y, bytes)` adds a row of each channel in turn, little-endian; `channels` are in alphabetical order.
 fn write(
     sink: &mut dyn Sink,
     (height, width): (usize, usize),
@@ -144,18 +148,39 @@ fn write(
         LineOrder::Increasing,
     );
     header.own_attributes.layer_name = None;
-    Ok(exr::block::write(sink, [header].into_iter().collect(), true, |meta, writer| {
+    Ok(exr::block::write(sink, [header].into_iter().collect(), true, |_, writer| {
         let compress = |block: usize| {
             let rows = block * ROWS..height.min((block + 1) * ROWS);
-            let (pixel_position, pixel_size) = (Vec2(0, rows.start), Vec2(width, rows.len()));
+            let y_coordinate = rows.start as i32;
             let mut data = Vec::new();
             rows.for_each(|y| append(y, &mut data));
-            let index = BlockIndex { layer: 0, pixel_position, pixel_size, level: Vec2(0, 0) };
-            (block, UncompressedBlock { index, data }.compress_to_chunk(&meta.headers))
+            let lines = CompressedScanLineBlock { y_coordinate, compressed_pixels_le: zipped(data) };
+            (block, Chunk { layer_index: 0, compressed_block: CompressedBlock::ScanLine(lines) })
         };
-        in_order(height.div_ceil(ROWS), compress, |(block, chunk)| Ok(writer.write_chunk(block, chunk?)?))
+        in_order(height.div_ceil(ROWS), compress, |(block, chunk)| Ok(writer.write_chunk(block, chunk)?))
             .map_err(|error| std::io::Error::other(error).into())
     })?)
+}
+
+/// A block in OpenEXR's ZIP compression: the even bytes and then the odd ones, each as its difference from the one
+/// before, deflated. The `exr` crate's own deflate takes five times as long.
+fn zipped(data: Vec<u8>) -> Vec<u8> {
+    let pairs = data.as_chunks::<2>().0;
+    let mut differences = vec![0; data.len()];
+    let (evens, odds) = differences.split_at_mut(pairs.len());
+    let difference = |value: u8, before: u8| value.wrapping_sub(before).wrapping_add(128);
+    evens[0] = pairs[0][0];
+    odds[0] = difference(pairs[0][1], pairs[pairs.len() - 1][0]);
+    let outs = evens[1..].iter_mut().zip(&mut odds[1..]);
+    vectorized!(for ((even, odd), (own, before)) in outs.zip(pairs[1..].iter().zip(pairs)) {
+        *even = difference(own[0], before[0]);
+        *odd = difference(own[1], before[1]);
+    });
+    let (evens, odds) = differences.split_at(pairs.len());
+    let checksum = adler32(1, &differences).to_be_bytes();
+    let stream = [&ZLIB_HEADER[..], &deflate(evens, false), &deflate(odds, true), &checksum].concat();
+    // A reader takes a block that has its full size to be stored as it is.
+    if stream.len() < data.len() { stream } else { data }
 }
 
 /// Metres, from the band that is asked for; or else from the mean of R, G and B; or else from Y, R, G or Z,

@@ -6,6 +6,7 @@ mod bil;
 pub mod catalog;
 pub mod data_table;
 pub mod dds;
+mod deflate;
 pub mod exr;
 pub mod gltf;
 pub mod godot_import;

@@ -1,17 +1,13 @@
 //! Writes PNG, compressing bands of rows in parallel.
 //!
-//! Each band is deflated alone and ends on a byte boundary, so the bands join into one stream. They
-//! depend on the image's size alone, never on the thread count, and run-length matching needs no
-//! hash table, whose contents could differ between CPUs. On filtered, noisy data such as terrain
-//! it is also as small as a full search.
-
-use std::cell::RefCell;
+//! Each band is deflated alone, and the bands join into one stream. They depend on the image's size alone, never on
+//! the thread count.
 
 use ndarray::Array2;
 use png::{BitDepth, ColorType};
 use zlib_rs::adler32::{adler32, adler32_combine};
-use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
+use super::deflate::{ZLIB_HEADER, deflate};
 use super::{Error, Result, Sink, in_order};
 use crate::core::math::{row, vectorized};
 
@@ -84,7 +80,7 @@ pub fn write_rows(
     in_order(bands, compress, |(band, mut data, adler, length)| {
         checksum = adler32_combine(checksum, adler, length as u64);
         if band == 0 {
-            data.splice(..0, [0x78, 0x01]);
+            data.splice(..0, ZLIB_HEADER);
         }
         if band + 1 == bands {
             data.extend(checksum.to_be_bytes());
@@ -126,30 +122,6 @@ fn paeth(left: u8, up: u8, corner: u8) -> u8 {
     let (from_left, from_up, from_corner) = (rise_up.abs(), rise_left.abs(), (rise_up + rise_left).abs());
     let other = if from_up <= from_corner { up } else { corner };
     if from_left <= from_up.min(from_corner) { left } else { other }
-}
-
-thread_local! {
-    /// Without runs, and with them. A stream is a large aligned block, and making one for each of many
-    /// small files leaves holes in the heap that are never used again.
-    static STREAMS: RefCell<[Deflate; 2]> = RefCell::new([Strategy::HuffmanOnly, Strategy::Rle].map(|strategy| {
-        Deflate::new_with_config(DeflateConfig { level: 1, window_bits: -15, mem_level: 9, strategy, ..Default::default() })
-    }));
-}
-
-fn deflate(data: &[u8], last: bool) -> Vec<u8> {
-    // Looking for runs takes most of the time, and pays only in an image with flat parts.
-    let flat_words = data.as_chunks::<16>().0.iter().filter(|&&word| word == [0; 16]).count();
-    let has_runs = 16 * flat_words > data.len() / 32;
-    let mut out = vec![0; zlib_rs::compress_bound(data.len()) + 16];
-    let flush = if last { DeflateFlush::Finish } else { DeflateFlush::SyncFlush };
-    let length = STREAMS.with_borrow_mut(|streams| {
-        let stream = &mut streams[usize::from(has_runs)];
-        stream.reset();
-        stream.compress(data, &mut out, flush).expect("the buffer has room for any input");
-        stream.total_out()
-    });
-    out.truncate(length as usize);
-    out
 }
 
 #[cfg(test)]
