@@ -3,16 +3,38 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
+use std::ops::ControlFlow;
 
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use super::basins::Basins;
 use super::{Cells, just_above};
-use crate::core::math::{flat_mut, from_fn, ordered};
+use crate::core::math::{flat_mut, from_rows, ordered, row};
 use crate::core::random::Random;
 
 const SEEN: u8 = 1;
 const ON_BORDER: u8 = 2;
+/// About the cells that one thread finds the basins of. A smaller map is simply flooded.
+const BAND_CELLS: usize = 1 << 17;
+/// A filled hollow slopes a little, by about this share of its height for each cell.
+const HEADROOM: f32 = 1e-6;
+
+/// Heights above which the ground is taken to drain already.
+struct Ceilings {
+    basins: Basins,
+    /// How far they lie above where water spills, as a share of that height.
+    headroom: f32,
+}
+
+impl Ceilings {
+    #[inline(always)]
+    fn in_row(&self, y: usize) -> impl Fn(usize) -> f32 {
+        let spill = self.basins.spills_in_row(y);
+        // The 0.01 is for the least rise of `just_above`.
+        move |x| spill(x) + self.headroom * (spill(x).abs().min(f32::MAX) + 0.01)
+    }
+}
 
 /// The cells that are still to be climbed from. Their order does not change the result, so one band of rows is finished
 /// while it is in the cache.
@@ -49,10 +71,40 @@ impl Slopes {
 
 /// Raises every hollow until each cell has a lower neighbour, except the outlets: cells at or below
 /// `sea`, and those on an open edge. A map that wraps must have some sea.
+///
+/// A cell ends at its own height if that is above its lowest neighbour's, and otherwise just above that neighbour. Only
+/// one surface does so everywhere, so the result does not depend on how it is found.
 pub fn fill_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32, random: Random) {
-    let mut state = from_fn(heights.dim(), |x, y| {
-        let border = cells.on_border(x, y);
-        (u8::from(border) * ON_BORDER) | u8::from(heights[[y, x]] <= sea || (border && !cells.wraps))
+    let band_rows = (BAND_CELLS / cells.width).clamp(8, 64);
+    let basins = (heights.len() >= BAND_CELLS).then(|| Basins::of(heights, cells, sea, band_rows)).flatten();
+    let headroom = HEADROOM * cells.width.max(cells.height) as f32;
+    fill(heights, cells, sea, random, basins.map(|basins| Ceilings { basins, headroom }));
+}
+
+/// With `ceilings`, only what lies under them is flooded. If they turn out too low, the whole map is flooded after all.
+fn fill(heights: &mut Array2<f32>, cells: Cells, sea: f32, random: Random, ceilings: Option<Ceilings>) {
+    if flood(heights, cells, sea, random, ceilings.as_ref()).is_break() {
+        drop(ceilings);
+        _ = flood(heights, cells, sea, random, None);
+    }
+}
+
+/// Breaks before it raises any cell to its ceiling. Those that it has raised by then are right.
+fn flood(
+    heights: &mut Array2<f32>,
+    cells: Cells,
+    sea: f32,
+    random: Random,
+    ceilings: Option<&Ceilings>,
+) -> ControlFlow<()> {
+    let mut state = from_rows(heights.dim(), |y, out: &mut [u8]| {
+        let ceiling = ceilings.map(|ceilings| ceilings.in_row(y));
+        for (x, (out, &height)) in out.iter_mut().zip(row(heights, y)).enumerate() {
+            let border = cells.on_border(x, y);
+            let is_dry = ceiling.as_ref().is_some_and(|ceiling| height > ceiling(x));
+            *out =
+                (u8::from(border) * ON_BORDER) | u8::from(is_dry | (height <= sea) | (border & !cells.wraps));
+        }
     });
     let (heights, state) = (flat_mut(heights), flat_mut(&mut state));
     let around = |cell: usize, state: u8| -> [usize; 8] {
@@ -62,13 +114,19 @@ pub fn fill_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32, rando
             std::array::from_fn(|direction| cells.neighbour(cell, direction))
         }
     };
-    // The open sea has nothing to climb, and may be most of the map.
+    // The open sea and dry ground have nothing to climb, and may be most of the map.
     let is_open = |cell: usize| {
         let three = |middle: usize| state[middle - 1] & state[middle] & state[middle + 1];
         state[cell] == SEEN && three(cell - cells.width) & three(cell) & three(cell + cells.width) & SEEN != 0
     };
-    let outlets = (0..state.len()).into_par_iter().filter(|&cell| state[cell] & SEEN != 0 && !is_open(cell));
-    let mut slopes = Slopes { near: VecDeque::new(), far: outlets.map(|cell| cell as u32).collect() };
+    let shores = (0..cells.height).into_par_iter().flat_map_iter(|y| {
+        (y * cells.width..(y + 1) * cells.width).filter(|&cell| state[cell] & SEEN != 0 && !is_open(cell))
+    });
+    let shores: Vec<_> = shores.map(|cell| cell as u32).collect();
+    let mut slopes = match ceilings {
+        Some(_) => Slopes { near: shores.into(), far: BinaryHeap::new() },
+        None => Slopes { near: VecDeque::new(), far: shores.into() },
+    };
     let key = |cell: usize, height: f32| Reverse((i64::from(ordered(height)) << 32) | cell as i64);
     let (mut heap, mut rims) = (BinaryHeap::new(), Vec::new());
     loop {
@@ -96,9 +154,20 @@ pub fn fill_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32, rando
                 heap.push(key(cell, heights[cell]));
             }
         }
-        let Some(Reverse(lowest)) = heap.pop() else { return };
+        let Some(Reverse(lowest)) = heap.pop() else { return ControlFlow::Continue(()) };
         let cell = lowest as u32 as usize;
-        for next in around(cell, state[cell]) {
+        let neighbours = around(cell, state[cell]);
+        let rise = just_above(heights[cell]) - heights[cell];
+        if let Some(ceilings) = ceilings {
+            let is_flooded = |&next: &usize| state[next] & SEEN == 0 && heights[next] <= heights[cell];
+            let overflows = |next: usize| {
+                heights[cell] + 8.0 * rise > ceilings.in_row(next / cells.width)(next % cells.width)
+            };
+            if neighbours.into_iter().filter(is_flooded).any(overflows) {
+                return ControlFlow::Break(());
+            }
+        }
+        for next in neighbours {
             if state[next] & SEEN != 0 {
                 continue;
             }
@@ -107,7 +176,6 @@ pub fn fill_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32, rando
                 slopes.push(next, cell);
             } else {
                 // Uneven rises make the way across a filled hollow wander; even ones rule it straight.
-                let rise = just_above(heights[cell]) - heights[cell];
                 heights[next] = heights[cell] + rise * (1 + (random.bits(next as u32, 0) & 7)) as f32;
                 heap.push(key(next, heights[next]));
             }
@@ -121,7 +189,8 @@ mod tests {
 
     use super::*;
     use crate::core::grid::Grid;
-    use crate::core::math::flat;
+    use crate::core::math::{flat, from_fn};
+    use crate::r#gen::octave::simplex;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(64))]
@@ -139,6 +208,27 @@ mod tests {
             }
             fill_depressions(&mut ground, cells, -1.0, Random::new(1));
             prop_assert!((ground - water).iter().all(|error| (0.0..1e-4).contains(error)));
+        }
+
+        #[test]
+        fn flooding_only_under_the_ceilings_gives_the_same_bits_however_low_they_are(
+            seed: u64, wraps: bool, band_rows in 3usize..40, has_headroom: bool, base in -2f32..900.0, grain in 0.001f32..0.3,
+        ) {
+            let grid = Grid::terrain([48, 36], 1.0, wraps);
+            let (cells, random) = (Cells::of(&grid), Random::new(seed));
+            let mut ground = simplex(&grid, 0.3, random) * 0.05 * grain + from_fn((36, 48), |x, y| base + 0.002 * grain * random.unit(x as u32, y as u32));
+            ground[[3, 3]] = -5.0;
+            let ceilings = || {
+                let basins = Basins::of(&ground, cells, -5.0, band_rows)?;
+                Some(Ceilings { basins, headroom: if has_headroom { 200.0 * HEADROOM } else { 1e-6 } })
+            };
+            prop_assume!(ceilings().is_some());
+            let [mut plain, mut quick] = [(); 2].map(|()| ground.clone());
+            fill(&mut plain, cells, -5.0, random, None);
+            fill(&mut quick, cells, -5.0, random, ceilings());
+            prop_assert!(plain == quick && plain != ground);
+            // With room to spare, the shortcut alone is enough.
+            prop_assert!(!has_headroom || flood(&mut ground.clone(), cells, -5.0, random, ceilings().as_ref()).is_continue());
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Where water runs: hollows filled, flow shared between two lower neighbours, and area gathered.
 
+mod basins;
 mod breach;
 mod flood;
 mod network;
+mod tree;
 
 use ndarray::Array2;
 
@@ -49,6 +51,22 @@ impl Cells {
     #[inline(always)]
     fn inner_neighbour(&self, cell: usize, direction: usize) -> usize {
         cell.wrapping_add_signed(self.offsets[direction & 7])
+    }
+
+    /// The straight and the diagonal receiver. One that gets nothing is replaced by the other.
+    #[inline(always)]
+    fn receivers(&self, cell: usize, route: Route) -> [usize; 2] {
+        let facet = usize::from(route.facet);
+        let (straight, diagonal) = ((facet + 1) & 6, facet | 1);
+        let directions = [
+            if route.diagonal == 255 { diagonal } else { straight },
+            if route.diagonal == 0 { straight } else { diagonal },
+        ];
+        if route.facet & Route::ON_BORDER == 0 {
+            directions.map(|direction| self.inner_neighbour(cell, direction))
+        } else {
+            directions.map(|direction| self.neighbour(cell, direction))
+        }
     }
 
     /// The neighbour of any cell. Beyond an open edge, the cell itself.
@@ -139,27 +157,15 @@ impl Drainage {
         rain: Array2<f32>,
         split: impl Fn(usize, Route, f32) -> [f32; 2],
     ) -> Self {
-        let mut routes = Array2::default(heights.dim());
-        for_rows(&mut routes, |y, out| route_row(heights, &cells, y, out));
+        let routes = routes(heights, cells);
         let mut drainage = Self { cells, routes, order: Vec::new(), area: Array2::default((0, 0)) };
         drainage.gather(rain, split);
         drainage
     }
 
-    /// The straight and the diagonal receiver. One that gets nothing is replaced by the other.
     #[inline(always)]
     pub fn receivers(&self, cell: usize, route: Route) -> [usize; 2] {
-        let facet = usize::from(route.facet);
-        let (straight, diagonal) = ((facet + 1) & 6, facet | 1);
-        let directions = [
-            if route.diagonal == 255 { diagonal } else { straight },
-            if route.diagonal == 0 { straight } else { diagonal },
-        ];
-        if route.facet & Route::ON_BORDER == 0 {
-            directions.map(|direction| self.cells.inner_neighbour(cell, direction))
-        } else {
-            directions.map(|direction| self.cells.neighbour(cell, direction))
-        }
+        self.cells.receivers(cell, route)
     }
 
     /// Sorts the cells and sums their areas in one walk. It keeps close to row order, for the cache.
@@ -214,6 +220,12 @@ impl Drainage {
             }
         }
     }
+}
+
+fn routes(heights: &Array2<f32>, cells: Cells) -> Array2<Route> {
+    let mut routes = Array2::default(heights.dim());
+    for_rows(&mut routes, |y, out| route_row(heights, &cells, y, out));
+    routes
 }
 
 fn route_row(heights: &Array2<f32>, cells: &Cells, y: usize, out: &mut [Route]) {

@@ -1,10 +1,11 @@
 //! The streams of a map as a tree, with each cell draining to just one other.
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
-use super::{Cells, Drainage, breach_depressions, fill_depressions};
+use super::{Cells, breach_depressions, fill_depressions, routes, tree};
 use crate::core::grid::Grid;
-use crate::core::math::{extremes, flat};
+use crate::core::math::{extremes, flat, from_fn};
 use crate::core::path::distance;
 use crate::core::random::Random;
 
@@ -53,18 +54,17 @@ impl Network {
 
     fn drained(heights_m: Array2<f32>, grid: &Grid, sea_m: f32, random: Random) -> Self {
         let cells = Cells::of(grid);
-        let drainage = Drainage::new(&heights_m, cells);
-        let receiver = |(cell, &route): (usize, &super::Route)| {
+        let routes = routes(&heights_m, cells);
+        let receivers = from_fn(routes.dim(), |x, y| {
+            let (cell, route) = (y * cells.width + x, routes[[y, x]]);
             // By lot, as in `Drainage::channelled`.
             let is_diagonal = random.unit(cell as u32, 1) < route.share();
-            let ends = route.is_outlet() || flat(&heights_m)[cell] <= sea_m;
-            (if ends { cell } else { drainage.receivers(cell, route)[usize::from(is_diagonal)] }) as u32
-        };
-        let receivers = flat(&drainage.routes).iter().enumerate().map(receiver).collect();
-        let mut network =
-            Self { grid: *grid, spill_m: heights_m, receivers, order: drainage.order, area: Vec::new() };
-        network.area = network.gathered(vec![1.0; network.receivers.len()]);
-        network
+            let ends = route.is_outlet() || heights_m[[y, x]] <= sea_m;
+            (if ends { cell } else { cells.receivers(cell, route)[usize::from(is_diagonal)] }) as u32
+        });
+        let (receivers, _) = receivers.into_raw_vec_and_offset();
+        let (order, area) = tree::walk(&receivers, tree::BAND_CELLS);
+        Self { grid: *grid, spill_m: heights_m, receivers, order, area }
     }
 
     /// Ends each stream where it last reaches an open edge, where it would otherwise run on along that.
@@ -102,8 +102,10 @@ impl Network {
     }
 
     /// Those of them that `is_stream`.
-    pub fn streams(&self, is_stream: impl Fn(usize) -> bool) -> Vec<[usize; 2]> {
-        self.downstream().filter(|&[cell, _]| is_stream(cell)).collect()
+    pub fn streams(&self, is_stream: impl Fn(usize) -> bool + Sync) -> Vec<[usize; 2]> {
+        let pairs =
+            self.order.par_iter().map(|&cell| [cell as usize, self.receivers[cell as usize] as usize]);
+        pairs.filter(|&[cell, below]| cell != below && is_stream(cell)).collect()
     }
 
     /// Metres east and south from one place to another, the short way round if the map wraps.
@@ -123,22 +125,20 @@ impl Network {
     /// Where each cell is, once the corners of `streams` have been rounded off so many times.
     pub fn places_m(&self, streams: &[[usize; 2]], rounds: usize) -> Vec<[f32; 2]> {
         let [columns_m, rows_m] = [self.grid.x, self.grid.y].map(|axis| axis.positions_m());
-        let mut places_m: Vec<_> = rows_m
-            .iter()
-            .flat_map(|&south_m| columns_m.iter().map(move |&east_m| [east_m, south_m]))
-            .collect();
-        let donors = self.main_donors(streams);
+        let (donors, mut places_m) = rayon::join(
+            || self.main_donors(streams),
+            || from_fn(self.grid.shape(), |x, y| [columns_m[x], rows_m[y]]),
+        );
         for _ in 0..rounds {
-            let moved = |&[cell, below]: &[usize; 2]| {
-                let own_m = places_m[cell];
-                let Some(above) = donors[cell] else { return own_m };
+            places_m = from_fn(self.grid.shape(), |x, y| {
+                let (places_m, cell) = (flat(&places_m), y * columns_m.len() + x);
+                let (own_m, below) = (places_m[cell], self.receivers[cell] as usize);
+                let Some(above) = donors[cell].filter(|_| below != cell) else { return own_m };
                 let [up_m, down_m] = [above as usize, below].map(|other| self.run_m(own_m, places_m[other]));
                 [0, 1].map(|axis| own_m[axis] + 0.3 * (up_m[axis] + down_m[axis]))
-            };
-            let moved_m: Vec<_> = streams.iter().map(moved).collect();
-            streams.iter().zip(moved_m).for_each(|(&[cell, _], place_m)| places_m[cell] = place_m);
+            });
         }
-        places_m
+        places_m.into_raw_vec_and_offset().0
     }
 
     /// Evens out a value of each cell along `streams`, so many times. Tributaries do not change their trunk's.
