@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use crate::core::grid::Grid;
-use crate::core::math::{heading, lerp, split, wrapped};
+use crate::core::math::{flat, heading, lerp, split, wrapped};
 use crate::core::random::Random;
 
 #[derive(Clone, Copy, Default)]
@@ -57,21 +57,30 @@ impl Lumps {
         let (x, y) = (u * columns as f32, v * rows as f32);
         let mut best = (0.0, 0.5);
         let (left, top) = (split(x).0 - 1, split(y).0 - 1);
-        for row in top..top + 3 {
-            for column in left..left + 3 {
-                let lump = &self.lumps[[wrapped(row, rows), wrapped(column, columns)]];
-                let (dx, dy) = (x - column as f32 - lump.centre[0], y - row as f32 - lump.centre[1]);
-                if dx * dx + dy * dy >= lump.radii[0] * lump.radii[0] {
-                    continue;
-                }
-                let p = (dx * lump.along[0] + dy * lump.along[1]) / lump.radii[0];
-                let q = (dy * lump.along[0] - dx * lump.along[1]) / lump.radii[1];
-                let dome = (1.0 - p * p - q * q).max(0.0).sqrt();
-                let cut = lump.faces.iter().fold(dome, |top, [a, b]| top.min(0.95 - a * p - b * q));
-                let height = lerp(dome, cut, self.angular) * lump.radii[1];
-                if height > best.0 {
-                    best = (height, lump.variety);
-                }
+        let near_columns = [0, 1, 2].map(|step| (wrapped(left + step, columns), x - (left + step) as f32));
+        let near_rows = [0, 1, 2].map(|step| (wrapped(top + step, rows) * columns, y - (top + step) as f32));
+        let lumps = flat(&self.lumps);
+        let near = |index: usize| {
+            let ((column, x), (first, y)) = (near_columns[index % 3], near_rows[index / 3]);
+            let lump = &lumps[first + column];
+            (lump, x - lump.centre[0], y - lump.centre[1])
+        };
+        // All nine are tried first and without a branch, which could not be predicted.
+        let mut reaching = 0u32;
+        for index in 0..9 {
+            let (lump, dx, dy) = near(index);
+            reaching |= u32::from(dx * dx + dy * dy < lump.radii[0] * lump.radii[0]) << index;
+        }
+        while reaching != 0 {
+            let (lump, dx, dy) = near(reaching.trailing_zeros() as usize);
+            reaching &= reaching - 1;
+            let p = (dx * lump.along[0] + dy * lump.along[1]) / lump.radii[0];
+            let q = (dy * lump.along[0] - dx * lump.along[1]) / lump.radii[1];
+            let dome = (1.0 - p * p - q * q).max(0.0).sqrt();
+            let cut = lump.faces.iter().fold(dome, |top, [a, b]| top.min(0.95 - a * p - b * q));
+            let height = lerp(dome, cut, self.angular) * lump.radii[1];
+            if height > best.0 {
+                best = (height, lump.variety);
             }
         }
         best

@@ -9,7 +9,7 @@ use crate::core::grid::{Axis, Grid};
 use crate::core::math::{extremes, flat, from_fn, log2, smoothstep};
 use crate::core::places::Places;
 use crate::core::random::Random;
-use crate::r#gen::octave::simplex_at;
+use crate::r#gen::octave::Simplex;
 use crate::r#gen::resample::{Kernel, blur_with};
 use crate::r#gen::shape::{Footprint, Ruler};
 use crate::r#gen::terrain::Land;
@@ -27,11 +27,17 @@ const GAIN: f32 = 0.4;
 impl Places {
     /// `value` of each sample's shares of the way east and south across the world.
     pub fn field(self, value: impl Fn([f64; 2]) -> f32 + Send + Sync + 'static) -> Field {
+        self.field_of_rows(move |easts, south, out| {
+            out.iter_mut().zip(easts).for_each(|(out, &east)| *out = value([east, south]));
+        })
+    }
+
+    /// The same, for a whole row at a time.
+    fn field_of_rows(self, fill: impl Fn(&[f64], f64, &mut [f32]) + Send + Sync + 'static) -> Field {
         let share = |axis: Axis, at: isize| axis.index(at) as f64 / axis.cells as f64;
         let easts: Vec<_> = (self.first[0]..).take(self.shape.1).map(|x| share(self.world.x, x)).collect();
         Field::new(self.shape, move |y, out| {
-            let south = share(self.world.y, self.first[1] + y as isize);
-            out.iter_mut().zip(&easts).for_each(|(out, &east)| *out = value([east, south]));
+            fill(&easts, share(self.world.y, self.first[1] + y as isize), out)
         })
     }
 
@@ -48,11 +54,16 @@ impl Places {
     /// From 0 to 1: three octaves, of which the finer two only fray the first one's outlines.
     pub fn noise(self, wavelength_m: f32, random: Random) -> Field {
         let octaves = [0, 1, 2].map(|octave| {
-            simplex_at(&self.world, wavelength_m / (1 << octave) as f32, random.numbered(octave))
+            Simplex::new(&self.world, wavelength_m / (1 << octave) as f32, random.numbered(octave))
         });
-        self.field(move |place| {
-            let sum = octaves.iter().rev().fold(0.0, |finer, octave| octave(place) + GAIN * finer);
-            (0.5 + 0.5 * sum).clamp(0.0, 1.0)
+        self.field_of_rows(move |easts, south, sums| {
+            let mut values = vec![0.0; sums.len()];
+            sums.fill(0.0);
+            for octave in octaves.iter().rev() {
+                octave.at_shares(easts, south, &mut values);
+                sums.iter_mut().zip(&values).for_each(|(sum, value)| *sum = value + GAIN * *sum);
+            }
+            sums.iter_mut().for_each(|sum| *sum = (0.5 + 0.5 * *sum).clamp(0.0, 1.0));
         })
     }
 }
