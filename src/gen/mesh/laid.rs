@@ -30,7 +30,7 @@ pub struct WaterLook {
     pub is_open: bool,
 }
 
-/// For [`simplify`](super::simplify::simplify), on a tile of `grid`.
+/// For [`Ground::care`](super::simplify::Ground::care), on a tile of `grid`.
 pub fn care(paths: &Paths, grid: &Grid, tile: &Tile) -> Array2<u8> {
     let mut care = Array2::ones(tile.shape);
     // The last sample of a map that wraps is its first.

@@ -1,17 +1,23 @@
 //! The terrain as an adaptive mesh, with the detail that it loses kept in a normal map.
 
+mod delaunay;
 pub mod laid;
+mod misses;
+mod scan;
 mod simplify;
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
+use self::delaunay::area;
+use self::scan::{bounds, scan};
 pub use self::simplify::Budget;
-use self::simplify::{Simplified, scan, simplify};
+use self::simplify::{Ground, Simplified};
 use super::fit::{Fit, Surroundings};
 use super::model::{Material, Part, cross, unit};
 use super::normals::Slopes;
 use super::paths::Paths;
-use crate::core::math::to_u8;
+use crate::core::math::{flat_mut, to_u8, zeros};
 use crate::core::param::{Size, choice, params};
 
 const TRIANGLES: usize = 200_000;
@@ -61,8 +67,9 @@ pub struct Piece {
     fit: Fit,
     around: Surroundings,
     heights_m: Array2<f32>,
+    care: Option<Array2<u8>>,
+    budget: Budget,
     simplified: Simplified,
-    has_neighbours: bool,
 }
 
 /// A piece with its textures, in metres from the map's north-west corner.
@@ -78,8 +85,8 @@ impl Piece {
         let around = fit.surroundings(heights_m);
         let heights_m = around.inner.crop(&around.heights_m);
         let care = paths.map(|paths| laid::care(paths, &fit.to, &fit.tile()));
-        let simplified = simplify(&heights_m, care.as_ref(), budget);
-        Self { fit: *fit, around, heights_m, simplified, has_neighbours: budget.has_neighbours }
+        let simplified = Ground { heights_m: &heights_m, care: care.as_ref() }.simplified(budget);
+        Self { fit: *fit, around, heights_m, care, budget, simplified }
     }
 
     /// The land's.
@@ -95,15 +102,17 @@ impl Piece {
     /// `color` is of the same part of the land as the heights were.
     pub fn mesh(&self, color: &Array2<[u8; 3]>, lods: usize) -> Mesh {
         let Surroundings { heights_m, grid, inner } = &self.around;
-        let slopes: Vec<_> = (0..grid.y.samples).map(|y| Slopes::of_row(heights_m, grid, y)).collect();
+        let slopes: Vec<_> =
+            (0..grid.y.samples).into_par_iter().map(|y| Slopes::of_row(heights_m, grid, y)).collect();
         let upward = |[x, y]: [usize; 2]| {
             let (row, x) = (&slopes[inner.first[1] + y], inner.first[0] + x);
             [-row.east[x], 1.0, -row.south[x]]
         };
         let mut levels = vec![(self.part(&self.simplified, upward), self.simplified.error_m)];
+        let ground = Ground { heights_m: &self.heights_m, care: self.care.as_ref() };
         let mut coarser = None;
         for _ in 1..lods {
-            let next = coarser.as_ref().unwrap_or(&self.simplified).coarser(&self.heights_m);
+            let next = ground.coarser(coarser.as_ref().unwrap_or(&self.simplified), self.budget);
             levels.push((self.part(&next, upward), next.error_m));
             coarser = Some(next);
         }
@@ -116,7 +125,7 @@ impl Piece {
         let (rows, columns) = self.heights_m.dim();
         let first = self.fit.tile().first;
         let along_m = |sample: usize| (sample as f64 * self.fit.to.x.cell_m()) as f32;
-        let samples = || simplified.samples.iter().copied();
+        let samples = || simplified.samples.iter().map(|sample| sample.map(usize::from));
         let mut part = Part {
             positions: samples()
                 .map(|[x, y]| [along_m(first[0] + x), self.heights_m[[y, x]], along_m(first[1] + y)])
@@ -137,7 +146,7 @@ impl Piece {
         part.smooth();
         for (normal, at @ [x, y]) in part.normals.iter_mut().zip(samples()) {
             // The land's own, on which neighbours agree.
-            if self.has_neighbours && (x == 0 || y == 0 || x + 1 == columns || y + 1 == rows) {
+            if self.budget.has_neighbours && (x == 0 || y == 0 || x + 1 == columns || y + 1 == rows) {
                 *normal = unit(upward(at));
             }
         }
@@ -157,27 +166,52 @@ fn residual(
     part: &Part,
     simplified: &Simplified,
     shape: (usize, usize),
-    upward: impl Fn([usize; 2]) -> [f32; 3],
+    upward: impl Fn([usize; 2]) -> [f32; 3] + Sync,
 ) -> Array2<[u8; 4]> {
-    let dot = |a: [f32; 3], b: [f32; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-    let mut map = Array2::from_elem(shape, [0; 4]);
+    const BAND: usize = 32;
+    // In the order that `scan` wants.
+    let indices = |&[a, b, c]: &[u32; 3]| [a, c, b].map(|index| index as usize);
+    let samples = |triangle: &[u32; 3]| indices(triangle).map(|index| simplified.samples[index]);
+    let mut bands = vec![Vec::new(); shape.0.div_ceil(BAND)];
     for triangle in &part.triangles {
-        let corners = triangle.map(|index| index as usize);
-        scan(corners.map(|index| simplified.samples[index]), |[x, y], weights| {
-            let blend = |of: &dyn Fn(usize, usize) -> f32| {
-                unit([0, 1, 2].map(|axis| (0..3).map(|i| weights[i] as f32 * of(corners[i], axis)).sum()))
-            };
-            let normal = blend(&|index, axis| part.normals[index][axis]);
-            let tangent = blend(&|index, axis| part.tangents[index][axis]);
-            let bitangent = cross(normal, tangent);
-            // Between vertices the three are not quite square to each other, so this inverts them by Cramer's rule.
-            let rows = [cross(bitangent, normal), cross(normal, tangent), cross(tangent, bitangent)];
-            let [red, green, blue] =
-                unit(rows.map(|row| dot(row, upward([x, y])))).map(|along| to_u8(0.5 * along + 0.5));
-            map[[y, x]] = [red, green, blue, 255];
-        });
+        let [north, south] = bounds(samples(triangle))[1].map(|y| usize::from(y) / BAND);
+        bands[north..=south].iter_mut().for_each(|band| band.push(triangle));
     }
+    let mut map = zeros(shape);
+    flat_mut(&mut map).par_chunks_mut(BAND * shape.1).zip(bands).enumerate().for_each(
+        |(band, (out, triangles))| {
+            let top = band * BAND;
+            for triangle in triangles {
+                let (corners, samples) = (indices(triangle), samples(triangle));
+                let whole = area(samples) as f32;
+                scan(samples, top as u16..(top + BAND) as u16, |at, weights| {
+                    let [x, y] = at.map(usize::from);
+                    let texel: &mut [u8; 4] = &mut out[(y - top) * shape.1 + x];
+                    // Triangles agree along the edges that they share.
+                    if texel[3] == 0 {
+                        let weights = weights.map(|weight| weight as f32 / whole);
+                        *texel = in_tangent_space(part, corners, weights, upward([x, y]));
+                    }
+                });
+            }
+        },
+    );
     map
+}
+
+/// A direction as a texel of a normal map, at a place that has these `weights` of a triangle's `corners`.
+fn in_tangent_space(part: &Part, corners: [usize; 3], weights: [f32; 3], direction: [f32; 3]) -> [u8; 4] {
+    let blend = |values: [&[f32]; 3]| {
+        unit([0, 1, 2].map(|axis| (0..3).map(|corner| weights[corner] * values[corner][axis]).sum()))
+    };
+    let normal = blend(corners.map(|index| &part.normals[index][..]));
+    let tangent = blend(corners.map(|index| &part.tangents[index][..]));
+    let bitangent = cross(normal, tangent);
+    // Between vertices the three are not quite square to each other, so this inverts them by Cramer's rule.
+    let rows = [cross(bitangent, normal), cross(normal, tangent), cross(tangent, bitangent)];
+    let along = rows.map(|row| row[0] * direction[0] + row[1] * direction[1] + row[2] * direction[2]);
+    let [red, green, blue] = unit(along).map(|along| to_u8(0.5 * along + 0.5));
+    [red, green, blue, 255]
 }
 
 #[cfg(test)]
@@ -259,6 +293,38 @@ mod tests {
             let count = |level: usize| chunks.iter().map(|chunk| chunk.levels[level].0.triangles.len()).sum::<usize>();
             prop_assert!(count(0) <= triangles.unwrap_or(usize::MAX) && (count(0) < 1000 || 2 * count(1) < count(0)));
             prop_assert!(chunks.iter().all(|chunk| chunk.levels[0].1 <= error_m.unwrap_or(f32::MAX) + 1e-3));
+        }
+    }
+
+    #[test]
+    fn a_dense_mesh_that_is_made_in_blocks_has_no_crack_and_keeps_its_error() {
+        let land = land_of("[terrain]\nsize = [560, 513]\nsteps = [{ op = 'spectral', exponent = 1.5 }]");
+        let budget = MeshParams { error_m: Some(3.0), ..Default::default() }.budget(1, 1);
+        let piece = Piece::new(&Fit::closed(land.grid), &land.heights_m, None, budget);
+        let Simplified { samples, triangles, error_m, .. } = &piece.simplified;
+        let sides = || triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+        let all: std::collections::HashSet<_> = sides().collect();
+        let ends = |side: [u32; 2]| side.map(|index| samples[index as usize]);
+        assert!(
+            sides().map(ends).all(|[a, b]| a[1].min(b[1]) >= 256 || a[1].max(b[1]) <= 256),
+            "it has no seam"
+        );
+        for [a, b] in sides().filter(|&[a, b]| !all.contains(&[b, a])).map(ends) {
+            assert!(
+                a[0] == b[0] && a[0] % 559 == 0 || a[1] == b[1] && a[1] % 512 == 0,
+                "a crack from {a:?} to {b:?}"
+            );
+        }
+        let at = |x: f64, y: f64| piece.height_at([x, y]);
+        let off_m =
+            land.heights_m.indexed_iter().map(|((y, x), height_m)| (at(x as f64, y as f64) - height_m).abs());
+        assert!((off_m.fold(0.0, f32::max) - error_m).abs() < 1e-3 && *error_m <= 3.0);
+        // Just past a seam, a height is of the triangle there, and is not carried on from the one before.
+        for x in 0..559 {
+            let corners_m = land.heights_m.slice(ndarray::s![256..258, x..x + 2]);
+            let (low_m, high_m) =
+                corners_m.fold((f32::MAX, f32::MIN), |(low, high), &own| (own.min(low), own.max(high)));
+            assert!((low_m - 3.0..high_m + 3.0).contains(&at(x as f64 + 0.5, 256.9)));
         }
     }
 

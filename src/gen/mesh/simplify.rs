@@ -1,15 +1,28 @@
 //! Greedy insertion (Garland and Heckbert 1995): a Delaunay mesh gains, again and again, the sample
 //! that it misses by the most.
+//!
+//! Misses that are within a few hundredths of each other share a rank. All of a rank are inserted in row order, and the
+//! triangles that this changes are then measured in parallel. That needs no heap, and keeps the work in the cache.
 
 use std::collections::BinaryHeap;
+use std::sync::OnceLock;
 
-use ndarray::Array2;
-use spade::{DelaunayTriangulation, FloatTriangulation, Point2, Triangulation};
+use ndarray::{Array2, s};
+use rayon::prelude::*;
 
-use crate::core::math::lerp;
+use super::delaunay::{Delaunay, Sample, area};
+use super::misses::{Miss, Samples};
+use super::scan::scan;
+use crate::core::math::{lerp, zeros};
 
-/// A column and a row.
-pub type Sample = [usize; 2];
+/// A miss's rank is its bits without so many of the lowest.
+const RANK_SHIFT: u32 = 19;
+/// A flip takes the place of a new vertex if it leaves at most this share of the miss.
+const FLIP_GAIN: f32 = 0.8;
+/// A mesh is dense if a straight line across the map needs this share of its samples.
+const DENSE: f32 = 0.3;
+/// The least cells along a side of a block of a dense mesh.
+const BLOCK_CELLS: u16 = 256;
 
 /// When to stop.
 #[derive(Clone, Copy)]
@@ -21,177 +34,241 @@ pub struct Budget {
     pub has_neighbours: bool,
 }
 
+impl Miss {
+    /// The bits of floats that are not negative sort as the floats do.
+    fn rank(self) -> usize {
+        (self.amount.to_bits() >> RANK_SHIFT) as usize
+    }
+
+    /// Whether it is still the one that was listed at `rank`. A triangle that changes loses its miss.
+    fn is(self, at: Sample, rank: usize) -> bool {
+        self.at == at && self.amount > 0.0 && self.rank() == rank
+    }
+}
+
+/// What is to be simplified.
+#[derive(Clone, Copy)]
+pub struct Ground<'a> {
+    pub heights_m: &'a Array2<f32>,
+    /// Multiplies the amount by which each sample is taken to be missed. It is at least 1.
+    pub care: Option<&'a Array2<u8>>,
+}
+
 pub struct Simplified {
-    /// In the order in which they were added.
+    /// In row order.
     pub samples: Vec<Sample>,
     /// Anticlockwise, seen from above.
     pub triangles: Vec<[u32; 3]>,
     /// The most that any sample of the map lies above or below it.
     pub error_m: f32,
-    /// How many of the first samples every coarser mesh keeps.
-    fixed: usize,
-    mesh: Mesh,
+    /// How many samples it has besides those that every coarser mesh keeps.
+    added: usize,
+    mesh: Delaunay<Miss>,
+    /// A triangle that covers each sample.
+    covering: OnceLock<Array2<u32>>,
 }
 
-type Mesh = DelaunayTriangulation<Point2<f64>>;
-
-/// Calls `visit` for each sample in a triangle or on its edge, with the weight of each corner there.
-pub fn scan(corners: [Sample; 3], mut visit: impl FnMut(Sample, [f64; 3])) {
-    let [a, b, c] = corners.map(|corner| corner.map(|along| along as i64));
-    let area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
-    let per_area = 1.0 / area.abs() as f64;
-    for y in a[1].min(b[1]).min(c[1])..=a[1].max(b[1]).max(c[1]) {
-        // Along a row, each weight is start + slope·x, and must not be negative.
-        let lines = [(b, c), (c, a), (a, b)].map(|(from, to)| {
-            let slope = from[1] - to[1];
-            [(to[0] - from[0]) * (y - from[1]) - slope * from[0], slope].map(|term| term * area.signum())
-        });
-        let first =
-            lines.iter().filter(|line| line[1] > 0).map(|&[start, slope]| -start.div_euclid(slope)).max();
-        let last =
-            lines.iter().filter(|line| line[1] < 0).map(|&[start, slope]| start.div_euclid(-slope)).min();
-        for x in first.unwrap_or(0)..=last.unwrap_or(-1) {
-            visit(
-                [x as usize, y as usize],
-                lines.map(|[start, slope]| (start + slope * x) as f64 * per_area),
-            );
-        }
+impl Ground<'_> {
+    fn care(self, [x, y]: Sample) -> u8 {
+        self.care.map_or(1, |care| care[[y.into(), x.into()]])
     }
-}
 
-/// The sample that a triangle misses by the most, and by how much, with each miss multiplied by `care`.
-fn worst(heights_m: &Array2<f32>, care: impl Fn(Sample) -> f32, corners: [Sample; 3]) -> (f32, Sample) {
-    let [a, b, c] = corners.map(|[x, y]| f64::from(heights_m[[y, x]]));
-    let mut worst = (0.0, corners[0]);
-    scan(corners, |at @ [x, y], [_, to_b, to_c]| {
-        let missed = (((a + to_b * (b - a) + to_c * (c - a)) as f32) - heights_m[[y, x]]).abs() * care(at);
-        if missed > worst.0 && !corners.contains(&at) {
-            worst = (missed, at);
-        }
-    });
-    worst
-}
+    fn last(self) -> Sample {
+        [self.heights_m.ncols(), self.heights_m.nrows()].map(|samples| (samples - 1) as u16)
+    }
 
-/// The same insertion along one border, between its first sample and its last.
-fn along_border(
-    heights_m: &Array2<f32>,
-    care: impl Fn(Sample) -> f32,
-    [first, last]: [Sample; 2],
-    budget: Budget,
-) -> Vec<Sample> {
-    let way = usize::from(first[0] == last[0]);
-    let sample = |along: usize| if way == 0 { [along, first[1]] } else { [first[0], along] };
-    let height_m = |along: usize| heights_m[[sample(along)[1], sample(along)[0]]];
-    let candidate = |from: usize, to: usize| {
-        let missed = |along: usize| {
-            let line_m = lerp(height_m(from), height_m(to), (along - from) as f32 / (to - from) as f32);
-            (((line_m - height_m(along)).abs() * care(sample(along))).to_bits(), along, from, to)
+    /// The same insertion along one border, between its first sample and its last.
+    fn along_border(self, [first, last]: [Sample; 2], budget: Budget) -> Vec<Sample> {
+        let way = usize::from(first[0] == last[0]);
+        let sample = |along: u16| if way == 0 { [along, first[1]] } else { [first[0], along] };
+        let height_m = |along: u16| self.heights_m[[sample(along)[1].into(), sample(along)[0].into()]];
+        let candidate = |from: u16, to: u16| {
+            let missed = |along: u16| {
+                let line_m =
+                    lerp(height_m(from), height_m(to), f32::from(along - from) / f32::from(to - from));
+                (
+                    ((line_m - height_m(along)).abs() * f32::from(self.care(sample(along)))).to_bits(),
+                    along,
+                    from,
+                    to,
+                )
+            };
+            (from + 1..to).map(missed).max()
         };
-        (from + 1..to).map(missed).max()
-    };
-    let mut candidates = BinaryHeap::from_iter(candidate(first[way], last[way]));
-    let mut chosen = Vec::new();
-    // As many as a regular grid of these triangles would have.
-    while chosen.len() + 1 < (budget.triangles / 2).isqrt()
-        && let Some((missed, along, from, to)) = candidates.pop()
-        && f32::from_bits(missed) > budget.error_m
-    {
-        chosen.push(sample(along));
-        candidates.extend(candidate(from, along).into_iter().chain(candidate(along, to)));
-    }
-    chosen
-}
-
-fn point([x, y]: Sample) -> Point2<f64> {
-    Point2::new(x as f64, y as f64)
-}
-
-fn sample(point: Point2<f64>) -> Sample {
-    [point.x as usize, point.y as usize]
-}
-
-fn through(samples: &[Sample]) -> Mesh {
-    let mut mesh = Mesh::new();
-    for &sample in samples {
-        mesh.insert(point(sample)).expect("coordinates are small and whole");
-    }
-    mesh
-}
-
-/// Stops once no sample is missed by more than the budget's error, or there is no room for more triangles. `care`
-/// multiplies the amount by which each sample is taken to be missed, and is at least 1.
-pub fn simplify(heights_m: &Array2<f32>, care: Option<&Array2<u8>>, budget: Budget) -> Simplified {
-    let (east, south) = (heights_m.ncols() - 1, heights_m.nrows() - 1);
-    let care = |[x, y]: Sample| care.map_or(1.0, |care| f32::from(care[[y, x]]));
-    let mut fixed = vec![[0, 0], [east, 0], [east, south], [0, south]];
-    if budget.has_neighbours {
-        for ends in [[0, 1], [3, 2], [0, 3], [1, 2]] {
-            fixed.extend(along_border(heights_m, care, ends.map(|corner| fixed[corner]), budget));
+        let mut candidates = BinaryHeap::from_iter(candidate(first[way], last[way]));
+        let mut chosen = Vec::new();
+        // As many as a regular grid of these triangles would have.
+        while chosen.len() + 1 < (budget.triangles / 2).isqrt()
+            && let Some((missed, along, from, to)) = candidates.pop()
+            && f32::from_bits(missed) > budget.error_m
+        {
+            chosen.push(sample(along));
+            candidates.extend(candidate(from, along).into_iter().chain(candidate(along, to)));
         }
+        chosen
     }
-    let care_inside = |at @ [x, y]: Sample| {
-        let is_settled = budget.has_neighbours && (x == 0 || y == 0 || x == east || y == south);
-        if is_settled { 0.0 } else { care(at) }
-    };
-    let mut mesh = through(&fixed);
-    // For each face, how often it has changed: a candidate from before its last change is stale.
-    let (mut changes, mut candidates) = (Vec::<u32>::new(), BinaryHeap::new());
-    let mut changed: Vec<_> = mesh.fixed_inner_faces().collect();
-    loop {
-        changes.resize(mesh.num_all_faces(), 0);
-        for face in changed.drain(..) {
-            let corners = mesh.face(face).positions().map(sample);
-            let worst = worst(heights_m, care_inside, corners);
-            changes[face.index()] += 1;
-            // The bits of floats that are not negative sort as the floats do.
-            candidates.push((worst.0.to_bits(), worst.1, face, changes[face.index()]));
+
+    /// The mesh that every level of detail starts from.
+    fn outline(self, budget: Budget) -> Delaunay<Miss> {
+        let [east, south] = self.last();
+        let mut mesh = Delaunay::new([east, south]);
+        let corners = [[0, 0], [east, 0], [east, south], [0, south]];
+        let mut changed = vec![0];
+        for ends in [[0, 1], [3, 2], [0, 3], [1, 2]].into_iter().filter(|_| budget.has_neighbours) {
+            for sample in self.along_border(ends.map(|corner| corners[corner]), budget) {
+                mesh.insert(sample, mesh.locate(sample.map(f64::from), changed[0] as usize), &mut changed);
+            }
         }
-        let current = std::iter::from_fn(|| candidates.pop())
-            .find(|&(_, _, face, change)| changes[face.index()] == change);
-        let (missed, at, face, _) = current.expect("every face has a candidate");
-        if f32::from_bits(missed) <= budget.error_m || mesh.num_inner_faces() + 2 > budget.triangles {
-            break;
-        }
-        let near = mesh.face(face).vertices()[0].fix();
-        let added = mesh.insert_with_hint(point(at), near).expect("coordinates are small and whole");
-        changed.extend(mesh.vertex(added).out_edges().filter_map(|edge| Some(edge.face().as_inner()?.fix())));
+        mesh
     }
-    Simplified::of(mesh, heights_m, fixed.len())
+
+    /// Stops once no sample is missed by more than the budget's error, or there is no room for more triangles.
+    pub fn simplified(self, budget: Budget) -> Simplified {
+        let (mesh, added) =
+            if self.is_dense(budget) { self.in_blocks(budget) } else { self.grown(budget, usize::MAX) };
+        Simplified::of(mesh, self, added)
+    }
+
+    /// For the same `budget` as a finer mesh, one that has had a quarter as many samples added.
+    pub fn coarser(self, finer: &Simplified, budget: Budget) -> Simplified {
+        let (mesh, added) = self.grown(budget, finer.added / 4);
+        Simplified::of(mesh, self, added)
+    }
+
+    /// Whether only the error limits the mesh, and it needs so many vertices that straight seams would hardly add to them.
+    fn is_dense(self, budget: Budget) -> bool {
+        let [east, south] = self.last();
+        let needed = |ends| self.along_border(ends, budget).len() as f32;
+        let quarters = || (1..4).map(|quarter| south / 4 * quarter).map(|y| needed([[0, y], [east, y]]));
+        !budget.has_neighbours
+            && budget.triangles >= 2 * self.heights_m.len()
+            && east.min(south) >= 2 * BLOCK_CELLS
+            && quarters().sum::<f32>() > 3.0 * DENSE * f32::from(east)
+    }
+
+    /// Each block is simplified alone, in the cache of one core, and they share the vertices of their borders.
+    fn in_blocks(self, budget: Budget) -> (Delaunay<Miss>, usize) {
+        let [columns, rows] = self.last().map(|cells| {
+            let (cells, count) = (usize::from(cells), usize::from(cells / BLOCK_CELLS));
+            (0..count).map(|index| index * cells / count..(index + 1) * cells / count + 1).collect::<Vec<_>>()
+        });
+        let block = |index: usize| {
+            let (rows, columns) = (&rows[index / columns.len()], &columns[index % columns.len()]);
+            let part = s![rows.clone(), columns.clone()];
+            let heights_m = self.heights_m.slice(part).as_standard_layout().into_owned();
+            let care = self.care.map(|care| care.slice(part).to_owned());
+            let ground = Ground { heights_m: &heights_m, care: care.as_ref() };
+            let (mesh, _) = ground.grown(Budget { has_neighbours: true, ..budget }, usize::MAX);
+            (mesh, [columns.start as u16, rows.start as u16])
+        };
+        let blocks = (0..rows.len() * columns.len()).into_par_iter().with_max_len(1).map(block);
+        let mesh = Delaunay::side_by_side(blocks.collect());
+        let added = mesh.triangles.len() / 2 - 1;
+        (mesh, added)
+    }
+
+    /// With the count of the samples that have been added to its outline.
+    fn grown(self, budget: Budget, most_added: usize) -> (Delaunay<Miss>, usize) {
+        let [east, south] = self.last();
+        let samples = Samples::new(self.heights_m, |at @ [x, y]| {
+            let is_settled = budget.has_neighbours && (x == 0 || y == 0 || x == east || y == south);
+            if is_settled { 0 } else { self.care(at) }
+        });
+        let mut mesh = self.outline(budget);
+        let mut changed: Vec<_> = (0..mesh.triangles.len() as u32).collect();
+        // For each rank, triangles with the sample that they missed. One that has changed since is skipped.
+        let mut ranks = vec![Vec::<(Sample, u32)>::new(); 1 << (31 - RANK_SHIFT)];
+        let mut highest = 0;
+        let mut added = 0;
+        let mut fan = Vec::new();
+        'growing: loop {
+            changed.sort_unstable();
+            changed.dedup();
+            let corners =
+                changed.par_iter().with_min_len(1024).map(|&index| mesh.triangles[index as usize].corners);
+            let misses: Vec<_> = corners.map(|corners| samples.worst(corners)).collect();
+            for (index, miss) in changed.drain(..).zip(misses) {
+                mesh.triangles[index as usize].data = miss;
+                if miss.amount > budget.error_m {
+                    ranks[miss.rank()].push((miss.at, index));
+                    highest = highest.max(miss.rank());
+                }
+            }
+            let Some(rank) = (0..=highest).rfind(|&rank| !ranks[rank].is_empty()) else { break };
+            highest = rank;
+            let mut batch = std::mem::take(&mut ranks[rank]);
+            batch.retain(|&(sample, index)| mesh.triangles[index as usize].data.is(sample, rank));
+            batch.sort_unstable_by_key(|&([x, y], index)| (y, x, index));
+            // A new vertex can make a worse miss beside it, so the last few are added one at a time.
+            let room = (most_added - added).min(budget.triangles.saturating_sub(mesh.triangles.len()) / 2);
+            ranks[rank] = batch.split_off(batch.len().min(1 + room / 8));
+            for (sample, index) in batch {
+                let miss = mesh.triangles[index as usize].data;
+                if !miss.is(sample, rank) {
+                    continue;
+                }
+                if added == most_added || mesh.triangles.len() + 2 > budget.triangles {
+                    break 'growing;
+                }
+                // Four samples of a grid often lie on one circle, and the other diagonal may save a vertex.
+                let enough = budget.error_m.max(FLIP_GAIN * miss.amount);
+                let fits = |corners| samples.worst(corners).amount <= enough;
+                if let Some(other) = mesh.flip_a_tie(index, fits) {
+                    changed.extend([index, other]);
+                    continue;
+                }
+                mesh.insert(sample, index as usize, &mut fan);
+                changed.extend(&fan);
+                added += 1;
+            }
+        }
+        (mesh, added)
+    }
 }
 
 impl Simplified {
-    fn of(mesh: Mesh, heights_m: &Array2<f32>, fixed: usize) -> Self {
-        let errors_m =
-            mesh.inner_faces().map(|face| worst(heights_m, |_| 1.0, face.positions().map(sample)).0);
-        let triangles = mesh.inner_faces().map(|face| {
-            // Rows run south, which mirrors the plane that the triangulation sees.
-            let [a, b, c] = face.vertices().map(|vertex| vertex.fix().index() as u32);
-            [a, c, b]
-        });
-        Self {
-            samples: mesh.vertices().map(|vertex| sample(vertex.position())).collect(),
-            triangles: triangles.collect(),
-            error_m: errors_m.fold(0.0, f32::max),
-            fixed,
-            mesh,
+    fn of(mesh: Delaunay<Miss>, ground: Ground, added: usize) -> Self {
+        let mut numbers: Array2<u32> = zeros(ground.heights_m.dim());
+        let place = |[x, y]: Sample| [usize::from(y), usize::from(x)];
+        mesh.triangles.iter().flat_map(|own| own.corners).for_each(|corner| numbers[place(corner)] = 1);
+        let mut samples = Vec::new();
+        for ((y, x), number) in numbers.indexed_iter_mut().filter(|(_, is_corner)| **is_corner == 1) {
+            *number = samples.len() as u32;
+            samples.push([x as u16, y as u16]);
         }
+        let all = || mesh.triangles.par_iter().map(|own| own.corners);
+        // Rows run south, which mirrors the plane that the triangulation sees.
+        let triangles = all().map(|[a, b, c]| [a, c, b].map(|corner| numbers[place(corner)]));
+        let mut triangles: Vec<_> = triangles.collect();
+        // Neighbours together, for the caches of whatever draws them.
+        triangles.par_sort_unstable();
+        let plain = Samples::new(ground.heights_m, |_| 1);
+        let error_m = all().map(|corners| plain.worst(corners).amount).reduce(|| 0.0, f32::max);
+        Self { samples, triangles, error_m, added, mesh, covering: OnceLock::new() }
     }
 
     /// Its own height at a place, which is counted in cells.
     pub fn height_at(&self, heights_m: &Array2<f32>, [x, y]: [f64; 2]) -> f32 {
         let (rows, columns) = heights_m.dim();
-        // On whole 1024ths, since the triangulation refuses numbers that are nearly 0.
+        // On whole 1024ths, so that the walk's tests are exact.
         let held =
             |along: f64, samples: usize| (along.clamp(0.0, (samples - 1) as f64) * 1024.0).round() / 1024.0;
-        let of_vertex = |[x, y]: Sample| f64::from(heights_m[[y, x]]);
-        let at = Point2::new(held(x, columns), held(y, rows));
-        let height_m = self.mesh.barycentric().interpolate(|vertex| of_vertex(sample(vertex.position())), at);
-        height_m.expect("the mesh covers its whole map") as f32
-    }
-
-    /// The mesh as it was when a quarter of its samples had been added.
-    pub fn coarser(&self, heights_m: &Array2<f32>) -> Self {
-        let count = self.fixed + (self.samples.len() - self.fixed) / 4;
-        Self::of(through(&self.samples[..count]), heights_m, self.fixed)
+        let [x, y] = [held(x, columns), held(y, rows)];
+        let covering = self.covering.get_or_init(|| {
+            let mut covering = Array2::zeros((rows, columns));
+            // A sample on a seam goes to the later block, which holds the cell to its south-east.
+            for (index, own) in (0..).zip(&self.mesh.triangles) {
+                scan(own.corners, 0..u16::MAX, |[x, y], _| covering[[y.into(), x.into()]] = index);
+            }
+            covering
+        });
+        let index = self.mesh.locate([x, y], covering[[y as usize, x as usize]] as usize);
+        let corners = self.mesh.triangles[index].corners;
+        let share_m = |corner: usize| {
+            let [a, b] = [1, 2].map(|step| corners[(corner + step) % 3].map(f64::from));
+            let weight = (b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]);
+            weight * f64::from(heights_m[[corners[corner][1].into(), corners[corner][0].into()]])
+        };
+        ((0..3).map(share_m).sum::<f64>() / area(corners) as f64) as f32
     }
 }
