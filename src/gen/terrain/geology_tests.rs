@@ -146,7 +146,7 @@ fn a_canyons_walls_stand_as_steep_as_each_bed_can() {
 #[test]
 fn steeply_dipping_beds_do_not_tilt_a_canyon_or_take_it_under_its_river() {
     let keys = format!(
-        "{}rock.dip_deg = 60\nsteps = [{{ op = 'canyon', bed_m = 1100 }}]",
+        "{}rock.dip_deg = 60\nsteps = [{{ op = 'canyon', floor_m = 1100 }}]",
         one_bed("hardness = 0.5")
     );
     let [low_m, high_m] = shaped(&drawn(|_, _| 1400.0), &keys).range_m();

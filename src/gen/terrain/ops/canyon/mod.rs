@@ -37,10 +37,10 @@ placed! {
     pub struct Canyon {
         /// How far the river is below the land along it. With `"none"`, 1/20 of the map.
         depth_m: Option<f32> = None, 0.01..=100_000;
-        /// The height of the river half way along, whatever `depth_m` would make it.
-        bed_m: Option<f32> = None, -100_000..=100_000;
-        /// The mean width of the river's floor. With `"none"`, 1/8 of the depth. It is held to 1/8 of the map.
-        floor_m: Option<f32> = None, 0..=1_000_000;
+        /// The height of its floor half way along, whatever `depth_m` would make it.
+        floor_m: Option<f32> = None, -100_000..=100_000;
+        /// The mean width of its floor. With `"none"`, 1/8 of the depth. It is held to 1/8 of the map.
+        floor_width_m: Option<f32> = None, 0..=1_000_000;
         /// How far side canyons have cut back. 0 leaves the gorge alone.
         branching: f32 = 1.0, 0..=4;
         /// How much it winds, if it has no position.
@@ -117,11 +117,11 @@ impl Canyon {
                 .collect(),
             None => vec![course::winding(grid, self.sinuosity, context.random.named("course"))],
         };
-        let floor_m = self.floor_m.unwrap_or(depth_m / 8.0).min(grid.longer_m() as f32 / 8.0);
+        let floor_width_m = self.floor_width_m.unwrap_or(depth_m / 8.0).min(grid.longer_m() as f32 / 8.0);
         let narrows = simplex(grid, grid.longer_m() as f32 / 7.0, context.random.named("narrows"));
         let mut streams = Vec::new();
         for course_m in courses_m {
-            let middle_m = self.bed_m.unwrap_or(sketch.mean_m(&course_m) - depth_m);
+            let middle_m = self.floor_m.unwrap_or(sketch.mean_m(&course_m) - depth_m);
             let fall = if grid.x.wraps { 0.0 } else { FALL };
             let level_m = |index: usize| {
                 let bed_m = middle_m - depth_m * fall * (index as f32 / course_m.len() as f32 - 0.5);
@@ -131,7 +131,7 @@ impl Canyon {
                 bank: 1.0,
                 reach: Reach { from_m: *from_m, run_m: [to_m[0] - from_m[0], to_m[1] - from_m[1]] },
                 bed_m: [index, index + 1].map(level_m),
-                radius_m: 0.5 * floor_m * (1.0 + 0.6 * grid.at_m(&narrows, *from_m)),
+                radius_m: 0.5 * floor_width_m * (1.0 + 0.6 * grid.at_m(&narrows, *from_m)),
             }));
         }
         streams
