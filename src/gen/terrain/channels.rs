@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::brush::paint;
 use crate::core::grid::Grid;
-use crate::core::math::lerp;
+use crate::core::math::{from_rows, lerp};
 use crate::r#gen::cones::NONE;
 use crate::r#gen::drainage::Reach;
 
@@ -22,7 +22,7 @@ pub struct Channel {
 /// The heights of the beds and of the foot of their banks, and [`NONE`] elsewhere.
 pub fn beds_m(grid: &Grid, channels: &[Channel]) -> Array2<f32> {
     let cell_m = grid.x.cell_m() as f32;
-    let mut beds_m = Array2::from_elem(grid.shape(), NONE);
+    let mut beds_m = from_rows(grid.shape(), |_, out| out.fill(NONE));
     let disc = |channel: &Channel| channel.reach.disc(channel.radius_m + 1.5 * cell_m);
     paint(&mut beds_m, grid, channels, disc, |&Channel { reach, bed_m, radius_m, bank }, stroke| {
         reach.along(stroke, cell_m, |old_m, _, share, away_m2| {

@@ -4,7 +4,7 @@ use ndarray::{Array2, Zip};
 
 use super::Land;
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, lerp};
+use crate::core::math::{copied, from_fn, lerp};
 
 /// Each is `None` until a step leaves some.
 pub struct Deposits {
@@ -17,10 +17,10 @@ pub struct Deposits {
 impl Deposits {
     pub fn of(land: &Land) -> Self {
         Self {
-            sediment_m: land.sediment_m.clone(),
-            dug_m: land.dug_m.clone(),
-            scree_m: land.scree_m.clone(),
-            ice_m: land.ice_m.clone(),
+            sediment_m: land.sediment_m.as_ref().map(copied),
+            dug_m: land.dug_m.as_ref().map(copied),
+            scree_m: land.scree_m.as_ref().map(copied),
+            ice_m: land.ice_m.as_ref().map(copied),
         }
     }
 

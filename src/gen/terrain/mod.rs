@@ -25,7 +25,7 @@ use self::ops::Op;
 use self::step::Step;
 use self::water::Basin;
 use crate::core::grid::Grid;
-use crate::core::math::{extremes, flat, smoothstep};
+use crate::core::math::{copied, extremes, flat, smoothstep};
 use crate::core::param::{Conflict, Expression, Size, choice, params};
 use crate::r#gen::paths::Paths;
 use crate::r#gen::rock::Rock;
@@ -183,7 +183,7 @@ impl Land {
 
     /// Its ground with its lakes and paths, and nothing else.
     fn bare(&self) -> Self {
-        let ground = Self::new(self.grid, self.heights_m.clone(), self.sea_level_m);
+        let ground = Self::new(self.grid, copied(&self.heights_m), self.sea_level_m);
         Self { basins: self.basins.clone(), paths: self.paths.clone(), ..ground }
     }
 

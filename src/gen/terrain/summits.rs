@@ -20,10 +20,15 @@ fn highest(heights_m: &Array2<f32>, grid: &Grid, lattice: &Grid) -> Array2<f32> 
     };
     let (columns, rows) = (nearest(grid.x, lattice.x), nearest(grid.y, lattice.y));
     from_rows(lattice.shape(), |own, out| {
-        out.fill(f32::MIN);
+        let mut tops_m = vec![f32::MIN; columns.len()];
         for y in (0..rows.len()).filter(|&y| rows[y] == own) {
-            columns.iter().zip(row(heights_m, y)).for_each(|(&x, height_m)| out[x] = height_m.max(out[x]));
+            tops_m
+                .iter_mut()
+                .zip(row(heights_m, y))
+                .for_each(|(top_m, height_m)| *top_m = height_m.max(*top_m));
         }
+        out.fill(f32::MIN);
+        columns.iter().zip(tops_m).for_each(|(&x, top_m)| out[x] = top_m.max(out[x]));
     })
 }
 

@@ -3,7 +3,7 @@
 use ndarray::{Array2, Zip};
 
 use super::{Context, Operation, Role, Shaped};
-use crate::core::math::{exp2, for_rows, row, smoothstep, vectorized};
+use crate::core::math::{copied, exp2, for_rows, row, smoothstep, vectorized};
 use crate::core::param::params;
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::octave::simplex;
@@ -96,7 +96,7 @@ impl Operation for Crags {
         let octaves: Vec<_> = sizes_m.map(|size_m| (size_m, Fabric::new(strata, grid, size_m))).collect();
         let joints = strata.profile(|bed| bed.joints, 0.2 * largest_m);
         let ledges = strata.profile(|bed| bed.ledges, 0.2 * largest_m);
-        let mut heights_m = land.heights_m.clone();
+        let mut heights_m = copied(&land.heights_m);
         for_rows(&mut heights_m, |y, out| {
             let (ground, beds) =
                 (Slopes::of_row(&land.heights_m, grid, y), Slopes::of_row(&datum_m, grid, y));

@@ -4,7 +4,7 @@ use ndarray::{Array2, Zip};
 
 use super::{Context, Operation, Role, Shaped};
 use crate::core::grid::Grid;
-use crate::core::math::{gradient_of, lerp, smoothstep};
+use crate::core::math::{copied, gradient_of, lerp, smoothstep};
 use crate::core::param::params;
 use crate::core::random::Random;
 use crate::r#gen::cones::{Limit, lowered, raised};
@@ -44,7 +44,7 @@ impl Operation for Scree {
         let least_m = 1e-6 * longer_m;
         let creep_m = self.creep_m.unwrap_or(longer_m / 240.0).min(longer_m / 16.0);
         let mut heights_m =
-            if creep_m > least_m { crept(land, context.strata(), creep_m) } else { land.heights_m.clone() };
+            if creep_m > least_m { crept(land, context.strata(), creep_m) } else { copied(&land.heights_m) };
         let depth_m = self.depth_m.unwrap_or(longer_m / 250.0).min(longer_m);
         if depth_m <= least_m {
             return heights_m.into();
@@ -76,7 +76,7 @@ impl Scree {
     fn tops_m(&self, heights_m: &Array2<f32>, grid: &Grid, depth_m: f32, random: Random) -> Array2<f32> {
         // What stands above the angle of repose is cliff.
         let repose = Limit::Even(gradient_of(self.repose_deg));
-        let mut tops_m = lowered(heights_m.clone(), grid, repose);
+        let mut tops_m = lowered(copied(heights_m), grid, repose);
         let around_m = blurred(heights_m, grid, 0.6 * depth_m);
         let supply = simplex(grid, 3.0 * depth_m, random.named("supply"));
         Zip::from(&mut tops_m).and(heights_m).and(&around_m).and(&supply).par_for_each(

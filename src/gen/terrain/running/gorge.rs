@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use crate::core::math::{exp2, lerp, log2, row, smooth_min};
+use crate::core::math::{copied, exp2, lerp, log2, row, smooth_min};
 use crate::core::path::distance;
 use crate::core::random::Random;
 use crate::r#gen::drainage::Reach;
@@ -74,7 +74,7 @@ pub fn cut_valleys(land: &Land, rivers: &[River], random: Random) -> Array2<f32>
     let radius_m = |cut: &Cut| {
         (cut.half_m + 1.2 * exp2(ROUGH) * cut.depth_m[0].max(cut.depth_m[1]) / cut.side).min(longer_m)
     };
-    let mut heights_m = land.heights_m.clone();
+    let mut heights_m = copied(&land.heights_m);
     paint(
         &mut heights_m,
         grid,

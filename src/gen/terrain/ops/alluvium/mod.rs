@@ -7,7 +7,7 @@ use ndarray::{Array2, Zip};
 use self::grade::{Stream, Valleys};
 use super::{Context, Operation, Role, Shaped};
 use crate::core::grid::Grid;
-use crate::core::math::{lerp, row, smoothstep};
+use crate::core::math::{copied, lerp, row, smoothstep};
 use crate::core::param::params;
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Network, fill_depressions};
@@ -104,7 +104,7 @@ fn spread(ground_m: &Array2<f32>, grid: &Grid, streams: &[Stream], valley_m: f32
     };
     let laying: Vec<_> = streams.iter().filter(|stream| stream.fill_m > 1e-4 * valley_m).collect();
     let cell_m = grid.x.cell_m() as f32;
-    let mut heights_m = ground_m.clone();
+    let mut heights_m = copied(ground_m);
     paint(
         &mut heights_m,
         grid,
@@ -157,7 +157,7 @@ fn footslopes(heights_m: &mut Array2<f32>, grid: &Grid, streams: &[Stream], vall
 /// Cuts each stream's bed, with banks that wander.
 fn incise(heights_m: &mut Array2<f32>, grid: &Grid, streams: &[Stream], valley_m: f32, random: Random) {
     let cell_m = grid.x.cell_m() as f32;
-    let ground_m = heights_m.clone();
+    let ground_m = copied(heights_m);
     let bends = simplex(grid, 0.12 * valley_m, random.named("bends"));
     let deepest_m = |stream: &Stream| {
         1.3 * (stream.floor_m[0] - stream.bed_m[0]).max(0.0)

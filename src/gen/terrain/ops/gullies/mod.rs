@@ -10,7 +10,7 @@ use ndarray::Zip;
 use self::runoff::{Ground, Runoff};
 use super::{Context, Operation, Role, Shaped};
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, pow, smoothstep};
+use crate::core::math::{copied, exp2, pow, smoothstep};
 use crate::core::param::params;
 use crate::r#gen::cones::{Limit, lowered};
 use crate::r#gen::octave::simplex;
@@ -54,9 +54,13 @@ impl Operation for Gullies {
             .map(|level| first << level)
             .take_while(|cells| 3 * cells < 2 * grid.x.cells.max(grid.y.cells));
         let ground = self.ground(land, at_most(grid, 2 * first), size_m, context);
-        let flutes = wobble(grid, 3, random.named("flutes")).mapv_into(|noise| exp2(FLUTES * noise));
-        let texture_m = (&land.heights_m - &blurred(&land.heights_m, grid, 0.12 * size_m)) * TEXTURE;
-        let mut heights_m = land.heights_m.clone();
+        let mut flutes = wobble(grid, 3, random.named("flutes"));
+        flutes.par_mapv_inplace(|noise| exp2(FLUTES * noise));
+        let mut texture_m = blurred(&land.heights_m, grid, 0.12 * size_m);
+        Zip::from(&mut texture_m)
+            .and(&land.heights_m)
+            .par_for_each(|out, height_m| *out = (height_m - *out) * TEXTURE);
+        let mut heights_m = copied(&land.heights_m);
         for (level, lattice) in lattices.map(|cells| at_most(grid, cells)).enumerate() {
             let runoff = Runoff::new(
                 carried(&heights_m, grid, &lattice),
@@ -66,7 +70,8 @@ impl Operation for Gullies {
                 random.numbered(level),
             );
             let beds_m = beds_m(grid, &runoff.channels(self.strength, ground.outlet_m));
-            let sides = carried(&{ runoff }.sides, &lattice, grid) * &flutes;
+            let mut sides = carried(&{ runoff }.sides, &lattice, grid);
+            Zip::from(&mut sides).and(&flutes).par_for_each(|side, flute| *side *= flute);
             let mut cut_m = lowered(beds_m, grid, Limit::Mapped(&sides));
             let most_m = 2.0 * self.strength * lattice.cell_m();
             Zip::from(&mut cut_m).and(&heights_m).and(&texture_m).par_for_each(|out, height_m, texture_m| {
@@ -76,7 +81,7 @@ impl Operation for Gullies {
                     .max(0.0);
             });
             land.spare_loose_ground(&mut cut_m, 0.01 * size_m);
-            heights_m -= &cut_m;
+            Zip::from(&mut heights_m).and(&cut_m).par_for_each(|height_m, cut_m| *height_m -= cut_m);
         }
         summits::keep(&land.heights_m, &mut heights_m, grid, 6.0 * size_m);
         heights_m.into()

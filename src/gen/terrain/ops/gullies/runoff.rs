@@ -3,9 +3,10 @@
 //! A bed rises from the one that it joins at slope = hillside · area^−concavity, as far as it is able to cut.
 
 use ndarray::{Array2, Zip};
+use rayon::prelude::*;
 
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, flat, lerp, pow, smoothstep};
+use crate::core::math::{copied, exp2, flat, flat_mut, lerp, pow, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::drainage::Network;
 use crate::r#gen::terrain::channels::Channel;
@@ -96,14 +97,12 @@ impl Runoff {
         let mut places_m = network.places_m(&streams, 2);
         for axis in 0..2 {
             let bends = wobble(&self.grid, 2, self.random.named("bends").numbered(axis));
-            places_m
-                .iter_mut()
-                .zip(&bends)
-                .for_each(|(place_m, bend)| place_m[axis] += WINDING * cell_m * bend);
+            let pairs = places_m.par_iter_mut().zip(flat(&bends));
+            pairs.for_each(|(place_m, bend)| place_m[axis] += WINDING * cell_m * bend);
         }
-        let mut beds_m = flat(&self.heights_m).to_vec();
-        let mut channels = Vec::new();
-        for &[cell, below] in streams.iter().rev() {
+        // All that does not depend on the bed below: how far this one rises from that, how deep it can cut, the ground, and
+        // how far it may stand above that.
+        let limits = |&[cell, below]: &[usize; 2]| {
             let (area, hillside) = (network.area[cell], hillsides[cell]);
             let head = HEAD * exp2(SPARSENESS * (1.0 - crowding[cell]));
             let grown = ((area - 0.7 * head).max(0.0) / (area + head)).sqrt() * LARGEST / (LARGEST + area);
@@ -113,18 +112,22 @@ impl Runoff {
 
             let reach = network.reach(&places_m, [cell, below]);
             let rise_m = reach.length_m() * hillside * pow(area / head, -CONCAVITY).min(1.2);
-            let ground_m = self.grid.at_m(&self.heights_m, reach.from_m);
-            beds_m[cell] =
-                (beds_m[below] + rise_m).max(ground_m - most_m).min(ground_m + 0.2 * cell_m * hillside);
-            if most_m > 0.0 && beds_m[cell] < ground_m {
-                channels.push(Channel {
-                    reach,
-                    bed_m: [beds_m[cell], beds_m[below]],
-                    radius_m: 0.0,
-                    bank: sides[cell],
-                });
-            }
+            [rise_m, most_m, self.grid.at_m(&self.heights_m, reach.from_m), 0.2 * cell_m * hillside]
+        };
+        let limits: Vec<_> = streams.par_iter().map(limits).collect();
+        let mut beds_m = copied(&self.heights_m);
+        let beds_m = flat_mut(&mut beds_m);
+        for (&[cell, below], &[rise_m, most_m, ground_m, proud_m]) in streams.iter().zip(&limits).rev() {
+            beds_m[cell] = (beds_m[below] + rise_m).max(ground_m - most_m).min(ground_m + proud_m);
         }
-        channels
+        let channel = |(&[cell, below], &[_, most_m, ground_m, _]): (&[usize; 2], &[f32; 4])| {
+            (most_m > 0.0 && beds_m[cell] < ground_m).then(|| Channel {
+                reach: network.reach(&places_m, [cell, below]),
+                bed_m: [beds_m[cell], beds_m[below]],
+                radius_m: 0.0,
+                bank: sides[cell],
+            })
+        };
+        streams.par_iter().zip(&limits).filter_map(channel).collect()
     }
 }

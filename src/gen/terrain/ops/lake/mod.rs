@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use super::{Context, Operation, Role, Shaped};
 use crate::core::grid::Grid;
-use crate::core::math::{lerp, ordered, smoothstep};
+use crate::core::math::{copied, lerp, ordered, smoothstep};
 use crate::core::param::{Point, choice, params};
 use crate::r#gen::resample::blur;
 use crate::r#gen::shape::Shape;
@@ -75,7 +75,7 @@ impl Operation for Lake {
             .into_iter()
             .find(holds_water)
             .unwrap_or(1.0);
-        let mut heights_m = land.heights_m.clone();
+        let mut heights_m = copied(&land.heights_m);
         basin.sink(&mut heights_m, grid, flatten, context.random);
         Shaped { basins: vec![basin], ..heights_m.into() }
     }
