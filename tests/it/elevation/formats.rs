@@ -78,6 +78,38 @@ fn an_xyz_grid_is_read_in_any_order_and_punctuation() {
 }
 
 #[test]
+fn an_xyz_grid_from_a_spreadsheet_is_read_rightly_or_refused_with_its_line() {
+    let survey = Survey::new();
+    let heights = land();
+    let listed = |header: &str, line: &dyn Fn(usize, usize, usize, f32) -> String| {
+        let lines = heights
+            .indexed_iter()
+            .zip(1..)
+            .map(|(((y, x), &z), id)| line(id, 10 * x, 900 - 10 * y, z) + "\n");
+        survey.0.write("a.csv", format!("{header}{}", lines.collect::<String>()));
+    };
+    listed("x,y,z\n", &|_, x, y, z| format!("\"500,{x:03}\",\"5,100,{y:03}\",\"{z:.2}\""));
+    survey.gives_the_land("a.csv", 0.0);
+    listed("x;y;z\n", &|_, x, y, z| format!("500.{x:03};5.100.{y:03};{z:.0},0"));
+    survey.gives_the_land("a.csv", 0.0);
+    listed("X,Y,id,SAMPLE_1\n", &|id, x, y, z| format!("{x},{y},{id},{z}"));
+    survey.gives_the_land("a.csv", 0.0);
+    listed("\"x\" \"y\" \"z\"\n", &|id, x, y, z| format!("\"{id}\" {x} {y} {z}"));
+    survey.gives_the_land("a.csv", 0.0);
+    listed("X_ft,Y_ft,Elev_m\n", &|_, x, y, z| format!("{x},{y},{z}"));
+    assert!(survey.import("a.csv").spans([640.0 * 0.3048, 480.0 * 0.3048], 1e-6));
+
+    listed("x\ty\tz\n", &|_, x, y, _| format!("{x}\t{y}\t1,{x:03}"));
+    survey.refuses("a.csv", &["line 2 has \"1,000\"", "thousands"]);
+    listed("", &|id, x, y, z| format!("{id},{y},{x},{z}"));
+    survey.refuses("a.csv", &["id,x,y,z"]);
+    listed("x,y,z\n", &|id, x, y, z| {
+        format!("{x},{y},{}", if id == 1 { "#DIV/0!".into() } else { z.to_string() })
+    });
+    survey.refuses("a.csv", &["line 2 has \"#DIV/0!\""]);
+}
+
+#[test]
 fn lerc_is_read_in_any_tiff_and_on_its_own() {
     let survey = Survey::new();
     for (layout, slack_m) in [
