@@ -76,13 +76,19 @@ impl Site<'_> {
             Space::Coordinates { .. } => {
                 let [x, y] = self.place.origin;
                 format!(
-                    "Export it in the map's own coordinates, in which the north-west corner is ({x}, {y})"
+                    "Export it in the map's own coordinates, in which the north-west corner is ({x}, {y}). {}",
+                    self.reprojection()
                 )
             }
         };
         Err(format!(
             "the shape is off the map, from {low_m:?} to {high_m:?} in metres east and south. {remedy}"
         ))
+    }
+
+    fn reprojection(&self) -> String {
+        let code = self.place.crs.epsg().map_or("CODE".into(), |code| code.to_string());
+        format!("To reproject it: ogr2ogr -t_srs EPSG:{code} new.geojson old.geojson")
     }
 
     fn check_system(&self, drawing: &Drawing, epsg: Option<u32>) -> Result<(), String> {
@@ -105,7 +111,8 @@ impl Site<'_> {
             )),
             (false, Some(false)) => Err(format!(
                 "its coordinates are in EPSG:{code}, which is not the map's system. \
-                 Export it in that of the height map, as with: ogr2ogr -t_srs EPSG:CODE new.geojson old.geojson"
+                 Export it in that of the height map. {}",
+                self.reprojection()
             )),
             _ => Ok(()),
         }

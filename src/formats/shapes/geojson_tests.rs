@@ -113,3 +113,11 @@ fn the_limit_is_on_the_points_that_are_taken() {
     assert_eq!(parts(&text, Some("large"))[0].points.len(), 100_000);
     assert_refused(&text, None, &["100000 points", "#ID"]);
 }
+
+#[test]
+fn lines_that_touch_are_one_and_a_line_that_returns_is_an_outline() {
+    let lines = "[[[0, 0], [4, 0]], [[4, 0], [4, 3]], [[9, 9], [7, 9], [7, 7], [9, 9]]]";
+    let found = parts(&format!(r#"{{ "type": "MultiLineString", "coordinates": {lines} }}"#), None);
+    let ring = part(&[[9.0, 9.0], [7.0, 9.0], [7.0, 7.0]], true);
+    assert_eq!(found, [part(&[[0.0, 0.0], [4.0, 0.0], [4.0, 3.0]], false), ring]);
+}

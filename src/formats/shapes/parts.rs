@@ -38,15 +38,27 @@ impl Parts {
         if self.count + self.current.len() > MOST_POINTS + 1 { Err(too_many()) } else { Ok(()) }
     }
 
-    /// Ends the current part, if there is one. An outline of fewer than three points is a line or a point.
+    /// Ends the current part, if there is one. A line that returns to its start is an outline, and one that starts where the
+    /// last one ended carries that on. An outline of fewer than three points is a line or a point.
     pub fn finish(&mut self, closed: bool) -> Result<(), String> {
         let mut points = std::mem::take(&mut self.current);
-        if closed && points.len() > 1 && points.first() == points.last() {
+        let returns = points.len() > 1 && points.first() == points.last();
+        let closed = closed || (returns && points.len() > 3);
+        if closed && returns {
             points.pop();
         }
         self.count += points.len();
-        if !points.is_empty() {
-            self.finished.push(Part { closed: closed && points.len() > 2, points });
+        let is_line = |points: &[[f64; 2]], closed: bool| !closed && points.len() > 1;
+        match self.finished.last_mut() {
+            Some(last)
+                if is_line(&last.points, last.closed)
+                    && is_line(&points, closed)
+                    && last.points.last() == points.first() =>
+            {
+                last.points.extend(&points[1..]);
+            }
+            _ if points.is_empty() => {}
+            _ => self.finished.push(Part { closed: closed && points.len() > 2, points }),
         }
         if self.count > MOST_POINTS { Err(too_many()) } else { Ok(()) }
     }

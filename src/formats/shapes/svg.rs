@@ -37,9 +37,14 @@ fn id_of<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     node.attribute("id")
 }
 
-/// The name that an editor shows. Illustrator's is `data-name`.
+/// The name that Illustrator or Affinity shows, if that is not the id.
+fn namesake_of<'a>(node: Node<'a, '_>) -> Option<&'a str> {
+    node.attribute("data-name").or(node.attribute((AFFINITY, "id")))
+}
+
+/// The name that an editor shows.
 fn label_of<'a>(node: Node<'a, '_>) -> Option<&'a str> {
-    node.attribute((INKSCAPE, "label")).or(node.attribute("data-name")).or(node.attribute((AFFINITY, "id")))
+    node.attribute((INKSCAPE, "label")).or(namesake_of(node))
 }
 
 fn located(node: Node, why: String) -> String {
@@ -98,10 +103,14 @@ fn check_entities(text: &str) -> Result<(), String> {
     Ok(())
 }
 
-/// The elements with this id, or else with this label, but for those that are inside another of them.
+/// The elements with this id, or else with this label, or else with an id that an editor has made of this name; but not
+/// those that are inside another of them.
 fn named<'a, 'input>(root: Node<'a, 'input>, id: &str) -> Result<Vec<Node<'a, 'input>>, String> {
-    for name_of in [id_of, label_of] {
-        let is_named = |node: &Node| name_of(*node) == Some(id);
+    // Illustrator and Affinity give the first of several namesakes the id, and the others a label.
+    let has_id = |node: &Node| [id_of(*node), namesake_of(*node)].contains(&Some(id));
+    let has_label = |node: &Node| label_of(*node) == Some(id);
+    let had_name = |node: &Node| id_of(*node).is_some_and(|own| names::is_made_of(own, id));
+    for is_named in [&has_id as &dyn Fn(&Node) -> bool, &has_label, &had_name] {
         let is_outermost = |node: &Node| !node.ancestors().skip(1).take(DEEPEST).any(|own| is_named(&own));
         let found: Vec<_> = root.descendants().filter(is_named).filter(is_outermost).collect();
         if !found.is_empty() {
@@ -111,7 +120,11 @@ fn named<'a, 'input>(root: Node<'a, 'input>, id: &str) -> Result<Vec<Node<'a, 'i
     let is_drawn = |name| name == "use" || name == "g" || outline::ELEMENTS.contains(&name);
     let drawn = || root.descendants().filter(|node| tag(*node).is_some_and(is_drawn));
     let all = drawn().filter_map(label_of).chain(drawn().filter_map(id_of)).map(String::from);
-    Err(names::missing(id, all, "Give one an id (in Inkscape: Object > Object Properties)"))
+    Err(names::missing(
+        id,
+        all,
+        "Give one an id (in Inkscape: Object > Object Properties; in Figma, export with Include \"id\" attribute)",
+    ))
 }
 
 fn view_box(node: Node) -> Result<Option<ViewBox>, String> {

@@ -307,3 +307,26 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_shape_is_found_by_the_name_that_it_has_in_illustrator_or_figma() {
+    let ids = [
+        "my_x5F_site",
+        "old_town",
+        "bay_1_",
+        "bay_00000012345_",
+        "For&#195;&#170;t",
+        "wood",
+        "wood-2' data-name='wood",
+        "bays",
+    ];
+    let text =
+        page(&(1..).zip(ids).map(|(x, id)| format!("<path id='{id}' d='M{x} 0'/>")).collect::<String>());
+    let found = |name| {
+        parts(&text, Some(name)).iter().map(|part| part.points[0][0].round() as u8).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        ["my_site", "old town", "bay", "Forêt", "wood"].map(found),
+        [&[1][..], &[2], &[3, 4], &[5], &[6, 7]]
+    );
+}

@@ -21,7 +21,7 @@ macro_rules! placed {
                 at_m: Option<$crate::core::param::Point> = None;
                 /// In place of `at_m`, a line through these positions.
                 points_m: Option<Vec<$crate::core::param::Point>> = None;
-                /// Joins the last of `points_m` to the first, making an outline.
+                /// Joins the last of `points_m` to the first, making an outline. So does ending on the first.
                 closed: bool = false;
                 /// `false` runs straight between `points_m`, with corners.
                 smooth: bool = true;
@@ -86,8 +86,8 @@ impl Position<'_> {
         ];
         match given.into_iter().filter(|&(_, is_given)| is_given).collect::<Vec<_>>()[..] {
             [] => {
-                let message = "it needs a position: add at_m = [east, south], or points_m = [[east, south], …], \
-                               or shape = \"layout.svg#id\"";
+                let message = "it needs a position: add at_m = [east, south] for a place, points_m = [[east, south], …] \
+                               for a line, or shape = \"layout.svg#id\"";
                 return Conflict::unless(false, "at_m", message);
             }
             [(first, _), (second, _), ..] => {
@@ -120,8 +120,9 @@ impl Position<'_> {
         if let Some(path) = self.shape {
             return inputs.shape(path).clone();
         }
-        let points = self.points().map(|(_, point)| point.0).collect();
-        let path = Path::new(points, self.closed);
+        let points: Vec<_> = self.points().map(|(_, point)| point.0).collect();
+        let returns = points.len() > 3 && points.first() == points.last();
+        let path = Path::new(points, self.closed || returns);
         Shape::of(if self.smooth { path.smoothed() } else { path })
     }
 }
