@@ -82,8 +82,11 @@ fn folder(path: &Path) -> Result<Info> {
             ""
         };
         let depth = file.details.get("depth").map_or(String::new(), |depth| format!("×{depth}"));
-        let size =
-            if file.width == 0 { String::new() } else { format!("{}×{}{depth}", file.width, file.height) };
+        let size = match file.details.get("count").filter(|_| file.path.ends_with(".ply")) {
+            Some(count) => format!("{count} points"),
+            None if file.width == 0 => String::new(),
+            None => format!("{}×{}{depth}", file.width, file.height),
+        };
         text += &format!(
             "  {:<widest$}  {size:<13}{:>8} kB  {}{state}\n",
             file.path,

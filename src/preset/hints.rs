@@ -3,9 +3,36 @@
 use super::WorldParams;
 use crate::core::param::{Definition, Kind, Table};
 
-/// "Did you mean …?" for the nearest of `choices`, or all of them if none is near.
+/// Words of other programs and of other tables, each with what may be meant by it, the likeliest first.
+const SYNONYMS: &[(&str, &[&str])] = &[
+    ("blender", &["gltf"]),
+    ("bloom", &["glow"]),
+    ("density", &["where"]),
+    ("erosion", &["erode"]),
+    ("export", &["output"]),
+    ("file", &["path", "image", "model"]),
+    ("glb", &["gltf"]),
+    ("height_m", &["summit_m", "peak_m", "relief_m", "floor_m"]),
+    ("outline", &["edges"]),
+    ("perlin", &["noise"]),
+    ("position", &["at_m"]),
+    ("raw", &["r16"]),
+    ("resolution", &["size"]),
+    ("slope_deg", &["where"]),
+    ("talus", &["scree"]),
+    ("thermal", &["scree"]),
+    ("tiff", &["tif"]),
+    ("where", &["value"]),
+    ("width_m", &["floor_width_m", "radius_m", "extent_m"]),
+];
+
+/// "Did you mean …?" for a synonym among `choices` or else the nearest of them, or all of them if none is near.
 pub fn suggest<'a>(given: &str, choices: impl Iterator<Item = &'a str>) -> String {
     let choices: Vec<_> = choices.collect();
+    let synonyms = SYNONYMS.iter().filter(|(word, _)| word.eq_ignore_ascii_case(given));
+    if let Some(meant) = synonyms.flat_map(|(_, meant)| *meant).find(|meant| choices.contains(meant)) {
+        return format!("did you mean `{meant}`?");
+    }
     let likeness = |choice: &str| strsim::jaro_winkler(&given.to_lowercase(), choice);
     match choices.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
         Some(nearest) if likeness(nearest) > 0.8 => format!("did you mean `{nearest}`?"),

@@ -108,6 +108,13 @@ fn find(name: &Path, folder: &Path, format: usize, chain: &[PathBuf]) -> Result<
                 builtin::names()
             )
         }
+        std::io::ErrorKind::NotFound if path.with_extension("toml").is_file() => {
+            format!(
+                "there is no file {}; did you mean {}?",
+                shown(&path),
+                shown(&path.with_extension("toml"))
+            )
+        }
         std::io::ErrorKind::NotFound => {
             let (hint, names) = (backslash_hint(&path), builtin::names());
             format!("there is no file {}, and the built-in presets are: {names}.{hint}", shown(&path))

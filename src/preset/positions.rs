@@ -3,6 +3,8 @@
 use super::{WorldParams, scenery};
 use crate::core::grid::Grid;
 use crate::core::param::{Conflict, Point};
+use crate::r#gen::inputs::Inputs;
+use crate::r#gen::shape::Shape;
 use crate::r#gen::shape::position::Position;
 
 impl WorldParams {
@@ -18,6 +20,35 @@ impl WorldParams {
     pub fn field_positions(&self) -> impl Iterator<Item = (String, Position<'_>)> {
         let placed = self.enabled_fields().filter(|field| field.place().is_given());
         placed.map(|field| (format!("fields.{}", field.name), field.place()))
+    }
+
+    /// Other programs give a position as shares of the map, which here would put it in the corner.
+    pub fn shares_note(&self) -> Option<String> {
+        let is_shares = |position: &Position| {
+            let all = || position.points().flat_map(|(_, point)| point.0);
+            all().all(|along_m| along_m <= 1.0) && all().any(|along_m| along_m > 0.0)
+        };
+        let mut all = self.step_positions().chain(self.field_positions());
+        let (owner, _) = all.find(|(_, position)| self.terrain.extent_m > 20.0 && is_shares(position))?;
+        Some(format!(
+            "`{owner}` lies within a metre of the north-west corner; positions are in metres, and not in shares of the map, \
+             which is {} m wide",
+            self.terrain.extent_m
+        ))
+    }
+
+    /// For each field that is a line with no width.
+    pub fn bare_line_notes(&self, inputs: &Inputs) -> Vec<String> {
+        let bare = self.enabled_fields().filter(|field| field.radius_m.is_none() && field.place().is_given());
+        let has_line = |shape: Shape| shape.paths().any(|path| !path.closed && path.points.len() > 1);
+        bare.filter(|field| has_line(field.place().shape(inputs)))
+            .map(|field| {
+                format!(
+                    "`fields.{}` has a line, which covers no ground; give it a `radius_m`, or close it",
+                    field.name
+                )
+            })
+            .collect()
     }
 
     /// An imported file can decide the map's extent, so this waits until that has been read.

@@ -164,6 +164,9 @@ pub fn load(preset: &Preset, tables: Tables, listener: Listener) -> Result<Loade
             inputs.shapes.insert(path.clone(), shapes::load(preset, &owner, path, &site, &mut hashes)?);
         }
     }
+    let of_steps = tables.has(Table::Terrain).then(|| world.shares_note()).flatten();
+    let of_fields = tables.has(Table::Fields).then(|| world.bare_line_notes(&inputs)).into_iter().flatten();
+    of_steps.into_iter().chain(of_fields).for_each(|text| listener(Event::Note(&text)));
     Ok(Loaded { world, inputs: Arc::new(inputs), hashes, place })
 }
 

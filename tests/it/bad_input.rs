@@ -9,6 +9,11 @@ fn a_wrong_preset_or_flag_is_refused_before_anything_is_written() {
     scratch.write("map.png", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0");
     scratch.refuses("bake my.toml", &["my.toml:3:9", "from 0 to 1"]);
     scratch.refuses("bake", &["terragen init"]);
+    scratch.refuses("bake my", &["did you mean", "my.toml"]);
+    scratch.refuses(
+        "view island --size 16 --screenshot a.png",
+        &[if cfg!(feature = "view") { "17 to 32769" } else { "viewer" }],
+    );
     scratch.refuses("bake islnd", &["islnd", "island"]);
     scratch.refuses("bake map.png", &["--from"]);
     scratch.refuses("bake island --set snow.lines=1", &["did you mean `line`?"]);
@@ -39,6 +44,11 @@ fn common_slips_get_their_own_remedies() {
         ("[[terrain.steps]]\nop = 'erode'\nslope_deg = [1, 2]", "[terrain.steps.mask]"),
         ("[[terrain.steps]]\nop = 'erode'\nafter = 'x'", "before"),
         ("[[layers]]\nname = 'grass'\nphoto = 'gone.png'", "`layers.grass.photo`"),
+        ("[[terrain.steps]]\nop = 'Thermal'", "did you mean `scree`?"),
+        ("[[terrain.steps]]\nop = 'mountain'\nheight_m = 9", "did you mean `summit_m`?"),
+        ("[[terrain.steps]]\nop = 'canyon'\nwidth_m = 9", "did you mean `floor_width_m`?"),
+        ("[[scatter]]\nname = 'a'\ndensity = 1", "did you mean `where`?"),
+        ("view.show = 'within(height_m, 200, 100, 10)'", "the lower one first"),
         ("stars.catalog = 'gone.csv'", "`stars.catalog`"),
         (r#"soil.photo = "textures\new.png""#, r"textures\new.png: there is no such file"),
         (r#"soil.photo = "textures\new.png""#, "a backslash starts an escape"),
@@ -69,6 +79,37 @@ fn what_is_legal_but_likely_a_mistake_gets_a_note() {
     assert!(notes("terragen.toml").contains("note: terragen.toml: it has no `format`"));
     assert!(!notes("terragen.toml --set format=1").contains("note"));
     assert!(notes("--set terrain.sea_level_m=1500").contains("all the land is under the sea"));
+}
+
+#[test]
+fn a_position_a_mask_or_a_scatter_that_cannot_be_what_was_meant_gets_a_note() {
+    let scratch = Scratch::new();
+    let notes = |command: &str, toml: &str| {
+        scratch.write("my.toml", format!("format = 2\nmaterials.size = 16\nterrain.extent_m = 300\n{toml}"));
+        scratch.notes(&format!("{command} my.toml --size 33 --set terrain.steps.spectral.relief_m=40"))
+    };
+    let crater =
+        |at_m: &str| format!("terrain.steps = [{{ op = 'spectral' }}, {{ op = 'crater', at_m = {at_m} }}]");
+    assert!(notes("heightmap", &crater("[0.5, 0.5]")).contains("not in shares"));
+    assert!(!notes("heightmap", &crater("[0.5, 150]")).contains("note"));
+
+    let map = |channel: &str| format!("maps = [{{ name = 'm', channels = ['{channel}'] }}]\n");
+    assert!(notes("maps", &map("height_m + 9")).contains("channel 1 of `maps.m` is above 1"));
+    let field = |last: &str| {
+        map("f")
+            + &format!("fields = [{{ name = 'f', points_m = [[20, 20], [280, 20], [150, 280], {last}] }}]")
+    };
+    assert!(notes("maps", &field("[20, 100]")).contains("`fields.f` has a line"));
+    assert!(!notes("maps", &field("[20, 20]")).contains("note"));
+    assert_eq!(scratch.image("out/my/maps/m.png").to_luma8()[(16, 12)].0, [255]);
+
+    let rocks = |density: u8| {
+        format!("scatter = [{{ name = 'a', kind = 'rock', spacing_m = 40, where = '{density}' }}]")
+    };
+    assert!(notes("scatter", &rocks(0)).contains("`scatter.a` places nothing"));
+    assert!(!notes("scatter", &rocks(1)).contains("nothing"));
+    let count = entry(&scratch.manifest("out/my"), "scatter/a.ply")["count"].clone();
+    assert!(scratch.run("info out/my").contains(&format!(" {count} points ")));
 }
 
 #[test]

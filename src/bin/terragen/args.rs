@@ -387,6 +387,9 @@ pub struct View {
     /// Tint the land by an expression, such as "slope_deg > 30 and facing(0)" or "wetness"
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     pub show: Option<String>,
+    /// Samples of a preset's terrain; --window sets the size of the picture
+    #[arg(long, value_name = "N|WxH", allow_negative_numbers = true)]
+    pub size: Option<String>,
     #[cfg(feature = "view")]
     #[command(flatten)]
     pub options: terragen::cli::ViewOptions,

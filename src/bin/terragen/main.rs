@@ -139,6 +139,7 @@ fn view(args: &View) -> Result<String, Failure> {
         ("--time", "sky.sun_elevation_deg", freed.clone()),
         ("--time", "sky.sun_azimuth_deg", freed),
         ("--show", "view.show", args.show.clone()),
+        ("--size", "terrain.size", args.size.clone()),
     ];
     args.common.add_to(&mut overrides, &flags);
     let progress = start(&args.common.running)?;

@@ -44,6 +44,17 @@ fn assets(world: &World, map: &Map) -> Vec<Asset> {
     let name = format!("maps/{}", map.name);
     let own = map.clone();
     let plain = Asset::new(&name, channels(world, map), move |job, channels| {
+        // The middle row is enough to judge by.
+        let is_clipped = |field: &Field| field.row(field.shape.0 / 2).iter().all(|&value| value > 1.001);
+        if let Some(channel) =
+            channels.iter().position(is_clipped).filter(|_| own.bits < 32 && job.refining.is_none())
+        {
+            job.note(&format!(
+                "channel {} of `maps.{}` is above 1, which a PNG holds as white; divide it by its greatest value, or set `bits = 32`",
+                channel + 1,
+                own.name
+            ));
+        }
         let packed = Packed::new(&channels, own.bits);
         let name = names::portable(&format!("maps/{}", own.name));
         let entry = FileEntry::packed(&name, FileEntry::CHANNELS, packed.packing, packed.shape());

@@ -99,6 +99,13 @@ fn instances(world: &World, entry: &Scatter) -> Asset {
                 own.placing(&grid).spacing_m
             ));
         }
+        // Of several entries, some are often meant for another climate.
+        if instances.is_empty() && job.world.enabled_scatter().count() == 1 {
+            job.note(&format!(
+                "`scatter.{}` places nothing; `terragen view --show scatter.{0}` shows its density",
+                own.name
+            ));
+        }
         if let Some(bins) = bins {
             job.tiles().par_iter().try_for_each(|[tile, _]| {
                 write(job, &own, Some(tile), &on_tile(&instances, &bins, &grid, tile))
