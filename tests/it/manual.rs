@@ -18,13 +18,23 @@ fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
         .collect()
 }
 
+/// The files at the top of `examples/`.
+fn examples() -> Vec<String> {
+    let entries = std::fs::read_dir(in_repository("examples")).unwrap().map(Result::unwrap);
+    let files = entries.filter(|entry| entry.path().is_file());
+    files.map(|entry| format!("examples/{}", entry.file_name().to_str().unwrap())).collect()
+}
+
 /// A folder with the files that the manual supposes its reader has.
 fn readers_folder() -> Scratch {
     let scratch = Scratch::new();
     let slope = image::ImageBuffer::from_fn(65, 65, |x, y| image::Luma([(x * 700 + y * y) as u16]));
     slope.save(scratch.path("painted.png")).unwrap();
     scratch.tool("gdal_translate", "-q -ot Float32 -scale 0 65535 0 900 painted.png dem.tif");
-    scratch.write("examples/level.toml", std::fs::read(in_repository("examples/level.toml")).unwrap());
+    for example in examples() {
+        scratch.write(&example, std::fs::read(in_repository(&example)).unwrap());
+    }
+    scratch.write("examples/dem.tif", scratch.read("dem.tif"));
     scratch
 }
 
