@@ -177,7 +177,7 @@ impl Layer {
     pub fn mean_color(&self, inputs: &Inputs) -> Rgb {
         let own = Srgb(match self.kind {
             Ground::Sand => 0xc4b08a,
-            Ground::Grass => 0x5b6a35,
+            Ground::Grass => 0x5b663c,
             Ground::Soil => 0x6f6350,
             Ground::Rock => 0x7b7770,
             Ground::Snow => 0xe9edf2,

@@ -8,8 +8,9 @@ use super::morphology::close_then_open;
 use super::normals::Slopes;
 use super::resample::{Kernel, blur, resample};
 use super::terrain::Land;
+use crate::core::array::{from_rows, row};
 use crate::core::grid::Grid;
-use crate::core::math::{from_rows, gradient_of, heading, lerp, row, smoothstep, to_u8};
+use crate::core::math::{gradient_of, heading, lerp, smoothstep, to_u8};
 use crate::core::param::params;
 use crate::core::random::Random;
 
@@ -50,6 +51,8 @@ const CELLS_A_PATCH: f64 = 5.0;
 const MOST_CELLS: f64 = 2000.0;
 /// Snow thins over this many degrees below the slope limit.
 const SHEDDING_DEG: f32 = 10.0;
+/// How far hollows and crests move the edge of the snow.
+const FINGERS: f32 = 1.3;
 /// The height that `blend` and `shade` are shares of, when the snow line is in metres.
 const NOMINAL_RELIEF_M: f32 = 1000.0;
 
@@ -124,11 +127,17 @@ pub fn cover(params: &SnowParams, raised_m: f32, land: &Land, random: Random) ->
     let soft = resample(&fields, &lattice, grid, Kernel::Gaussian(sigma));
     drop((specks, fields));
 
-    // At a field's edge, snow runs out along the gullies and ribs of rock reach in.
-    let hollows = hollowness(&land.heights_m, grid, 1.5 * lattice.cell_m());
+    // Round a field's edge, snow runs out along the gullies and ribs of rock reach in.
+    let patch_m = CELLS_A_PATCH as f32 * lattice.cell_m();
+    let around = blur(&soft, grid, 1.6 * patch_m);
+    let [rills, gullies] = [0.2, 0.7].map(|patches| hollowness(&land.heights_m, grid, patches * patch_m));
     shed(params, land, |at, kept| {
-        let soft = soft[at];
-        smoothstep(0.1, 0.9, soft + 3.4 * soft * (1.0 - soft) * hollows[at]) * kept
+        let nearness = (4.0 * around[at] * (1.0 - around[at])).max(0.0).sqrt();
+        let relief = (FINGERS * (rills[at] + 0.6 * gullies[at])).clamp(-1.0, 1.0);
+        // Where the land has any shape of its own, that decides more than the specks do.
+        let cover = lerp(soft[at], around[at], (2.0 * relief.abs()).min(0.7)) + nearness * relief;
+        // On a slope that sheds it, it lasts longest in the couloirs.
+        smoothstep(0.25, 0.75, cover) * smoothstep(0.15, 0.85, kept + 3.0 * kept * (1.0 - kept) * relief)
     })
 }
 
@@ -155,7 +164,7 @@ mod tests {
     use ndarray::{ArrayView2, s};
 
     use super::*;
-    use crate::core::math::from_fn;
+    use crate::core::array::from_fn;
 
     fn snow_on(params: SnowParams, height_m: impl Fn(f32, f32) -> f32 + Sync) -> Array2<u8> {
         let grid = Grid::terrain([401, 401], 4000.0, false);
@@ -223,6 +232,15 @@ mod tests {
     fn the_shaded_side_of_a_ridge_keeps_more_snow() {
         let mask = snow_on(SnowParams::default(), |_, y| -0.5 * (y - 2000.0).abs());
         assert!(share(mask.slice(s![..200, ..])) > share(mask.slice(s![201.., ..])) + 0.15);
+    }
+
+    #[test]
+    fn at_the_snow_line_gullies_are_white_and_the_ribs_between_them_bare() {
+        // Gullies 60 m apart and 6 m deep run down the slope, along every sixth row.
+        let ribbed = |x: f32, y: f32| 0.2 * x + 0.2 * (30.0 - (y % 60.0 - 30.0).abs());
+        let mask = snow_on(SnowParams { line: 0.5, blend: 0.2, shade: 0.0, ..Default::default() }, ribbed);
+        let [gullies, ribs] = [6, 9].map(|first| share(mask.slice(s![first..395;6, 190..211])));
+        assert!(gullies > 0.9 && ribs < 0.1, "{gullies} {ribs}");
     }
 
     #[test]

@@ -2,11 +2,13 @@
 
 use ndarray::Array2;
 
+use crate::core::array::for_rows;
+use crate::core::array::from_rows;
 use crate::core::color::{self, Rgb};
 use crate::core::field::Field;
 use crate::core::grid::Grid;
-use crate::core::math::{for_rows, lerp, smoothstep, split};
-use crate::core::math::{from_rows, to_u8};
+use crate::core::math::to_u8;
+use crate::core::math::{lerp, smoothstep, split};
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::layers::{Claim, Ground};
@@ -16,8 +18,8 @@ use crate::r#gen::rock::{Bed, Strata};
 use crate::r#gen::terrain::Land;
 
 /// What dry and lush growth, and pale scree, multiply a layer's colour by.
-const PARCHED: Rgb = [1.75, 1.25, 1.5];
-const LUSH: Rgb = [0.52, 0.7, 0.72];
+const PARCHED: Rgb = [1.55, 1.2, 1.55];
+const LUSH: Rgb = [0.6, 0.72, 0.85];
 const SCREE: Rgb = [1.4, 1.33, 1.22];
 /// The same for the fine sand of crests, and the coarse that the wind leaves in hollows.
 const SIFTED: Rgb = [1.14, 1.14, 1.1];
@@ -27,7 +29,8 @@ const GRITTY: Rgb = [0.8, 0.74, 0.72];
 pub fn lushness(land: &Land, flow: &Array2<u8>, random: Random) -> Array2<f32> {
     let (grid, heights_m) = (&land.grid, &land.heights_m);
     let longer_m = grid.longer_m() as f32;
-    let mut lushness = Fractal::below(0.2 * longer_m, 1.25, random.named("damp")).field(grid, [-0.42, 0.42]);
+    // Mostly it follows the land. Noise that is smooth and strong would look like camouflage.
+    let mut lushness = Fractal::below(0.2 * longer_m, 0.95, random.named("damp")).field(grid, [-0.26, 0.26]);
     let reach_m = 0.006 * longer_m;
     let around_m = blur(heights_m, grid, reach_m);
     for_rows(&mut lushness, |y, out| {
