@@ -29,7 +29,7 @@ void main() {
 
     // Most are narrow blades. Some are broad and arch over; and some are stalks, with seeds or a flower.
     float bed = value_noise((u_eye.xz + at) / 3.1 + 50.0).x;
-    bool broad = dice.y > 0.8, seeding = dice.y < 0.03 * u_grass.y, flowering = !seeding && dice.y < u_grass.y * (0.035 + 0.16 * bed * bed * bed);
+    bool broad = dice.y > 0.8, seeding = dice.y < 0.03 * u_grass.y, flowering = !seeding && dice.y < u_grass.y * (0.032 + 0.25 * smoothstep(0.62, 0.95, bed));
     bool stalk = seeding || flowering;
     float tall = (stalk ? (seeding ? 1.15 : 0.85) + 0.35 * dice.z : 0.35 + 0.75 * dice.z) * (0.7 + 0.55 * clump.x);
     float half_m = (stalk ? 0.0012 : broad ? 0.0085 : 0.005) * sqrt(sqrt(u_grass.x / 0.3) * 900.0 * max(u_grass_density, 1.0) / max(u_blades.x, 230.0));

@@ -1,4 +1,4 @@
-// One point light on the solids within its reach.
+// One point light on the opaque surfaces within its reach.
 #include "frame.glsl"
 
 #ifdef VERTEX

@@ -119,6 +119,7 @@ void main() {
     // One that is thinner than a pixel is drawn wider, and as much fainter.
     within = mix(within, pow(saturate(2.0 * shown / blur), 0.6), smoothstep(0.8, 2.0, blur));
     float cover = v_water.w * within * smoothstep(0.0, 0.02 + 0.3 * leeway_m, seen_m + leeway_m);
+    cover *= 1.0 - backdrop(world.xz);
     if (cover <= 0.0 || is_cut_away(world.xz)) discard;
 
     // The water is slower by its banks. Its foam gathers in steps and riffles.

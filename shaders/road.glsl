@@ -59,7 +59,7 @@ void main() {
     float half_m = v_place.z, across_m = v_place.x, blur_m = fwidth(across_m), paved = v_kind.x, pixel_m = pixel_at_m(v_offset);
     vec3 stones = grain(world.xz, 0.022, footprint_m), pebbles = grain(world.xz, 0.07, footprint_m), patches = grain(world.xz, 0.9, footprint_m);
     float frayed_m = (1.0 - v_kind.y) * mix(0.3, 0.06, paved) * (0.6 + patches.x + 0.7 * pebbles.x) * min(half_m, 1.0);
-    if (abs(across_m) > half_m - frayed_m + 1.5 * blur_m * smoothstep(0.3 * half_m, half_m, blur_m) + 0.03 * half_m * v_kind.y || is_cut_away(world.xz)) discard;
+    if (abs(across_m) > half_m - frayed_m + 1.5 * blur_m * smoothstep(0.3 * half_m, half_m, blur_m) + 0.03 * half_m * v_kind.y || is_cut_away(world.xz) || backdrop(world.xz) == 1.0) discard;
 
     // Wheels pack and pale two strips, and push the loose stones aside.
     float wander_m = 0.12 * half_m * (value_noise(vec2(v_place.y / 14.0, 3.0)).x - 0.5);

@@ -1,4 +1,4 @@
-// Lights every solid pixel by the sun or the moon, and the sky.
+// Lights every opaque surface by the sun or the moon, and the sky.
 #include "screen.glsl"
 
 #ifdef FRAGMENT

@@ -1,4 +1,4 @@
-// The sky, the sun and the moon, wherever no solid was drawn.
+// The sky, the sun and the moon, wherever no opaque surface was drawn.
 #define MEDIUM
 #include "screen.glsl"
 #include "light.glsl"

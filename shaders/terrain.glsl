@@ -76,6 +76,8 @@ void main() {
     vec4 place = map_place(u_eye.xz + v_offset.xz);
     // A triangle seen edge on would get the mean of the whole map, and crests would be dotted.
     float level = max(min(textureQueryLod(u_normals, place.xy).y, log2(6.0 * length(v_offset) * u_pixel_angle / u_cell_m.x)), FINEST_LEVEL);
+    // The far backdrop repeats every few pixels, and would be a speckle.
+    level += 2.5 * smoothstep(2.0, 12.0, -inside_map_m(u_eye.xz + v_offset.xz) / max(u_mirror_strip_m, 1e-9)) * step(1e-9, u_mirror_strip_m);
     vec4 land = normal_and_grass(place.xy, level);
     vec3 normal = land_normal(land.rgb, place);
     vec2 bare = vec2(0.0);

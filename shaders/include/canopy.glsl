@@ -48,7 +48,7 @@ float under_canopy(vec3 offset, inout vec3 albedo, inout vec3 normal, inout vec4
     float shading = QUALITY == 0 ? form.a : canopy_at(world_xz + cast_m, 1, max(pixel_m, 0.3 * length(cast_m))).a;
     finish.z *= exp(-past_cascades(offset) * MOST_AREA * shading * (1.0 + slenderness * length(run)));
 
-    float gone = smoothstep(0.9 * THINNING, 0.9, pixel_m * u_least_instance_px / (u_canopy_sizes_m.x * form.r + 1e-6));
+    float gone = max(smoothstep(0.9 * THINNING, 0.9, pixel_m * u_least_instance_px / (u_canopy_sizes_m.x * form.r + 1e-6)), backdrop(world_xz));
     // A software renderer runs both sides of a branch, but does skip a loop that no pixel enters.
     for (int once = 0; once < int(ceil(gone * form.a)); once++) {
         vec3 toward_eye = is_orthographic() ? vec3(0.0, 1.0, 0.0) : -offset / distance_m;

@@ -1,7 +1,7 @@
 // The camera, the clock and small helpers. World axes: +X east, +Y up, +Z south, in metres.
 
 const float PI = 3.14159265;
-// The distance of a pixel that shows no solid.
+// The distance of a pixel that shows no opaque surface.
 const float NOTHING_M = 1e9;
 
 uniform vec3 u_eye;

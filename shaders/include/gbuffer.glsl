@@ -1,4 +1,4 @@
-// What solid things write for each pixel. `surface.glsl` reads it back.
+// What opaque geometry writes for each pixel. `surface.glsl` reads it back.
 #include "frame.glsl"
 
 layout(location = 0) out vec4 o_distance_m;

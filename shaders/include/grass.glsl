@@ -1,5 +1,6 @@
 // What blades and tufts share: where grass grows, how tall, and what bends it.
 #include "waters.glsl"
+#include "weathering.glsl"
 
 // The height of the taller blades, the share of flowers, and the distances at which blades and tufts end.
 uniform vec4 u_grass;
@@ -56,12 +57,15 @@ Sward sward_at(vec2 offset_xz) {
     vec2 along = u_wind_prevailing;
     float gust = value_noise(mat2(along.x, -0.5 * along.y, along.y, 0.5 * along.x) * (world_xz - 1.1 * u_wind_travel) / 5.0).x;
     vec2 lean = u_wind / (length(u_wind) + 16.0) * (0.45 + 2.4 * gust * gust);
-    float height_m = u_grass.x * (0.55 + 0.65 * rank) * (0.45 + 0.65 * share * land.a);
+    // It is short where the ground shows it parched and tall where it is rank, and tussocks stand out of both.
+    float dry = dryness(octaves_at(world_xz + vec2(0.6, -0.45) * ground_m, 0.0001, 3));
+    float tussock = smoothstep(0.62, 0.85, value_noise(world_xz / (0.35 + u_grass.x) + 17.0).x + 0.25 * (rank - 0.5));
+    float height_m = u_grass.x * (0.3 + 0.85 * rank * rank + 0.75 * tussock) * (1.45 - 0.9 * dry) * (0.45 + 0.65 * share * land.a);
     for (int i = 0; i < int(u_pusher_count); i++) {
         vec3 away = offset + vec3(0.0, 0.6 * height_m, 0.0) - u_pushers[i].xyz;
         lean += 2.2 * away.xz / (length(away.xz) + 0.03) * smoothstep(u_pushers[i].w, 0.25 * u_pushers[i].w, length(away));
     }
-    vec3 color = painted.rgb * mix(vec3(1.16, 1.06, 0.95), vec3(0.84, 0.95, 1.0), rank);
+    vec3 color = painted.rgb * turf_tint(dry) * mix(vec3(1.22, 1.08, 1.1), vec3(0.8, 0.88, 1.0), saturate(0.8 * rank + 0.5 * tussock));
     return Sward(offset, land_normal(land.rgb, place), color, painted.a, share, height_m, lean);
 }
 

@@ -4,6 +4,7 @@
 #include "light.glsl"
 #include "soil.glsl"
 #include "horizons.glsl"
+#include "weathering.glsl"
 
 uniform sampler2DArray u_splats;
 // Colour and height; normal and gloss.
@@ -148,13 +149,19 @@ float soil_over(inout Coat coat, float share, Projection on, vec3 offset, vec3 n
 Ground ground_at(vec3 offset, vec2 map_uv, float level, mat3 world_from_surface, vec2 bare) {
     vec3 world = u_eye + offset;
     float distance_m = length(offset);
+    float jitter = value_noise(world.xz * 2.0 + world.y).x - 0.5;
+    Projection on = projection_for(offset, world_from_surface[1], jitter);
+#if QUALITY > 0
+    float pixel_m = sqrt(distance_m * u_pixel_angle * 2.0 * exp2(on.level) / textureSize(u_material_colors, 0).x);
+    // Heights shear it, so that it is not drawn out down a cliff.
+    Octaves noise = octaves_at(world.xz + vec2(0.6, -0.45) * world.y, pixel_m, 4);
+    map_uv += fraying(noise) * finest_cells(map_uv) / u_map_texels;
+#endif
     vec4 painted = color_and_occlusion(map_uv, level);
 #if WORKS
     bare *= step(0.0, u_path_layers);
     for (int i = 0; i < 2; i++) painted.rgb = mix(painted.rgb, u_layer_looks[int(max(u_path_layers[i], 0.0))].rgb * (1.0 - 0.3 * i), bare[i]);
 #endif
-    float jitter = value_noise(world.xz * 2.0 + world.y).x - 0.5;
-    Projection on = projection_for(offset, world_from_surface[1], jitter);
 
 #if RANGE < 3
     // Bending the plane a little keeps the tiles from lining up in rows.
@@ -187,7 +194,9 @@ Ground ground_at(vec3 offset, vec2 map_uv, float level, mat3 world_from_surface,
 #if QUALITY > 0
     Coat other = coat_of(layers.y, on, distance_m, grain);
     // Where a map's cell is many pixels wide, the higher material wins outright. Grasses mingle.
-    float sharpness = mix(1.0, u_layer_places[layers.x].z + u_layer_places[layers.y].z < -1.5 ? 1.5 : 7.0, smoothstep(0.7, 0.05, distance_m * u_pixel_angle / u_cell_m.x));
+    float sharpness = mix(1.0, u_layer_places[layers.x].z + u_layer_places[layers.y].z < -1.5 ? 1.5 : 7.0, smoothstep(1.2, 0.1, distance_m * u_pixel_angle / u_cell_m.x));
+    vec2 rocks = step(0.5, vec2(u_layer_places[layers.x].w, u_layer_places[layers.y].w));
+    float stony = sqrt(dot(weights, rocks)) + smoothstep(0.95, 0.74, world_from_surface[1].y) * 0.7;
     weights = pow(weights * (0.4 + vec2(coat.shade.a, other.shade.a)) + 1e-4, vec2(sharpness));
     weights /= weights.x + weights.y;
     coat = Coat(mix(coat.shade, other.shade, weights.y), mix(coat.finish, other.finish, weights.y), mix(coat.broad, other.broad, weights.y));
@@ -199,5 +208,16 @@ Ground ground_at(vec3 offset, vec2 map_uv, float level, mat3 world_from_surface,
 #endif
     // From above, bumps tilt along the baked tangent and its bitangent.
     mat2x3 axes = on.world_from_plane[1].y == 0.0 ? mat2x3(world_from_surface[0], world_from_surface[2]) : on.world_from_plane;
-    return Ground(min(means * weights * tint * coat.shade.rgb, 0.95), axes * coat.finish.xy, coat.finish.z, painted.a, sunny);
+    vec3 albedo = means * weights * tint * coat.shade.rgb, bump = axes * coat.finish.xy;
+#if QUALITY > 0
+    float turf = dot(weights, max(-vec2(u_layer_places[layers.x].z, u_layer_places[layers.y].z), 0.0));
+    albedo = mix(albedo, weathered_turf(albedo, noise, min(stony, 1.0), distance_m), turf);
+    albedo *= 1.0 + dot(noise.values, vec4(0.3, 0.4, 0.4, 0.3)) * dot(weights, soils);
+    bump.xz += noise.tilt * (0.4 * turf + 0.3 * dot(weights, soils + rocks)) * (0.4 + min(stony, 1.0));
+    float cliff = dot(weights, rocks) * smoothstep(0.9, 0.65, world_from_surface[1].y);
+    vec2 beds = bedding(world, noise, distance_m * u_pixel_angle);
+    albedo *= mix(1.0, beds.x, cliff);
+    bump.y += cliff * beds.y;
+#endif
+    return Ground(min(albedo, 0.95), bump, coat.finish.z, painted.a, sunny);
 }

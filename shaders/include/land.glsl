@@ -10,8 +10,8 @@ uniform vec2 u_map_size_m;
 uniform vec2 u_map_texels;
 uniform vec2 u_cell_m;
 uniform vec2 u_height_range_m;
-// 1 if the map is reflected beyond its edges.
-uniform float u_mirrored;
+// The width of the strip inside the map's edges that is mirrored beyond them, or 0. See `mirror.rs`.
+uniform float u_mirror_strip_m;
 // 1 if nothing is drawn beyond them.
 uniform float u_cut_off;
 
@@ -23,11 +23,24 @@ float inside_map_m(vec2 world_xz) {
 
 bool is_cut_away(vec2 world_xz) { return u_cut_off > 0.0 && inside_map_m(world_xz) < 0.0; }
 
+// 0 on the map and on its plain mirror image, and 1 where the backdrop is bent and has no instances or paths.
+float backdrop(vec2 world_xz) { return u_mirror_strip_m > 0.0 ? smoothstep(0.8, 1.0, -inside_map_m(world_xz) / u_mirror_strip_m) : 0.0; }
+
 // xy: texture coordinates. zw: -1 on each axis that is reflected there, otherwise 1.
 vec4 map_place(vec2 world_xz) {
-    vec2 folded = mod(world_xz, 2.0 * u_map_size_m) - u_map_size_m;
-    vec2 on_map = u_mirrored > 0.0 ? u_map_size_m - abs(folded) : world_xz;
-    return vec4((on_map / u_cell_m + 0.5) / u_map_texels, 1.0 - 2.0 * u_mirrored * step(0.0, folded));
+    float strip_m = u_mirror_strip_m, outside_m = -inside_map_m(world_xz);
+    vec2 signs = vec2(1.0);
+    // A software renderer runs both sides of a branch, but does skip a loop that no pixel enters.
+    for (int once = 0; once < int(strip_m > 0.0 && outside_m > 0.0); once++) {
+        float bend_m = 0.6 * strip_m * smoothstep(strip_m, 4.0 * strip_m, outside_m);
+        world_xz.x += bend_m * dot(sin(vec2(1.05, 0.37) * world_xz.y / strip_m + vec2(0.0, 1.7)), vec2(1.0, 0.6));
+        world_xz.y += bend_m * dot(sin(vec2(1.05, 0.37) * world_xz.x / strip_m + vec2(0.0, 1.7)), vec2(1.0, 0.6));
+        vec2 held = clamp(world_xz, vec2(0.0), u_map_size_m), past_m = world_xz - held;
+        vec2 folded_m = mod(abs(past_m), 2.0 * strip_m) - strip_m;
+        world_xz = held - sign(past_m) * (strip_m - abs(folded_m));
+        signs -= 2.0 * abs(sign(past_m)) * step(folded_m, vec2(0.0));
+    }
+    return vec4((world_xz / u_cell_m + 0.5) / u_map_texels, signs);
 }
 
 // A direction map holds (east, north, up).
@@ -79,11 +92,16 @@ float rise_m(vec2 map_uv) {
     return place.z * spline_of(u_inset_rise, place.xy);
 }
 
+// The width of the finest cells at a place, in the base map's.
+float finest_cells(vec2 map_uv) { return mix(1.0, u_inset_place.z / u_cell_m.x, inset_place(map_uv).z); }
+
 const float FINEST_LEVEL = -4.0;
 #else
 vec4 refined(vec4 base, int map, vec2 map_uv, float level) { return base; }
 
 float rise_m(vec2 map_uv) { return 0.0; }
+
+float finest_cells(vec2 map_uv) { return 1.0; }
 
 const float FINEST_LEVEL = 0.0;
 #endif

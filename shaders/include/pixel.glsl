@@ -3,7 +3,7 @@
 
 #ifdef FRAGMENT
 uniform vec2 u_picture_size;
-// From the eye to the solid or the water that each pixel shows.
+// From the eye to the opaque surface or the water that each pixel shows.
 uniform sampler2D u_scene_distance;
 
 vec3 ray_at(vec2 pixel) { return normalize(u_ray_from_clip * vec3(2.0 * pixel / u_picture_size - 1.0, 1.0)); }

@@ -1,4 +1,4 @@
-// The solid that a pixel shows, as `gbuffer.glsl` wrote it, and how it takes light.
+// The opaque surface that a pixel shows, as `gbuffer.glsl` wrote it, and how it takes light.
 #include "pixel.glsl"
 
 uniform sampler2D u_scene_albedo;

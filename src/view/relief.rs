@@ -7,6 +7,7 @@ use glam::Vec2;
 use ndarray::Array2;
 
 use super::inset::Inset;
+use super::mirror::Mirror;
 use super::shared::Stamp;
 use super::spline::spline;
 use crate::core::grid::Grid;
@@ -20,7 +21,13 @@ pub enum Beyond {
     /// The whole edge is under the sea.
     Sea,
     Tiles,
-    Mirror,
+    Mirror(Mirror),
+}
+
+impl Beyond {
+    pub fn mirror(self) -> Option<Mirror> {
+        if let Self::Mirror(mirror) = self { Some(mirror) } else { None }
+    }
 }
 
 /// How far the sea bed falls past the edges, and how steeply.
@@ -48,7 +55,7 @@ impl Relief {
         let beyond = match land.is_ringed_by_sea() {
             true => Beyond::Sea,
             false if grid.x.wraps => Beyond::Tiles,
-            false => Beyond::Mirror,
+            false => Beyond::Mirror(Mirror::of(land, size_m(grid))),
         };
         let mut pyramid: Vec<(Grid, Array2<f32>)> = Vec::new();
         while pyramid.last().is_none_or(|(grid, _)| grid.x.cells.max(grid.y.cells) > 1) {
@@ -77,7 +84,7 @@ impl Relief {
         match self.beyond {
             Beyond::Sea => at.clamp(Vec2::ZERO, size),
             Beyond::Tiles => at.rem_euclid(size),
-            Beyond::Mirror => size - (at.rem_euclid(2.0 * size) - size).abs(),
+            Beyond::Mirror(mirror) => mirror.on_map(at),
         }
     }
 
@@ -155,7 +162,7 @@ impl Relief {
         self.height_with_m(land, level, at, self.inset.as_deref())
     }
 
-    /// That of the finest mesh, as if no refined land were paged in.
+    /// The height of the finest mesh, as if no refined land were paged in.
     pub fn base_height_m(&self, land: &Land, at: Vec2) -> f32 {
         self.height_with_m(land, self.base_level(land), at, None)
     }
@@ -170,7 +177,7 @@ impl Relief {
             grid.bilinear(heights_m, cell.x, cell.y)
         };
         if self.beyond != Beyond::Sea {
-            return height_m;
+            return self.beyond.mirror().map_or(height_m, |mirror| mirror.swollen_m(at, height_m));
         }
         let outside_m = at.distance(at.clamp(Vec2::ZERO, size_m(&land.grid)));
         (height_m - SHELF_GRADIENT * outside_m).max(self.range_m[0])

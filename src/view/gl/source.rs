@@ -26,6 +26,7 @@ const INCLUDES: &[Shader] = &[
     shader!("include/cascades.glsl"),
     shader!("include/cloud_layer.glsl"),
     shader!("include/debug.glsl"),
+    shader!("include/weathering.glsl"),
     shader!("include/flakes.glsl"),
     shader!("include/frame.glsl"),
     shader!("include/grass.glsl"),

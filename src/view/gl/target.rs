@@ -4,8 +4,8 @@ use glow::{HasContext, PixelPackData};
 use ndarray::Array2;
 
 use super::{Gl, Texture, refused};
+use crate::core::array::flat_mut;
 use crate::core::error::{Error, Result};
-use crate::core::math::flat_mut;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Blend {

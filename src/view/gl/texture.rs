@@ -7,8 +7,8 @@ use glow::{HasContext, PixelUnpackData};
 use ndarray::{Array2, Array3};
 
 use super::{Drawn, Gl, refused};
+use crate::core::array::flat;
 use crate::core::error::{Error, Result};
-use crate::core::math::flat;
 
 /// How texels are stored, and how the memory that fills them is laid out.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,4 +1,4 @@
-//! The textures and uniforms of `ground.glsl`, `soil.glsl` and `horizons.glsl`. It draws nothing.
+//! The textures and uniforms of `ground.glsl`, `soil.glsl`, `horizons.glsl` and `weathering.glsl`. It draws nothing.
 
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use ndarray::Array2;
@@ -12,6 +12,11 @@ use crate::view::gl::{Format, Texture, Wrap};
 
 pub const PASS: Declaration =
     Declaration { name: "ground", reads: &[], writes: &[Resource::GroundMaps], make: new };
+
+/// The colour of loose stones in a world with no layer of rock.
+const STONE: Vec3 = Vec3::new(0.2, 0.185, 0.16);
+/// Even massive rock has some partings.
+const LEAST_LEDGES: f32 = 0.15;
 
 struct Tiles;
 
@@ -42,6 +47,14 @@ fn new(setup: &mut Setup) -> Made {
         materials()
             .map(|material| Vec3::from(material.mean).extend(material.layer.tile_m()))
             .collect::<Vec<_>>(),
+    );
+
+    let rock = materials().rfind(|material| material.layer.kind == Ground::Rock);
+    let beds = || scene.world.terrain.rock.enabled_beds();
+    let ledges = beds().map(|bed| bed.ledges).sum::<f32>() / beds().count().max(1) as f32;
+    uniforms.set(
+        "u_bedrock",
+        rock.map_or(STONE, |material| material.mean.into()).extend(ledges.max(LEAST_LEDGES)),
     );
 
     let (soil, params) = (&scene.soil, &scene.world.soil);

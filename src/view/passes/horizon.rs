@@ -23,7 +23,9 @@ fn new(setup: &mut Setup) -> Made {
     if !setup.settings.shows(Effect::Shadows) {
         return Ok(None);
     }
-    let side = setup.settings.pick([512, 1024, 1280]);
+    // In software this is a third of the wait for a preview, whose land has no more detail to give.
+    let grid = setup.scene.land.grid;
+    let side = setup.settings.pick([grid.x.cells.max(grid.y.cells).clamp(256, 512), 1024, 1280]);
     let map = Texture::empty(setup.gl, Format::R8, [side, side], Wrap::Clamp)?;
     let target = Target::new(setup.gl, &[&map], None)?;
     setup.uniforms.set("u_land_shadow", map);

@@ -8,7 +8,6 @@ use crate::r#gen::terrain::water::Lake;
 use crate::view::cover::with_alpha;
 use crate::view::gl::{Format, Texture};
 use crate::view::options::Effect;
-use crate::view::relief::Beyond;
 
 pub const PASS: Declaration =
     Declaration { name: "land", reads: &[], writes: &[Resource::TerrainMaps], make: new };
@@ -41,7 +40,7 @@ fn new(setup: &mut Setup) -> Made {
     let cell_m = Vec2::new(grid.x.cell_m() as f32, grid.y.cell_m() as f32);
     uniforms.set("u_map_size_m", scene.size_m());
     uniforms.set("u_cell_m", cell_m);
-    uniforms.set("u_mirrored", f32::from(scene.relief.beyond == Beyond::Mirror));
+    uniforms.set("u_mirror_strip_m", scene.relief.beyond.mirror().map_or(0.0, |mirror| mirror.strip_m));
     uniforms.set("u_cut_off", f32::from(!settings.shows(Effect::Beyond)));
     uniforms.set("u_height_range_m", Vec2::from(scene.range_m));
 

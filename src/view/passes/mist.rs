@@ -5,7 +5,8 @@ use ndarray::Zip;
 
 use super::chain::{Declaration, Resource};
 use super::pass::{Made, Setup};
-use crate::core::math::{extremes, flat, lerp};
+use crate::core::array::flat;
+use crate::core::math::{extremes, lerp};
 use crate::r#gen::resample::{Kernel, blur_with, resample};
 use crate::view::gl::{Depth, Format, Texture, shader};
 use crate::view::options::Effect;

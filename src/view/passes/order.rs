@@ -16,7 +16,7 @@ pub const FRAME: &[Declaration] = &[
     grass::PASS,
     horizon::PASS,
     cascades::PASS,
-    // Solids, the near ones first so that less is shaded in vain.
+    // Opaque geometry, the nearest first so that less is shaded in vain.
     screens::CLEAR,
     objects::PASS,
     scatter::PASS,
@@ -42,7 +42,7 @@ pub const FRAME: &[Declaration] = &[
     rain::PASS,
     snowfall::PASS,
     drops::PASS,
-    screens::DEVELOP,
+    screens::BEGIN_POST,
 ];
 
 /// After [`FRAME`] and the post-processing effects.

@@ -39,7 +39,7 @@ pub struct Frame<'a> {
     pub view: &'a View,
     /// Whether what is out of sight is left out.
     pub culls: bool,
-    /// The shadow map, and the square of it, that solids are being drawn into.
+    /// The shadow map, and the square of it, that opaque geometry is being drawn into.
     pub casting: Option<(&'a Target, usize)>,
     pub clock_s: f32,
     pub targets: &'a Targets,
@@ -81,7 +81,7 @@ impl Setup<'_> {
         if self.settings.shows(effect) { amount } else { 0.0 }
     }
 
-    /// That of the low clouds.
+    /// The cover of the low clouds.
     pub(super) fn cloud_cover(&self) -> f32 {
         self.amount(Effect::Clouds, self.scene.world.clouds.covers()[0])
     }
@@ -115,7 +115,7 @@ impl Frame<'_> {
         Ok(())
     }
 
-    /// Gets ready to draw solid things, to be seen or to cast shadows.
+    /// Gets ready to draw opaque geometry, to be seen or to cast shadows.
     pub(super) fn bind_gbuffer(&self, seen: Depth, casting: Depth) {
         match self.casting {
             Some((map, square)) => {

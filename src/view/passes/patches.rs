@@ -65,7 +65,7 @@ pub struct Patches {
     /// Whether the land ends at the map's edge. The vertex shader then moves what overhangs back onto the edge.
     is_cut_off: bool,
     shapes: HashMap<Key, Rc<Shape>>,
-    /// That of the inset which the shapes were made on.
+    /// The stamp of the inset which the shapes were made on.
     inset: Option<Stamp>,
 }
 
@@ -165,7 +165,7 @@ impl Patches {
         Self { detail, is_cut_off, shapes: HashMap::new(), inset: None }
     }
 
-    /// The patches for `sight`, nearest first, less those whose boxes are not `wanted`.
+    /// The patches for `view`, nearest first, less those whose boxes are not `wanted`.
     pub fn select(&mut self, scene: &Scene, view: &View, wanted: impl Fn([Vec3; 2]) -> bool) -> Vec<Patch> {
         if self.shapes.len() > MOST_KEPT || self.inset != scene.relief.inset_stamp() {
             self.shapes.clear();

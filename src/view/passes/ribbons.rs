@@ -88,7 +88,7 @@ impl Ribbons {
     /// For each square, its copies that are in sight: where the map's corner is from the eye, and −1 on a mirrored axis.
     fn copies(&self, frame: &Frame) -> impl Iterator<Item = (&Mesh, Vec<[[f32; 4]; 1]>)> {
         let (view, size_m) = (frame.view, frame.scene.size_m());
-        let is_mirrored = frame.scene.relief.beyond == Beyond::Mirror;
+        let is_mirrored = frame.scene.relief.beyond.mirror().is_some();
         let own = (view.eye.xz() / size_m).floor().as_ivec2();
         let around = (0..9).map(|index| own + IVec2::new(index % 3 - 1, index / 3 - 1));
         let laps: Vec<_> = if self.repeats { around.collect() } else { vec![IVec2::ZERO] };

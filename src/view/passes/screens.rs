@@ -45,11 +45,11 @@ pub const HAZE: Declaration = Declaration {
     make: |setup| setup.layer(Effect::Haze, Depth::Behind(false), shader!("haze.glsl")),
 };
 
-pub const DEVELOP: Declaration = Declaration {
+pub const BEGIN_POST: Declaration = Declaration {
     name: "develop",
     reads: &[Resource::ThroughLens],
     writes: &[Resource::SceneColor],
-    make: |_| Ok(Some(Box::new(Develop))),
+    make: |_| Ok(Some(Box::new(BeginPost))),
 };
 
 pub const TONEMAP: Declaration = Declaration {
@@ -64,9 +64,9 @@ pub const TONEMAP: Declaration = Declaration {
 };
 
 /// Hands the finished scene to post-processing.
-struct Develop;
+struct BeginPost;
 
-impl Pass for Develop {
+impl Pass for BeginPost {
     fn draw(&mut self, frame: &mut Frame) -> Result<()> {
         let scene = frame.uniforms.get("u_scene_color").cloned();
         scene.into_iter().for_each(|scene| frame.uniforms.set("u_color", scene));

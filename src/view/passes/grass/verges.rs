@@ -3,8 +3,8 @@
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
+use crate::core::array::{flat, from_fn};
 use crate::core::error::Result;
-use crate::core::math::{flat, from_fn};
 use crate::view::gl::{Format, Gl, Texture, Wrap};
 use crate::view::passes::pass::Frame;
 use crate::view::shared::Stamp;

@@ -59,6 +59,8 @@ impl MapCopy {
             let own = (frame.view.eye.xz()[axis] / size[axis]).floor().clamp(-1e6, 1e6) as i32;
             let most = if is_cut_off || beyond == Beyond::Sea {
                 0..=0
+            } else if beyond.mirror().is_some() {
+                -1..=1
             } else {
                 own - MOST_COPIES..=own + MOST_COPIES
             };
@@ -66,7 +68,7 @@ impl MapCopy {
                 lap as f32 * size[axis] < high[axis] && (lap + 1) as f32 * size[axis] > low[axis]
             };
             most.filter(is_between).map(move |lap| {
-                let is_reflected = beyond == Beyond::Mirror && lap % 2 != 0;
+                let is_reflected = beyond.mirror().is_some() && lap % 2 != 0;
                 (if is_reflected { -1.0 } else { 1.0 }, (lap + i32::from(is_reflected)) as f32 * size[axis])
             })
         };
@@ -113,6 +115,8 @@ pub fn select(frame: &Frame, stand: &Stand, reaches: &Reaches) -> Selection {
     let half_m = margin_m + if is_parallel { view.ortho_half_m } else { Vec2::splat(reaches.impostors_m) };
     let corners = [view.eye.xz() - half_m, view.eye.xz() + half_m];
 
+    let plainness = |at: Vec2| frame.scene.relief.beyond.mirror().map_or(1.0, |mirror| mirror.plainness(at));
+
     let mut chunks: Vec<(&Chunk, MapCopy, [Vec3; 2])> = Vec::new();
     for copy in MapCopy::all(frame, corners, reaches.is_cut_off) {
         let [north_west, south_east] = copy.source(corners);
@@ -120,6 +124,7 @@ pub fn select(frame: &Frame, stand: &Stand, reaches: &Reaches) -> Selection {
             stand.chunks(north_west, south_east).map(|chunk| (chunk, copy, copy.moved_box(chunk.bounds)));
         chunks.extend(all.filter(|&(.., bounds @ [low, high])| {
             distance_m(view.eye.clamp(low, high) - view.eye) < reaches.impostors_m
+                && plainness((0.5 * frame.scene.size_m()).clamp(low.xz(), high.xz())) > 0.0
                 && (!frame.culls || view.may_see(bounds))
         }));
     }
@@ -141,6 +146,7 @@ pub fn select(frame: &Frame, stand: &Stand, reaches: &Reaches) -> Selection {
             let last_m = reaches.impostors_m * (0.65 + 0.35 * f32::from(placed.rank) / 255.0);
             let shrunk =
                 if reaches.thins { smoothstep(last_m, last_m * THINNING / 0.65, away_m) } else { 1.0 };
+            let shrunk = shrunk * plainness(at.xz());
             if shrunk < 0.1 || is_near && frame.culls && !view.may_see(stand.species.box_of(at, placed.scale))
             {
                 continue;
