@@ -9,7 +9,7 @@ use super::overlay;
 use super::paging::{self, Pager};
 use super::scene::{Scene, Source};
 use super::shared::{Shared, Stamp};
-use crate::bake::{Request, admission, headcount};
+use crate::bake::{Request, admission, scatter_budget};
 use crate::core::error::{Error, Result};
 use crate::core::event::{Event, Listener};
 use crate::core::key::Key;
@@ -17,6 +17,7 @@ use crate::core::memory;
 use crate::core::param::{Expression, InputPath, Size};
 use crate::export::groups::Scope;
 use crate::r#gen::sky;
+use crate::r#gen::terrain::ops::Op;
 use crate::r#gen::terrain::step::Step;
 use crate::preset::expression::Term;
 use crate::preset::fields::NamedField;
@@ -124,6 +125,11 @@ struct Latest {
     preview: Option<World>,
     sky: Option<World>,
     scene: Option<(Terrain, Textures, Source)>,
+    roads: Vec<Step>,
+}
+
+fn roads(preset: &Preset) -> Vec<Step> {
+    preset.world.terrain.enabled_steps().filter(|step| matches!(step.op, Op::Road(_))).cloned().collect()
 }
 
 impl Cache {
@@ -171,6 +177,7 @@ impl Cache {
         }
         listener(Event::Finished);
         self.latest().scene = Some((terrain, textures, source));
+        self.latest().roads = roads(&wanted.preset);
         Ok(scene)
     }
 
@@ -184,7 +191,7 @@ impl Cache {
         let bytes =
             admission::check_memory(world.loaded(), &Scope::Whole.groups(params), &Request::default())?;
         // The scene holds each instance a second time, which the room that their list has to grow in covers.
-        let bytes = bytes + headcount::admit(&world, bytes, None)?;
+        let bytes = bytes + scatter_budget::admit(&world, bytes, None)?;
         let (rows, columns) = world.grid().shape();
         let kept = KEPT_BYTES * (rows * columns * params.terrain.steps.len()) as u64;
         Ok(self.joined(&world, self.is_for_editing && memory::has_room(bytes + kept)))
@@ -207,6 +214,11 @@ impl Cache {
             Size::Both(_) => Size::Both([grid.x, grid.y].map(|axis| axis.cells.max(2) + 1)),
         };
         small.unset.size = false;
+        // Finding a road's way takes as long as all the rest, so it waits unless it may be what was edited.
+        let earlier = std::mem::replace(&mut self.latest().roads, roads(&small));
+        for step in small.world.terrain.steps.iter_mut().filter(|step| earlier.contains(step)) {
+            step.common.enabled = step.op_inputs().next().is_some();
+        }
         let quiet: Listener = &|_| ();
         let world = self.joined(
             &World::load(

@@ -3,6 +3,7 @@
 mod conditions;
 mod effects;
 mod paging;
+mod preview;
 mod scatter;
 mod scenery;
 mod shaders;
@@ -35,6 +36,10 @@ struct Flags {
 
 /// Level ground 8 km wide, unless `keys` say otherwise.
 pub(super) fn scene(keys: &[&str]) -> Scene {
+    Cache::default().scene(&Wanted { preset: small_preset(keys), baked: None }, &|_| ()).unwrap()
+}
+
+fn small_preset(keys: &[&str]) -> Preset {
     let mut overrides = Overrides::new();
     let small = [
         "terrain.size=17",
@@ -46,9 +51,7 @@ pub(super) fn scene(keys: &[&str]) -> Scene {
         "stars.size=16",
     ];
     small.iter().chain(keys).for_each(|key| _ = overrides.set(key));
-    Cache::default()
-        .scene(&Wanted { preset: Preset::defaults(&overrides).unwrap(), baked: None }, &|_| ())
-        .unwrap()
+    Preset::defaults(&overrides).unwrap()
 }
 
 /// The same scene with other heights, given for each place in metres.

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::*;
-use crate::r#gen::sky::air::{Air, Eye, Medium};
+use crate::r#gen::sky::air::{Air, Medium, SpectrumToRgb};
 use crate::r#gen::sky::tests::marched;
 use crate::view::lighting::Lighting;
 
@@ -26,7 +26,7 @@ fn the_shaders_sky_agrees_with_a_fine_march_on_the_cpu() {
             {
                 let (found, exact) = (
                     draw(camera, 0.0)[[16, 16]],
-                    Eye::new().sees(marched(&air, 0.7, camera.forward().into(), sun.into())),
+                    SpectrumToRgb::new().sees(marched(&air, 0.7, camera.forward().into(), sun.into())),
                 );
                 let near = |i: usize| {
                     (found[i] / exposure - exact[i]).abs() < tolerance * exact[i].max(luminance(exact))
