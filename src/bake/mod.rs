@@ -2,7 +2,6 @@
 
 pub mod admission;
 pub mod batch;
-pub mod headcount;
 mod inherit;
 mod merge;
 mod plan;
@@ -10,6 +9,7 @@ mod refine;
 mod report;
 mod request;
 mod run;
+pub mod scatter_budget;
 
 pub use self::report::Report;
 pub use self::request::Request;

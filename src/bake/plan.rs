@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::report::{Report, Status};
 use super::request::Request;
-use super::{admission, headcount, inherit};
+use super::{admission, inherit, scatter_budget};
 use crate::core::error::{Error, Result};
 use crate::core::event::Listener;
 use crate::core::key::Key;
@@ -74,7 +74,8 @@ impl<'a> Plan<'a> {
             Pieces::of(params).check(params)?;
         }
         if has("scatter") || has("mesh") && params.mesh.instances {
-            memory_bytes += headcount::admit(&world, memory_bytes, Some(out).filter(|_| !request.check))?;
+            memory_bytes +=
+                scatter_budget::admit(&world, memory_bytes, Some(out).filter(|_| !request.check))?;
         }
         if groups.iter().any(|group| group.is_of_land()) {
             admission::check_tiles(params, listener)?;

@@ -15,9 +15,9 @@ pub struct Report {
     pub baked: Vec<String>,
     /// Those that were already right.
     pub kept: Vec<String>,
-    /// Those of earlier bakes that this preset does not make.
+    /// Files of earlier bakes that this preset does not make.
     pub removed: Vec<String>,
-    /// Those of earlier bakes that no longer match the rest of the folder.
+    /// Files of earlier bakes that no longer match the rest of the folder.
     pub outdated: Vec<String>,
     /// From `--check`: those that are missing, wrong or stale.
     #[serde(skip_serializing_if = "Option::is_none")]

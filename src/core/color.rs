@@ -3,7 +3,8 @@
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::math::{exp2, from_rows, lerp, log2, pow, to_u8, vectorized};
+use super::array::from_rows;
+use super::math::{exp2, lerp, log2, pow, to_u8, vectorized};
 
 pub type Rgb = [f32; 3];
 

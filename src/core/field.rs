@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-use super::math::{from_rows, row, vectorized};
+use super::array::{from_rows, row};
+use super::math::vectorized;
 
 type Rows = dyn Fn(usize, &mut [f32]) + Send + Sync;
 

@@ -3,7 +3,8 @@
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::math::{flat_mut, lerp, row, split};
+use super::array::{flat_mut, row};
+use super::math::{catmull_rom, lerp, split};
 
 /// Evenly spaced samples along one direction, the first at 0.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -144,23 +145,20 @@ impl Grid {
     /// As [`Grid::bilinear`], through a Catmull-Rom spline, which leaves no facets.
     #[inline]
     pub fn bicubic(&self, map: &Array2<f32>, x: f32, y: f32) -> f32 {
-        let spline = |[a, b, c, d]: [f32; 4], t: f32| {
-            b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
-        };
         let ((left, east), (top, south)) = (split(x), split(y));
         let mut across = [0.0; 4];
         if (1..self.x.cells as isize - 2).contains(&left) && (1..self.y.cells as isize - 2).contains(&top) {
             for (step, out) in across.iter_mut().enumerate() {
                 let line = &row(map, top as usize - 1 + step)[left as usize - 1..][..4];
-                *out = spline([line[0], line[1], line[2], line[3]], east);
+                *out = catmull_rom([line[0], line[1], line[2], line[3]], east);
             }
         } else {
             let columns = [-1, 0, 1, 2].map(|step| self.x.index(left + step));
             for (out, y) in across.iter_mut().zip(top - 1..) {
-                *out = spline(columns.map(|x| row(map, self.y.index(y))[x]), east);
+                *out = catmull_rom(columns.map(|x| row(map, self.y.index(y))[x]), east);
             }
         }
-        spline(across, south)
+        catmull_rom(across, south)
     }
 
     /// The value at a position in metres east and south of the north-west corner.

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::memory::pages;
+use super::array::flat;
 
 /// Compiles a block for the CPU that the build is for and, on x86, again for AVX2, and runs the better. Rust never
 /// fuses or reorders float operations, so both give the same bits. Only code inlined into the block is affected.
@@ -30,6 +30,12 @@ pub fn with_widest_vectors<R>(work: impl FnOnce() -> R) -> R {
 #[inline(always)]
 pub fn lerp(a: f32, b: f32, t: f32) -> f32 {
     a + (b - a) * t
+}
+
+/// The Catmull-Rom spline through four evenly spaced values, from the second at 0 to the third at 1.
+#[inline(always)]
+pub fn catmull_rom([a, b, c, d]: [f32; 4], t: f32) -> f32 {
+    b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
 }
 
 /// Rises smoothly from 0 at `from` to 1 at `to`. The two may be in either order, or equal.
@@ -74,7 +80,7 @@ pub fn wrapped(index: isize, count: usize) -> usize {
 }
 
 /// Adding this leaves a small number's nearest integer in the low bits of the mantissa.
-const ROUNDER: f32 = 12_582_912.0;
+pub const ROUNDER: f32 = 12_582_912.0;
 
 /// `x` from 0..=1 as the nearest of 0..=`max`. Unlike a saturating cast, this vectorises.
 #[inline(always)]
@@ -194,60 +200,6 @@ pub fn extremes_where(values: &[f32], keeps: impl Fn(f32) -> bool) -> [f32; 2] {
 pub fn normalized(map: Array2<f32>) -> Array2<f32> {
     let [low, high] = extremes(flat(&map));
     (map - low) / (high - low).max(f32::MIN_POSITIVE)
-}
-
-/// The elements of an array that was built in row order, as all of ours are.
-pub fn flat<T, D: ndarray::Dimension>(array: &ndarray::Array<T, D>) -> &[T] {
-    array.as_slice().expect("arrays are built in row order")
-}
-
-pub fn flat_mut<T, D: ndarray::Dimension>(array: &mut ndarray::Array<T, D>) -> &mut [T] {
-    array.as_slice_mut().expect("arrays are built in row order")
-}
-
-#[inline(always)]
-pub fn row<T>(map: &Array2<T>, y: usize) -> &[T] {
-    &flat(map)[y * map.ncols()..][..map.ncols()]
-}
-
-/// Calls `work(y, row)` for every row, in parallel.
-pub fn for_rows<T: Send>(map: &mut Array2<T>, work: impl Fn(usize, &mut [T]) + Sync) {
-    // Through `dyn`, Rayon's machinery is compiled once for each type of sample, and not for each caller.
-    fn shared<T: Send>(map: &mut Array2<T>, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
-        let width = map.ncols();
-        let rows = flat_mut(map).par_chunks_mut(width).with_min_len((8192 / width).max(1));
-        rows.enumerate().for_each(|(y, row)| work(y, row));
-    }
-    shared(map, &work);
-}
-
-/// A map of `shape` (rows, columns) that is cleared in parallel.
-pub fn zeros<T: bytemuck::Zeroable + Send>(shape: (usize, usize)) -> Array2<T> {
-    Array2::from_shape_vec(shape, pages::zeroed(shape.0 * shape.1))
-        .expect("the length is the shape's product")
-}
-
-/// A clone that is made in parallel.
-pub fn copied(map: &Array2<f32>) -> Array2<f32> {
-    from_rows(map.dim(), |y, out| out.copy_from_slice(row(map, y)))
-}
-
-/// A map of `shape` (rows, columns) whose rows `fill(y, row)` writes, in parallel. They start as zeros.
-pub fn from_rows<T: bytemuck::Zeroable + Send>(
-    shape: (usize, usize),
-    fill: impl Fn(usize, &mut [T]) + Sync,
-) -> Array2<T> {
-    let mut map = zeros(shape);
-    for_rows(&mut map, fill);
-    map
-}
-
-/// A map of `shape` (rows, columns) with `value(x, y)` at each sample, in parallel.
-pub fn from_fn<T: bytemuck::Zeroable + Send>(
-    shape: (usize, usize),
-    value: impl Fn(usize, usize) -> T + Sync,
-) -> Array2<T> {
-    from_rows(shape, |y, row| row.iter_mut().enumerate().for_each(|(x, out)| *out = value(x, y)))
 }
 
 #[cfg(test)]

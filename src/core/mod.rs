@@ -1,5 +1,6 @@
 //! Foundations that every other folder uses: grids, maths, random numbers, parameters and errors.
 
+pub mod array;
 pub mod color;
 pub mod error;
 pub mod event;

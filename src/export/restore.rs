@@ -8,8 +8,9 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::groups::{ALL, PATHS, ScatterFiles, depth_name};
+use crate::core::array::flat;
 use crate::core::error::Result;
-use crate::core::math::{flat, to_u16};
+use crate::core::math::to_u16;
 use crate::formats::ply;
 use crate::r#gen::terrain::Land;
 use crate::store::cache;
@@ -20,7 +21,7 @@ use crate::world::World;
 use crate::world::land::{Depth, RoundedDepths};
 use crate::world::node::{Handle, Node, Reads};
 
-/// Those of a folder's base maps that `world` would write just so.
+/// Reads back a folder's base maps, where `world` would write the same ones.
 struct Restorer {
     folder: Arc<Folder>,
     nodes: Vec<Handle>,

@@ -44,10 +44,7 @@ pub fn read(file: &Source) -> Result<Raster> {
     let text = admit_text(file.bytes)?;
     let unreadable = |word: &str| {
         let line = 1 + text[..word.as_ptr().addr() - text.as_ptr().addr()].matches('\n').count();
-        let word: String = word.chars().take(24).collect();
-        Error::Unsupported(format!(
-            "line {line} has {word:?} where a number should be. Correct it, or export the file again."
-        ))
+        super::not_a_number(line, word)
     };
     let (mut words, mut header) = (words(&text).peekable(), BTreeMap::new());
     while let Some(key) = words.next_if(|word| key(word).is_some()).and_then(key) {

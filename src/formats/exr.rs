@@ -17,8 +17,9 @@ use super::heights::interpretation::Interpretation;
 use super::heights::metadata::Metadata;
 use super::heights::source::Source;
 use super::{Error, Result, Rows, Sink, admit, admit_packed, in_order};
+use crate::core::array::{flat, from_fn, row};
 use crate::core::color::Rgb;
-use crate::core::math::{flat, from_fn, row, vectorized};
+use crate::core::math::vectorized;
 use crate::r#gen::inputs::Raster;
 
 impl From<exr::error::Error> for Error {

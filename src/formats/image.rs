@@ -11,8 +11,8 @@ use super::heights::interpretation::Interpretation;
 use super::heights::metadata::Metadata;
 use super::heights::source::Source;
 use super::{Error, Result, admit_from, admit_packed};
+use crate::core::array::from_fn;
 use crate::core::color::{self, Rgb};
-use crate::core::math::from_fn;
 use crate::r#gen::inputs::Raster;
 
 impl From<ImageError> for Error {

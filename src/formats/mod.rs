@@ -74,6 +74,13 @@ fn admit_from(least: usize, width: usize, height: usize, bytes_a_sample: u64) ->
     crate::core::memory::admit(bytes_a_sample.saturating_mul((width * height) as u64)).map_err(refuse)
 }
 
+fn not_a_number(line: usize, word: &str) -> Error {
+    let word: String = word.chars().take(24).collect();
+    Error::Unsupported(format!(
+        "line {line} has {word:?} where a number should be. Correct it, or export the file again."
+    ))
+}
+
 /// A grid in text, decoded. Decoding copies it twice, and its numbers take about as much again.
 fn admit_text(bytes: &[u8]) -> Result<String> {
     crate::core::memory::admit(4 * bytes.len() as u64).map_err(|needs| {

@@ -4,8 +4,9 @@ use ndarray::Array2;
 
 use super::png::{self, Pixels};
 use super::{Result, Rows, Sink, exr};
+use crate::core::array::{from_rows, row};
 use crate::core::field::Field;
-use crate::core::math::{from_rows, row, to_u8, to_u16};
+use crate::core::math::{to_u8, to_u16};
 use crate::r#gen::tiles::Tile;
 
 pub struct Packed {

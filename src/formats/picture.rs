@@ -6,8 +6,9 @@ use ndarray::Array2;
 use super::Rows;
 use super::png::Pixels;
 use super::texture::{Texel, Texture};
+use crate::core::array::from_rows;
 use crate::core::color;
-use crate::core::math::{from_rows, to_u8};
+use crate::core::math::to_u8;
 use crate::r#gen::{mips, model};
 
 /// What a picture's texels are.

@@ -9,7 +9,8 @@ use zlib_rs::adler32::{adler32, adler32_combine};
 
 use super::deflate::{ZLIB_HEADER, deflate};
 use super::{Error, Result, Sink, in_order};
-use crate::core::math::{row, vectorized};
+use crate::core::array::row;
+use crate::core::math::vectorized;
 
 const BAND_BYTES: usize = 1 << 17;
 const PAETH: u8 = 4;

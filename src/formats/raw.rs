@@ -47,7 +47,7 @@ pub fn read<const N: usize>(
     if bytes.len() != N * shape.0 * shape.1 {
         return Err(Error::Invalid(format!("{} bytes are not {}×{} samples", bytes.len(), shape.1, shape.0)));
     }
-    Ok(crate::core::math::from_fn(shape, |x, y| value(bytes.as_chunks().0[y * shape.1 + x])))
+    Ok(crate::core::array::from_fn(shape, |x, y| value(bytes.as_chunks().0[y * shape.1 + x])))
 }
 
 #[derive(Clone, Copy, PartialEq)]

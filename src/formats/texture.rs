@@ -6,8 +6,8 @@ use bytemuck::Pod;
 use exr::prelude::f16;
 use ndarray::{Array2, Array3, Axis};
 
+use crate::core::array::flat;
 use crate::core::color::Rgb;
-use crate::core::math::flat;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Texel {

@@ -10,9 +10,10 @@ use super::fft::{Inverse, STRIPE, frequency};
 use super::masks::shape::of_gradient;
 use super::resample::{Kernel, resample};
 use super::terrain::Land;
+use crate::core::array::from_fn;
 use crate::core::field::Field;
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, heading};
+use crate::core::math::heading;
 use crate::core::param::params;
 
 params! {

@@ -10,8 +10,9 @@ use std::ops::Neg;
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use crate::core::array::{flat_mut, row, zeros};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{flat_mut, row, vectorized, zeros};
+use crate::core::math::vectorized;
 
 /// Stands for a sample that has no cone, in [`lowered`]. Its negative does in [`raised`].
 pub const NONE: f32 = 1e18;
@@ -104,7 +105,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::core::math::from_fn;
+    use crate::core::array::from_fn;
     use crate::core::random::Random;
 
     proptest! {

@@ -33,7 +33,7 @@ pub fn smooth(rounded: &Array2<f32>, level: f32) -> Array2<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::core::math::from_fn;
+    use crate::core::array::from_fn;
 
     #[test]
     fn gentle_hills_come_back_within_half_a_level_and_with_their_slopes() {

@@ -2,8 +2,9 @@
 
 use ndarray::Array2;
 
+use crate::core::array::{flat_mut, for_rows};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{flat_mut, for_rows, vectorized};
+use crate::core::math::vectorized;
 
 /// Metres from each sample to the nearest at which `map` is at least a half, the short way round if the grid wraps.
 /// With none, the map's diagonal.
@@ -71,7 +72,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::core::math::from_fn;
+    use crate::core::array::from_fn;
     use crate::core::random::Random;
 
     proptest! {

@@ -12,8 +12,8 @@ use rustfft::num_complex::Complex;
 use rustfft::num_traits::{FromPrimitive, Num, One, Signed, Zero};
 use rustfft::{Fft, FftPlannerScalar};
 
+use crate::core::array::{flat_mut, zeros};
 use crate::core::grid::Grid;
-use crate::core::math::{flat_mut, zeros};
 
 const LANES: usize = 4;
 /// Columns transformed by one task: 16 complex numbers fill two cache lines of each row.

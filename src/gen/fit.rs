@@ -5,9 +5,9 @@ use ndarray::Array2;
 
 use super::resample::{Kernel, Taps, keep_extremes};
 use super::tiles::Tile;
+use crate::core::array::{from_fn, from_rows, row};
 use crate::core::color;
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{from_fn, from_rows, row};
 
 /// From one grid to another that starts at the same corner, and has a sample on each of its own.
 ///

@@ -7,8 +7,9 @@ use ndarray::Array2;
 
 use super::fft;
 use super::resample::{Kernel, Taps};
+use crate::core::array::flat;
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{exp2, extremes, flat, log2, smoothstep, vectorized};
+use crate::core::math::{exp2, extremes, log2, smoothstep, vectorized};
 use crate::core::random::Random;
 
 /// A map that must not tile takes its longest waves from an area twice as wide. The two spectra

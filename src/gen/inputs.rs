@@ -8,8 +8,9 @@ use super::georeference::{FOOT_M, Georeference, US_FOOT_M};
 use super::model::Model;
 use super::shape::Shape;
 use super::stars::Star;
+use crate::core::array::flat;
 use crate::core::color::Rgb;
-use crate::core::math::{extremes_where, flat};
+use crate::core::math::extremes_where;
 use crate::core::param::{InputPath, Point, ShapePath, Size, choice, params};
 
 choice! {

@@ -2,8 +2,9 @@
 
 use ndarray::Array2;
 
+use crate::core::array::flat;
 use crate::core::grid::Grid;
-use crate::core::math::{flat, heading, lerp, split, wrapped};
+use crate::core::math::{heading, lerp, split, wrapped};
 use crate::core::random::Random;
 
 #[derive(Clone, Copy, Default)]

@@ -6,7 +6,7 @@
 use bytemuck::Pod;
 use ndarray::Array2;
 
-use crate::core::math::from_fn;
+use crate::core::array::from_fn;
 
 /// For each texel along a halved side, those that it covers and their weights.
 pub fn boxes(side: usize) -> Vec<Vec<(usize, f32)>> {

@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
+use crate::core::array::{from_rows, row};
 use crate::core::grid::Grid;
-use crate::core::math::{from_rows, row};
 
 /// Half the width of the disc in each of its rows: 5×5 without the corners.
 const DISC: [usize; 5] = [1, 2, 2, 2, 1];
@@ -34,7 +34,7 @@ fn sweep(map: &Array2<u8>, grid: &Grid, start: u8, combine: impl Fn(u8, u8) -> u
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::core::math::from_fn;
+    use crate::core::array::from_fn;
 
     #[test]
     fn a_pinhole_is_filled_and_a_lone_speck_removed() {

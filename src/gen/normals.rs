@@ -2,8 +2,9 @@
 
 use ndarray::Array2;
 
+use crate::core::array::{from_rows, row};
 use crate::core::grid::Grid;
-use crate::core::math::{degrees_of, from_rows, row, to_u8, vectorized};
+use crate::core::math::{degrees_of, to_u8, vectorized};
 use crate::core::param::{choice, params};
 
 choice! {
@@ -97,7 +98,7 @@ fn direction_map(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::core::math::from_fn;
+    use crate::core::array::from_fn;
 
     fn assert_points(stored: [u8; 3], direction: [f32; 3], levels: f32) {
         let length = direction.iter().map(|v| v * v).sum::<f32>().sqrt();

@@ -10,8 +10,9 @@ use noise::core::worley::{ReturnType, distance_functions::euclidean_squared, wor
 use noise::permutationtable::NoiseHasher;
 
 use super::resample::{Kernel, resample};
+use crate::core::array::from_rows;
 use crate::core::grid::Grid;
-use crate::core::math::{from_rows, heading, vectorized};
+use crate::core::math::{heading, vectorized};
 use crate::core::random::Random;
 
 /// Lattice units from one crest of simplex noise to the next.
@@ -204,7 +205,8 @@ mod tests {
     use ndarray::s;
 
     use super::*;
-    use crate::core::math::{extremes, flat};
+    use crate::core::array::flat;
+    use crate::core::math::extremes;
     use crate::testing::{correlation, radial_amplitudes};
 
     #[test]

@@ -7,9 +7,10 @@ use super::paths::{Index, Paths};
 use super::resample::{Kernel, resample};
 use super::terrain::water::Water;
 use super::terrain::{Land, TerrainParams};
+use crate::core::array::from_rows;
 use crate::core::color::{self, Rgb, Srgb};
 use crate::core::grid::Grid;
-use crate::core::math::{exp, from_rows};
+use crate::core::math::exp;
 use crate::core::places::Places;
 
 /// A larger terrain is pictured at this many cells.

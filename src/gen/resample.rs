@@ -3,8 +3,9 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use crate::core::array::{flat, flat_mut, from_rows, row, zeros};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{exp, extremes, flat, flat_mut, from_rows, row, vectorized, zeros};
+use crate::core::math::{exp, extremes, vectorized};
 
 const LANES: usize = 8;
 
@@ -245,7 +246,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::core::math::from_fn;
+    use crate::core::array::from_fn;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(48))]

@@ -6,9 +6,10 @@ use ndarray::{Array2, Array3};
 use rayon::prelude::*;
 
 use super::fft;
+use crate::core::array::flat;
 use crate::core::color::Srgb;
 use crate::core::grid::Grid;
-use crate::core::math::{flat, pow, smoothstep, to_u8};
+use crate::core::math::{pow, smoothstep, to_u8};
 use crate::core::param::params;
 use crate::core::random::Random;
 

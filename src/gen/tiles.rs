@@ -3,8 +3,8 @@
 use bytemuck::Pod;
 use ndarray::Array2;
 
+use crate::core::array::{from_rows, row};
 use crate::core::grid::Grid;
-use crate::core::math::{from_rows, row};
 
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 pub struct Tile {
@@ -63,7 +63,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::core::math::from_fn;
+    use crate::core::array::from_fn;
     use crate::core::random::Random;
 
     proptest! {

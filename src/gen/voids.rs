@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use crate::core::math::from_fn;
+use crate::core::array::from_fn;
 
 /// Replaces each NaN by an approximately harmonic blend of the valid samples around it, solved
 /// coarse to fine. Valid samples are untouched; there must be at least one.

@@ -4,7 +4,8 @@ use ndarray::Array3;
 use rayon::prelude::*;
 
 use super::mips::boxes;
-use crate::core::math::{flat, flat_mut, to_u8, vectorized};
+use crate::core::array::{flat, flat_mut};
+use crate::core::math::{to_u8, vectorized};
 
 /// Every smaller level down to 1×1×1, each halving all three axes.
 pub fn mips(base: &Array3<u8>) -> Vec<Array3<u8>> {

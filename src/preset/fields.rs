@@ -102,7 +102,7 @@ pub(super) fn check(params: &WorldParams) -> Result<(), Conflict> {
             position.check().map_err(|conflict| conflict.inside(&format!("fields.{name}")))?;
         }
     }
-    let is_tiled = params.output.tiles.is_some() || params.terrain.refine > 1;
+    let is_tiled = params.is_tiled();
     let splats = layers::enabled(&params.layers).map(|layer| format!("splat_{}", layer.name).to_lowercase());
     let taken: Vec<_> = TILED.map(String::from).into_iter().chain(splats).collect();
     for Map { name, channels, bits, .. } in params.enabled_maps() {

@@ -137,6 +137,10 @@ impl WorldParams {
         self.output.tiles.filter(|_| self.terrain.refine == 1).map(|count| count.square())
     }
 
+    pub(crate) fn is_tiled(&self) -> bool {
+        self.output.tiles.is_some() || self.terrain.refine > 1
+    }
+
     pub(crate) fn wind(&self) -> Wind {
         Wind::new(&self.wind, Random::new(self.seed.0).named("wind"))
     }

@@ -8,7 +8,7 @@ use crate::r#gen::shape::Shape;
 use crate::r#gen::shape::position::Position;
 
 impl WorldParams {
-    /// Those of the enabled steps, each with its step's key.
+    /// The positions of the enabled steps, each with its step's key.
     pub fn step_positions(&self) -> impl Iterator<Item = (String, Position<'_>)> {
         let steps = self.terrain.enabled_steps();
         steps.filter_map(|step| {
@@ -16,7 +16,7 @@ impl WorldParams {
         })
     }
 
-    /// Those of the enabled fields, each with its field's key.
+    /// The positions of the enabled fields, each with its field's key.
     pub fn field_positions(&self) -> impl Iterator<Item = (String, Position<'_>)> {
         let placed = self.enabled_fields().filter(|field| field.place().is_given());
         placed.map(|field| (format!("fields.{}", field.name), field.place()))

@@ -111,7 +111,7 @@ fn file_of(world: &World, name: &str) -> Option<String> {
 struct Reader<'a> {
     folder: &'a Folder,
     world: &'a World,
-    /// That of the folder's normal maps.
+    /// The green channel's convention in the folder's normal maps.
     green: Green,
 }
 

@@ -6,8 +6,8 @@ use image::imageops::{FilterType, resize};
 use ndarray::Array2;
 
 use super::shared::Shared;
+use crate::core::array::{flat, from_fn};
 use crate::core::color::{self, Rgb};
-use crate::core::math::{flat, from_fn};
 use crate::r#gen::layers::Layer;
 use crate::r#gen::materials;
 use crate::r#gen::normals::Green;

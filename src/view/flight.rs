@@ -6,6 +6,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::camera::{Camera, Ortho};
 use super::scene::Scene;
+use crate::core::math::catmull_rom;
 
 /// Places along the path at which the ground is looked at.
 const PROBES: usize = 512;
@@ -19,10 +20,8 @@ pub struct Flight {
 /// Catmull and Rom's spline, from 0 at the first value to 1 at the last.
 fn spline(values: &[Vec3], along: f32) -> Vec3 {
     let place = along * (values.len() - 1) as f32;
-    let [a, b, c, d] =
-        [-1.0, 0.0, 1.0, 2.0].map(|by| values[((place.floor() + by) as usize).min(values.len() - 1)]);
-    let t = place.fract();
-    b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
+    let near = [-1.0, 0.0, 1.0, 2.0].map(|by| values[((place.floor() + by) as usize).min(values.len() - 1)]);
+    [0, 1, 2].map(|axis| catmull_rom(near.map(|value| value[axis]), place.fract())).into()
 }
 
 impl Flight {

@@ -7,8 +7,9 @@ use ndarray::{Array2, s};
 use super::cover::Rgba;
 use super::shared::Stamp;
 use super::spline::spline;
+use crate::core::array::{flat, from_rows};
 use crate::core::grid::Grid;
-use crate::core::math::{extremes, flat, from_rows};
+use crate::core::math::extremes;
 use crate::r#gen::tiles::Tile;
 
 /// It fades over so many of its cells.

@@ -7,9 +7,10 @@ use ndarray::Array2;
 
 use super::camera::Camera;
 use super::scene::Scene;
+use crate::core::array::{from_fn, from_rows};
 use crate::core::color::{Rgb, luminance};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{from_fn, from_rows, lerp, smoothstep};
+use crate::core::math::{lerp, smoothstep};
 use crate::r#gen::clouds::layer::{Scale, cirrus};
 use crate::r#gen::sky::illumination::Illumination;
 use crate::r#gen::sky::panorama::{Panorama, Projection};

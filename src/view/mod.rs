@@ -14,6 +14,7 @@ mod frustum;
 mod gl;
 mod inset;
 mod lighting;
+mod mirror;
 mod options;
 mod overlay;
 mod paging;

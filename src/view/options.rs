@@ -55,7 +55,7 @@ pub enum Effect {
 
 /// A picture of the workings. `debug.glsl` has the same numbers.
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Workings {
+pub enum DebugView {
     Wireframe = 1,
     Lod,
     Normals,
@@ -89,7 +89,7 @@ pub struct Options {
     pub off: Vec<Effect>,
     /// Show the workings in place of the lit picture
     #[arg(long, value_name = "WHAT")]
-    pub debug: Option<Workings>,
+    pub debug: Option<DebugView>,
     /// Draw this many frames with no window, and report their cost
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub frames: Option<u32>,

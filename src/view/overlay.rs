@@ -3,8 +3,9 @@
 use ndarray::Array2;
 
 use super::cover::Rgba;
+use crate::core::array::{flat, from_fn};
 use crate::core::color::{self, Srgb};
-use crate::core::math::{extremes, flat, from_fn, to_u8};
+use crate::core::math::{extremes, to_u8};
 use crate::world::World;
 use crate::world::node::Node;
 

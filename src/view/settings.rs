@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 
-use super::options::{Effect, Options, Quality, Workings};
+use super::options::{DebugView, Effect, Options, Quality};
 use crate::preset::viewing::ViewParams;
 
 pub fn is_software(renderer: &str) -> bool {
@@ -17,7 +17,7 @@ pub struct Settings {
     effects: Vec<Effect>,
     /// Those that `--on` named.
     pub forced: Vec<Effect>,
-    pub debug: Option<Workings>,
+    pub debug: Option<DebugView>,
     /// Whether this is for the picture that water mirrors. Shaders see `MIRRORED` defined.
     pub mirrored: bool,
     /// Whether this is for a top view.
@@ -40,7 +40,7 @@ impl Settings {
         let quality = options.quality.unwrap_or(suited);
         let usual = |effect: Effect| match (effect, options.debug) {
             // These would hide the ground that the workings are of.
-            (Effect::Water, Some(workings)) => workings == Workings::Depth,
+            (Effect::Water, Some(workings)) => workings == DebugView::Depth,
             (Effect::Grass | Effect::Scatter | Effect::Rivers | Effect::Roads, Some(_)) => false,
             (Effect::Rivers, _) => !options.off.contains(&Effect::Water),
             (Effect::Ssao, _) => quality > Quality::Low,

@@ -6,7 +6,7 @@ use super::gl::{Format, Gl, Target, Texture, Uniforms, Wrap};
 use crate::core::error::Result;
 
 pub struct Targets {
-    /// What `gbuffer.glsl` writes for solid things, to be lit later.
+    /// What `gbuffer.glsl` writes for opaque geometry, to be lit later.
     pub gbuffer: Target,
     /// HDR light. Alpha is the luminance of the part of it that came from point lights.
     pub color: Target,

@@ -4,8 +4,8 @@
 use ndarray::Array2;
 
 use super::cover::Rgba;
+use crate::core::array::{flat, flat_mut, from_fn};
 use crate::core::grid::Grid;
-use crate::core::math::{flat, flat_mut, from_fn};
 use crate::core::places::Places;
 use crate::r#gen::drainage::NEIGHBOURS;
 use crate::r#gen::paths::Index;

@@ -8,10 +8,11 @@ use serde::Serialize;
 use super::node::Node;
 use super::scope::{Level, Scope, World};
 use super::table::Table;
+use crate::core::array::{flat, from_fn};
 use crate::core::error::{Error, Result};
 use crate::core::field::Field;
 use crate::core::grid::Grid;
-use crate::core::math::{extremes, flat, from_fn, to_u16};
+use crate::core::math::{extremes, to_u16};
 use crate::core::param::InputPath;
 use crate::r#gen::paths::fields::DEEPEST;
 use crate::r#gen::refine::Refinement;
@@ -34,7 +35,7 @@ pub enum Depth {
 impl Depth {
     pub const ALL: [Self; 5] = [Self::Sediment, Self::Water, Self::Dug, Self::Scree, Self::Ice];
 
-    /// Its map, if steps leave one and have.
+    /// The land's map of this depth, if a step has left one. Water has none.
     fn on(self, land: &Land) -> Option<&Array2<f32>> {
         match self {
             Self::Sediment => land.sediment_m.as_ref(),
@@ -61,6 +62,7 @@ pub struct RoundedDepths {
     max_m: f32,
 }
 
+/// The error of a step that could not be done, if there is one.
 pub struct Refusal(Option<String>);
 
 impl Refusal {

@@ -3,9 +3,10 @@
 use ndarray::Array2;
 
 use super::scope::World;
+use crate::core::array::from_fn;
 use crate::core::color::Srgb;
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, to_u8};
+use crate::core::math::to_u8;
 use crate::core::param::Size;
 use crate::r#gen::layers::{self, Ground};
 use crate::r#gen::masks::{flow, occlusion, shape};
@@ -29,7 +30,7 @@ struct Masks {
     color: Array2<[u8; 3]>,
 }
 
-/// Those of a preset, with `land` in place of its own.
+/// The masks of a preset, with `land` in place of its own.
 fn masks(toml: &str, land: &Land) -> Masks {
     let mut preset = preset_of(toml);
     preset.world.terrain.size = Size::Side(land.grid.x.samples);

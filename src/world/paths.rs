@@ -10,7 +10,7 @@ use crate::r#gen::paths::fields::{self, DEEPEST, Quantity};
 use crate::r#gen::paths::{Index, Paths};
 
 impl World {
-    /// Those of the whole map. `None` if no step lays any.
+    /// The rivers and roads of the whole map. `None` if no step lays any.
     pub(crate) fn paths(&self) -> Option<Node<Paths>> {
         let terrain = &self.params().terrain;
         (terrain.has_rivers() || terrain.has_roads()).then(|| {

@@ -55,7 +55,7 @@ impl World {
         })
     }
 
-    /// Those of the whole map, standing on the base map's ground.
+    /// The instances of the whole map, standing on the base map's ground.
     pub(crate) fn instances(&self, entry: &Scatter) -> Node<Vec<Instance>> {
         self.whole(|world| {
             let world = world.at(Level::Whole);

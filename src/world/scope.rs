@@ -243,7 +243,7 @@ impl World {
         node
     }
 
-    /// Those of the kept nodes that `readers` need, directly or through nodes that are not kept.
+    /// The kept nodes that `readers` need, directly or through nodes that are not kept.
     pub(crate) fn kept_among(&self, readers: &[Handle]) -> Vec<Handle> {
         let kept = lock(&self.shared.kept);
         let mut found = Vec::new();

@@ -43,7 +43,7 @@ pub struct Item {
 }
 
 impl Item {
-    /// That of `folder`, if it holds this world and not an earlier one.
+    /// The manifest of `folder`, if it holds this world and not an earlier one.
     pub fn manifest_in(&self, folder: &Path) -> Option<Manifest> {
         Manifest::read(folder).ok().filter(|manifest| {
             !self.assets.is_empty()

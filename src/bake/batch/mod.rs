@@ -188,7 +188,7 @@ impl Batch {
     }
 }
 
-/// Those of the batch's own files that are not as a bake would leave them.
+/// The batch's own files that are not as a bake would leave them.
 fn differing(list: &List, out: &Path) -> Result<Vec<String>> {
     let own = [(list::NAME, list.to_bytes()), (list::SHEET, sheet::draw(list, out)?)];
     Ok(own

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 
 use super::group::Group;
 use super::paths;
+use crate::core::array::row;
 use crate::core::error::Result;
-use crate::core::math::row;
 use crate::export::asset::Asset;
 use crate::export::job::Job;
 use crate::export::regions::Regions;

@@ -4,8 +4,8 @@ use ndarray::Array2;
 
 use super::group::Group;
 use super::{engine_masks, paths};
+use crate::core::array::from_rows;
 use crate::core::error::Result;
-use crate::core::math::from_rows;
 use crate::export::asset::Asset;
 use crate::export::job::Job;
 use crate::export::regions::Regions;

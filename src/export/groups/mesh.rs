@@ -9,8 +9,9 @@ use serde_json::json;
 use tempfile::SpooledTempFile;
 
 use super::group::Group;
+use crate::core::array::flat;
 use crate::core::error::{Error, Result};
-use crate::core::math::{extremes, flat};
+use crate::core::math::extremes;
 use crate::core::param::to_json;
 use crate::export::asset::Asset;
 use crate::export::job::Job;

@@ -1,7 +1,8 @@
 //! `paths.json` and `paths.geojson`, and the masks of rivers and roads.
 
+use crate::core::array::from_rows;
 use crate::core::field::Field;
-use crate::core::math::{from_rows, to_u8};
+use crate::core::math::to_u8;
 use crate::export::asset::Asset;
 use crate::export::targets::{self, Offer};
 use crate::formats::png::Pixels;

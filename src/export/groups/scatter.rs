@@ -26,7 +26,7 @@ pub const GROUP: Group = Group {
     about: Some("Bake the preset's [[scatter]]: where its plants and rocks stand, and their models"),
     table: Table::Terrain,
     has_tiles: true,
-    // The instances themselves are counted in `bake/headcount.rs`.
+    // The instances themselves are counted in `bake/scatter_budget.rs`.
     costs: |world| {
         let entries = world.enabled_scatter().count() as u64;
         let at_once = entries.min(rayon::current_num_threads() as u64);

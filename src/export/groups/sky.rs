@@ -3,9 +3,9 @@
 use ndarray::Array2;
 
 use super::group::Group;
+use crate::core::array::from_fn;
 use crate::core::color::{self, Rgb};
 use crate::core::error::Result;
-use crate::core::math::from_fn;
 use crate::export::asset::Asset;
 use crate::export::job::Job;
 use crate::export::targets::{self, Offer};

@@ -3,10 +3,10 @@
 use ndarray::Array2;
 
 use super::group::Group;
+use crate::core::array::row;
 use crate::core::color;
 use crate::core::color::Rgb;
 use crate::core::error::Result;
-use crate::core::math::row;
 use crate::export::asset::Asset;
 use crate::export::job::Job;
 use crate::formats::png::{self, Pixels};

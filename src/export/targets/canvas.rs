@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use ndarray::Array2;
 use tempfile::SpooledTempFile;
 
-use crate::core::math::row;
+use crate::core::array::row;
 use crate::formats::{self, Rows};
 use crate::r#gen::tiles::Tile;
 

@@ -8,10 +8,10 @@ use serde_json::{Map, Value, json};
 
 use super::layout::Layout;
 use super::{Target, layout, target};
+use crate::core::array::row;
 use crate::core::color::{self, Rgb};
 use crate::core::error::{Error, Result};
 use crate::core::grid::Grid;
-use crate::core::math::row;
 use crate::core::param::to_json;
 use crate::export::job::Job;
 use crate::export::pieces::WIDEST;
@@ -47,7 +47,7 @@ impl<'a> Export<'a> {
         Self { job, engine, target: target(engine), told: RefCell::default() }
     }
 
-    /// That of the finest land.
+    /// The grid of the finest land.
     pub fn grid(&self) -> Grid {
         finest_grid(self.job.world)
     }
@@ -132,7 +132,7 @@ impl<'a> Export<'a> {
             .unwrap_or(texture)
     }
 
-    /// That of the engine's textures.
+    /// The file extension of the engine's textures.
     pub fn extension(&self) -> &'static str {
         if self.target.container == Container::Dds { "dds" } else { "ktx2" }
     }
@@ -201,6 +201,13 @@ impl<'a> Export<'a> {
         let content = "the clear sky in cd/m² times `gain`; equirectangular, north at the left edge";
         let entry = FileEntry::new(&format!("{name}.exr"), content, exr::colors_encoding(&map), map.dim());
         self.write(entry.with("gain", gain), |sink| exr::write_light(sink, &map))
+    }
+
+    /// [`Self::panoramas`], and the sun's pitch and yaw as the engine's `light_rotation` gives them.
+    pub fn sky_with_sun(&self, map: &Array2<Rgb>, daylight: &Daylight) -> Result<()> {
+        let [pitch_deg, yaw_deg] = (self.target.light_rotation)(&self.sun(daylight));
+        self.tell(json!({ "sun_rotation_x_deg": pitch_deg, "sun_rotation_y_deg": yaw_deg }));
+        self.panoramas(map, daylight)
     }
 
     /// `sky.exr`, and a copy exposed for an engine whose white is 1.

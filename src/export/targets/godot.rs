@@ -9,9 +9,9 @@ use super::maps::{self, Image, Masks, Surface};
 use super::scenery::Models;
 use super::skybox::Form;
 use super::{Axes, Offer, Target};
+use crate::core::array::from_fn;
 use crate::core::color;
 use crate::core::error::Result;
-use crate::core::math::from_fn;
 use crate::core::param::to_json;
 use crate::export::pieces::WIDEST;
 use crate::formats::godot_import;
@@ -171,11 +171,7 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
             let text = godot_import::text([atlas.columns, atlas.rows]);
             export.write(entry, |sink| Ok(sink.write_all(text.as_bytes())?))
         }
-        Offer::Sky(map, daylight) => {
-            let [pitch_deg, yaw_deg] = (TARGET.light_rotation)(&export.sun(daylight));
-            export.tell(json!({ "sun_rotation_x_deg": pitch_deg, "sun_rotation_y_deg": yaw_deg }));
-            export.panoramas(map, daylight)
-        }
+        Offer::Sky(map, daylight) => export.sky_with_sun(map, daylight),
         _ => Ok(()),
     }
 }

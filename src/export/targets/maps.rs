@@ -12,10 +12,11 @@ use super::canvas::Canvas;
 use super::export::{Container, Export};
 use super::layout::Layout;
 use super::{Axes, with_land};
+use crate::core::array::{flat, from_fn, from_rows, row};
 use crate::core::color::Rgb;
 use crate::core::error::{Error, Result};
 use crate::core::field::Field;
-use crate::core::math::{extremes, flat, from_fn, from_rows, row};
+use crate::core::math::extremes;
 use crate::core::param::to_json;
 use crate::export::regions::Source;
 use crate::formats::packed::{Packed, Packing};
@@ -40,7 +41,7 @@ pub struct Surface {
     pub sea_m: Option<f32>,
 }
 
-/// Those of one region.
+/// The masks of one region.
 pub struct Masks {
     /// sRGB.
     pub color: Arc<Array2<[u8; 3]>>,

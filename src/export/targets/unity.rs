@@ -7,8 +7,8 @@ use super::layout::{Asked, Layout};
 use super::scenery::Models;
 use super::skybox::Form;
 use super::{Axes, Offer, Target, maps};
+use crate::core::array::from_fn;
 use crate::core::error::Result;
-use crate::core::math::from_fn;
 use crate::formats::picture::Picture;
 use crate::formats::raw;
 use crate::r#gen::normals::Green;
@@ -92,11 +92,7 @@ fn take(export: &Export, offer: Offer) -> Result<()> {
             export.material(layer, "mask", Picture::Data, &mask)
         }
         Offer::Volume(name, _, volume) => export.atlas(name, volume).map(drop),
-        Offer::Sky(map, daylight) => {
-            let [pitch_deg, yaw_deg] = (TARGET.light_rotation)(&export.sun(daylight));
-            export.tell(json!({ "sun_rotation_x_deg": pitch_deg, "sun_rotation_y_deg": yaw_deg }));
-            export.panoramas(map, daylight)
-        }
+        Offer::Sky(map, daylight) => export.sky_with_sun(map, daylight),
         _ => Ok(()),
     }
 }

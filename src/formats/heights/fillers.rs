@@ -3,7 +3,8 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::core::math::{extremes_where, row};
+use crate::core::array::row;
+use crate::core::math::extremes_where;
 
 /// Values that programs write for a void, of either sign.
 const USUAL: [f32; 9] = [99.0, 999.0, 9999.0, 99999.0, 999_999.0, 32766.0, 32767.0, 65535.0, 2_147_483_648.0];

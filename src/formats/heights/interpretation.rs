@@ -6,7 +6,7 @@ use super::bands::{self, Bands, Levels, Pick};
 use super::metadata::{Metadata, unit_m};
 use super::source::Source;
 use super::{degrees, fillers};
-use crate::core::math::from_fn;
+use crate::core::array::from_fn;
 use crate::formats::{Error, Result};
 use crate::r#gen::georeference::{Coordinates, Crs, FOOT_M, Georeference, Projection, US_FOOT_M};
 use crate::r#gen::inputs::{CellUnit, Encoding, Raster};

@@ -5,7 +5,7 @@ use tiff::encoder::{TiffEncoder, TiffKind, colortype};
 use tiff::tags::Tag;
 
 use super::tags::{GDAL_METADATA, first_sample};
-use crate::core::math::flat;
+use crate::core::array::flat;
 use crate::formats::{Error, Result, Sink};
 use crate::r#gen::georeference::{Coordinates, Georeference};
 

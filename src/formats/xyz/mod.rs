@@ -83,7 +83,7 @@ pub fn read(file: &Source) -> Result<Raster> {
 /// The words that a line has for east, north and the height.
 type Row<'a> = [Option<&'a str>; 3];
 
-/// That of the first number to show one. `rows` come with the numbers of their lines.
+/// The notation of the first number to show one. `rows` come with the numbers of their lines.
 fn notation<'a, R: Iterator<Item = (Row<'a>, usize)>>(
     rows: impl Fn() -> R,
     separator: Option<char>,
@@ -110,14 +110,9 @@ fn point(row: Row, line: usize, notation: Notation) -> Result<[f64; 3]> {
         if may_lack && matches!(word, Some("" | "NA" | "*")) {
             return Ok(f64::NAN);
         }
-        word.and_then(|word| notation.number(word)).filter(|value| may_lack || value.is_finite()).ok_or_else(
-            || {
-                let word: String = word.unwrap_or_default().chars().take(24).collect();
-                Error::Unsupported(format!(
-                    "line {line} has {word:?} where a number should be. Correct it, or export the file again."
-                ))
-            },
-        )
+        word.and_then(|word| notation.number(word))
+            .filter(|value| may_lack || value.is_finite())
+            .ok_or_else(|| super::not_a_number(line, word.unwrap_or_default()))
     };
     Ok([value(row[0], false)?, value(row[1], false)?, value(row[2], true)?])
 }

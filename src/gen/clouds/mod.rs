@@ -9,7 +9,8 @@ use ndarray::Array3;
 use rayon::prelude::*;
 
 pub use self::perlin_worley::detail_channels;
-use crate::core::math::{exp, exp2, extremes, flat, flat_mut, to_u8, vectorized};
+use crate::core::array::{flat, flat_mut};
+use crate::core::math::{exp, exp2, extremes, to_u8, vectorized};
 use crate::core::param::{Size, choice, params};
 use crate::core::random::Random;
 

@@ -4,7 +4,8 @@ use ndarray::{Array3, Zip};
 use rayon::prelude::*;
 
 use super::CloudParams;
-use crate::core::math::{extremes, flat, flat_mut, lerp, to_u8, vectorized};
+use crate::core::array::{flat, flat_mut};
+use crate::core::math::{extremes, lerp, to_u8, vectorized};
 use crate::core::random::Random;
 
 pub(super) type Shape = (usize, usize, usize);

@@ -4,8 +4,9 @@ use ndarray::{Array3, Axis};
 use rayon::prelude::*;
 
 use super::CloudParams;
+use crate::core::array::flat_mut;
 use crate::core::grid::Grid;
-use crate::core::math::{exp, flat_mut, pow, vectorized};
+use crate::core::math::{exp, pow, vectorized};
 use crate::core::random::Random;
 use crate::r#gen::fft::{self, Inverse, STRIPE, Stripe};
 

@@ -3,8 +3,9 @@
 use ndarray::Array2;
 
 use super::{CloudParams, Slices};
+use crate::core::array::{flat, from_fn};
 use crate::core::grid::Axis;
-use crate::core::math::{flat, from_fn, vectorized};
+use crate::core::math::vectorized;
 use crate::core::random::Random;
 use crate::r#gen::resample::{Kernel, Taps};
 

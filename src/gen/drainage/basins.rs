@@ -8,7 +8,8 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::{Cells, NEIGHBOURS};
-use crate::core::math::{flat, flat_mut, ordered, row, vectorized, zeros};
+use crate::core::array::{flat, flat_mut, row, zeros};
+use crate::core::math::{ordered, vectorized};
 
 /// The label of the outlets, and of all that drains to them within its band.
 const OUT: u16 = 1;

@@ -1,16 +1,17 @@
-//! Drains closed hollows by cutting through their sills (Lindsay 2016), where filling would bury them.
+//! Drains closed depressions by cutting through their sills (Lindsay 2016), where filling would bury them.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use ndarray::Array2;
 
-use super::{Cells, just_above};
-use crate::core::math::{flat_mut, from_fn, ordered};
+use super::{Cells, heap_key, just_above};
+use crate::core::array::{flat_mut, from_fn};
+use crate::core::math::ordered;
 
 const UNSEEN: u32 = u32::MAX;
 
-/// Lowers a way out of every hollow, so that each cell has a lower neighbour, except the outlets: cells at or
+/// Lowers a way out of every depression, so that each cell has a lower neighbour, except the outlets: cells at or
 /// below `sea`, and those on an open edge. A map that wraps must have some sea.
 pub fn breach_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32) {
     // When the flood from the outlets reached each cell. A way out goes only to cells that were reached earlier.
@@ -19,17 +20,10 @@ pub fn breach_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32) {
     });
     let on_border = from_fn(heights.dim(), |x, y| u8::from(cells.on_border(x, y)));
     let (heights, reached) = (flat_mut(heights), flat_mut(&mut reached));
-    let on_border = crate::core::math::flat(&on_border);
-    let around = |cell: usize| -> [usize; 8] {
-        if on_border[cell] == 0 {
-            std::array::from_fn(|direction| cells.inner_neighbour(cell, direction))
-        } else {
-            std::array::from_fn(|direction| cells.neighbour(cell, direction))
-        }
-    };
+    let on_border = crate::core::array::flat(&on_border);
+    let around = |cell: usize| cells.neighbours(cell, on_border[cell] != 0);
     let is_shore = |&cell: &usize| reached[cell] == 0 && around(cell).iter().any(|&next| reached[next] != 0);
     let mut slopes: VecDeque<u32> = (0..heights.len()).filter(is_shore).map(|cell| cell as u32).collect();
-    let key = |cell: usize, height: f32| Reverse((i64::from(ordered(height)) << 32) | cell as i64);
     let mut heap = BinaryHeap::new();
     let mut rims = Vec::new();
     let mut sunken = Vec::new();
@@ -57,7 +51,7 @@ pub fn breach_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32) {
             }
         }
         for cell in rims.drain(..).filter(|&cell| around(cell).iter().any(|&next| reached[next] == UNSEEN)) {
-            heap.push(key(cell, heights[cell]));
+            heap.push(heap_key(cell, heights[cell]));
         }
         let Some(Reverse(lowest)) = heap.pop() else { break };
         let cell = lowest as u32 as usize;
@@ -71,7 +65,7 @@ pub fn breach_depressions(heights: &mut Array2<f32>, cells: Cells, sea: f32) {
                 slopes.push_back(next as u32);
             } else {
                 sunken.push(next as u32);
-                heap.push(key(next, heights[next]));
+                heap.push(heap_key(next, heights[next]));
             }
         }
     }

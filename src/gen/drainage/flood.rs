@@ -1,4 +1,4 @@
-//! Fills closed hollows by priority flood (Barnes, Lehman and Mulla 2014). Ground that already
+//! Fills closed depressions by priority flood (Barnes, Lehman and Mulla 2014). Ground that already
 //! drains is climbed without the heap, which holds only the rims (Zhou, Sun and Fu 2016).
 
 use std::cmp::Reverse;
@@ -9,15 +9,15 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::basins::Basins;
-use super::{Cells, just_above};
-use crate::core::math::{flat_mut, from_rows, ordered, row};
+use super::{Cells, heap_key, just_above};
+use crate::core::array::{flat_mut, from_rows, row};
 use crate::core::random::Random;
 
 const SEEN: u8 = 1;
 const ON_BORDER: u8 = 2;
 /// About the cells that one thread finds the basins of. A smaller map is simply flooded.
 const BAND_CELLS: usize = 1 << 17;
-/// A filled hollow slopes a little, by about this share of its height for each cell.
+/// A filled depression slopes a little, by about this share of its height for each cell.
 const HEADROOM: f32 = 1e-6;
 
 /// Heights above which the ground is taken to drain already.
@@ -69,7 +69,7 @@ impl Slopes {
     }
 }
 
-/// Raises every hollow until each cell has a lower neighbour, except the outlets: cells at or below
+/// Raises every depression until each cell has a lower neighbour, except the outlets: cells at or below
 /// `sea`, and those on an open edge. A map that wraps must have some sea.
 ///
 /// A cell ends at its own height if that is above its lowest neighbour's, and otherwise just above that neighbour. Only
@@ -107,13 +107,7 @@ fn flood(
         }
     });
     let (heights, state) = (flat_mut(heights), flat_mut(&mut state));
-    let around = |cell: usize, state: u8| -> [usize; 8] {
-        if state & ON_BORDER == 0 {
-            std::array::from_fn(|direction| cells.inner_neighbour(cell, direction))
-        } else {
-            std::array::from_fn(|direction| cells.neighbour(cell, direction))
-        }
-    };
+    let around = |cell: usize, state: u8| cells.neighbours(cell, state & ON_BORDER != 0);
     // The open sea and dry ground have nothing to climb, and may be most of the map.
     let is_open = |cell: usize| {
         let three = |middle: usize| state[middle - 1] & state[middle] & state[middle + 1];
@@ -127,7 +121,6 @@ fn flood(
         Some(_) => Slopes { near: shores.into(), far: BinaryHeap::new() },
         None => Slopes { near: VecDeque::new(), far: shores.into() },
     };
-    let key = |cell: usize, height: f32| Reverse((i64::from(ordered(height)) << 32) | cell as i64);
     let (mut heap, mut rims) = (BinaryHeap::new(), Vec::new());
     loop {
         while let Some(cell) = slopes.pop() {
@@ -151,7 +144,7 @@ fn flood(
         // Most cells that looked over a rim have since seen the far side climbed from below.
         for cell in rims.drain(..) {
             if around(cell, state[cell]).iter().fold(SEEN, |all, &next| all & state[next]) == 0 {
-                heap.push(key(cell, heights[cell]));
+                heap.push(heap_key(cell, heights[cell]));
             }
         }
         let Some(Reverse(lowest)) = heap.pop() else { return ControlFlow::Continue(()) };
@@ -175,9 +168,9 @@ fn flood(
             if heights[next] > heights[cell] {
                 slopes.push(next, cell);
             } else {
-                // Uneven rises make the way across a filled hollow wander; even ones rule it straight.
+                // Uneven rises make the way across a filled depression wander; even ones rule it straight.
                 heights[next] = heights[cell] + rise * (1 + (random.bits(next as u32, 0) & 7)) as f32;
-                heap.push(key(next, heights[next]));
+                heap.push(heap_key(next, heights[next]));
             }
         }
     }
@@ -188,15 +181,15 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::core::array::{flat, from_fn};
     use crate::core::grid::Grid;
-    use crate::core::math::{flat, from_fn};
     use crate::r#gen::octave::simplex;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(64))]
 
         #[test]
-        fn hollows_fill_to_the_level_found_by_draining_a_drowned_map(seed: u64, wraps: bool) {
+        fn depressions_fill_to_the_level_found_by_draining_a_drowned_map(seed: u64, wraps: bool) {
             let cells = Cells::of(&Grid::terrain([20, 14], 1.0, wraps));
             let mut ground = from_fn((14, 20), |x, y| Random::new(seed).unit(x as u32, y as u32));
             ground[[3, 3]] = -1.0;

@@ -1,4 +1,4 @@
-//! Where water runs: hollows filled, flow shared between two lower neighbours, and area gathered.
+//! Where water runs: depressions filled, flow shared between two lower neighbours, and area gathered.
 
 mod basins;
 mod breach;
@@ -6,13 +6,16 @@ mod flood;
 mod network;
 mod tree;
 
+use std::cmp::Reverse;
+
 use ndarray::Array2;
 
 pub use self::breach::breach_depressions;
 pub use self::flood::fill_depressions;
 pub use self::network::{Network, Reach};
+use crate::core::array::{flat, flat_mut, for_rows, from_fn, row};
 use crate::core::grid::Grid;
-use crate::core::math::{flat, flat_mut, for_rows, from_fn, quantize, row, vectorized};
+use crate::core::math::{ordered, quantize, vectorized};
 use crate::core::random::Random;
 
 /// (east, south), clockwise from east. Even ones are along the axes.
@@ -25,6 +28,12 @@ const WALL: f32 = 1e18;
 #[inline(always)]
 pub fn just_above(height: f32) -> f32 {
     height + (height.abs() * 4e-7).max(1e-9)
+}
+
+/// An entry of a heap that gives the lowest cell first. Its low 32 bits are the cell.
+#[inline(always)]
+fn heap_key(cell: usize, height: f32) -> Reverse<i64> {
+    Reverse((i64::from(ordered(height)) << 32) | cell as i64)
 }
 
 /// The cells of a map that repeats no row or column, numbered in row order.
@@ -51,6 +60,15 @@ impl Cells {
     #[inline(always)]
     fn inner_neighbour(&self, cell: usize, direction: usize) -> usize {
         cell.wrapping_add_signed(self.offsets[direction & 7])
+    }
+
+    #[inline(always)]
+    fn neighbours(&self, cell: usize, is_on_border: bool) -> [usize; 8] {
+        if is_on_border {
+            std::array::from_fn(|direction| self.neighbour(cell, direction))
+        } else {
+            std::array::from_fn(|direction| self.inner_neighbour(cell, direction))
+        }
     }
 
     /// The straight and the diagonal receiver. One that gets nothing is replaced by the other.

@@ -4,8 +4,9 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::{Cells, breach_depressions, fill_depressions, routes, tree};
+use crate::core::array::{flat, from_fn};
 use crate::core::grid::Grid;
-use crate::core::math::{extremes, flat, from_fn};
+use crate::core::math::extremes;
 use crate::core::path::distance;
 use crate::core::random::Random;
 
@@ -26,7 +27,7 @@ impl Reach {
 pub struct Network {
     /// It repeats no row or column.
     pub grid: Grid,
-    /// The ground with its hollows filled.
+    /// The ground with its depressions filled.
     pub spill_m: Array2<f32>,
     /// An outlet is its own.
     receivers: Vec<u32>,
@@ -45,7 +46,7 @@ impl Network {
         Self::drained(heights_m, grid, sea_m, random)
     }
 
-    /// The same, but water keeps to the floors of hollows and cuts through their sills. `spill_m` is then that cut ground.
+    /// The same, but water keeps to the floors of depressions and cuts through their sills. `spill_m` is then that cut ground.
     pub fn breaching(mut heights_m: Array2<f32>, grid: &Grid, sea_m: f32, random: Random) -> Self {
         let sea_m = if grid.x.wraps { sea_m.max(extremes(flat(&heights_m))[0]) } else { sea_m };
         breach_depressions(&mut heights_m, Cells::of(grid), sea_m);
@@ -101,7 +102,7 @@ impl Network {
         pairs.filter(|[cell, below]| cell != below)
     }
 
-    /// Those of them that `is_stream`.
+    /// The same pairs, for the cells that `is_stream` accepts.
     pub fn streams(&self, is_stream: impl Fn(usize) -> bool + Sync) -> Vec<[usize; 2]> {
         let pairs =
             self.order.par_iter().map(|&cell| [cell as usize, self.receivers[cell as usize] as usize]);

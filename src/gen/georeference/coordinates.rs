@@ -75,6 +75,16 @@ impl Projection {
         Self::Mercator { body, scale: scale * body.parallel(standard_parallel_deg.to_radians()), equator_m }
     }
 
+    pub fn equirectangular(
+        body: Ellipsoid,
+        standard_parallel_deg: f64,
+        origin_deg: f64,
+        false_northing_m: f64,
+    ) -> Self {
+        let equator_m = false_northing_m - body.radius_m * origin_deg.to_radians();
+        Self::Equirectangular { radius_m: body.radius_m, standard_parallel_deg, equator_m }
+    }
+
     /// Metres on the ground for one on the map, eastward and northward.
     fn ground_scale(self, northing_m: f64) -> [f64; 2] {
         match self {

@@ -222,11 +222,9 @@ impl Crs {
                 let scale = self.double(SCALE_AT_ORIGIN).unwrap_or(1.0);
                 Projection::mercator(body, parallel_deg.unwrap_or(origin_deg), scale, false_northing_m)
             }
-            Some(EQUIRECTANGULAR) => Projection::Equirectangular {
-                radius_m: body.radius_m,
-                standard_parallel_deg: parallel_deg.unwrap_or(0.0),
-                equator_m: false_northing_m - body.radius_m * origin_deg.to_radians(),
-            },
+            Some(EQUIRECTANGULAR) => {
+                Projection::equirectangular(body, parallel_deg.unwrap_or(0.0), origin_deg, false_northing_m)
+            }
             Some(SOUTH_ORIENTED) => Projection::SouthOriented,
             Some(method) if DISTORTING.contains(&method) => Projection::Distorting,
             _ => Projection::Regional,

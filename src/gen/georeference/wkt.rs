@@ -150,11 +150,7 @@ impl<'a> Node<'a> {
             let scale = value(&["scalefactor", "scalefactoratnaturalorigin"]).unwrap_or(1.0);
             Projection::mercator(body, parallel_deg.unwrap_or(origin_deg), scale, false_northing_m)
         } else if starts(&["equirectangular", "equidistantcylindrical", "platecarree"]) {
-            Projection::Equirectangular {
-                radius_m: body.radius_m,
-                standard_parallel_deg: parallel_deg.unwrap_or(0.0),
-                equator_m: false_northing_m - body.radius_m * origin_deg.to_radians(),
-            }
+            Projection::equirectangular(body, parallel_deg.unwrap_or(0.0), origin_deg, false_northing_m)
         } else if starts(&["transversemercatorsouth"]) {
             Projection::SouthOriented
         } else if DISTORTING.iter().any(|name| method.contains(name)) {

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
+use crate::core::array::{flat, from_fn};
 use crate::core::field::Field;
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{extremes, flat, from_fn, log2, smoothstep};
+use crate::core::math::{extremes, log2, smoothstep};
 use crate::core::places::Places;
 use crate::core::random::Random;
 use crate::r#gen::octave::Simplex;

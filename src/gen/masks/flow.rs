@@ -2,8 +2,9 @@
 
 use ndarray::Array2;
 
+use crate::core::array::{for_rows, from_fn, from_rows, row};
 use crate::core::grid::Grid;
-use crate::core::math::{for_rows, from_fn, from_rows, log2, row, to_u8};
+use crate::core::math::{log2, to_u8};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};
 use crate::r#gen::terrain::Land;

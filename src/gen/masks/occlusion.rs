@@ -2,8 +2,9 @@
 
 use ndarray::Array2;
 
+use crate::core::array::{from_rows, row};
 use crate::core::grid::Axis;
-use crate::core::math::{from_rows, heading, pow, row, to_u8, vectorized};
+use crate::core::math::{heading, pow, to_u8, vectorized};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::terrain::Land;
 

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
+use crate::core::array::{from_rows, row};
 use crate::core::field::Field;
-use crate::core::math::{from_rows, row, to_u8, vectorized};
+use crate::core::math::{to_u8, vectorized};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::terrain::Land;
 

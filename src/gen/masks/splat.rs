@@ -5,11 +5,10 @@ use std::sync::Arc;
 use ndarray::{Array2, Zip};
 use rayon::prelude::*;
 
+use crate::core::array::{flat_mut, from_fn, row};
 use crate::core::field::Field;
 use crate::core::grid::Grid;
-use crate::core::math::{
-    band, degrees_of, flat_mut, from_fn, row, slope_band, smoothstep, to_u8, vectorized,
-};
+use crate::core::math::{band, degrees_of, slope_band, smoothstep, to_u8, vectorized};
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::layers::Layer;

@@ -14,9 +14,10 @@ use super::inputs::Inputs;
 use super::layers::{Ground, Layer};
 use super::normals::{Green, normal_map};
 use super::soil::{self, SoilParams};
+use crate::core::array::from_fn;
 use crate::core::color::{self, Rgb};
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, normalized, to_u8, to_u16};
+use crate::core::math::{normalized, to_u8, to_u16};
 use crate::core::param::params;
 use crate::core::random::Random;
 

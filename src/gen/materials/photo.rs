@@ -3,9 +3,10 @@
 use ndarray::Array2;
 
 use super::quilt::quilt;
+use crate::core::array::from_fn;
 use crate::core::color::{self, Rgb};
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, normalized};
+use crate::core::math::normalized;
 use crate::core::random::Random;
 use crate::r#gen::resample::{Kernel, blur, resample};
 

@@ -123,7 +123,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::core::math::from_fn;
+    use crate::core::array::from_fn;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(32))]

@@ -2,9 +2,10 @@
 
 use ndarray::Array2;
 
+use crate::core::array::from_fn;
 use crate::core::color::{self, Rgb};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{exp, from_fn, lerp};
+use crate::core::math::{exp, lerp};
 use crate::r#gen::model::{Model, Part};
 use crate::r#gen::paths::{Paths, mesh};
 use crate::r#gen::terrain::Land;

@@ -4,7 +4,8 @@ use ndarray::Array2;
 
 use super::delaunay::{Sample, area};
 use super::scan::{Sides, bounds};
-use crate::core::math::{flat, vectorized};
+use crate::core::array::flat;
+use crate::core::math::vectorized;
 
 /// The samples of a row that are tried at once.
 const LANES: usize = 8;

@@ -17,7 +17,8 @@ use super::fit::{Fit, Surroundings};
 use super::model::{Material, Part, cross, unit};
 use super::normals::Slopes;
 use super::paths::Paths;
-use crate::core::math::{flat_mut, to_u8, zeros};
+use crate::core::array::{flat_mut, zeros};
+use crate::core::math::to_u8;
 use crate::core::param::{Size, choice, params};
 
 const TRIANGLES: usize = 200_000;
@@ -117,7 +118,7 @@ impl Piece {
             coarser = Some(next);
         }
         let color = self.fit.colors(color).mapv(|[red, green, blue]| [red, green, blue, 255]);
-        let normals = residual(&levels[0].0, &self.simplified, self.heights_m.dim(), upward);
+        let normals = baked_normal_map(&levels[0].0, &self.simplified, self.heights_m.dim(), upward);
         Mesh { levels, images: [color, normals] }
     }
 
@@ -162,7 +163,7 @@ impl Piece {
 }
 
 /// The land's normals in the mesh's own tangent space, so that no slope counts twice.
-fn residual(
+fn baked_normal_map(
     part: &Part,
     simplified: &Simplified,
     shape: (usize, usize),

@@ -13,7 +13,8 @@ use rayon::prelude::*;
 use super::delaunay::{Delaunay, Sample, area};
 use super::misses::{Miss, Samples};
 use super::scan::scan;
-use crate::core::math::{lerp, zeros};
+use crate::core::array::zeros;
+use crate::core::math::lerp;
 
 /// A miss's rank is its bits without so many of the lowest.
 const RANK_SHIFT: u32 = 19;

@@ -6,7 +6,8 @@
 use ndarray::Array2;
 
 use super::index::{Index, Offset, Segment};
-use crate::core::math::{for_rows, lerp, smoothstep};
+use crate::core::array::for_rows;
+use crate::core::math::{lerp, smoothstep};
 use crate::core::places::Places;
 
 /// Rise over run.

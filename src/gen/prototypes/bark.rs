@@ -2,9 +2,10 @@
 
 use ndarray::Array2;
 
+use crate::core::array::from_fn;
 use crate::core::color::{self, Rgb};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{from_fn, smoothstep, split};
+use crate::core::math::{smoothstep, split};
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::normals::{Green, normal_map};

@@ -3,8 +3,9 @@
 use ndarray::Array2;
 
 use super::strip::{RUN, Strip};
+use crate::core::array::flat_mut;
 use crate::core::grid::Grid;
-use crate::core::math::{flat_mut, vectorized};
+use crate::core::math::vectorized;
 use crate::core::random::Random;
 
 /// The blurs that fill the base map's channels.

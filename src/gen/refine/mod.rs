@@ -140,7 +140,7 @@ fn doubled(coarse: &Array2<f32>, most_bow_m: f32) -> Array2<f32> {
     };
     let (rows, columns) = (2 * (coarse.nrows() - 3), 2 * (coarse.ncols() - 3));
     let mut wide = Vec::with_capacity(coarse.nrows() * columns);
-    for line in crate::core::math::flat(coarse).chunks_exact(coarse.ncols()) {
+    for line in crate::core::array::flat(coarse).chunks_exact(coarse.ncols()) {
         wide.extend(line.array_windows().flat_map(|&[a, b, c, d]| [b, between(a, b, c, d)]));
     }
     let mut fine = Vec::with_capacity(rows * columns);

@@ -1,7 +1,8 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::core::math::{extremes, flat, from_fn};
+use crate::core::array::{flat, from_fn};
+use crate::core::math::extremes;
 use crate::r#gen::rock::{Bed, Rock, Strata};
 use crate::r#gen::tiles::cut;
 use crate::testing::{correlation, land_of, radial_amplitudes, seeded};

@@ -4,8 +4,9 @@ use ndarray::Array2;
 
 use super::detail::{MOST, Octave};
 use super::strip::{RUN, Strip};
+use crate::core::array::{flat_mut, from_fn, row};
 use crate::core::grid::Grid;
-use crate::core::math::{flat_mut, from_fn, lerp, row, smoothstep, vectorized};
+use crate::core::math::{lerp, smoothstep, vectorized};
 use crate::core::random::Random;
 use crate::r#gen::octave::simplex;
 use crate::r#gen::rock::fabric::Fabric;

@@ -3,8 +3,9 @@
 use bytemuck::Zeroable;
 use ndarray::Array2;
 
+use crate::core::array::{from_rows, row};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{from_rows, lerp, row, to_u8};
+use crate::core::math::{lerp, to_u8};
 use crate::r#gen::tiles::Tile;
 
 #[derive(Clone, Copy, serde::Serialize)]

@@ -5,7 +5,7 @@
 use super::Strata;
 use super::strata::CROSS_JOINTS_DEG;
 use crate::core::grid::Grid;
-use crate::core::math::{heading, lerp, smoothstep, vectorized};
+use crate::core::math::{ROUNDER, heading, lerp, smoothstep, vectorized};
 use crate::core::random::Random;
 
 /// On a map that wraps, the pattern fades into its own start over this share of the way across.
@@ -42,7 +42,6 @@ pub struct Pattern {
 /// The whole part of a number below 2²², rounded down, and the rest, in a way that vectorises.
 #[inline(always)]
 fn parts(x: f32) -> (u32, f32) {
-    const ROUNDER: f32 = 12_582_912.0;
     let shifted = (x - 0.5) + ROUNDER;
     (shifted.to_bits(), x - (shifted - ROUNDER))
 }

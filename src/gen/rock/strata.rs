@@ -6,8 +6,9 @@ use ndarray::{Array2, Zip};
 
 use super::column::{Column, Profile, Wall};
 use super::{Bed, Rock};
+use crate::core::array::{for_rows, from_fn, row};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{exp2, for_rows, from_fn, gradient_of, heading, lerp, row, smoothstep};
+use crate::core::math::{exp2, gradient_of, heading, lerp, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::octave::simplex;
 use crate::r#gen::resample::{Kernel, resample};

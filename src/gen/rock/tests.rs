@@ -5,8 +5,9 @@ use super::column::Column;
 use super::fabric::Fabric;
 use super::*;
 use crate::World;
+use crate::core::array::{flat, from_fn};
 use crate::core::grid::Grid;
-use crate::core::math::{extremes, flat, from_fn};
+use crate::core::math::extremes;
 use crate::core::random::Random;
 use crate::testing::{preset_of, seeded};
 

@@ -4,7 +4,7 @@
 pub struct Instance {
     /// East and south.
     pub at_m: [f32; 2],
-    /// That of the ground.
+    /// The height of the ground under it.
     pub height_m: f32,
     /// Clockwise from above, about its own axis.
     pub yaw_deg: f32,

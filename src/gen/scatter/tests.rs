@@ -2,8 +2,8 @@ use ndarray::Array2;
 use proptest::prelude::*;
 
 use super::*;
+use crate::core::array::from_fn;
 use crate::core::grid::Grid;
-use crate::core::math::from_fn;
 use crate::core::random::Random;
 use crate::r#gen::terrain::Land;
 

@@ -3,8 +3,9 @@
 use ndarray::Array2;
 
 use super::Shape;
+use crate::core::array::from_rows;
 use crate::core::grid::Grid;
-use crate::core::math::{from_rows, lerp, ordered};
+use crate::core::math::{lerp, ordered};
 use crate::core::path::{between, distance};
 
 type Bounds = [[f32; 2]; 2];

@@ -7,8 +7,9 @@ use std::f32::consts::PI;
 use ndarray::Array2;
 
 use super::SkyParams;
+use super::lut::{lookup, tabulate};
 use crate::core::color::{self, Rgb};
-use crate::core::math::{self, exp, exp2, lerp, log2, pow, smoothstep, vectorized};
+use crate::core::math::{exp, exp2, lerp, log2, pow, smoothstep, vectorized};
 
 pub const BANDS: usize = 16;
 pub type Spectrum = [f32; BANDS];
@@ -96,9 +97,9 @@ fn bands(value: impl Fn(usize) -> f32) -> Spectrum {
 }
 
 /// Turns watts in each band into lumens of linear Rec. 709, through the CIE observer.
-pub struct Eye([Rgb; BANDS]);
+pub struct SpectrumToRgb([Rgb; BANDS]);
 
-impl Eye {
+impl SpectrumToRgb {
     pub fn new() -> Self {
         Self(wavelengths_nm().map(|centre_nm| {
             let responses = [-0.4, -0.2, 0.0, 0.2, 0.4]
@@ -172,35 +173,6 @@ impl Ray {
 #[inline(always)]
 fn horizon(height_m: f32) -> f32 {
     -(height_m * (height_m + 2.0 * GROUND_M as f32)).sqrt() / (height_m + GROUND_M as f32)
-}
-
-/// Reads a table at shares of its height and width.
-#[inline(always)]
-pub(super) fn lookup<const N: usize>(table: &Array2<[f32; N]>, down: f32, across: f32) -> [f32; N] {
-    let split = |share: f32, samples: usize| {
-        let at = share.clamp(0.0, 1.0) * (samples - 1) as f32;
-        let first = (at as usize).min(samples - 2);
-        (first, at - first as f32)
-    };
-    let ((y, down), (x, across)) = (split(down, table.nrows()), split(across, table.ncols()));
-    let (above, below) = (&math::row(table, y)[x..x + 2], &math::row(table, y + 1)[x..x + 2]);
-    let mut found = [0.0; N];
-    for (i, out) in found.iter_mut().enumerate() {
-        *out = lerp(lerp(above[0][i], above[1][i], across), lerp(below[0][i], below[1][i], across), down);
-    }
-    found
-}
-
-/// Fills a table with `value(share of its height, share of its width)`.
-pub(super) fn tabulate<const N: usize>(
-    shape: (usize, usize),
-    value: impl Fn(f32, f32) -> [f32; N] + Sync,
-) -> Array2<[f32; N]> {
-    let mut table = Array2::from_elem(shape, [0.0; N]);
-    ndarray::Zip::indexed(&mut table).par_for_each(|(y, x), out| {
-        *out = value(y as f32 / (shape.0 - 1) as f32, x as f32 / (shape.1 - 1) as f32)
-    });
-    table
 }
 
 /// Tables spend most of their samples on a sun near the horizon, and stop 20° below it.

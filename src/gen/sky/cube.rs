@@ -4,8 +4,9 @@ use std::f32::consts::{PI, TAU};
 
 use ndarray::Array2;
 
+use crate::core::array::from_fn;
 use crate::core::color::{self, Rgb};
-use crate::core::math::{from_fn, split, wrapped};
+use crate::core::math::{split, wrapped};
 use crate::r#gen::mips;
 use crate::r#gen::stars::cube::direction;
 

@@ -8,8 +8,9 @@ use super::air::{Air, Medium};
 use super::panorama::{Panorama, Projection};
 use super::tables::{Atmosphere, Dome};
 use super::{SkyModel, SkyParams, direction, gradient};
+use crate::core::array::from_rows;
 use crate::core::color::{self, Rgb};
-use crate::core::math::{from_rows, smoothstep};
+use crate::core::math::smoothstep;
 use crate::r#gen::inputs::Inputs;
 use crate::r#gen::stars::{Star, spot};
 
@@ -80,7 +81,7 @@ impl<'a> Daylight<'a> {
         self.direct(self.lights[1], height_m)
     }
 
-    /// That of the sun, or at night of the moon.
+    /// The light of the sun, or at night of the moon.
     pub fn light(&self, height_m: f32) -> Rgb {
         self.light_raised(height_m, 0.0)
     }

@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_PI_2;
 use ndarray::Array2;
 
 use super::SkyParams;
-use super::air::{lookup, tabulate};
+use super::lut::{lookup, tabulate};
 use crate::core::color::{self, Rgb, Srgb};
 use crate::core::math::{lerp, pow, smoothstep};
 use crate::core::param::params;

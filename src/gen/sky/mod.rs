@@ -10,6 +10,7 @@ mod daylight;
 pub mod gradient;
 pub mod harmonics;
 pub mod illumination;
+mod lut;
 pub mod panorama;
 pub mod tables;
 pub mod tone;

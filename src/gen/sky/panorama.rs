@@ -5,9 +5,10 @@ use std::f32::consts::{PI, TAU};
 use ndarray::Array2;
 
 use super::direction;
+use crate::core::array::{from_fn, row};
 use crate::core::color::{self, Rgb};
 use crate::core::grid::Axis;
-use crate::core::math::{exp, from_fn, row};
+use crate::core::math::exp;
 use crate::r#gen::resample::{Kernel, Taps};
 use crate::r#gen::stars::texel_sr;
 

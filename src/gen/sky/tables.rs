@@ -2,9 +2,8 @@
 
 use ndarray::{Array2, s};
 
-use super::air::{
-    Air, Eye, cosine_between, lookup, mie_phase, share_from_sun_up, sun_up_from_share, tabulate,
-};
+use super::air::{Air, SpectrumToRgb, cosine_between, mie_phase, share_from_sun_up, sun_up_from_share};
+use super::lut::{lookup, tabulate};
 use crate::core::color::{self, Rgb};
 use crate::core::math::{exp2, lerp, log2};
 
@@ -36,7 +35,7 @@ impl Atmosphere {
     pub const SUNLIGHT_SHAPE: (usize, usize) = (24, 256);
 
     pub fn new(air: &Air) -> Self {
-        let eye = Eye::new();
+        let eye = SpectrumToRgb::new();
         let mut scattering = Array2::from_elem(Self::SCATTERING_SHAPE, [0.0; 3]);
         for sun in 0..SUNS {
             let sun_up = sun_up_from_share(sun as f32 / (SUNS - 1) as f32);

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::air::{Air, BANDS, Eye, Medium, Spectrum, cosine_between, mie_phase};
+use super::air::{Air, BANDS, Medium, Spectrum, SpectrumToRgb, cosine_between, mie_phase};
 use super::*;
 use crate::core::color::{Rgb, luminance};
 use crate::r#gen::inputs::Inputs;
@@ -82,7 +82,8 @@ fn the_tables_agree_with_a_fine_march() {
             .into_iter()
             .flat_map(|up| [0.3, 1.5, 2.4, 4.6].map(|turn| direction(up, turn)))
         {
-            let (found, exact) = (daylight.luminance(view), Eye::new().sees(marched(&air, 0.7, view, sun)));
+            let (found, exact) =
+                (daylight.luminance(view), SpectrumToRgb::new().sees(marched(&air, 0.7, view, sun)));
             assert!(
                 (0..3).all(|i| (found[i] - exact[i]).abs() < tolerance * exact[i].max(luminance(exact))),
                 "{elevation_deg}° {view:?}: {found:?} {exact:?}"

@@ -5,7 +5,8 @@ use ndarray::Array2;
 
 use super::march::{CURVATURE, Ray};
 use super::shading::phase;
-use crate::core::math::{exp, flat, heading, lerp, log2, smoothstep, split};
+use crate::core::array::flat;
+use crate::core::math::{exp, heading, lerp, log2, smoothstep, split};
 use crate::r#gen::clouds::layer::cirrus::{DEEPEST, TEXEL_M};
 
 pub struct Cirrus<'a> {

@@ -4,7 +4,8 @@ use glam::Vec3;
 use ndarray::Array3;
 use rayon::prelude::*;
 
-use crate::core::math::flat;
+use crate::core::array::flat;
+use crate::core::math::ROUNDER;
 
 pub const LANES: usize = 8;
 pub type Lanes = [f32; LANES];
@@ -41,9 +42,6 @@ pub fn lesser(a: f32, b: f32) -> f32 {
 pub fn saturate(x: f32) -> f32 {
     lesser(greater(x, 0.0), 1.0)
 }
-
-/// Adding this leaves a number's nearest integer in the low bits of the mantissa.
-const ROUNDER: f32 = 12_582_912.0;
 
 /// A whole number within 1 below `x`, or `x` itself.
 #[inline(always)]

@@ -6,8 +6,8 @@ use glam::{DVec3, Vec3};
 use ndarray::Array2;
 
 use super::discs::MOON_RADIUS;
+use crate::core::array::{for_rows, from_rows};
 use crate::core::color::{self, Rgb};
-use crate::core::math::{for_rows, from_rows};
 use crate::r#gen::sky::SkyParams;
 use crate::r#gen::sky::cube::filtered;
 use crate::r#gen::sky::panorama::Projection;

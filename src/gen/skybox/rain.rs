@@ -7,7 +7,8 @@ use ndarray::Array2;
 
 use super::eye::Eye;
 use super::medium::Medium;
-use crate::core::math::{exp, from_rows, smoothstep};
+use crate::core::array::from_rows;
+use crate::core::math::{exp, smoothstep};
 use crate::r#gen::sky::cube::filtered;
 use crate::r#gen::sky::direction;
 

@@ -6,7 +6,8 @@ use ndarray::Array2;
 use super::eye::Eye;
 use super::march::{Ray, march};
 use super::medium::Medium;
-use crate::core::math::{from_rows, to_u8, vectorized};
+use crate::core::array::from_rows;
+use crate::core::math::{to_u8, vectorized};
 use crate::r#gen::clouds::layer::LOWEST_SHADOW;
 
 pub struct CloudShadow {

@@ -13,7 +13,8 @@ use super::eye::Eye;
 use super::lanes::saturate;
 use super::march::CURVATURE;
 use super::medium::Medium;
-use crate::core::math::{exp, exp2, from_fn, from_rows, lerp, log2, row, smoothstep, split, wrapped};
+use crate::core::array::{from_fn, from_rows, row};
+use crate::core::math::{exp, exp2, lerp, log2, smoothstep, split, wrapped};
 
 const RADII: usize = 112;
 const ANGLES: usize = 64;

@@ -9,7 +9,8 @@
 use ndarray::{Array2, Array3};
 use rayon::prelude::*;
 
-use crate::core::math::{flat, flat_mut, vectorized};
+use crate::core::array::{flat, flat_mut};
+use crate::core::math::vectorized;
 
 /// The highest solid slice of a column: round(h · (depth − 1)).
 fn top_slice(height: u16, depth: usize) -> u16 {

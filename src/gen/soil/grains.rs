@@ -3,9 +3,10 @@
 use ndarray::Array2;
 
 use super::SoilParams;
+use crate::core::array::from_fn;
 use crate::core::color::{self, Rgb, Srgb};
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, lerp, smoothstep};
+use crate::core::math::{lerp, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::lumps::Lumps;

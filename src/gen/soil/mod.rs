@@ -9,9 +9,10 @@ use super::inputs::{Inputs, Scale};
 use super::materials::photo;
 use super::normals::{Green, normal_map};
 use super::resample::{Kernel, blur, stretch};
+use crate::core::array::{flat, from_fn};
 use crate::core::color::{self, Rgb, Srgb};
 use crate::core::grid::Grid;
-use crate::core::math::{extremes, flat, from_fn, normalized, smoothstep, to_u16};
+use crate::core::math::{extremes, normalized, smoothstep, to_u16};
 use crate::core::param::{InputPath, Size, params};
 use crate::core::random::Random;
 

@@ -4,9 +4,10 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use ndarray::Array2;
 
+use crate::core::array::from_rows;
 use crate::core::color::{self, Rgb};
 use crate::core::grid::Grid;
-use crate::core::math::{exp, from_rows, smoothstep};
+use crate::core::math::{exp, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
 

@@ -9,8 +9,8 @@ use std::f64::consts::{PI, TAU};
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use crate::core::array::{flat_mut, from_rows};
 use crate::core::color::{Rgb, black_body};
-use crate::core::math::{flat_mut, from_rows};
 use crate::core::param::{Conflict, InputPath, Size, params};
 use crate::core::random::Random;
 

@@ -3,8 +3,8 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use crate::core::array::flat_mut;
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::flat_mut;
 use crate::r#gen::drainage::Reach;
 
 /// Rows are painted in bands of this many, which stay in the processor's cache.

@@ -3,8 +3,9 @@
 use ndarray::Array2;
 
 use super::brush::paint;
+use crate::core::array::from_rows;
 use crate::core::grid::Grid;
-use crate::core::math::{from_rows, lerp};
+use crate::core::math::lerp;
 use crate::r#gen::cones::NONE;
 use crate::r#gen::drainage::Reach;
 

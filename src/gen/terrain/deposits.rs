@@ -3,8 +3,9 @@
 use ndarray::{Array2, Zip};
 
 use super::Land;
+use crate::core::array::{copied, from_fn};
 use crate::core::grid::Grid;
-use crate::core::math::{copied, from_fn, lerp};
+use crate::core::math::lerp;
 
 /// Each is `None` until a step leaves some.
 pub struct Deposits {

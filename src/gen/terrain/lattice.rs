@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
+use crate::core::array::{from_fn, from_rows};
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, from_rows};
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::resample::{Kernel, blur_with, resample};
 

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 
 use super::Land;
 use super::standing::{Standing, corners};
+use crate::core::array::{for_rows, row};
 use crate::core::grid::Grid;
-use crate::core::math::{for_rows, row};
 use crate::core::path::distance;
 use crate::core::places::Places;
 use crate::r#gen::paths::{Index, Paths, Station};

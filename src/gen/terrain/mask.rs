@@ -5,8 +5,9 @@ use std::sync::Arc;
 use ndarray::{Array2, Zip};
 
 use super::Land;
+use crate::core::array::row;
 use crate::core::field::Field;
-use crate::core::math::{band, row, slope_band, smoothstep};
+use crate::core::math::{band, slope_band, smoothstep};
 use crate::core::param::{InputPath, params};
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;

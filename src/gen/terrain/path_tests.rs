@@ -5,7 +5,8 @@ use proptest::prelude::*;
 
 use super::Land;
 use super::water::Water;
-use crate::core::math::{from_fn, ordered};
+use crate::core::array::from_fn;
+use crate::core::math::ordered;
 use crate::core::path::distance;
 use crate::r#gen::paths::{EDGE, LAKE, River, SEA, Station, chainage_m, free_spans, tangent};
 use crate::r#gen::refine::Refinement;

@@ -4,7 +4,8 @@ use ndarray::Array2;
 
 use super::Land;
 use crate::World;
-use crate::core::math::{extremes, flat, heading};
+use crate::core::array::flat;
+use crate::core::math::{extremes, heading};
 use crate::core::path::distance;
 use crate::testing::{land_of, preset_of};
 

@@ -5,8 +5,9 @@
 
 use ndarray::Array2;
 
+use crate::core::array::{for_rows, row};
 use crate::core::grid::Grid;
-use crate::core::math::{for_rows, heading, lerp, row, vectorized};
+use crate::core::math::{heading, lerp, vectorized};
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::shape::repeats;

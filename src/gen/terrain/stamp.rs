@@ -2,8 +2,9 @@
 
 use ndarray::Array2;
 
+use crate::core::array::from_fn;
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, heading, smoothstep};
+use crate::core::math::{heading, smoothstep};
 use crate::core::path::Path;
 use crate::r#gen::inputs::{File, Raster};
 use crate::r#gen::resample::{Kernel, stretch};

@@ -4,8 +4,9 @@ use ndarray::Array2;
 
 use super::Land;
 use super::water::{Lake, Water};
+use crate::core::array::from_fn;
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, split};
+use crate::core::math::split;
 use crate::r#gen::drainage::NEIGHBOURS;
 
 pub struct Standing {

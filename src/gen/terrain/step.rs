@@ -9,8 +9,9 @@ use super::deposits::{Deposits, accumulate};
 use super::mask::Mask;
 use super::ops::{Context, Op, Role, Shaped};
 use super::{Land, SKETCH_CELLS, laying};
+use crate::core::array::{flat, for_rows, row};
 use crate::core::field::Field;
-use crate::core::math::{extremes, flat, for_rows, lerp, row};
+use crate::core::math::{extremes, lerp};
 use crate::core::param::{Bounds, Conflict, Expression, InputPath, Kind, Param, Table, choice, params};
 use crate::r#gen::paths::{EDGE, LAKE, SEA};
 
@@ -79,7 +80,7 @@ impl Step {
         self.op_inputs().chain(&self.common.mask.image)
     }
 
-    /// Those of them that its operation reads.
+    /// The input files that its operation reads.
     pub fn op_inputs(&self) -> impl Iterator<Item = &InputPath> {
         let op = self.op.get();
         op.inputs().into_iter().chain(op.position().and_then(|position| Some(&position.shape?.file)))
@@ -166,8 +167,11 @@ impl Step {
             (shaped.scree_m, &mut deposits.scree_m),
             (shaped.ice_m, &mut deposits.ice_m),
         ];
-        for (mut laid_m, total_m) in left.into_iter().filter_map(|(laid_m, total_m)| Some((laid_m?, total_m)))
-        {
+        for (laid_m, total_m) in left {
+            // A map of zeros would be copied and moved by every later step.
+            let Some(mut laid_m) = laid_m.filter(|laid_m| extremes(flat(laid_m)) != [0.0; 2]) else {
+                continue;
+            };
             weights.iter().for_each(|weights| laid_m *= weights);
             accumulate(total_m, laid_m);
         }

@@ -3,8 +3,9 @@
 use ndarray::{Array2, Zip};
 
 use super::lattice::{at_most, blurred, carried};
+use crate::core::array::{flat, from_rows, row};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{extremes, flat, from_rows, row, smoothstep};
+use crate::core::math::{extremes, smoothstep};
 use crate::r#gen::cones::{Limit, raised};
 
 const CELLS: usize = 128;

@@ -4,8 +4,8 @@ use ndarray::{Array2, s};
 
 use super::Land;
 use super::water::Water;
+use crate::core::array::{flat, from_rows};
 use crate::core::grid::Grid;
-use crate::core::math::{flat, from_rows};
 use crate::r#gen::normals::Slopes;
 use crate::testing::{correlation, land_of, log_slope, radial_amplitudes};
 

@@ -7,8 +7,9 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::Land;
+use crate::core::array::{flat_mut, for_rows, from_fn};
 use crate::core::grid::Grid;
-use crate::core::math::{flat_mut, for_rows, from_fn, ordered, smoothstep};
+use crate::core::math::{ordered, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, NEIGHBOURS, Network};
 use crate::r#gen::octave::simplex;
@@ -197,7 +198,7 @@ impl Water {
         water
     }
 
-    /// Those of `more` that would hold a lake, after the land's own.
+    /// The basins of `more` that would hold a lake, after the land's own.
     pub fn filled(land: &Land, mut more: Vec<Basin>) -> Vec<Basin> {
         if !more.is_empty() {
             let mut water = Self::on(land);

@@ -36,7 +36,7 @@ pub struct Pager {
     base: Arc<Land>,
     paths: Option<Index>,
     stamp: Stamp,
-    /// Those of the latest inset.
+    /// The pages of the latest inset.
     pages: Mutex<BTreeMap<[usize; 2], Arc<Page>>>,
 }
 
@@ -66,7 +66,7 @@ impl Pager {
         Tile::whole(&self.refinement.grid()).cells().map(|cells| cells.div_ceil(PAGE_CELLS))
     }
 
-    /// That of the inset which has a point of the map nearest its middle.
+    /// The place of the inset which has a point of the map nearest its middle.
     pub fn place(&self, at_m: Vec2) -> Place {
         let size_m = super::relief::size_m(&self.base.grid);
         [0, 1].map(|way| {

@@ -3,9 +3,9 @@
 use glam::Vec2;
 use ndarray::Array2;
 
+use crate::core::array::from_fn;
 use crate::core::error::Result;
 use crate::core::event::Listener;
-use crate::core::math::from_fn;
 use crate::core::places::Places;
 use crate::r#gen::normals::Green;
 use crate::r#gen::paths::Index;

@@ -5,8 +5,8 @@ use bytemuck::Zeroable;
 use ndarray::Array2;
 
 use super::page::Nodes;
+use crate::core::array::from_rows;
 use crate::core::error::Result;
-use crate::core::math::from_rows;
 use crate::r#gen::layers;
 use crate::r#gen::normals::Green;
 use crate::r#gen::refine::Window;

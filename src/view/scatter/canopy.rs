@@ -4,7 +4,8 @@ use glam::{Vec2, Vec3};
 use ndarray::Array2;
 
 use super::species::Species;
-use crate::core::math::{from_fn, lerp, to_u8};
+use crate::core::array::from_fn;
+use crate::core::math::{lerp, to_u8};
 use crate::core::random::Random;
 use crate::r#gen::scatter::Instance;
 use crate::view::cover::Rgba;

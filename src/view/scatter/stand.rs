@@ -24,7 +24,7 @@ pub struct Placed {
     pub variant: u8,
     /// How closely other crowns stand round it, from 0 to 255.
     pub crowding: u8,
-    /// That of its stand, from 0 to 255.
+    /// The shade of its stand, from 0 to 255.
     pub shade: u8,
     /// Random. The lower, the sooner it gives way to the canopy's colour.
     pub rank: u8,

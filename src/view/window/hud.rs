@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use egui::{Align2, Color32, RichText, Ui};
 
+use super::auto_quality::Saving;
 use super::document::Document;
-use super::governor::Saving;
 use super::pick::Reading;
 use super::stage::Stage;
 use crate::view::camera::Camera;

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 use winit::event::{MouseScrollDelta, WindowEvent};
 use winit::keyboard::{KeyCode, ModifiersState, PhysicalKey};
 
-use super::pilot::Controls;
+use super::camera_controller::Controls;
 
 #[derive(Default)]
 pub struct Input {

@@ -67,7 +67,7 @@ fn decode(bytes: &[u8], file: &FileEntry) -> formats::Result<Array3<[u8; 4]>> {
         Some("png") => formats::image::read_texture(bytes)?.insert_axis(Axis(0)),
         Some("exr") if file.encoding.contains("channel R") => {
             let heights = formats::exr::read(bytes, ["R"])?.mapv(|[height_m]| height_m);
-            let [low, high] = crate::core::math::extremes(crate::core::math::flat(&heights));
+            let [low, high] = crate::core::math::extremes(crate::core::array::flat(&heights));
             heights
                 .mapv(|height_m| grey((255.0 * (height_m - low) / (high - low)) as u8))
                 .insert_axis(Axis(0))

@@ -1,9 +1,10 @@
 //! The window: its events, and one frame after another.
 
 mod app;
+mod auto_quality;
+mod camera_controller;
 mod document;
 mod edits;
-mod governor;
 mod handles;
 mod hud;
 mod input;
@@ -11,7 +12,6 @@ mod maps;
 mod paging;
 mod panel;
 mod pick;
-mod pilot;
 mod points;
 mod stage;
 mod top;
@@ -34,13 +34,13 @@ use winit::keyboard::KeyCode;
 use winit::window::Window;
 
 pub use self::app::run;
+use self::camera_controller::{CameraController, Mode};
 use self::document::Document;
 use self::handles::Handles;
 use self::hud::Hud;
 use self::input::Input;
 use self::maps::Maps;
 use self::pick::Reading;
-use self::pilot::{Mode, Pilot};
 use self::stage::{Change, Shot, Stage};
 use self::top::Room;
 use self::viewport::Viewport;
@@ -61,7 +61,7 @@ struct Viewer<'a> {
     egui: EguiGlow,
     screen: Screen,
     document: Document,
-    pilot: Pilot,
+    controller: CameraController,
     input: Input,
     handles: Handles,
     hud: Hud,
@@ -89,7 +89,7 @@ impl<'a> Viewer<'a> {
             .with_inner_size(LogicalSize::new(width, height));
         let screen = Screen::open(events, attributes)?;
         let (stage, camera) = Stage::new(&screen.gl, scene, options, listener)?;
-        let pilot = Pilot::new(&stage.scene, camera, room(&screen.window, true));
+        let controller = CameraController::new(&stage.scene, camera, room(&screen.window, true));
         let egui =
             EguiGlow::new(events, screen.gl.raw(), None, Some(screen.window.scale_factor() as f32), false);
         egui.egui_ctx.set_theme(egui::Theme::Dark);
@@ -102,7 +102,7 @@ impl<'a> Viewer<'a> {
             egui,
             screen,
             document,
-            pilot,
+            controller,
             input: Input::default(),
             handles: Handles::default(),
             hud: Hud::default(),
@@ -141,7 +141,7 @@ fn new_file(name: impl Fn(&str) -> String) -> Result<(PathBuf, File)> {
 impl Viewer<'_> {
     fn viewport(&self) -> Viewport {
         let window = &self.screen.window;
-        Viewport::new(&self.pilot.camera(&self.stage.scene), size(window), window.scale_factor() as f32)
+        Viewport::new(&self.controller.camera(&self.stage.scene), size(window), window.scale_factor() as f32)
     }
 
     /// What is under the cursor.
@@ -177,12 +177,12 @@ impl Viewer<'_> {
     }
 
     fn advance(&mut self, seconds: f32) {
-        self.pilot.room = room(&self.screen.window, self.shows_panel);
+        self.controller.room = room(&self.screen.window, self.shows_panel);
         let grid = self.stage.scene.land.grid;
         self.document.map_m = [grid.x.length_m, grid.y.length_m];
         // A stall must not throw the camera across the map.
         let (seconds, (controls, hours)) = (seconds.min(0.5), self.input.take());
-        self.pilot.advance(&self.stage.scene, &controls, seconds);
+        self.controller.advance(&self.stage.scene, &controls, seconds);
         self.drag_handle();
         self.clock_s += seconds;
         if let Some(now) =
@@ -210,7 +210,8 @@ impl Viewer<'_> {
             self.screen.window.request_redraw();
             return Ok(());
         }
-        let shot = |scene| Shot { camera: self.pilot.camera(scene), clock_s: self.clock_s, window, timed };
+        let shot =
+            |scene| Shot { camera: self.controller.camera(scene), clock_s: self.clock_s, window, timed };
         let (before, after) =
             (shot(&self.stage.scene), shot(change.scene.as_ref().unwrap_or(&self.stage.scene)));
         let drawn = self.stage.draw(change, after, self.listener);
@@ -250,7 +251,7 @@ impl Viewer<'_> {
         let reading = self.shows_panel.then(|| self.reading()).flatten();
         let viewport = self.viewport();
         let egui = &mut self.egui;
-        let (camera, mut saves) = (self.pilot.camera(&self.stage.scene), false);
+        let (camera, mut saves) = (self.controller.camera(&self.stage.scene), false);
         egui.run(&self.screen.window, |ui| {
             if self.shows_panel {
                 saves |= panel::show(ui, &mut self.document, &mut self.stage, &mut self.maps);
@@ -263,7 +264,7 @@ impl Viewer<'_> {
                     .filter(|_| is_over_picture)
                     .into_iter()
                     .for_each(|reading| hud::cursor_position(&painter, reading));
-                self.hud.figures(ui, &self.stage, &camera, &self.pilot.mode_name());
+                self.hud.figures(ui, &self.stage, &camera, &self.controller.mode_name());
                 self.maps.window(ui, &self.stage.scene);
             }
             self.hud.notices(ui, &self.document);
@@ -285,7 +286,7 @@ impl Viewer<'_> {
     }
 
     fn save(&mut self) {
-        let saved = self.document.save(&self.stage.scene, &self.pilot.camera_to_save(&self.stage.scene));
+        let saved = self.document.save(&self.stage.scene, &self.controller.camera_to_save(&self.stage.scene));
         self.report(saved.map(|()| self.document.source.clone()));
     }
 
@@ -300,7 +301,7 @@ impl Viewer<'_> {
     fn screenshot(&mut self) -> Result<PathBuf> {
         let window = size(&self.screen.window);
         let shot = Shot {
-            camera: self.pilot.camera(&self.stage.scene),
+            camera: self.controller.camera(&self.stage.scene),
             clock_s: self.clock_s,
             window,
             timed: false,
@@ -320,10 +321,10 @@ impl Viewer<'_> {
             KeyS if self.input.commanding() => self.save(),
             KeyH | F1 => self.hud.helps ^= true,
             Tab => self.shows_panel ^= true,
-            KeyF => self.pilot.switch(scene, Mode::Fly),
-            KeyG => self.pilot.switch(scene, Mode::Walk),
-            KeyO => self.pilot.switch(scene, Mode::Orbit),
-            KeyT => self.pilot.toggle_top(),
+            KeyF => self.controller.switch(scene, Mode::Fly),
+            KeyG => self.controller.switch(scene, Mode::Walk),
+            KeyO => self.controller.switch(scene, Mode::Orbit),
+            KeyT => self.controller.toggle_top(),
             KeyC => {
                 let position =
                     |read: Reading| format!("at_m = [{:.1}, {:.1}] # {read}", read.at_m.x, read.at_m.y);
@@ -348,7 +349,7 @@ impl Viewer<'_> {
                     .zip(digits)
                     .find(|&(_, digit)| digit == key);
                 if let Some(Ok(camera)) = named.map(|(name, _)| viewpoints::named(scene, &name)) {
-                    self.pilot = Pilot::new(scene, camera, self.pilot.room);
+                    self.controller = CameraController::new(scene, camera, self.controller.room);
                 }
             }
         }

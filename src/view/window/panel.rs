@@ -3,8 +3,8 @@
 use clap::ValueEnum;
 use egui::{CollapsingHeader, Ui};
 
+use super::auto_quality::AutoQuality;
 use super::document::Document;
-use super::governor::Governor;
 use super::maps::Maps;
 use super::stage::Stage;
 use super::widgets;
@@ -123,7 +123,7 @@ fn drawn(ui: &mut Ui, stage: &mut Stage) {
         for quality in [None].into_iter().chain(Quality::value_variants().iter().copied().map(Some)) {
             let label = quality.map_or("Automatic".into(), |quality| format!("{quality:?}"));
             if ui.selectable_value(&mut stage.options.quality, quality, label).clicked() {
-                stage.governor = Governor::new();
+                stage.auto_quality = AutoQuality::new();
             }
         }
     });

@@ -1,6 +1,6 @@
 //! The scene in the window and its renderer. Either is replaced only by one that has drawn a frame.
 
-use super::governor::{Governor, Saving};
+use super::auto_quality::{AutoQuality, Saving};
 use super::paging::Paging;
 use super::worker::Look;
 use crate::core::error::Result;
@@ -22,7 +22,7 @@ pub struct Stage {
     pub scene: Scene,
     /// The panel changes `on`, `off` and `quality`.
     pub options: Options,
-    pub governor: Governor,
+    pub auto_quality: AutoQuality,
     /// Those that `renderer` was made with.
     pub settings: Settings,
     paging: Paging,
@@ -66,7 +66,7 @@ impl Stage {
             renderer,
             scene,
             options: options.clone(),
-            governor: Governor::new(),
+            auto_quality: AutoQuality::new(),
             settings,
             paging: Paging::default(),
         };
@@ -98,13 +98,13 @@ impl Stage {
     }
 
     pub fn savings(&self) -> Vec<Saving> {
-        self.governor.savings(self.matters())
+        self.auto_quality.savings(self.matters())
     }
 
     pub fn govern(&mut self, frame_s: f32) {
         if self.options.quality.is_none() {
             let usual = if is_software(&self.gl.renderer()) { 6.0 } else { 30.0 };
-            self.governor.hear(frame_s, self.scene.world.view.least_fps.unwrap_or(usual), self.matters());
+            self.auto_quality.hear(frame_s, self.scene.world.view.least_fps.unwrap_or(usual), self.matters());
         }
     }
 
@@ -165,7 +165,7 @@ impl Stage {
     }
 
     fn attempt(&mut self, anew: bool, shot: Shot, listener: Listener) -> Result<Timings> {
-        let (settings, scale) = self.governor.lighten(self.asked_for(shot.camera.ortho.is_some()));
+        let (settings, scale) = self.auto_quality.lighten(self.asked_for(shot.camera.ortho.is_some()));
         let size = shot.window.map(|side| (side as f32 * scale).ceil() as usize);
         if anew || settings != self.settings {
             let mut renderer =

@@ -1,8 +1,9 @@
 //! One skybox in each of `skybox.formats`.
 
+use crate::core::array::{flat, row};
 use crate::core::color::{self, Rgb};
 use crate::core::error::Result;
-use crate::core::math::{flat, row, vectorized};
+use crate::core::math::vectorized;
 use crate::core::random::Random;
 use crate::export::job::Job;
 use crate::formats::png::{self, Pixels};

@@ -4,10 +4,9 @@ use glam::Vec2;
 use ndarray::Array2;
 
 use super::scale::Scale;
+use crate::core::array::{flat_mut, from_fn, from_rows, row};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{
-    exp, flat_mut, from_fn, from_rows, heading, lerp, log2, row, smoothstep, split, to_u8, vectorized,
-};
+use crate::core::math::{exp, heading, lerp, log2, smoothstep, split, to_u8, vectorized};
 use crate::core::random::Random;
 use crate::r#gen::clouds::CloudParams;
 use crate::r#gen::fractal::Fractal;

@@ -3,8 +3,9 @@
 use ndarray::Array2;
 
 use super::volumes::Weather;
+use crate::core::array::from_fn;
 use crate::core::grid::Grid;
-use crate::core::math::{from_fn, smoothstep};
+use crate::core::math::smoothstep;
 use crate::core::random::Random;
 use crate::r#gen::clouds::perlin_worley::worley;
 use crate::r#gen::fractal::Fractal;

@@ -7,8 +7,9 @@ use super::cumulus::Puff;
 use super::deck::Deck;
 use super::scale::BELOW;
 use super::volumes::{CloudVolumes, Noise};
+use crate::core::array::{flat, flat_mut, from_fn};
 use crate::core::grid::Grid;
-use crate::core::math::{flat, flat_mut, from_fn, lerp, smoothstep, to_u8, vectorized, wrapped};
+use crate::core::math::{lerp, smoothstep, to_u8, vectorized, wrapped};
 use crate::r#gen::distance::to_nearest;
 
 /// Distances are exact up to here. Past it they are those along the level, which is enough to skip clear air.

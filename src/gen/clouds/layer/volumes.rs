@@ -2,8 +2,9 @@
 
 use ndarray::{Array2, Array3};
 
+use crate::core::array::flat;
 use crate::core::grid::Grid;
-use crate::core::math::{flat, lerp, normalized, split, wrapped};
+use crate::core::math::{lerp, normalized, split, wrapped};
 use crate::core::random::Random;
 use crate::r#gen::resample::{Kernel, blur, resample};
 

@@ -3,8 +3,9 @@
 use ndarray::Array2;
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::{for_rows, from_fn, row};
 use crate::core::grid::Grid;
-use crate::core::math::{for_rows, from_fn, lerp, row, smooth_min, smoothstep};
+use crate::core::math::{lerp, smooth_min, smoothstep};
 use crate::core::param::params;
 use crate::r#gen::cones::{Limit, NONE, lowered};
 use crate::r#gen::rock::fabric::Fabric;

@@ -3,7 +3,8 @@
 use ndarray::{Array2, Zip};
 
 use super::{Context, Operation, Role, Shaped};
-use crate::core::math::{copied, exp2, for_rows, row, smoothstep, vectorized};
+use crate::core::array::{copied, for_rows, row};
+use crate::core::math::{exp2, smoothstep, vectorized};
 use crate::core::param::params;
 use crate::r#gen::normals::Slopes;
 use crate::r#gen::octave::simplex;

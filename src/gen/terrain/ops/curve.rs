@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::{Context, Operation, Role, Shaped};
-use crate::core::math::from_fn;
+use crate::core::array::from_fn;
 use crate::core::param::{Conflict, Point, params};
 use crate::r#gen::terrain::{Land, TerrainParams};
 

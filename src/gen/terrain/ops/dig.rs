@@ -1,8 +1,9 @@
 //! The `dig` step: pits and trenches with benched walls.
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::{for_rows, row};
 use crate::core::grid::Grid;
-use crate::core::math::{for_rows, gradient_of, heading, row};
+use crate::core::math::{gradient_of, heading};
 use crate::core::param::{Point, params};
 use crate::core::path::Path;
 use crate::r#gen::fractal::Fractal;

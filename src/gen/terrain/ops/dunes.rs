@@ -3,8 +3,9 @@
 use ndarray::{Array2, Zip};
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::for_rows;
 use crate::core::grid::Grid;
-use crate::core::math::{for_rows, gradient_of, heading, lerp, smoothstep};
+use crate::core::math::{gradient_of, heading, lerp, smoothstep};
 use crate::core::param::params;
 use crate::core::random::Random;
 use crate::r#gen::normals::Slopes;

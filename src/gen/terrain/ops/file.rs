@@ -3,8 +3,9 @@
 use ndarray::{Array2, s};
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::flat;
 use crate::core::grid::Grid;
-use crate::core::math::{extremes, flat};
+use crate::core::math::extremes;
 use crate::core::param::{Conflict, InputPath};
 use crate::r#gen::deband;
 pub use crate::r#gen::inputs::File;

@@ -1,7 +1,8 @@
 //! The `island` step: sinks the land into the sea along an irregular coast.
 
 use super::{Context, Operation, Role, Shaped};
-use crate::core::math::{exp, for_rows, lerp, row, smoothstep, vectorized};
+use crate::core::array::{for_rows, row};
+use crate::core::math::{exp, lerp, smoothstep, vectorized};
 use crate::core::param::params;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::terrain::Land;

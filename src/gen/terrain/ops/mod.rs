@@ -143,7 +143,7 @@ pub trait Operation {
         Some(Footprint { reach_m: self.reach_m(&shape, grid), shape })
     }
 
-    /// Those of its keys that may be expressions, by name.
+    /// Its keys that may be expressions, by name.
     fn amounts(&self) -> Vec<(&'static str, &Amount)> {
         Vec::new()
     }

@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 
 use super::{Context, Operation, Role, Shaped};
-use crate::core::math::{flat, flat_mut, ordered};
+use crate::core::array::{flat, flat_mut};
+use crate::core::math::ordered;
 use crate::core::param::params;
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Network, Reach};
@@ -121,7 +122,7 @@ impl Operation for Rivers {
 }
 
 impl Rivers {
-    /// Those of the sketch's deep hollows that hold a lake on `land`, and had none.
+    /// The sketch's deep hollows that hold a lake on `land`, and had none.
     fn basins(&self, sketch: &Land, land: &Land) -> Vec<Basin> {
         let grid = sketch.grid.unique();
         if self.lakes == 0 && !grid.x.wraps {

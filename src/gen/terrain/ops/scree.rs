@@ -3,8 +3,9 @@
 use ndarray::{Array2, Zip};
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::copied;
 use crate::core::grid::Grid;
-use crate::core::math::{copied, gradient_of, lerp, smoothstep};
+use crate::core::math::{gradient_of, lerp, smoothstep};
 use crate::core::param::params;
 use crate::core::random::Random;
 use crate::r#gen::cones::{Limit, lowered, raised};
@@ -162,7 +163,7 @@ fn crept(land: &Land, strata: &Strata, width_m: f32) -> Array2<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::core::math::from_fn;
+    use crate::core::array::from_fn;
 
     #[test]
     fn frost_fells_a_blade_near_ice_and_spares_a_broad_ridge_and_the_summit() {

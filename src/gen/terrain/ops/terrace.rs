@@ -1,7 +1,8 @@
 //! The `terrace` step: benches and scarps, as beds of hard and soft rock leave.
 
 use super::{Context, Operation, Role, Shaped};
-use crate::core::math::{for_rows, lerp, row, smoothstep};
+use crate::core::array::{for_rows, row};
+use crate::core::math::{lerp, smoothstep};
 use crate::core::param::params;
 use crate::core::random::Random;
 use crate::r#gen::fractal::Fractal;

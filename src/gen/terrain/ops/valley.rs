@@ -3,8 +3,9 @@
 use ndarray::{Array2, Zip};
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::from_rows;
 use crate::core::grid::Grid;
-use crate::core::math::{from_rows, heading, lerp, ordered, smoothstep};
+use crate::core::math::{heading, lerp, ordered, smoothstep};
 use crate::core::param::Conflict;
 use crate::core::path::Path;
 use crate::core::random::Random;

@@ -3,8 +3,9 @@
 use ndarray::Zip;
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::flat;
 use crate::core::grid::Grid;
-use crate::core::math::{exp, extremes, flat, lerp, smooth_min, smoothstep};
+use crate::core::math::{exp, extremes, lerp, smooth_min, smoothstep};
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::shape::Shape;
 use crate::r#gen::shape::position::{Position, placed};

@@ -1,8 +1,9 @@
 //! The `warp` step: pushes the land sideways.
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::{for_rows, from_fn};
 use crate::core::grid::Axis;
-use crate::core::math::{for_rows, from_fn, smoothstep};
+use crate::core::math::smoothstep;
 use crate::core::param::params;
 use crate::r#gen::fractal::Fractal;
 use crate::r#gen::terrain::Land;

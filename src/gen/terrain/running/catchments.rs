@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
+use crate::core::array::{flat, from_fn};
 use crate::core::grid::Grid;
-use crate::core::math::{flat, from_fn};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Network, Reach};
 use crate::r#gen::paths::{Index, Station};

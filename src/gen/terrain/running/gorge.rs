@@ -2,7 +2,8 @@
 
 use ndarray::Array2;
 
-use crate::core::math::{copied, exp2, lerp, log2, row, smooth_min};
+use crate::core::array::{copied, row};
+use crate::core::math::{exp2, lerp, log2, smooth_min};
 use crate::core::path::distance;
 use crate::core::random::Random;
 use crate::r#gen::drainage::Reach;

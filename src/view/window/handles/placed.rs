@@ -25,7 +25,7 @@ pub struct Placed {
 }
 
 impl Placed {
-    /// Those of the enabled entries. `edited` gives a key's value if there is a later one than `preset` has.
+    /// The handles of the enabled entries. `edited` gives a key's value if there is a later one than `preset` has.
     pub fn all<'a>(preset: &'a Value, edited: impl Fn(&str) -> Option<&'a Value>) -> Vec<Self> {
         let mut all = Vec::new();
         for (list, list_key) in LISTS.into_iter().enumerate() {

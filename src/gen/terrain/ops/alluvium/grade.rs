@@ -5,7 +5,8 @@
 
 use ndarray::Array2;
 
-use crate::core::math::{flat, lerp, pow, smoothstep};
+use crate::core::array::flat;
+use crate::core::math::{lerp, pow, smoothstep};
 use crate::r#gen::drainage::{Network, Reach};
 use crate::r#gen::terrain::lattice::blurred;
 

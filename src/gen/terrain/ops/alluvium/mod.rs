@@ -6,8 +6,9 @@ use ndarray::{Array2, Zip};
 
 use self::grade::{Stream, Valleys};
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::{copied, row};
 use crate::core::grid::Grid;
-use crate::core::math::{copied, lerp, row, smoothstep};
+use crate::core::math::{lerp, smoothstep};
 use crate::core::param::params;
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Network, fill_depressions};

@@ -8,8 +8,9 @@ mod course;
 use ndarray::Zip;
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::{flat, for_rows, from_fn, row};
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, flat, for_rows, from_fn, lerp, pow, row};
+use crate::core::math::{exp2, lerp, pow};
 use crate::r#gen::cones::{Limit, NONE, lowered};
 use crate::r#gen::drainage::{Network, Reach};
 use crate::r#gen::fractal::Fractal;

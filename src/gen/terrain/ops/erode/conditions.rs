@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use ndarray::Array2;
 
 use super::frame::Frame;
+use crate::core::array::{from_fn, row};
 use crate::core::field::Field;
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, from_fn, row};
+use crate::core::math::exp2;
 use crate::r#gen::resample::Kernel;
 
 /// One number everywhere, or a value at each sample.

@@ -3,8 +3,9 @@
 
 use ndarray::{Array2, Zip};
 
+use crate::core::array::{flat, flat_mut, from_fn};
 use crate::core::grid::Grid;
-use crate::core::math::{flat, flat_mut, from_fn, lerp, smoothstep};
+use crate::core::math::{lerp, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};
 use crate::r#gen::resample::blur;

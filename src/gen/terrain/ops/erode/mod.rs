@@ -8,12 +8,14 @@ mod conditions;
 mod deposit;
 mod frame;
 mod hollows;
+mod pace;
 mod uplift;
 
 use self::carve::{Carving, Surface};
 use self::conditions::{Conditions, Spread};
 use super::{Context, Operation, Role, Shaped};
-use crate::core::math::{for_rows, gradient_of, lerp, row, smoothstep};
+use crate::core::array::{for_rows, row};
+use crate::core::math::{gradient_of, lerp, smoothstep};
 use crate::core::param::{Amount, choice, params};
 use crate::r#gen::terrain::Land;
 use crate::r#gen::terrain::lattice::at_most;

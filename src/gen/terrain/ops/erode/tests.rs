@@ -3,8 +3,9 @@
 use ndarray::{Array2, ArrayView2, s};
 
 use crate::World;
+use crate::core::array::{flat, from_fn};
 use crate::core::grid::Grid;
-use crate::core::math::{extremes, flat, from_fn, ordered};
+use crate::core::math::{extremes, ordered};
 use crate::core::path::distance;
 use crate::r#gen::resample::{Kernel, blur_with, stretch};
 use crate::testing::{land_of, ponded, preset_of};

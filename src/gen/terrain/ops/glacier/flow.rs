@@ -4,7 +4,8 @@
 //! A glacier's width grows as flux^0.3, and its thickness is a quarter of its width.
 
 use super::Setting;
-use crate::core::math::{flat, lerp, pow, smoothstep};
+use crate::core::array::flat;
+use crate::core::math::{lerp, pow, smoothstep};
 use crate::r#gen::drainage::{Network, Reach};
 use crate::r#gen::octave::simplex;
 use crate::r#gen::terrain::Land;

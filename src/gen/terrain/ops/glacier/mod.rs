@@ -9,8 +9,9 @@ use ndarray::{Array2, Zip};
 
 use self::flow::{THICKNESS, Tongue};
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::flat;
 use crate::core::grid::Grid;
-use crate::core::math::{exp2, flat, lerp, smooth_min, smoothstep};
+use crate::core::math::{exp2, lerp, smooth_min, smoothstep};
 use crate::core::param::params;
 use crate::core::random::Random;
 use crate::r#gen::cones::{self, Limit};

@@ -9,8 +9,9 @@ use ndarray::Zip;
 
 use self::runoff::{Ground, Runoff};
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::copied;
 use crate::core::grid::Grid;
-use crate::core::math::{copied, exp2, pow, smoothstep};
+use crate::core::math::{exp2, pow, smoothstep};
 use crate::core::param::params;
 use crate::r#gen::cones::{Limit, lowered};
 use crate::r#gen::octave::simplex;

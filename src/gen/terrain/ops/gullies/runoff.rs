@@ -5,8 +5,9 @@
 use ndarray::{Array2, Zip};
 use rayon::prelude::*;
 
+use crate::core::array::{copied, flat, flat_mut};
 use crate::core::grid::Grid;
-use crate::core::math::{copied, exp2, flat, flat_mut, lerp, pow, smoothstep};
+use crate::core::math::{exp2, lerp, pow, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::drainage::Network;
 use crate::r#gen::terrain::channels::Channel;

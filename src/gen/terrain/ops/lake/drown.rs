@@ -2,7 +2,8 @@
 
 use ndarray::Array2;
 
-use crate::core::math::{flat, ordered, pow, smoothstep};
+use crate::core::array::flat;
+use crate::core::math::{ordered, pow, smoothstep};
 use crate::core::path::distance;
 use crate::core::random::Random;
 use crate::r#gen::drainage::Network;

@@ -5,8 +5,9 @@ mod drown;
 use ndarray::Array2;
 
 use super::{Context, Operation, Role, Shaped};
+use crate::core::array::copied;
 use crate::core::grid::Grid;
-use crate::core::math::{copied, lerp, ordered, smoothstep};
+use crate::core::math::{lerp, ordered, smoothstep};
 use crate::core::param::{Point, choice, params};
 use crate::r#gen::resample::blur;
 use crate::r#gen::shape::Shape;

@@ -7,7 +7,8 @@ use std::collections::BinaryHeap;
 use ndarray::{Array2, s};
 
 use super::site::{Rules, Site};
-use crate::core::math::{flat, flat_mut, from_fn, lerp, ordered};
+use crate::core::array::{flat, flat_mut, from_fn};
+use crate::core::math::{lerp, ordered};
 use crate::core::path::distance;
 
 /// The estimate is made on cells that are so many times as wide.

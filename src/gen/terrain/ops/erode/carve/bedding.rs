@@ -4,7 +4,8 @@ use ndarray::Array2;
 
 use super::super::frame::Frame;
 use super::setting::Carving;
-use crate::core::math::{exp2, log2, row};
+use crate::core::array::row;
+use crate::core::math::{exp2, log2};
 use crate::r#gen::resample::Kernel;
 use crate::r#gen::rock::{Profile, Strata};
 

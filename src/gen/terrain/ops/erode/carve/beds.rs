@@ -3,7 +3,8 @@
 use ndarray::Array2;
 
 use super::super::frame::Frame;
-use crate::core::math::{flat, flat_mut, lerp};
+use crate::core::array::{flat, flat_mut};
+use crate::core::math::lerp;
 use crate::r#gen::drainage::Drainage;
 
 /// A stream that drains so many cells keeps its bed on the next level.

@@ -6,12 +6,12 @@
 
 use ndarray::{Array2, Zip};
 
+use super::super::pace::Pace;
 use super::lattice::{COARSEST, blurred};
 use super::setting::Carving;
 use super::state::Level;
-use crate::core::math::{
-    exp, exp2, flat, flat_mut, from_fn, from_rows, lerp, log2, row, smoothstep, vectorized,
-};
+use crate::core::array::{flat, flat_mut, from_fn, from_rows, row};
+use crate::core::math::{exp, exp2, lerp, log2, smoothstep, vectorized};
 use crate::r#gen::drainage::{Cells, Drainage, just_above};
 
 /// Mountain rivers have 0.3 to 0.6. The low end keeps ranges tall above their main valleys.
@@ -30,16 +30,6 @@ const STEERING: f32 = 0.3;
 
 /// On fine levels it is the change since the level began, blurred by this many cells.
 const HOLDING: f32 = 4.0;
-
-/// How fast ground moves toward its balance.
-#[derive(Clone, Copy)]
-pub struct Pace {
-    /// For a cell with no stream. At 1 it goes half way.
-    pub time: f32,
-    /// The power of discharge by which streams are quicker. Near 0, ridges sharpen as fast as
-    /// rivers cut; near 1, only rivers move.
-    pub stream_lead: f32,
-}
 
 /// Each cell's height above the place that it drains to.
 fn drops_m(heights_m: &Array2<f32>, drainage: &Drainage, outlet_m: f32) -> Array2<f32> {

@@ -3,8 +3,9 @@
 use ndarray::Array2;
 
 use super::super::frame::Frame;
+use crate::core::array::{flat, for_rows, from_fn, from_rows, row};
 use crate::core::grid::{Axis, Grid};
-use crate::core::math::{extremes, flat, for_rows, from_fn, from_rows, pow, row};
+use crate::core::math::{extremes, pow};
 use crate::r#gen::drainage::NEIGHBOURS;
 use crate::r#gen::resample::{Kernel, resample};
 pub use crate::r#gen::terrain::lattice::{blurred, gradients};

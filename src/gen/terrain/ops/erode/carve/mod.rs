@@ -17,14 +17,15 @@ mod summits;
 use ndarray::{Array2, Zip};
 
 use self::beds::{Streams, Trunks};
-use self::incise::{Pace, hold, incise, steer};
+use self::incise::{hold, incise, steer};
 use self::lattice::{blurred, extended, gradients, ladder, onto};
 use self::level::{STEEPNESS, STEERED};
 pub use self::setting::{Carving, Surface};
 use self::state::Level;
 use self::summits::{Peak, Summits, cap, lift, sharpen, trim};
 use super::deposit::{Valleys, settle};
-use crate::core::math::{for_rows, from_fn};
+use super::pace::Pace;
+use crate::core::array::{for_rows, from_fn};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, Drainage, fill_depressions};
 

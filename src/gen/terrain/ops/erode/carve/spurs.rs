@@ -11,8 +11,9 @@ use ndarray::Array2;
 use super::super::frame::Frame;
 use super::lattice::{blurred, dilated};
 use super::setting::Carving;
+use crate::core::array::from_rows;
 use crate::core::grid::Axis;
-use crate::core::math::{from_rows, lerp, smoothstep};
+use crate::core::math::{lerp, smoothstep};
 use crate::core::random::Random;
 use crate::r#gen::normals::Slopes;
 

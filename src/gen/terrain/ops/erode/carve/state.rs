@@ -6,8 +6,9 @@ use super::super::conditions::Spread;
 use super::super::frame::Frame;
 use super::bedding::Bedding;
 use super::setting::Carving;
+use crate::core::array::flat_mut;
 use crate::core::grid::Grid;
-use crate::core::math::{flat_mut, ordered};
+use crate::core::math::ordered;
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, fill_depressions};
 

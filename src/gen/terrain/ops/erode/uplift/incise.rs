@@ -4,8 +4,10 @@
 //! A step moves each cell toward that slope above its receiver, implicitly and in drainage order
 //! (Braun and Willett 2013), and lets no slope stand past the talus angle.
 
+use super::super::pace::Pace;
 use super::state::{Level, Rock};
-use crate::core::math::{exp2, flat, flat_mut, from_rows, log2, row, vectorized};
+use crate::core::array::{flat, flat_mut, from_rows, row};
+use crate::core::math::{exp2, log2, vectorized};
 use crate::r#gen::drainage::{Cells, Drainage, just_above};
 
 /// Mountain rivers have 0.3 to 0.6. The low end keeps ranges tall above their main valleys.
@@ -15,16 +17,6 @@ const TRUNK: f32 = 2000.0;
 const TRUNK_CONCAVITY: f32 = 0.35;
 /// The length of a straight hillside above the first gully, in valley sizes.
 const HILLSIDE: f32 = 0.026;
-
-/// How fast ground moves toward its balance.
-#[derive(Clone, Copy)]
-pub struct Pace {
-    /// For a cell with no stream. At 1 it goes half way.
-    pub time: f32,
-    /// The power of drainage area by which streams are quicker. Near 0, ridges sharpen as fast as
-    /// rivers cut; near 1, only rivers move.
-    pub stream_lead: f32,
-}
 
 #[derive(Clone, Copy)]
 struct Law {

@@ -6,9 +6,11 @@
 use ndarray::{Array2, Zip};
 
 use super::super::frame::Frame;
-use super::incise::{Pace, incise};
+use super::super::pace::Pace;
+use super::incise::incise;
 use super::state::{Level, Rock};
-use crate::core::math::{exp2, for_rows, from_rows, lerp};
+use crate::core::array::{for_rows, from_rows};
+use crate::core::math::{exp2, lerp};
 use crate::core::random::Random;
 use crate::r#gen::drainage::{Cells, fill_depressions};
 use crate::r#gen::normals::Slopes;

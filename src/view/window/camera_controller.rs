@@ -1,4 +1,4 @@
-//! Moves the camera: flying, walking orbiting or over the map, with inertia.
+//! Moves the camera: flying, walking, orbiting or over the map, with inertia.
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
@@ -39,7 +39,7 @@ pub struct Controls {
     pub cursor: Option<Vec2>,
 }
 
-pub struct Pilot {
+pub struct CameraController {
     camera: Camera,
     mode: Mode,
     /// While there is one, `camera` and `mode` wait for the return from it.
@@ -52,7 +52,7 @@ pub struct Pilot {
     turning: Vec2,
 }
 
-impl Pilot {
+impl CameraController {
     pub fn new(scene: &Scene, camera: Camera, room: Room) -> Self {
         let top = TopView::of(scene, &camera);
         Self {
@@ -174,13 +174,14 @@ mod tests {
         let start =
             Camera { position: Vec3::new(4000.0, 900.0, 4000.0), azimuth: 1.0, pitch: -0.5, ortho: None };
         let after = |mode, wish: Vec3, fps: usize, coasting: usize| {
-            let mut pilot = Pilot::new(&scene, start, Room { size: Vec2::ONE, covered: None });
-            pilot.switch(&scene, mode);
+            let mut controller =
+                CameraController::new(&scene, start, Room { size: Vec2::ONE, covered: None });
+            controller.switch(&scene, mode);
             for frame in 0..(1 + coasting) * fps {
                 let wish = if frame < fps { wish } else { Vec3::ZERO };
-                pilot.advance(&scene, &Controls { wish, ..Default::default() }, 1.0 / fps as f32);
+                controller.advance(&scene, &Controls { wish, ..Default::default() }, 1.0 / fps as f32);
             }
-            (pilot.camera(&scene), pilot.pivot)
+            (controller.camera(&scene), controller.pivot)
         };
         let gone_m = |camera: Camera| camera.position.xz().distance(start.position.xz());
         let [slow, fast, held] =

@@ -84,7 +84,7 @@ pub fn admit(world: &World, other_bytes: u64, out: Option<&Path>) -> Result<u64>
         let squares = grid.x.length_m * grid.y.length_m / f64::from(placing.spacing_m * placing.spacing_m);
         [f64::from(FULL_DENSITY) * density * squares, 4.0 * ply::properties(placing.tilts()).len() as f64]
     };
-    let is_tiled = params.output.tiles.is_some() || params.terrain.refine > 1;
+    let is_tiled = params.is_tiled();
     let room = Room {
         other_bytes,
         disk: out.and_then(|out| Some((out, free_bytes(out)?))),

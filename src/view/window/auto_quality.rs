@@ -36,7 +36,7 @@ const SAVINGS: [Saving; 15] = {
 /// A verdict needs this much time, and this many frames.
 const SAMPLE: (f32, usize) = (1.0, 3);
 
-pub struct Governor {
+pub struct AutoQuality {
     made: usize,
     frames_s: Vec<f32>,
     /// How long there has been room, and how long there must be. That doubles at each try, so that it settles.
@@ -44,7 +44,7 @@ pub struct Governor {
     patience_s: f32,
 }
 
-impl Governor {
+impl AutoQuality {
     pub fn new() -> Self {
         Self { made: 0, frames_s: Vec::new(), easy_s: 0.0, patience_s: 3.0 }
     }
@@ -95,20 +95,21 @@ mod tests {
 
     #[test]
     fn slow_frames_lose_soil_last_and_the_sky_never_and_quick_ones_win_it_all_back() {
-        let (mut governor, matters) = (Governor::new(), |saving| saving != Saving::Without(Effect::Dof));
+        let (mut auto_quality, matters) =
+            (AutoQuality::new(), |saving| saving != Saving::Without(Effect::Dof));
         assert!(
-            !(0..100).any(|frame| governor.hear(if frame % 10 == 0 { 0.5 } else { 0.03 }, 30.0, matters)),
+            !(0..100).any(|frame| auto_quality.hear(if frame % 10 == 0 { 0.5 } else { 0.03 }, 30.0, matters)),
             "stalls"
         );
-        assert_eq!((0..1000).filter(|_| governor.hear(0.2, 30.0, matters)).count(), SAVINGS.len() - 1);
-        let made = governor.savings(matters);
+        assert_eq!((0..1000).filter(|_| auto_quality.hear(0.2, 30.0, matters)).count(), SAVINGS.len() - 1);
+        let made = auto_quality.savings(matters);
         assert_eq!([made[0], made[made.len() - 1]], [Effect::MotionBlur, Effect::Soil].map(Saving::Without));
         assert!(
             [Effect::Sky, Effect::Haze, Effect::Clouds]
                 .iter()
                 .all(|&effect| !made.contains(&Saving::Without(effect)))
         );
-        (0..100_000).for_each(|_| _ = governor.hear(0.01, 30.0, matters));
-        assert_eq!(governor.savings(matters), []);
+        (0..100_000).for_each(|_| _ = auto_quality.hear(0.01, 30.0, matters));
+        assert_eq!(auto_quality.savings(matters), []);
     }
 }
