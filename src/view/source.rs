@@ -217,7 +217,8 @@ impl Cache {
         // Finding a road's way takes as long as all the rest, so it waits unless it may be what was edited.
         let earlier = std::mem::replace(&mut self.latest().roads, roads(&small));
         for step in small.world.terrain.steps.iter_mut().filter(|step| earlier.contains(step)) {
-            step.common.enabled = step.op_inputs().next().is_some();
+            let is_from_a_file = step.op_inputs().next().is_some();
+            step.common.enabled = is_from_a_file;
         }
         let quiet: Listener = &|_| ();
         let world = self.joined(
