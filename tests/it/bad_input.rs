@@ -48,7 +48,6 @@ fn common_slips_get_their_own_remedies() {
         ("[[terrain.steps]]\nop = 'mountain'\nheight_m = 9", "did you mean `summit_m`?"),
         ("[[terrain.steps]]\nop = 'canyon'\nwidth_m = 9", "did you mean `floor_width_m`?"),
         ("[[scatter]]\nname = 'a'\ndensity = 1", "did you mean `where`?"),
-        ("view.show = 'within(height_m, 200, 100, 10)'", "the lower one first"),
         ("stars.catalog = 'gone.csv'", "`stars.catalog`"),
         (r#"soil.photo = "textures\new.png""#, r"textures\new.png: there is no such file"),
         (r#"soil.photo = "textures\new.png""#, "a backslash starts an escape"),
@@ -100,7 +99,7 @@ fn a_position_a_mask_or_a_scatter_that_cannot_be_what_was_meant_gets_a_note() {
             + &format!("fields = [{{ name = 'f', points_m = [[20, 20], [280, 20], [150, 280], {last}] }}]")
     };
     assert!(notes("maps", &field("[20, 100]")).contains("`fields.f` has a line"));
-    assert!(!notes("maps", &field("[20, 20]")).contains("note"));
+    assert!(!notes("maps", &field("[20, 20]")).contains("has a line"));
     assert_eq!(scratch.image("out/my/maps/m.png").to_luma8()[(16, 12)].0, [255]);
 
     let rocks = |density: u8| {

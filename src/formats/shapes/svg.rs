@@ -107,7 +107,8 @@ fn check_entities(text: &str) -> Result<(), String> {
 /// those that are inside another of them.
 fn named<'a, 'input>(root: Node<'a, 'input>, id: &str) -> Result<Vec<Node<'a, 'input>>, String> {
     // Illustrator and Affinity give the first of several namesakes the id, and the others a label.
-    let has_id = |node: &Node| [id_of(*node), namesake_of(*node)].contains(&Some(id));
+    let is_an_id = root.descendants().any(|node| id_of(node) == Some(id));
+    let has_id = |node: &Node| is_an_id && [id_of(*node), namesake_of(*node)].contains(&Some(id));
     let has_label = |node: &Node| label_of(*node) == Some(id);
     let had_name = |node: &Node| id_of(*node).is_some_and(|own| names::is_made_of(own, id));
     for is_named in [&has_id as &dyn Fn(&Node) -> bool, &has_label, &had_name] {

@@ -240,18 +240,7 @@ impl Parser {
             "abs" => vec![Term::Op(Op::Abs)],
             "clamp" => vec![Term::Op(Op::Clamp)],
             "smoothstep" => vec![Term::Op(Op::Smoothstep)],
-            "within" => {
-                let [low, high] = [1, 2].map(|index| value_of(&arguments[index].0));
-                if low.zip(high).is_some_and(|(low, high)| low > high) {
-                    let limits = arguments[1].1.start..arguments[2].1.end;
-                    return Err(Mistake::new(
-                        limits,
-                        "nothing lies within these limits",
-                        "write the lower one first",
-                    ));
-                }
-                vec![Term::Op(Op::Within)]
-            }
+            "within" => vec![Term::Op(Op::Within)],
             _ => unreachable!("`{name}` is listed, and so has a meaning"),
         };
         Ok(arguments.into_iter().flat_map(|(terms, _)| terms).chain(last).collect())
@@ -271,18 +260,13 @@ pub fn usage(name: &str) -> Option<&'static str> {
     FUNCTIONS.into_iter().map(|(usage, _)| usage).find(|usage| name_of(usage) == name)
 }
 
-/// `None` if they read a field.
-fn value_of(terms: &[Term]) -> Option<f32> {
-    let ops: Option<Vec<_>> =
-        terms.iter().map(|term| if let Term::Op(op) = term { Some(op.clone()) } else { None }).collect();
-    Some(formula::row(&ops?, &[], 1)[0])
-}
-
 /// The value of an argument that must be the same all over the map.
 fn constant((terms, span): &(Vec<Term>, Range<usize>), what: &str, least: f32) -> Result<f32, Mistake> {
     const MOST: f32 = 4e7;
+    let ops: Option<Vec<_>> =
+        terms.iter().map(|term| if let Term::Op(op) = term { Some(op.clone()) } else { None }).collect();
     let remedy = format!("give a number from {least} to {MOST}");
-    match value_of(terms) {
+    match ops.map(|ops| formula::row(&ops, &[], 1)[0]) {
         Some(value) if (least..=MOST).contains(&value) => Ok(value),
         Some(value) => Err(Mistake::new(span.clone(), format!("the {what} cannot be {value}"), remedy)),
         None => Err(Mistake::new(span.clone(), format!("the {what} cannot be a field"), remedy)),
