@@ -145,8 +145,9 @@ impl Index {
         for (segment, offset) in self.near(at_m) {
             let half_m = offset.of(segment.half_m);
             let share = if segment.is_road {
+                // Interpolating between the mesh's vertices widens it by a part of a cell.
                 segment.banked
-                    * smoothstep(1.4 * half_m, 0.9 * half_m, offset.away_m)
+                    * smoothstep(1.4 * half_m, 0.9 * half_m, offset.away_m + 0.2 * cell_m)
                     * smoothstep(2.0 * half_m, 0.5 * half_m, cell_m)
             } else {
                 segment.gravel(offset, 0.25 * half_m + 0.7 * cell_m) * (2.0 * half_m / cell_m).min(1.0)
