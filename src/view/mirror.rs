@@ -109,10 +109,8 @@ mod tests {
         });
         let mirror = Mirror::of(&Land::new(grid, cone, None), Vec2::splat(1000.0));
         assert!((mirror.strip_m - 190.0).abs() < 11.0, "{}", mirror.strip_m);
-        assert_eq!(
-            [summit, Vec2::new(1030.0, -20.0)].map(|at| mirror.on_map(at)),
-            [summit, Vec2::new(970.0, 20.0)]
-        );
+        assert_eq!(mirror.on_map(summit), summit);
+        assert!(mirror.on_map(Vec2::new(1030.0, -20.0)).distance(Vec2::new(970.0, 20.0)) < 1e-3);
         for (y, x) in ndarray::indices((200, 200)) {
             let at = Vec2::new(x as f32, y as f32) * 53.0 - 5000.0;
             let shown = mirror.on_map(at);

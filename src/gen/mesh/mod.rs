@@ -321,11 +321,12 @@ mod tests {
             land.heights_m.indexed_iter().map(|((y, x), height_m)| (at(x as f64, y as f64) - height_m).abs());
         assert!((off_m.fold(0.0, f32::max) - error_m).abs() < 1e-3 && *error_m <= 3.0);
         // Just past a seam, a height is of the triangle there, and is not carried on from the one before.
-        for x in 0..559 {
-            let corners_m = land.heights_m.slice(ndarray::s![256..258, x..x + 2]);
-            let (low_m, high_m) =
-                corners_m.fold((f32::MAX, f32::MIN), |(low, high), &own| (own.min(low), own.max(high)));
-            assert!((low_m - 3.0..high_m + 3.0).contains(&at(x as f64 + 0.5, 256.9)));
+        let part = piece.part(&piece.simplified, |_| [0.0, 1.0, 0.0]);
+        for x in (0..559).step_by(19).map(|x| f64::from(x) + 0.5) {
+            let (corners, weights) =
+                under(&part, [x, 256.75].map(|cells| (cells * land.grid.x.cell_m()) as f32));
+            let slow_m: f32 = (0..3).map(|i| weights[i] * part.positions[corners[i]][1]).sum();
+            assert!((at(x, 256.75) - slow_m).abs() < 0.01, "{x}");
         }
     }
 

@@ -116,7 +116,8 @@ fn mist_lies_in_a_high_valley_as_in_a_low_one_and_leaves_the_ridges_clear() {
     // Valleys run south at 2 km and 6 km, and the second's floor is higher than the ridge west of the first.
     let height_m = |at: Vec2| 0.15 * at.x + 200.0 * (at.x * std::f32::consts::TAU / 4000.0).cos();
     let [clear, misty] = [0.0, 0.5].map(|mist| {
-        let scene = reshaped(scene(&["terrain.size=65", &format!("weather.mist={mist}")]), height_m);
+        let keys = ["terrain.size=65", "layers.grass.color=#5b6a2e", &format!("weather.mist={mist}")];
+        let scene = reshaped(scene(&keys), height_m);
         drawing(&scene, "--off clouds,grass", 16, |draw| {
             [2000.0, 4000.0, 6000.0]
                 .map(|east_m| draw(over(Vec3::new(east_m, 3000.0, 4000.0)), 0.0)[[8, 8]][2])
