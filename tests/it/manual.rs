@@ -79,7 +79,11 @@ fn every_preset_is_valid() {
     let mut loaded = 0;
     for (_, page) in pages() {
         for block in blocks(&page, "toml") {
-            let start = if block.contains("extends") { "" } else { "format = 2\nextends = \"island\"\n" };
+            let start = if block.contains("extends") || block.starts_with("format") {
+                ""
+            } else {
+                "format = 2\nextends = \"island\"\n"
+            };
             scratch.write("shown.toml", format!("{start}{block}"));
             for named in
                 block.split('"').filter(|word| word.rsplit_once('.').is_some_and(|(_, end)| end.len() > 2))
@@ -93,6 +97,19 @@ fn every_preset_is_valid() {
         }
     }
     assert!(loaded > 8, "only {loaded} presets were found");
+}
+
+#[test]
+fn the_readme_shows_the_level_s_own_lines_and_the_cookbook_runs_every_other_example() {
+    let read = |path: &str| std::fs::read_to_string(in_repository(path)).unwrap();
+    let [readme, level, cookbook] = ["README.md", "examples/level.toml", "docs/cookbook.md"].map(read);
+    let shown = blocks(&readme, "toml")[0];
+    assert!(shown.split("\n\n").all(|lines| level.contains(lines)) && shown.contains("op = \"road\""));
+    let commands = blocks(&cookbook, "sh").concat();
+    let mut others: Vec<_> =
+        examples().into_iter().filter(|path| path.ends_with(".toml") && !commands.contains(path)).collect();
+    others.sort();
+    assert_eq!(others, ["examples/level.toml", "examples/postcard.toml"]);
 }
 
 #[test]
