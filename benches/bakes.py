@@ -78,8 +78,8 @@ def cold_build(source: Path) -> tuple[float, float]:
 
 def build() -> list[str]:
     """It takes a quarter of an hour, so it runs only when it is named."""
-    old_s, old_mb = cold_build(BASELINE)
     new_s, new_mb = cold_build(TARGET.parent)
+    old_s, old_mb = cold_build(BASELINE)
     figures = f"{new_s:.0f} s, {1 - new_s / old_s:.0%} less than its {old_s:.0f} s"
     return [
         f"| A cold `cargo build --release` beside 0.1.0's | {figures} | 30% less |",
